@@ -1,0 +1,171 @@
+use super::Acl;
+use crate::error::{Error, IdKind};
+use crate::model::id::{Resource, ResourceId, Role, RoleId};
+use crate::model::index::{ResourceIx, RoleIx};
+
+/// # Roles
+impl Acl {
+    /// Adds a role with no parents.
+    pub fn add_role(&mut self, role: impl Role) -> Result<&mut Self, Error> {
+        self.engine.model.roles.add(role.role_id(), &[])?;
+        Ok(self)
+    }
+
+    /// Adds a role that inherits from `parents`. Where their rules disagree, the last listed wins.
+    pub fn add_role_inheriting(
+        &mut self,
+        role: impl Role,
+        parents: impl IntoIterator<Item = impl Role>,
+    ) -> Result<&mut Self, Error> {
+        let parents: Vec<_> = parents.into_iter().collect();
+        let parents: Vec<_> = parents.iter().map(Role::role_id).collect();
+        self.engine.model.roles.add(role.role_id(), &parents)?;
+        Ok(self)
+    }
+
+    /// Removes a role, its rules and its place among others' parents. The anonymous role must be
+    /// [unset](Self::remove_anonymous) first.
+    pub fn remove_role(&mut self, role: impl Role) -> Result<&mut Self, Error> {
+        let role = self.engine.model.roles.find(role.role_id())?;
+        self.remove_roles(&[role.index])
+    }
+
+    /// Removes every role, as [`remove_role`](Self::remove_role) would. Rules for all roles stay.
+    pub fn clear_roles(&mut self) -> Result<&mut Self, Error> {
+        let roles: Vec<_> = self.engine.model.roles.iter().map(|(role, _)| role).collect();
+        self.remove_roles(&roles)
+    }
+
+    fn remove_roles(&mut self, roles: &[RoleIx]) -> Result<&mut Self, Error> {
+        let model = &mut self.engine.model;
+        if let Some(id) = &self.http.anonymous
+            && roles.iter().any(|&role| model.roles.id(role) == Some(id))
+        {
+            let setting = "the `anonymous` setting".to_owned();
+            return Err(Error::InUse { kind: IdKind::Role, id: id.to_string(), setting });
+        }
+        model.remove_roles(roles);
+        Ok(self)
+    }
+
+    /// Whether the policy has this role.
+    pub fn has_role(&self, role: impl Role) -> bool {
+        self.engine.model.roles.get(role.role_id()).is_some()
+    }
+
+    /// The roles, each after its parents.
+    pub fn roles(&self) -> impl Iterator<Item = &RoleId> {
+        self.engine.model.roles.iter().map(|(_, id)| id)
+    }
+
+    /// A role's parents, in the order given.
+    pub fn role_parents(&self, role: impl Role) -> Result<Vec<&RoleId>, Error> {
+        let roles = &self.engine.model.roles;
+        let parents = roles.parents(roles.find(role.role_id())?.index);
+        Ok(parents.iter().filter_map(|&parent| roles.id(parent)).collect())
+    }
+
+    /// Whether `role` inherits from `ancestor` at any distance.
+    pub fn inherits_role(&self, role: impl Role, ancestor: impl Role) -> Result<bool, Error> {
+        let roles = &self.engine.model.roles;
+        let lineage = roles.lineage(roles.find(role.role_id())?);
+        Ok(lineage.rank(roles.find(ancestor.role_id())?.index).is_some())
+    }
+
+    /// Whether `parent` is one of the parents of `role`.
+    pub fn inherits_role_directly(
+        &self,
+        role: impl Role,
+        parent: impl Role,
+    ) -> Result<bool, Error> {
+        let roles = &self.engine.model.roles;
+        let parents = roles.parents(roles.find(role.role_id())?.index);
+        Ok(parents.contains(&roles.find(parent.role_id())?.index))
+    }
+}
+
+/// # Resources
+impl Acl {
+    /// Adds a resource at the top of the tree.
+    pub fn add_resource(&mut self, resource: impl Resource) -> Result<&mut Self, Error> {
+        self.engine.model.resources.add(resource.resource_id(), None)?;
+        Ok(self)
+    }
+
+    /// Adds a resource that the rules on `parent` cover.
+    pub fn add_resource_under(
+        &mut self,
+        resource: impl Resource,
+        parent: impl Resource,
+    ) -> Result<&mut Self, Error> {
+        self.engine.model.resources.add(resource.resource_id(), Some(parent.resource_id()))?;
+        Ok(self)
+    }
+
+    /// Removes a resource, its subtree and their rules. Routes that name any of them must be
+    /// [removed](Self::remove_route) first.
+    pub fn remove_resource(&mut self, resource: impl Resource) -> Result<&mut Self, Error> {
+        let tree = &self.engine.model.resources;
+        let subtree = tree.subtree(tree.find(resource.resource_id())?);
+        self.remove_resources(&subtree)
+    }
+
+    /// Removes every resource, as [`remove_resource`](Self::remove_resource) would. Rules on all
+    /// resources stay.
+    pub fn clear_resources(&mut self) -> Result<&mut Self, Error> {
+        let resources: Vec<_> = self.engine.model.resources.iter().map(|(at, _)| at).collect();
+        self.remove_resources(&resources)
+    }
+
+    fn remove_resources(&mut self, resources: &[ResourceIx]) -> Result<&mut Self, Error> {
+        let model = &mut self.engine.model;
+        for route in self.http.routes() {
+            if let Some(id) = route.resource()
+                && resources.binary_search(&model.resources.find(id)?).is_ok()
+            {
+                let setting = format!("the route {route}");
+                return Err(Error::InUse { kind: IdKind::Resource, id: id.to_string(), setting });
+            }
+        }
+        model.remove_resources(resources);
+        Ok(self)
+    }
+
+    /// Whether the policy has this resource.
+    pub fn has_resource(&self, resource: impl Resource) -> bool {
+        self.engine.model.resources.get(resource.resource_id()).is_some()
+    }
+
+    /// The resources, each after its parent.
+    pub fn resources(&self) -> impl Iterator<Item = &ResourceId> {
+        self.engine.model.resources.iter().map(|(_, id)| id)
+    }
+
+    /// A resource's parent, if it has one.
+    pub fn resource_parent(&self, resource: impl Resource) -> Result<Option<&ResourceId>, Error> {
+        let tree = &self.engine.model.resources;
+        Ok(tree.id(tree.parent(tree.find(resource.resource_id())?)))
+    }
+
+    /// Whether `resource` lies under `ancestor` at any distance.
+    pub fn inherits_resource(
+        &self,
+        resource: impl Resource,
+        ancestor: impl Resource,
+    ) -> Result<bool, Error> {
+        let tree = &self.engine.model.resources;
+        let mut above = tree.chain(tree.find(resource.resource_id())?).skip(1);
+        let ancestor = tree.find(ancestor.resource_id())?;
+        Ok(above.any(|at| at == ancestor))
+    }
+
+    /// Whether `parent` is the parent of `resource`.
+    pub fn inherits_resource_directly(
+        &self,
+        resource: impl Resource,
+        parent: impl Resource,
+    ) -> Result<bool, Error> {
+        let tree = &self.engine.model.resources;
+        Ok(tree.parent(tree.find(resource.resource_id())?) == tree.find(parent.resource_id())?)
+    }
+}

@@ -1,0 +1,82 @@
+use super::Acl;
+use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
+use crate::decision::context::{Context, Facts};
+use crate::decision::engine::allows;
+use crate::decision::explanation::Explanation;
+use crate::decision::query::Question;
+use crate::error::Error;
+
+#[inline(always)]
+fn question<'a>(
+    role: &'a impl RoleArg,
+    resource: &'a impl ResourceArg,
+    privilege: &'a impl PrivilegeArg,
+    facts: &'a dyn Facts,
+) -> Question<'a> {
+    Question { who: role.who(), target: resource.target(), privilege: privilege.wanted(), facts }
+}
+
+/// # Queries
+///
+/// [`All`](crate::All) as the role or the resource consults only the rules for all roles or all
+/// resources. As the privilege, it asks for every privilege at once.
+impl Acl {
+    /// Whether the role has the privilege on the resource. `false` for an unknown role or resource.
+    #[must_use = "a check that nobody reads guards nothing"]
+    #[inline]
+    pub fn is_allowed(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+    ) -> bool {
+        let question = question(&role, &resource, &privilege, &());
+        self.engine.is_allowed(&question, self.anonymous())
+    }
+
+    /// As [`is_allowed`](Self::is_allowed), with parameters and values for conditions.
+    #[must_use = "a check that nobody reads guards nothing"]
+    pub fn is_allowed_with(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+        context: &Context,
+    ) -> bool {
+        let question = question(&role, &resource, &privilege, context);
+        self.engine.is_allowed(&question, self.anonymous())
+    }
+
+    /// As [`is_allowed`](Self::is_allowed), but an unknown role or resource is an error.
+    pub fn try_is_allowed(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+    ) -> Result<bool, Error> {
+        let question = question(&role, &resource, &privilege, &());
+        let found = self.engine.decide(&question, self.engine.place(&question)?, self.anonymous());
+        found.map(allows).map_err(|unknown| unknown.error(question.who, self.anonymous()))
+    }
+
+    /// The decision, the rule that made it and the way to that rule.
+    pub fn explain(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+    ) -> Result<Explanation, Error> {
+        self.explain_with(role, resource, privilege, &Context::new())
+    }
+
+    /// As [`explain`](Self::explain), with parameters and values for conditions.
+    pub fn explain_with(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+        context: &Context,
+    ) -> Result<Explanation, Error> {
+        self.engine.explain(&question(&role, &resource, &privilege, context), self.anonymous())
+    }
+}

@@ -1,0 +1,37 @@
+use crate::model::index::RoleIx;
+use crate::model::rule::Effect;
+use crate::model::slots::Hit;
+
+/// How the answers for a caller's several roles make one. Their order never matters.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Combine {
+    /// Allowed if any one role is.
+    #[default]
+    Any,
+    /// As `Any`, but a role that is denied by a rule naming a role (its own or inherited) vetoes.
+    /// This is how to write "suspended".
+    DenyWins,
+}
+
+impl Combine {
+    /// The rule that decides, of those found for each role.
+    #[inline(always)]
+    pub(crate) fn pick<'m>(self, found: impl Iterator<Item = Option<Hit<'m>>>) -> Option<Hit<'m>> {
+        let (mut allow, mut deny) = (None, None);
+        for hit in found.flatten() {
+            match hit.slot.effect {
+                Effect::Allow if self == Self::Any => return Some(hit),
+                Effect::Allow => allow = allow.or(Some(hit)),
+                Effect::Deny if self.vetoes(hit) => return Some(hit),
+                Effect::Deny => deny = deny.or(Some(hit)),
+            }
+        }
+        allow.or(deny)
+    }
+
+    #[inline]
+    pub(crate) fn vetoes(self, hit: Hit<'_>) -> bool {
+        self == Self::DenyWins && hit.slot.effect == Effect::Deny && hit.role != RoleIx::ALL
+    }
+}

@@ -1,0 +1,143 @@
+use std::fmt;
+
+use crate::limits;
+
+/// Why an edit or a query failed. A call that fails changes nothing.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The text cannot be an id.
+    #[error("{id:?} cannot be a {kind} id: {reason}")]
+    #[non_exhaustive]
+    InvalidId {
+        /// What it was meant to name.
+        kind: IdKind,
+        /// The text.
+        id: String,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+    /// The policy has nothing of this name.
+    #[error("unknown {kind} {id:?}")]
+    #[non_exhaustive]
+    Unknown {
+        /// What was looked for.
+        kind: IdKind,
+        /// Its name.
+        id: String,
+    },
+    /// The name is taken, or stands twice among a role's parents.
+    #[error("the {kind} {id:?} is given twice")]
+    #[non_exhaustive]
+    Duplicate {
+        /// What it names.
+        kind: IdKind,
+        /// The name.
+        id: String,
+    },
+    /// An empty list, which never stands for "all".
+    #[error("the list of {kind}s is empty: name at least one")]
+    #[non_exhaustive]
+    EmptyList {
+        /// What the list was to hold.
+        kind: IdKind,
+    },
+    /// A hierarchy or a condition nests beyond its limit.
+    #[error("the {kind} {id:?} lies more than {limit} levels deep")]
+    #[non_exhaustive]
+    TooDeep {
+        /// What nests.
+        kind: IdKind,
+        /// The name at which the limit was passed.
+        id: String,
+        /// The limit.
+        limit: usize,
+    },
+    /// The roles have more ancestors between them than the limit.
+    #[error("with {id:?}, the roles have more than {} ancestors in total", limits::ANCESTORS)]
+    #[non_exhaustive]
+    TooManyAncestors {
+        /// The role at which the limit was passed.
+        id: String,
+    },
+    /// The HTTP settings still name what was to be removed. Dropping the setting silently could
+    /// open the requests it guards.
+    #[error("the {kind} {id:?} is still named by {setting}: remove that first")]
+    #[non_exhaustive]
+    InUse {
+        /// What was to be removed.
+        kind: IdKind,
+        /// Its name.
+        id: String,
+        /// The setting that names it.
+        setting: String,
+    },
+    /// The text is not a route pattern.
+    #[error("bad pattern {pattern:?}: {reason}")]
+    #[non_exhaustive]
+    InvalidPattern {
+        /// The text.
+        pattern: String,
+        /// What is wrong, and the right spelling.
+        reason: String,
+    },
+    /// The text is not an HTTP method.
+    #[error("{method:?} is not an HTTP method: write one name, such as GET")]
+    #[non_exhaustive]
+    InvalidMethod {
+        /// The text.
+        method: String,
+    },
+    /// Two patterns match the same requests and say different things.
+    #[error("{first} and {second} match the same requests: keep one")]
+    #[non_exhaustive]
+    RouteClash {
+        /// The route that was there.
+        first: String,
+        /// The route that was refused.
+        second: String,
+    },
+    /// No route was declared with this pattern.
+    #[error("no route is declared as {pattern:?}")]
+    #[non_exhaustive]
+    UnknownRoute {
+        /// The pattern.
+        pattern: String,
+    },
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn unknown(kind: IdKind, id: &str) -> Self {
+        Self::Unknown { kind, id: id.to_owned() }
+    }
+
+    pub(crate) fn duplicate(kind: IdKind, id: &str) -> Self {
+        Self::Duplicate { kind, id: id.to_owned() }
+    }
+}
+
+/// What an id in an [`Error`] names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IdKind {
+    /// A role.
+    Role,
+    /// A resource.
+    Resource,
+    /// A privilege.
+    Privilege,
+    /// A condition.
+    Condition,
+}
+
+impl fmt::Display for IdKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Role => "role",
+            Self::Resource => "resource",
+            Self::Privilege => "privilege",
+            Self::Condition => "condition",
+        })
+    }
+}

@@ -1,0 +1,42 @@
+#![doc = include_str!("../README.md")]
+
+mod acl;
+mod decision;
+mod error;
+mod gate;
+mod inspect;
+#[doc(hidden)]
+pub mod internal;
+mod limits;
+mod model;
+#[cfg(feature = "serde")]
+mod policy;
+mod routes;
+mod shared;
+#[cfg(feature = "watch")]
+mod watch;
+
+pub use acl::Acl;
+pub use decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
+pub use decision::combine::Combine;
+pub use decision::conditions::{ConditionError, ConditionResult};
+pub use decision::context::Context;
+pub use decision::explanation::{Explanation, Finding};
+pub use decision::query::Query;
+pub use decision::roles::Roles;
+pub use error::{Error, IdKind};
+pub use gate::audit::{Decision, Outcome};
+pub use gate::refusal::RefusalKind;
+pub use model::condition::Condition;
+pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};
+pub use model::id_set::{Ids, PrivilegeSet, ResourceSet, RoleSet};
+pub use model::rule::{Effect, Rule};
+#[cfg(feature = "serde")]
+pub use policy::{
+    error::{LoadError, Position, Problem, SaveError},
+    format::Format,
+    loader::Loader,
+};
+pub use shared::SharedAcl;
+#[cfg(feature = "watch")]
+pub use watch::Watcher;

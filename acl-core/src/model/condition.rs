@@ -1,0 +1,161 @@
+//! The `when` of a rule.
+
+use std::{fmt, ops};
+
+use super::rule::Shown;
+use crate::error::{Error, IdKind};
+use crate::limits;
+
+/// A condition's name, or a combination of conditions. A string converts to one.
+///
+/// ```
+/// use acl_core::Condition;
+///
+/// let when = Condition::all(["owner".into(), Condition::not("locked")]);
+/// assert_eq!(when.to_string(), "all(owner, not(locked))");
+/// ```
+///
+/// A combination fails only if its answer hangs on a member that failed, so the order of its
+/// members changes nothing.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Condition(pub(crate) Expression);
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Expression {
+    Named(Box<str>),
+    All(Vec<Expression>),
+    Any(Vec<Expression>),
+    Not(Box<Expression>),
+}
+
+impl Condition {
+    /// Holds when every member does.
+    pub fn all(members: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self(Expression::All(members.into_iter().map(|member| member.into().0).collect()))
+    }
+
+    /// Holds when at least one member does.
+    pub fn any(members: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self(Expression::Any(members.into_iter().map(|member| member.into().0).collect()))
+    }
+
+    /// Holds when `condition` is false, and fails when it fails.
+    pub fn not(condition: impl Into<Self>) -> Self {
+        Self(Expression::Not(Box::new(condition.into().0)))
+    }
+
+    /// The names that it mentions, repeats included.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.walk().filter_map(|(_, part)| part.name())
+    }
+
+    /// Refuses an empty combination, and nesting that later recursion could not afford.
+    pub(crate) fn check_shape(&self) -> Result<(), Error> {
+        let kind = IdKind::Condition;
+        for (depth, part) in self.0.walk() {
+            if depth > limits::CONDITION_DEPTH {
+                let id = part.walk().find_map(|(_, part)| part.name()).unwrap_or_default().into();
+                return Err(Error::TooDeep { kind, id, limit: limits::CONDITION_DEPTH });
+            }
+            if part.name().is_none() && part.members().is_empty() {
+                return Err(Error::EmptyList { kind });
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Expression {
+    fn name(&self) -> Option<&str> {
+        if let Self::Named(name) = self { Some(name) } else { None }
+    }
+
+    fn members(&self) -> &[Self] {
+        match self {
+            Self::Named(_) => &[],
+            Self::All(members) | Self::Any(members) => members,
+            Self::Not(inner) => std::slice::from_ref(inner),
+        }
+    }
+
+    /// Every part with its depth, without recursion.
+    fn walk(&self) -> impl Iterator<Item = (usize, &Self)> {
+        let mut stack = vec![(0, self)];
+        std::iter::from_fn(move || {
+            let (depth, part) = stack.pop()?;
+            stack.extend(part.members().iter().rev().map(|member| (depth + 1, member)));
+            Some((depth, part))
+        })
+    }
+
+    /// Kleene's three-valued logic, in which `None` is failure.
+    pub(crate) fn evaluate(&self, named: &mut impl FnMut(&str) -> Option<bool>) -> Option<bool> {
+        let decisive = match self {
+            Self::Named(name) => return named(name),
+            Self::Not(inner) => return inner.evaluate(named).map(ops::Not::not),
+            Self::All(_) => false,
+            Self::Any(_) => true,
+        };
+        let mut answer = Some(!decisive);
+        for member in self.members() {
+            match member.evaluate(named) {
+                Some(value) if value == decisive => return Some(decisive),
+                Some(_) => {}
+                None => answer = None,
+            }
+        }
+        answer
+    }
+
+    /// One form for all that differ only in the order of members.
+    #[cfg(feature = "serde")]
+    pub(crate) fn sorted(&self) -> Self {
+        let mut members: Vec<_> = self.members().iter().map(Self::sorted).collect();
+        members.sort();
+        match self {
+            Self::Named(_) => self.clone(),
+            Self::All(_) => Self::All(members),
+            Self::Any(_) => Self::Any(members),
+            Self::Not(_) => Self::Not(Box::new(members.swap_remove(0))),
+        }
+    }
+}
+
+impl From<&str> for Condition {
+    fn from(name: &str) -> Self {
+        Self(Expression::Named(name.into()))
+    }
+}
+
+impl From<String> for Condition {
+    fn from(name: String) -> Self {
+        Self(Expression::Named(name.into()))
+    }
+}
+
+impl From<&Condition> for Condition {
+    fn from(condition: &Condition) -> Self {
+        condition.clone()
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Expression {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Named(name) => return Shown(name).fmt(f),
+            Self::All(_) => "all(",
+            Self::Any(_) => "any(",
+            Self::Not(_) => "not(",
+        })?;
+        for (at, member) in self.members().iter().enumerate() {
+            write!(f, "{}{member}", if at == 0 { "" } else { ", " })?;
+        }
+        f.write_str(")")
+    }
+}

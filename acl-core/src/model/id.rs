@@ -1,0 +1,169 @@
+//! Ids, and the traits that let an application's own types stand for them.
+
+use std::any::Any;
+use std::borrow::{Borrow, Cow};
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use crate::error::{Error, IdKind};
+
+/// Every role, every resource or every privilege, according to where it stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct All;
+
+/// A value that stands for a role: a string, or the application's own enum or user.
+#[diagnostic::on_unimplemented(note = "pass a string, or implement `Role` for `{Self}`")]
+pub trait Role {
+    /// The role's id in the policy.
+    fn role_id(&self) -> &str;
+
+    /// The id of the user who holds the role, for conditions such as `owner`.
+    fn user_id(&self) -> Option<Cow<'_, str>> {
+        None
+    }
+}
+
+/// A value that stands for a resource: a string, or the application's own enum or loaded object.
+#[diagnostic::on_unimplemented(note = "pass a string, or implement `Resource` for `{Self}`")]
+pub trait Resource {
+    /// The resource's id in the policy.
+    fn resource_id(&self) -> &str;
+
+    /// The id of the user who owns this object, for the `owner` condition.
+    fn owner_id(&self) -> Option<Cow<'_, str>> {
+        None
+    }
+
+    /// Return `Some(self)` to let conditions read this object with
+    /// [`Query::object`](crate::Query::object).
+    fn as_any(&self) -> Option<&dyn Any> {
+        None
+    }
+}
+
+/// A value that stands for a privilege: a string, or the application's own enum.
+#[diagnostic::on_unimplemented(note = "pass a string, or implement `Privilege` for `{Self}`")]
+pub trait Privilege {
+    /// The privilege's id in the policy.
+    fn privilege_id(&self) -> &str;
+}
+
+macro_rules! forward_through {
+    ($($pointer:ty),*) => {$(
+        impl<T: Role + ?Sized> Role for $pointer {
+            fn role_id(&self) -> &str {
+                (**self).role_id()
+            }
+            fn user_id(&self) -> Option<Cow<'_, str>> {
+                (**self).user_id()
+            }
+        }
+        impl<T: Resource + ?Sized> Resource for $pointer {
+            fn resource_id(&self) -> &str {
+                (**self).resource_id()
+            }
+            fn owner_id(&self) -> Option<Cow<'_, str>> {
+                (**self).owner_id()
+            }
+            fn as_any(&self) -> Option<&dyn Any> {
+                (**self).as_any()
+            }
+        }
+        impl<T: Privilege + ?Sized> Privilege for $pointer {
+            fn privilege_id(&self) -> &str {
+                (**self).privilege_id()
+            }
+        }
+    )*};
+}
+forward_through!(&T, &mut T, Box<T>, Arc<T>);
+
+macro_rules! id_type {
+    ($(#[$doc:meta])* $name:ident, $kind:ident, $method:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(Arc<str>);
+
+        impl $name {
+            pub(crate) fn new(id: &str) -> Result<Self, Error> {
+                check_id(IdKind::$kind, id).map(|()| Self(id.into()))
+            }
+
+            /// The id as text.
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+        impl Deref for $name {
+            type Target = str;
+            fn deref(&self) -> &str {
+                &self.0
+            }
+        }
+        impl Borrow<str> for $name {
+            fn borrow(&self) -> &str {
+                &self.0
+            }
+        }
+        impl PartialEq<str> for $name {
+            fn eq(&self, other: &str) -> bool {
+                self.as_str() == other
+            }
+        }
+        impl PartialEq<&str> for $name {
+            fn eq(&self, other: &&str) -> bool {
+                self.as_str() == *other
+            }
+        }
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Debug::fmt(self.as_str(), f)
+            }
+        }
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self)
+            }
+        }
+        id_type!(@text $kind, $method: $name, str, String, Cow<'_, str>);
+    };
+    (@text $kind:ident, $method:ident: $($text:ty),*) => {$(
+        impl $kind for $text {
+            #[inline]
+            fn $method(&self) -> &str {
+                self
+            }
+        }
+    )*};
+}
+id_type!(
+    /// The id of a role in a policy.
+    RoleId, Role, role_id
+);
+id_type!(
+    /// The id of a resource in a policy.
+    ResourceId, Resource, resource_id
+);
+id_type!(
+    /// The id of a privilege in a policy.
+    PrivilegeId, Privilege, privilege_id
+);
+
+/// Code and files share one rule, so that every `Acl` can be saved and loaded again.
+pub(crate) fn check_id(kind: IdKind, id: &str) -> Result<(), Error> {
+    match id_fault(id) {
+        None => Ok(()),
+        Some(reason) => Err(Error::InvalidId { kind, id: id.to_owned(), reason }),
+    }
+}
+
+pub(crate) fn id_fault(id: &str) -> Option<&'static str> {
+    let blank = |c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}');
+    match id {
+        "" => Some("it is empty"),
+        "*" => Some("\"*\" means all, which is `All` in code and a lone \"*\" in a file's rule"),
+        _ if id.starts_with(blank) || id.ends_with(blank) => Some("it has a space at its edge"),
+        _ => None,
+    }
+}

@@ -1,0 +1,41 @@
+//! What a policy holds: roles, resources, privileges and the rules between them.
+//!
+//! Every edit leaves the tables ready for a search, so no check waits for an index to be built.
+
+pub(crate) mod condition;
+mod edit;
+pub(crate) mod id;
+pub(crate) mod id_set;
+pub(crate) mod index;
+pub(crate) mod lineage;
+pub(crate) mod names;
+pub(crate) mod privileges;
+pub(crate) mod resources;
+pub(crate) mod roles;
+pub(crate) mod rule;
+pub(crate) mod slots;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Model {
+    pub(crate) roles: roles::RoleGraph,
+    pub(crate) resources: resources::ResourceTree,
+    pub(crate) privileges: privileges::Privileges,
+    pub(crate) slots: slots::Slots,
+}
+
+impl Model {
+    pub(crate) fn rule(&self, hit: slots::Hit<'_>) -> rule::Rule {
+        rule::Rule {
+            effect: hit.slot.effect,
+            role: self.roles.id(hit.role).cloned(),
+            resource: self.resources.id(hit.resource).cloned(),
+            privilege: self.privileges.id(hit.slot.privilege).cloned(),
+            condition: hit.slot.condition.clone(),
+        }
+    }
+
+    /// The privileges that some rule names.
+    pub(crate) fn privileges_in_rules(&self) -> impl Iterator<Item = &id::PrivilegeId> {
+        self.slots.privileges().filter_map(|privilege| self.privileges.id(privilege))
+    }
+}

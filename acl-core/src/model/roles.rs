@@ -1,0 +1,199 @@
+//! The role hierarchy.
+
+use std::iter;
+
+use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+use super::id::RoleId;
+use super::index::{LineageIx, RoleIx};
+use super::lineage::Lineage;
+use super::names::Names;
+use crate::error::{Error, IdKind};
+use crate::limits;
+
+type Parents = SmallVec<[RoleIx; 4]>;
+
+/// All that a search needs of a role, so that the name lookup is the only step to it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct RoleRef {
+    pub(crate) index: RoleIx,
+    lineage: LineageIx,
+}
+
+impl RoleRef {
+    pub(crate) const ALL: Self = Self { index: RoleIx::ALL, lineage: LineageIx::ALL };
+}
+
+#[derive(Debug, Clone)]
+struct Entry {
+    /// `None` for "all roles" and for a removed role.
+    id: Option<RoleId>,
+    parents: Parents,
+    lineage: LineageIx,
+    depth: u32,
+    children: u32,
+}
+
+impl Entry {
+    fn vacant() -> Self {
+        Self { id: None, parents: Parents::new(), lineage: LineageIx::ALL, depth: 0, children: 0 }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct RoleGraph {
+    names: Names<RoleRef>,
+    entries: Vec<Entry>,
+    lineages: Vec<Lineage>,
+    lineage_by_parents: HashMap<Parents, LineageIx>,
+    ancestors: usize,
+}
+
+impl Default for RoleGraph {
+    fn default() -> Self {
+        Self {
+            names: Names::default(),
+            entries: vec![Entry::vacant()],
+            lineages: vec![Lineage::default()],
+            lineage_by_parents: HashMap::default(),
+            ancestors: 0,
+        }
+    }
+}
+
+impl RoleGraph {
+    #[inline(always)]
+    pub(crate) fn get(&self, id: &str) -> Option<RoleRef> {
+        self.names.get(id)
+    }
+
+    pub(crate) fn find(&self, id: &str) -> Result<RoleRef, Error> {
+        self.get(id).ok_or_else(|| Error::unknown(IdKind::Role, id))
+    }
+
+    pub(crate) fn id(&self, role: RoleIx) -> Option<&RoleId> {
+        self.entries[role.get()].id.as_ref()
+    }
+
+    pub(crate) fn parents(&self, role: RoleIx) -> &[RoleIx] {
+        &self.entries[role.get()].parents
+    }
+
+    #[inline]
+    pub(crate) fn lineage(&self, role: RoleRef) -> &Lineage {
+        &self.lineages[role.lineage.get()]
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (RoleIx, &RoleId)> {
+        let entries = self.entries.iter().enumerate();
+        entries.filter_map(|(at, entry)| Some((RoleIx::at(at), entry.id.as_ref()?)))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub(crate) fn removed(&self) -> usize {
+        self.entries.len() - 1 - self.len()
+    }
+
+    pub(crate) fn add(&mut self, id: &str, parents: &[&str]) -> Result<(), Error> {
+        let id = RoleId::new(id)?;
+        if self.get(&id).is_some() {
+            return Err(Error::duplicate(IdKind::Role, &id));
+        }
+        let mut seen = HashSet::default();
+        if let Some(twice) = parents.iter().find(|&&name| parents.len() > 1 && !seen.insert(name)) {
+            return Err(Error::duplicate(IdKind::Role, twice));
+        }
+        let parents: Parents =
+            parents.iter().map(|name| Ok(self.find(name)?.index)).collect::<Result<_, Error>>()?;
+        if self.depth_below(&parents) as usize > limits::DEPTH {
+            let id = id.to_string();
+            return Err(Error::TooDeep { kind: IdKind::Role, id, limit: limits::DEPTH });
+        }
+        if self.ancestors > limits::ANCESTORS {
+            self.relink(); // forgets the lineages of removed roles
+            if self.ancestors > limits::ANCESTORS {
+                return Err(Error::TooManyAncestors { id: id.to_string() });
+            }
+        }
+        self.push(id, parents);
+        Ok(())
+    }
+
+    pub(crate) fn push(&mut self, id: RoleId, parents: Parents) -> RoleIx {
+        for parent in &parents {
+            self.entries[parent.get()].children += 1;
+        }
+        let index = RoleIx::at(self.entries.len());
+        self.entries.push(Entry { id: Some(id), parents, ..Entry::vacant() });
+        self.link(index);
+        index
+    }
+
+    pub(crate) fn remove(&mut self, role: RoleIx) {
+        let entry = std::mem::replace(&mut self.entries[role.get()], Entry::vacant());
+        if let Some(id) = &entry.id {
+            self.names.remove(id);
+        }
+        for parent in &entry.parents {
+            self.entries[parent.get()].children -= 1;
+        }
+        if entry.children > 0 {
+            for later in &mut self.entries[role.get()..] {
+                later.parents.retain(|parent| *parent != role);
+            }
+            self.relink();
+        }
+    }
+
+    fn depth_below(&self, parents: &[RoleIx]) -> u32 {
+        1 + parents.iter().map(|parent| self.entries[parent.get()].depth).max().unwrap_or(0)
+    }
+
+    /// Works out what follows from a role's parents, which are linked already.
+    fn link(&mut self, role: RoleIx) {
+        let Entry { id: Some(id), parents, .. } = &self.entries[role.get()] else { return };
+        let depth = self.depth_below(parents);
+        let lineage = self.lineage_by_parents.get(parents).copied().unwrap_or_else(|| {
+            // Depth first, last parent first: each parent's own lineage is in that order already.
+            let lineage = Lineage::new(parents.iter().rev().flat_map(|&parent| {
+                let above = &self.lineages[self.entries[parent.get()].lineage.get()];
+                iter::once(parent).chain(above.order.iter().copied())
+            }));
+            let index = LineageIx::at(self.lineages.len());
+            self.ancestors += lineage.order.len();
+            self.lineages.push(lineage);
+            self.lineage_by_parents.insert(parents.clone(), index);
+            index
+        });
+        self.names.insert(id, RoleRef { index: role, lineage });
+        let entry = &mut self.entries[role.get()];
+        (entry.depth, entry.lineage) = (depth, lineage);
+    }
+
+    fn relink(&mut self) {
+        self.lineages.truncate(1);
+        self.lineage_by_parents.clear();
+        self.ancestors = 0;
+        for at in 1..self.entries.len() {
+            self.link(RoleIx::at(at));
+        }
+    }
+
+    /// The chain of inheritance by which a search gets from `role` to `ancestor`, both included.
+    pub(crate) fn way(&self, role: RoleIx, ancestor: RoleIx) -> Vec<RoleId> {
+        let leads_there = |&parent: &RoleIx| {
+            let lineage = &self.lineages[self.entries[parent.get()].lineage.get()];
+            parent == ancestor || lineage.rank(ancestor).is_some()
+        };
+        iter::successors(Some(role), |&at| {
+            let arrived = at == ancestor || ancestor == RoleIx::ALL;
+            self.parents(at).iter().rev().copied().find(leads_there).filter(|_| !arrived)
+        })
+        .filter_map(|at| self.id(at).cloned())
+        .collect()
+    }
+}

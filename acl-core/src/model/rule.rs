@@ -1,0 +1,108 @@
+//! A rule as users see it, and how ids are worded in messages.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::condition::Condition;
+use super::id::{PrivilegeId, ResourceId, RoleId};
+use crate::error::IdKind;
+
+/// What a rule does, and what a decision comes to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Effect {
+    /// Access is granted.
+    Allow,
+    /// Access is refused.
+    Deny,
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Allow => "allow",
+            Self::Deny => "deny",
+        })
+    }
+}
+
+/// The rule in one slot. A call with lists makes one rule for each combination.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Rule {
+    pub(crate) effect: Effect,
+    pub(crate) role: Option<RoleId>,
+    pub(crate) resource: Option<ResourceId>,
+    pub(crate) privilege: Option<PrivilegeId>,
+    pub(crate) condition: Option<Arc<Condition>>,
+}
+
+impl Rule {
+    /// Whether it allows or denies.
+    pub fn effect(&self) -> Effect {
+        self.effect
+    }
+
+    /// Its role; `None` is all roles.
+    pub fn role(&self) -> Option<&RoleId> {
+        self.role.as_ref()
+    }
+
+    /// Its resource; `None` is all resources.
+    pub fn resource(&self) -> Option<&ResourceId> {
+        self.resource.as_ref()
+    }
+
+    /// Its privilege; `None` is all privileges.
+    pub fn privilege(&self) -> Option<&PrivilegeId> {
+        self.privilege.as_ref()
+    }
+
+    /// Its condition, if it has one.
+    pub fn condition(&self) -> Option<&Condition> {
+        self.condition.as_deref()
+    }
+}
+
+/// Reads `deny update on latest to staff when not(owner)`.
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} {} on {} to {}",
+            self.effect,
+            OrAll(IdKind::Privilege, self.privilege.as_deref()),
+            OrAll(IdKind::Resource, self.resource.as_deref()),
+            OrAll(IdKind::Role, self.role.as_deref()),
+        )?;
+        self.condition.iter().try_for_each(|condition| write!(f, " when {condition}"))
+    }
+}
+
+/// An id in a message: bare if it is one plain word, else quoted and escaped, so that it can
+/// neither pass for the words around it nor start a line of its own.
+#[derive(Debug, Clone, Copy)]
+pub struct Shown<'a>(pub &'a str);
+
+impl fmt::Display for Shown<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plain = |c: char| c.is_alphanumeric() || "-_.:/@".contains(c);
+        if !self.0.is_empty() && self.0.chars().all(plain) {
+            f.write_str(self.0)
+        } else {
+            write!(f, "{:?}", self.0)
+        }
+    }
+}
+
+/// An id in a message, or "all roles" and the like for `None`.
+#[derive(Debug, Clone, Copy)]
+pub struct OrAll<'a>(pub IdKind, pub Option<&'a str>);
+
+impl fmt::Display for OrAll<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.1 {
+            Some(id) => Shown(id).fmt(f),
+            None => write!(f, "all {}s", self.0),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! From a draft to an `Acl`: looks up every name, and holds the whole to its limits.
+
+mod http;
+mod rules;
+
+use super::draft::Draft;
+use super::order::parents_first;
+use super::report::Report;
+use super::shape::Word;
+use crate::acl::Acl;
+use crate::decision::conditions::Conditions;
+use crate::error::{Error, IdKind};
+use crate::model::Model;
+use crate::model::id::{PrivilegeId, ResourceId};
+use crate::model::index::{ResourceIx, RoleIx};
+use crate::model::privileges::PrivilegeList;
+
+pub(super) use http::derived_routes_fit;
+
+pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Report<'_>) -> Acl {
+    let mut acl = Acl::new();
+    acl.engine.conditions = conditions;
+    acl.engine.combine = draft.combine;
+    let model = &mut acl.engine.model;
+
+    if let Some((at, words)) = &draft.privileges {
+        let mut list = PrivilegeList::default();
+        for word in words {
+            match PrivilegeId::new(word.text) {
+                Ok(id) => drop(list.insert(id)),
+                Err(error) => report.add(word.at, error),
+            }
+        }
+        if words.is_empty() {
+            report.add(*at, "`privileges` is empty: list them, or leave the key out");
+        }
+        model.privileges.declared = Some(list).filter(|list| !list.is_empty());
+    }
+
+    // What cannot have its parents is added without, so that later uses of its name still resolve.
+    let mut overflowed = false;
+    parents_first(IdKind::Role, &draft.roles, report, |id, parents, report| {
+        if !overflowed && let Err(error) = model.roles.add(id.text, parents) {
+            overflowed = matches!(error, Error::TooManyAncestors { .. });
+            report.add(id.at, error);
+            let _ = model.roles.add(id.text, &[]);
+        }
+    });
+    parents_first(IdKind::Resource, &draft.resources, report, |id, parents, report| {
+        if let Err(error) = model.resources.add(id.text, parents.first().copied()) {
+            report.add(id.at, error);
+            let _ = model.resources.add(id.text, None);
+        }
+    });
+    if !overflowed {
+        rules::add(&mut acl.engine, &draft.rules, report);
+        http::add(&mut acl, &draft.http, report);
+    }
+    acl
+}
+
+impl Report<'_> {
+    fn role(&mut self, model: &Model, word: Word<'_>) -> Option<RoleIx> {
+        let found = model.roles.get(word.text).map(|role| role.index);
+        if found.is_none() {
+            self.unknown(IdKind::Role, word, model.roles.iter().map(|(_, id)| id.as_str()));
+        }
+        found
+    }
+
+    fn resource(&mut self, model: &Model, word: Word<'_>) -> Option<ResourceIx> {
+        let found = model.resources.get(word.text);
+        if found.is_none() {
+            let known = model.resources.iter().map(|(_, id)| ResourceId::as_str(id));
+            self.unknown(IdKind::Resource, word, known);
+        }
+        found
+    }
+
+    fn privilege(&mut self, model: &Model, word: Word<'_>) -> Option<PrivilegeId> {
+        let found = model.privileges.check(word.text).and_then(|()| PrivilegeId::new(word.text));
+        if found.is_err() {
+            let known = model.privileges.declared.iter().flatten().map(PrivilegeId::as_str);
+            self.unknown(IdKind::Privilege, word, known);
+        }
+        found.ok()
+    }
+}

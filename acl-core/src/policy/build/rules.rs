@@ -1,0 +1,109 @@
+//! Fills the slots. Order means nothing in a file, so two different rules for one slot clash.
+
+use std::sync::Arc;
+
+use crate::decision::engine::Engine;
+use crate::error::IdKind;
+use crate::limits;
+use crate::model::condition::Condition;
+use crate::model::index::{PrivilegeIx, ResourceIx, RoleIx};
+use crate::model::rule::Rule;
+use crate::model::slots::{Hit, Slot};
+use crate::policy::draft::DraftRule;
+use crate::policy::report::Report;
+use crate::policy::shape::Word;
+
+pub(super) fn add(engine: &mut Engine, rules: &[DraftRule<'_>], report: &mut Report<'_>) {
+    let mut slots = 0usize;
+    for rule in rules {
+        let lengths = rule.ids.iter().map(|ids| ids.as_ref().map_or(1, Vec::len));
+        slots = slots.saturating_add(lengths.fold(1, usize::saturating_mul));
+        if slots > limits::SLOTS {
+            let message = format!(
+                "with this rule, the lists multiply out to more than {} slots: put shared rules on \
+                 a parent role or resource",
+                limits::SLOTS
+            );
+            return report.add(rule.at, message);
+        }
+    }
+    for (number, rule) in rules.iter().enumerate() {
+        add_one(engine, rule, &rules[..number], report);
+    }
+}
+
+fn resolve<T: Ord>(
+    ids: &Option<Vec<Word<'_>>>,
+    all: T,
+    find: impl FnMut(Word<'_>) -> Option<T>,
+) -> Vec<T> {
+    let Some(ids) = ids else { return vec![all] };
+    let mut found: Vec<_> = ids.iter().copied().filter_map(find).collect();
+    found.sort_unstable();
+    found
+}
+
+fn add_one(
+    engine: &mut Engine,
+    rule: &DraftRule<'_>,
+    earlier: &[DraftRule<'_>],
+    report: &mut Report<'_>,
+) {
+    let Engine { model, conditions, .. } = engine;
+    for name in &rule.condition_names {
+        if conditions.check_name(name.text).is_err() {
+            report.unknown(IdKind::Condition, *name, conditions.names());
+        }
+    }
+    if let Some((at, condition)) = &rule.when
+        && let Err(error) = condition.check_shape()
+    {
+        report.add(*at, error);
+    }
+    let [roles, resources, privileges] = &rule.ids;
+    let roles = resolve(roles, RoleIx::ALL, |word| report.role(model, word));
+    let resources = resolve(resources, ResourceIx::ALL, |word| report.resource(model, word));
+    let privileges = resolve(privileges, PrivilegeIx::ALL, |word| {
+        report.privilege(model, word).map(|id| model.privileges.intern(id))
+    });
+
+    let condition = rule.when.as_ref().map(|(_, condition)| Arc::new(condition.clone()));
+    let mut clashed = false;
+    for &resource in &resources {
+        for &role in &roles {
+            for &privilege in &privileges {
+                let slot = Slot { privilege, effect: rule.effect, condition: condition.clone() };
+                match model.slots.get(role, resource, privilege) {
+                    None => model.slots.set(role, resource, slot),
+                    Some(there) if clashed || same(there, &slot) => {}
+                    Some(there) => {
+                        clashed = true;
+                        let [first, second] =
+                            [there, &slot].map(|slot| model.rule(Hit { role, resource, slot }));
+                        report.add_with(rule.at, |report| {
+                            let other = earlier.iter().find(|other| fills(other, &first));
+                            let line =
+                                other.map(|other| report.line_of(other.at)).unwrap_or_default();
+                            format!(
+                                "`{second}` clashes with `{first}`{line}: a slot holds one rule"
+                            )
+                        });
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn same(a: &Slot, b: &Slot) -> bool {
+    let meaning = |slot: &Slot| slot.condition.as_deref().map(|Condition(when)| when.sorted());
+    a.effect == b.effect && (a.condition == b.condition || meaning(a) == meaning(b))
+}
+
+fn fills(draft: &DraftRule<'_>, rule: &Rule) -> bool {
+    let slot = [rule.role.as_deref(), rule.resource.as_deref(), rule.privilege.as_deref()];
+    draft.ids.iter().zip(slot).all(|(ids, id)| match (ids, id) {
+        (Some(ids), Some(id)) => ids.iter().any(|word| word.text == id),
+        (ids, id) => ids.is_none() && id.is_none(),
+    })
+}

@@ -1,0 +1,248 @@
+//! Version 1 of the format as it is saved. The JSON Schema is generated from these types, and
+//! their doc comments are what editors show.
+
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use crate::acl::Acl;
+use crate::decision::combine::Combine;
+use crate::model::Model;
+use crate::model::condition::Expression;
+use crate::model::rule::Effect;
+use crate::routes::route::Target;
+use crate::routes::settings::Settings;
+
+/// An access-control policy: roles, resources, rules, and how HTTP requests map to them.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields, title = "ACL policy"))]
+pub(super) struct Document<'a> {
+    /// The version of this format.
+    #[cfg_attr(test, schemars(range(min = 1, max = 1)))]
+    pub(super) version: u32,
+    /// If present, any other privilege in a rule or a route is an error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) privileges: Option<Vec<&'a str>>,
+    /// How the answers for a caller's several roles make one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) combine: Option<Combination>,
+    /// The roles, by id.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    #[cfg_attr(test, schemars(with = "IndexMap<String, Option<Role<'static>>>"))]
+    pub(super) roles: IndexMap<&'a str, Role<'a>>,
+    /// The resources, by id.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    #[cfg_attr(test, schemars(with = "IndexMap<String, Option<Resource<'static>>>"))]
+    pub(super) resources: IndexMap<&'a str, Resource<'a>>,
+    /// The rules that grant access. Their order means nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) allow: Vec<Rule<'a>>,
+    /// The rules that refuse access. Their order means nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) deny: Vec<Rule<'a>>,
+    /// How requests map to roles, resources and privileges.
+    #[serde(default, skip_serializing_if = "Http::is_empty")]
+    pub(super) http: Http<'a>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) enum Combination {
+    /// Allowed if any one role is. This is the default.
+    #[allow(dead_code, reason = "the default is not saved, but the schema lists it")]
+    Any,
+    /// A role that is denied by a rule naming a role vetoes the others.
+    DenyWins,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) struct Role<'a> {
+    /// The role's parents. Where they disagree, the last listed wins.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    inherits: Vec<&'a str>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) struct Resource<'a> {
+    /// The resource whose rules cover this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parent: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) struct Rule<'a> {
+    pub(super) roles: Ids<'a>,
+    pub(super) resources: Ids<'a>,
+    pub(super) privileges: Ids<'a>,
+    /// The rule is skipped unless this holds. If it fails, an allow is skipped and a deny applies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) when: Option<When<'a>>,
+}
+
+/// An id, a list of ids, or "*" for all.
+#[derive(Serialize, Clone, PartialEq, Eq, Hash)]
+#[serde(untagged)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) enum Ids<'a> {
+    One(&'a str),
+    List(#[cfg_attr(test, schemars(length(min = 1)))] Vec<&'a str>),
+}
+
+/// A condition's name, or a combination of conditions.
+#[derive(Serialize)]
+#[serde(untagged)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) enum When<'a> {
+    Named(&'a str),
+    All { all: Vec<When<'a>> },
+    Any { any: Vec<When<'a>> },
+    Not { not: Box<When<'a>> },
+}
+
+#[derive(Serialize, Default)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) struct Http<'a> {
+    /// The role of callers who hold no known role.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) anonymous: Option<&'a str>,
+    /// Patterns that anyone may request.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) public: Vec<String>,
+    /// Patterns that an annotation or the handler decides.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) deferred: Vec<String>,
+    /// The privilege that a method needs, in place of the default.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) methods: IndexMap<&'a str, &'a str>,
+    /// By pattern, such as `POST /news/{id}/publish`.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) routes: IndexMap<String, Route<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) enum Route<'a> {
+    /// The resource of this pattern and of everything below it.
+    Resource(&'a str),
+    /// The resource, and the privilege needed in place of the method's.
+    Privilege { resource: &'a str, privilege: &'a str },
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn of(acl: &'a Acl) -> Self {
+        let model = &acl.engine.model;
+        let Model { roles, resources, privileges, .. } = model;
+        let role = |at| Role {
+            inherits: roles.parents(at).iter().filter_map(|&at| Some(&**roles.id(at)?)).collect(),
+        };
+        let resource = |at| Resource { parent: resources.id(resources.parent(at)).map(|id| &**id) };
+        Self {
+            version: 1,
+            privileges: privileges
+                .declared
+                .as_ref()
+                .map(|all| all.iter().map(|id| &**id).collect()),
+            combine: (acl.combine() == Combine::DenyWins).then_some(Combination::DenyWins),
+            roles: roles.iter().map(|(at, id)| (id.as_str(), role(at))).collect(),
+            resources: resources.iter().map(|(at, id)| (id.as_str(), resource(at))).collect(),
+            allow: rules(model, Effect::Allow),
+            deny: rules(model, Effect::Deny),
+            http: Http::of(&acl.http),
+        }
+    }
+}
+
+const ALL: &str = "*";
+
+/// Folds slots back into rules with lists: privileges first, then resources, then roles.
+fn rules(model: &Model, effect: Effect) -> Vec<Rule<'_>> {
+    let mut hits: Vec<_> = model.slots.iter().filter(|hit| hit.slot.effect == effect).collect();
+    hits.sort_by_key(|hit| (hit.role, hit.resource, model.privileges.id(hit.slot.privilege)));
+    let slots = hits.into_iter().map(|hit| {
+        let role = model.roles.id(hit.role).map_or(ALL, |id| id);
+        let resource = model.resources.id(hit.resource).map_or(ALL, |id| id);
+        let privilege = model.privileges.id(hit.slot.privilege).map_or(ALL, |id| id);
+        ((hit.slot.condition.as_deref(), role, resource), privilege)
+    });
+    let pairs = gather(slots).map(|((when, role, resource), to)| ((when, role, to), resource));
+    let roles = gather(pairs).map(|((when, role, to), on)| ((when, on, to), role));
+    let rule = |((when, resources, privileges), roles): ((Option<_>, _, _), _)| {
+        let when = when.map(|crate::Condition(expression): &_| When::of(expression));
+        Rule { roles, resources, privileges, when }
+    };
+    gather(roles).map(rule).collect()
+}
+
+/// The ids that share each key. "All" never joins a list.
+fn gather<'a, K: Hash + Eq>(
+    items: impl Iterator<Item = (K, &'a str)>,
+) -> impl Iterator<Item = (K, Ids<'a>)> {
+    let mut groups = IndexMap::<_, Vec<_>, foldhash::fast::RandomState>::default();
+    for (key, id) in items {
+        groups.entry((key, id == ALL)).or_default().push(id);
+    }
+    groups.into_iter().map(|((key, _), ids)| match ids[..] {
+        [one] => (key, Ids::One(one)),
+        _ => (key, Ids::List(ids)),
+    })
+}
+
+impl<'a> When<'a> {
+    fn of(expression: &'a Expression) -> Self {
+        match expression {
+            Expression::Named(name) => Self::Named(name),
+            Expression::All(members) => Self::All { all: members.iter().map(Self::of).collect() },
+            Expression::Any(members) => Self::Any { any: members.iter().map(Self::of).collect() },
+            Expression::Not(inner) => Self::Not { not: Box::new(Self::of(inner)) },
+        }
+    }
+}
+
+impl<'a> Http<'a> {
+    fn of(settings: &'a Settings) -> Self {
+        let methods = settings.methods.iter().map(|(method, id)| (method.as_str(), id.as_str()));
+        let anonymous = settings.anonymous.as_deref();
+        let mut http = Self { anonymous, methods: methods.collect(), ..Self::default() };
+        for route in settings.routes() {
+            let pattern = route.pattern.to_string();
+            let target = match &route.target {
+                Target::Public => {
+                    http.public.push(pattern);
+                    continue;
+                }
+                Target::Deferred => {
+                    http.deferred.push(pattern);
+                    continue;
+                }
+                Target::Resource(resource, None) => Route::Resource(resource),
+                Target::Resource(resource, Some(privilege)) => {
+                    Route::Privilege { resource, privilege }
+                }
+            };
+            // One pattern can name a privilege for itself and a resource for what is below it. A
+            // table has each key once, so the resource's gets the `{*rest}` that it implies.
+            let (at, earlier) = http.routes.insert_full(pattern, target);
+            if let Some(mut covering) = earlier {
+                if matches!(covering, Route::Privilege { .. }) {
+                    std::mem::swap(&mut covering, &mut http.routes[at]);
+                }
+                http.routes.insert(route.pattern.with_rest().to_string(), covering);
+            }
+        }
+        http
+    }
+
+    fn is_empty(&self) -> bool {
+        self.anonymous.is_none()
+            && self.public.is_empty()
+            && self.deferred.is_empty()
+            && self.methods.is_empty()
+            && self.routes.is_empty()
+    }
+}

@@ -1,0 +1,236 @@
+//! Version 1 of the format: which keys exist and what each holds. Names are not looked up yet.
+
+use super::report::{At, Report};
+use super::shape::Word;
+use super::suggest::did_you_mean;
+use super::tree::{Node, Value};
+use crate::decision::combine::Combine;
+use crate::model::condition::Condition;
+use crate::model::rule::Effect;
+
+/// A role or a resource, with its parents.
+pub(super) type Declared<'n> = (Word<'n>, Vec<Word<'n>>);
+
+pub(super) struct Draft<'n> {
+    pub(super) privileges: Option<(At, Vec<Word<'n>>)>,
+    pub(super) combine: Combine,
+    pub(super) roles: Vec<Declared<'n>>,
+    pub(super) resources: Vec<Declared<'n>>,
+    /// In the order of the file.
+    pub(super) rules: Vec<DraftRule<'n>>,
+    pub(super) http: DraftHttp<'n>,
+}
+
+pub(super) struct DraftRule<'n> {
+    pub(super) at: At,
+    pub(super) effect: Effect,
+    /// Roles, resources and privileges; `None` is all.
+    pub(super) ids: [Option<Vec<Word<'n>>>; 3],
+    pub(super) when: Option<(At, Condition)>,
+    pub(super) condition_names: Vec<Word<'n>>,
+}
+
+pub(super) struct DraftHttp<'n> {
+    pub(super) anonymous: Option<Word<'n>>,
+    pub(super) methods: Vec<(Word<'n>, Word<'n>)>,
+    /// Pattern, resource and privilege.
+    pub(super) routes: Vec<(Word<'n>, Word<'n>, Option<Word<'n>>)>,
+    pub(super) public: Vec<Word<'n>>,
+    pub(super) deferred: Vec<Word<'n>>,
+}
+
+pub(super) const EMPTY: &str = "the policy is empty: it needs at least a `version` of 1";
+
+fn filled(node: Option<&Node>) -> Option<&Node> {
+    node.filter(|node| !matches!(node.value, Value::Null))
+}
+
+impl Report<'_> {
+    pub(super) fn draft<'n>(&mut self, root: &'n Node) -> Option<Draft<'n>> {
+        self.version(root)?;
+        let keys = [
+            "version",
+            "privileges",
+            "combine",
+            "roles",
+            "resources",
+            "allow",
+            "deny",
+            "http",
+            "$schema",
+        ];
+        let [_, privileges, combine, roles, resources, allow, deny, http, _] =
+            self.fields(Some(root), "a table", keys);
+        let mut rules = Vec::new();
+        for (effect, list) in [(Effect::Allow, allow), (Effect::Deny, deny)] {
+            let list = self.list(list, "a list of rules (in TOML, [[allow]] or [[deny]])");
+            rules.extend(list.iter().filter_map(|rule| self.rule(effect, rule)));
+        }
+        rules.sort_by_key(|rule| rule.at);
+        Some(Draft {
+            privileges: privileges.map(|list| (list.at, self.words(privileges, "a privilege"))),
+            combine: combine.and_then(|node| self.combine(node)).unwrap_or_default(),
+            roles: self.roles(roles),
+            resources: self.resources(resources),
+            rules,
+            http: self.http(http),
+        })
+    }
+
+    /// `None` if the rest cannot be read as version 1.
+    fn version(&mut self, root: &Node) -> Option<()> {
+        let entries = match &root.value {
+            Value::Table(entries) if !entries.is_empty() => entries,
+            Value::Table(_) | Value::Null => {
+                self.add(root.at, EMPTY);
+                return None;
+            }
+            _ => return self.mismatch(root, "a table with version, roles and rules"),
+        };
+        let Some((_, node)) = entries.iter().find(|(key, _)| key.text() == Some("version")) else {
+            self.add(root.at, "`version` is missing: set it to 1");
+            return Some(());
+        };
+        let number = if let Value::Bare(text) = &node.value { text.parse().ok() } else { None };
+        match number {
+            Some(1u64) => {}
+            Some(later @ 2..) => {
+                let reads = "this release reads version 1: upgrade it";
+                self.add(node.at, format!("the policy is version {later}, and {reads}"));
+                return None;
+            }
+            _ => self
+                .add(node.at, format!("`version` must be the number 1, not {}", node.describe())),
+        }
+        Some(())
+    }
+
+    fn combine(&mut self, node: &Node) -> Option<Combine> {
+        match self.word(node, "\"any\" or \"deny-wins\"")?.text {
+            "any" => Some(Combine::Any),
+            "deny-wins" => Some(Combine::DenyWins),
+            other => {
+                let hint = did_you_mean(other, ["any", "deny-wins"]);
+                self.add(
+                    node.at,
+                    format!("`combine` is \"any\" or \"deny-wins\", not {other:?}{hint}"),
+                );
+                None
+            }
+        }
+    }
+
+    fn roles<'n>(&mut self, node: Option<&'n Node>) -> Vec<Declared<'n>> {
+        let roles = self.entries(node, "a table of roles").into_iter().map(|(id, role)| {
+            let [inherits] = self.fields(Some(role), "{} or a table with `inherits`", ["inherits"]);
+            (id, self.words(inherits, "a role"))
+        });
+        roles.collect()
+    }
+
+    fn resources<'n>(&mut self, node: Option<&'n Node>) -> Vec<Declared<'n>> {
+        let resources =
+            self.entries(node, "a table of resources").into_iter().map(|(id, resource)| {
+                let [parent] =
+                    self.fields(Some(resource), "{} or a table with `parent`", ["parent"]);
+                (
+                    id,
+                    Vec::from_iter(filled(parent).and_then(|node| self.word(node, "one resource"))),
+                )
+            });
+        resources.collect()
+    }
+
+    fn rule<'n>(&mut self, effect: Effect, node: &'n Node) -> Option<DraftRule<'n>> {
+        if !matches!(node.value, Value::Table(_)) {
+            return self.mismatch(node, "a rule with roles, resources and privileges");
+        }
+        let [roles, resources, privileges, when] =
+            self.fields(Some(node), "a rule", ["roles", "resources", "privileges", "when"]);
+        let ids = [("roles", roles), ("resources", resources), ("privileges", privileges)]
+            .map(|(key, ids)| self.ids(node.at, key, ids));
+        let mut condition_names = Vec::new();
+        let when =
+            when.and_then(|node| Some((node.at, self.condition(node, &mut condition_names)?)));
+        Some(DraftRule { at: node.at, effect, ids, when, condition_names })
+    }
+
+    /// What is missing or empty is reported, and stands for no ids rather than all.
+    fn ids<'n>(&mut self, rule: At, key: &str, node: Option<&'n Node>) -> Option<Vec<Word<'n>>> {
+        let mend = "give an id, a list, or \"*\" for all";
+        match node.map(|node| (node.at, &node.value)) {
+            None => self.add(rule, format!("the rule has no `{key}`: {mend}")),
+            Some((at, Value::Null)) => self.add(at, format!("`{key}` is empty: {mend}")),
+            Some((at, Value::List(ids))) if ids.is_empty() => {
+                self.add(at, format!("`{key}` is an empty list: {mend}"));
+            }
+            Some((_, Value::Text(text))) if &**text == "*" => return None,
+            Some(_) => {}
+        }
+        Some(self.words(node, "an id"))
+    }
+
+    fn condition<'n>(&mut self, node: &'n Node, names: &mut Vec<Word<'n>>) -> Option<Condition> {
+        let expected = "a condition's name, or a table with one of all, any and not";
+        let Value::Table(entries) = &node.value else {
+            let name = self.word(node, expected)?;
+            names.push(name);
+            return Some(name.text.into());
+        };
+        let [all, any, not] = self.fields(Some(node), expected, ["all", "any", "not"]);
+        if entries.len() != 1 {
+            self.add(node.at, "a condition has exactly one of all, any and not");
+            return None;
+        }
+        if let Some(inner) = not {
+            return self.condition(inner, names).map(Condition::not);
+        }
+        let list = all.or(any)?;
+        let Value::List(members) = &list.value else {
+            return self.mismatch(list, "a list of conditions");
+        };
+        let members: Vec<_> = members.iter().map(|member| self.condition(member, names)).collect();
+        let members: Vec<_> = members.into_iter().collect::<Option<_>>()?;
+        Some(if all.is_some() { Condition::all(members) } else { Condition::any(members) })
+    }
+
+    fn http<'n>(&mut self, node: Option<&'n Node>) -> DraftHttp<'n> {
+        let [anonymous, methods, routes, public, deferred] =
+            self.fields(node, "a table", ["anonymous", "methods", "routes", "public", "deferred"]);
+        let methods = self.entries(methods, "a table from methods to privileges");
+        let routes = self.entries(routes, "a table from patterns to resources");
+        DraftHttp {
+            anonymous: anonymous.and_then(|node| self.word(node, "one role")),
+            methods: methods
+                .into_iter()
+                .filter_map(|(method, node)| Some((method, self.word(node, "one privilege")?)))
+                .collect(),
+            routes: routes
+                .into_iter()
+                .filter_map(|(pattern, to)| self.route(pattern, to))
+                .collect(),
+            public: self.words(public, "a pattern"),
+            deferred: self.words(deferred, "a pattern"),
+        }
+    }
+
+    fn route<'n>(
+        &mut self,
+        pattern: Word<'n>,
+        node: &'n Node,
+    ) -> Option<(Word<'n>, Word<'n>, Option<Word<'n>>)> {
+        let expected = "a resource, or a table with both `resource` and `privilege`";
+        if !matches!(node.value, Value::Table(_)) {
+            return Some((pattern, self.word(node, expected)?, None));
+        }
+        let [Some(resource), Some(privilege)] =
+            self.fields(Some(node), expected, ["resource", "privilege"])
+        else {
+            self.add(node.at, format!("a route takes {expected}"));
+            return None;
+        };
+        let (resource, privilege) =
+            (self.word(resource, "a resource"), self.word(privilege, "a privilege"));
+        Some((pattern, resource?, Some(privilege?)))
+    }
+}

@@ -1,0 +1,144 @@
+//! The ways to load a policy.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer};
+
+use super::build::build;
+use super::decode::{check_size, read_text};
+use super::draft::EMPTY;
+use super::error::{LoadError, Position};
+use super::format::Format;
+use super::report::{At, Report};
+use super::tree::Node;
+use crate::acl::Acl;
+use crate::decision::conditions::{ConditionError, ConditionResult, Conditions};
+use crate::decision::query::Query;
+use crate::error::Error;
+
+/// Loads policies that use the application's own conditions.
+///
+/// ```
+/// # #[cfg(feature = "toml")] {
+/// use acl_core::{All, Format, Loader};
+///
+/// let policy = r#"
+///     version = 1
+///     allow = [{ roles = "*", resources = "*", privileges = "read", when = "open" }]
+/// "#;
+/// let acl = Loader::new().condition("open", |_| true).load_str(policy, Format::Toml)?;
+/// assert!(acl.is_allowed(All, All, "read"));
+/// # }
+/// # Ok::<(), acl_core::LoadError>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Loader {
+    conditions: Conditions,
+    mistake: Option<Error>,
+}
+
+impl Loader {
+    /// A loader that knows only the built-in `owner` condition.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Supplies a condition, as [`Acl::add_condition`] does. A name that is taken or is no id makes
+    /// every load fail.
+    #[must_use]
+    pub fn condition<R: ConditionResult>(
+        mut self,
+        name: &str,
+        function: impl Fn(&Query<'_>) -> R + Send + Sync + 'static,
+    ) -> Self {
+        self.mistake = self.mistake.or(self.conditions.add(name, function).err());
+        self
+    }
+
+    /// Loads a file, in the format that its extension names.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Acl, LoadError> {
+        let path = path.as_ref();
+        self.load_file_text(path, &read_text(path)?)
+    }
+
+    pub(crate) fn load_file_text(&self, path: &Path, text: &str) -> Result<Acl, LoadError> {
+        let format = Format::from_path(path).ok_or_else(|| LoadError::new(None, Format::UNKNOWN));
+        format.and_then(|format| self.load_str(text, format)).map_err(|error| error.in_file(path))
+    }
+
+    /// Loads a policy from its text.
+    pub fn load_str(&self, text: &str, format: Format) -> Result<Acl, LoadError> {
+        check_size(text.len())?;
+        let text = text.trim_start_matches('\u{FEFF}');
+        if text.trim().is_empty() {
+            return Err(LoadError::new(Some(Position::after("")), EMPTY));
+        }
+        #[cfg(any(feature = "toml", feature = "json", feature = "yaml"))]
+        let locate = |At(offset)| Some(super::report::position(text, offset));
+        match format {
+            #[cfg(feature = "toml")]
+            Format::Toml => self.build(&super::toml::parse(text)?, &locate),
+            #[cfg(feature = "yaml")]
+            Format::Yaml => self.build(&super::yaml::parse(text)?, &locate),
+            #[cfg(feature = "json")]
+            Format::Json => {
+                let offsets = std::cell::LazyCell::new(|| super::json::offsets(text));
+                self.build(&super::json::parse(text)?, &|At(nth)| locate(At(*offsets.get(nth)?)))
+            }
+            #[allow(unreachable_patterns)]
+            _ => Err(LoadError::new(None, format.disabled())),
+        }
+    }
+
+    /// Loads a policy from any self-describing serde source. Problems have no positions.
+    pub fn deserialize<'de>(&self, source: impl Deserializer<'de>) -> Result<Acl, LoadError> {
+        let root =
+            Node::from_serde(source).map_err(|error| LoadError::new(None, error.to_string()))?;
+        self.build(&root, &|_| None)
+    }
+
+    fn build(
+        &self,
+        root: &Node,
+        locate: &dyn Fn(At) -> Option<Position>,
+    ) -> Result<Acl, LoadError> {
+        if let Some(mistake) = &self.mistake {
+            return Err(LoadError::new(None, format!("in `Loader::condition`: {mistake}")));
+        }
+        let mut report = Report::new(locate);
+        let acl =
+            report.draft(root).map(|draft| build(&draft, self.conditions.clone(), &mut report));
+        report.finish(acl)
+    }
+}
+
+/// A loader that accepts any condition's name, and has `stand_in` answer for all of them.
+pub fn loader_with_stand_in(
+    stand_in: impl Fn(&str, &Query<'_>) -> Result<bool, ConditionError> + Send + Sync + 'static,
+) -> Loader {
+    let mut loader = Loader::new();
+    loader.conditions.stand_in = Some(Arc::new(stand_in));
+    loader
+}
+
+/// # Loading
+///
+/// A policy that uses conditions other than `owner` needs a [`Loader`].
+impl Acl {
+    /// Loads a file, in the format that its extension names.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, LoadError> {
+        Loader::new().load(path)
+    }
+
+    /// Loads a policy from its text.
+    pub fn load_str(text: &str, format: Format) -> Result<Self, LoadError> {
+        Loader::new().load_str(text, format)
+    }
+}
+
+impl<'de> Deserialize<'de> for Acl {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        Loader::new().build(&Node::from_serde(source)?, &|_| None).map_err(serde::de::Error::custom)
+    }
+}

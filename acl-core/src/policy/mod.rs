@@ -1,0 +1,27 @@
+//! Policy files.
+//!
+//! Loading goes from bytes to text (`decode`), to a tree that remembers positions (one parser for
+//! each format), to a draft whose shape is checked (`draft`), to an `Acl` whose names are checked
+//! (`build`). Each step after parsing goes on past an error, so that all are reported together.
+
+mod build;
+pub(crate) mod decode;
+mod document;
+mod draft;
+pub(crate) mod error;
+pub(crate) mod format;
+#[cfg(feature = "json")]
+mod json;
+pub(crate) mod loader;
+mod order;
+mod report;
+pub(crate) mod save;
+#[cfg(all(test, feature = "json"))]
+mod schema;
+mod shape;
+pub(crate) mod suggest;
+#[cfg(feature = "toml")]
+mod toml;
+mod tree;
+#[cfg(feature = "yaml")]
+mod yaml;

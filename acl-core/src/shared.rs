@@ -1,0 +1,180 @@
+//! A policy that can be swapped while it is being read.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+use arc_swap::ArcSwap;
+
+use crate::acl::Acl;
+use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
+use crate::error::Error;
+use crate::routes::settings::Settings;
+use crate::routes::table::Table;
+
+/// A cheap handle to a policy that can be replaced at run time. Clones share the policy.
+///
+/// Readers never block, and see either the old policy or the new one, rules and routes together.
+///
+/// ```
+/// use acl_core::{Acl, All, SharedAcl};
+///
+/// let shared = SharedAcl::new(Acl::new());
+/// shared.update(|acl| {
+///     acl.add_role("staff")?.allow("staff", All, "read")?;
+///     Ok(())
+/// })?;
+/// assert!(shared.is_allowed("staff", All, "read"));
+/// # Ok::<(), acl_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct SharedAcl(Arc<Shared>);
+
+struct Shared {
+    current: ArcSwap<Acl>,
+    writer: Mutex<Writer>,
+}
+
+#[derive(Default)]
+struct Writer {
+    views: Vec<Weak<View>>,
+    /// Versions that readers still held at their swap. Keeping them until a later swap means that
+    /// a writer frees them, and never a request.
+    retired: Vec<Arc<Acl>>,
+    retired_tables: Vec<Arc<Routed>>,
+}
+
+/// The policy as a middleware with certain settings of its own sees it.
+pub(crate) struct View {
+    settings: Settings,
+    pub(crate) current: ArcSwap<Routed>,
+}
+
+/// One version of a policy with its route table.
+#[derive(Debug)]
+pub struct Routed {
+    pub(crate) acl: Arc<Acl>,
+    pub(crate) table: Table,
+}
+
+impl Routed {
+    pub(crate) fn with_settings(acl: Arc<Acl>, settings: &Settings) -> Self {
+        Self { table: Table::new(&acl.engine.model, &acl.http, settings), acl }
+    }
+}
+
+impl SharedAcl {
+    /// Shares `acl`.
+    pub fn new(acl: Acl) -> Self {
+        Self(Arc::new(Shared { current: ArcSwap::from_pointee(acl), writer: Mutex::default() }))
+    }
+
+    /// The policy as it is now. Later swaps do not change it.
+    pub fn snapshot(&self) -> Arc<Acl> {
+        self.0.current.load_full()
+    }
+
+    /// [`Acl::is_allowed`] on the current policy.
+    #[must_use = "a check that nobody reads guards nothing"]
+    pub fn is_allowed(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+    ) -> bool {
+        self.0.current.load().is_allowed(role, resource, privilege)
+    }
+
+    /// Swaps in another policy. Every request that starts after this returns is judged by it.
+    pub fn replace(&self, acl: impl Into<Arc<Acl>>) {
+        self.publish(&mut self.writer(), acl.into());
+    }
+
+    /// Edits a copy of the policy and swaps it in, unless `edit` fails or panics.
+    ///
+    /// Writers take turns, so none loses another's edit. For that reason `edit` must not call
+    /// `replace` or `update` on this policy, or build a middleware from it.
+    pub fn update<T>(&self, edit: impl FnOnce(&mut Acl) -> Result<T, Error>) -> Result<T, Error> {
+        self.try_update(edit)
+    }
+
+    /// As [`update`](Self::update), with the application's own error type.
+    pub fn try_update<T, E>(&self, edit: impl FnOnce(&mut Acl) -> Result<T, E>) -> Result<T, E> {
+        let mut writer = self.writer();
+        let mut acl = Acl::clone(&self.snapshot());
+        let value = edit(&mut acl)?;
+        self.publish(&mut writer, Arc::new(acl));
+        Ok(value)
+    }
+
+    /// A panicking edit had only its own copy, so a poisoned lock guards nothing broken.
+    fn writer(&self) -> MutexGuard<'_, Writer> {
+        self.0.writer.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn publish(&self, writer: &mut Writer, acl: Arc<Acl>) {
+        let views = writer.views();
+        let build = |view: &Arc<View>| Arc::new(Routed::with_settings(acl.clone(), &view.settings));
+        let tables: Vec<_> = views.iter().map(build).collect();
+        for (view, routed) in views.iter().zip(tables) {
+            writer.retired_tables.push(view.current.swap(routed));
+        }
+        let old = self.0.current.swap(acl);
+        if !writer.retired.iter().any(|kept| Arc::ptr_eq(kept, &old)) {
+            writer.retired.push(old);
+        }
+        writer.retired_tables.retain(|routed| Arc::strong_count(routed) > 1);
+        writer.retired.retain(|acl| Arc::strong_count(acl) > 1);
+    }
+
+    /// Middlewares with equal settings, as actix-web's workers have, share one route table.
+    pub(crate) fn view(&self, settings: &Settings) -> Arc<View> {
+        let mut writer = self.writer();
+        writer.views().into_iter().find(|view| view.settings == *settings).unwrap_or_else(|| {
+            let current = ArcSwap::from_pointee(Routed::with_settings(self.snapshot(), settings));
+            let view = Arc::new(View { settings: settings.clone(), current });
+            writer.views.push(Arc::downgrade(&view));
+            view
+        })
+    }
+}
+
+impl Writer {
+    fn views(&mut self) -> Vec<Arc<View>> {
+        self.views.retain(|view| view.strong_count() > 0);
+        self.views.iter().filter_map(Weak::upgrade).collect()
+    }
+}
+
+impl From<Acl> for SharedAcl {
+    fn from(acl: Acl) -> Self {
+        Self::new(acl)
+    }
+}
+
+impl From<&SharedAcl> for SharedAcl {
+    fn from(shared: &SharedAcl) -> Self {
+        shared.clone()
+    }
+}
+
+impl fmt::Debug for SharedAcl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("SharedAcl").field(&self.snapshot()).finish()
+    }
+}
+
+/// Lets a task that keeps a policy current end when nobody uses that policy any more.
+#[derive(Debug, Clone, Default)]
+pub struct WeakAcl(Weak<Shared>);
+
+impl WeakAcl {
+    /// A handle that does not keep `shared` alive.
+    pub fn new(shared: &SharedAcl) -> Self {
+        Self(Arc::downgrade(&shared.0))
+    }
+
+    /// The policy, while anyone else holds it.
+    pub fn upgrade(&self) -> Option<SharedAcl> {
+        self.0.upgrade().map(SharedAcl)
+    }
+}

@@ -1,0 +1,85 @@
+//! The decision procedure as the manual words it, with no index and no shortcut: the judge of the
+//! tuned engine.
+
+use std::collections::BTreeMap;
+
+pub type Id = Option<String>;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Rule {
+    pub allow: bool,
+    /// What its condition answers; `None` is failure.
+    pub holds: Option<bool>,
+}
+
+#[derive(Debug, Default)]
+pub struct Naive {
+    pub roles: BTreeMap<String, Vec<String>>,
+    pub resources: BTreeMap<String, Id>,
+    pub rules: BTreeMap<(Id, Id, Id), Rule>,
+}
+
+impl Naive {
+    fn visit(&self, role: &str, order: &mut Vec<Id>) {
+        if !order.contains(&Some(role.to_owned())) {
+            order.push(Some(role.to_owned()));
+            self.roles[role].iter().rev().for_each(|parent| self.visit(parent, order));
+        }
+    }
+
+    fn chain(&self, resource: &Id) -> Vec<Id> {
+        let mut chain = vec![resource.clone()];
+        while let Some(Some(last)) = chain.last() {
+            chain.push(self.resources[last].clone());
+        }
+        chain
+    }
+
+    /// Whether the deciding rule allows, and whether it names a role.
+    pub fn decide(&self, role: &Id, resource: &Id, privilege: &Id) -> Option<(bool, bool)> {
+        let mut roles = Vec::new();
+        role.iter().for_each(|role| self.visit(role, &mut roles));
+        roles.push(None);
+        let applies = |rule: &&Rule| rule.holds.unwrap_or(!rule.allow);
+        for on in self.chain(resource) {
+            for by in &roles {
+                let slot = |to: &Id| self.rules.get(&(by.clone(), on.clone(), to.clone()));
+                let single = match privilege {
+                    Some(_) => slot(privilege).filter(applies),
+                    None => (self.rules.iter())
+                        .filter(|((a, b, to), rule)| {
+                            (a, b) == (by, &on) && to.is_some() && !rule.allow
+                        })
+                        .map(|(_, rule)| rule)
+                        .find(applies),
+                };
+                if let Some(rule) = single.or(slot(&None).filter(applies)) {
+                    return Some((rule.allow, by.is_some()));
+                }
+            }
+        }
+        None
+    }
+
+    pub fn remove_rule(&mut self, allow: bool, (role, resource, privilege): (Id, Id, Id)) {
+        self.rules.retain(|(by, on, to), rule| {
+            let named = *by == role && *to == privilege && (resource.is_none() || *on == resource);
+            !(named && rule.allow == allow)
+        });
+    }
+
+    pub fn remove_role(&mut self, role: &str) {
+        self.roles.remove(role);
+        self.roles.values_mut().for_each(|parents| parents.retain(|parent| parent != role));
+        self.rules.retain(|(by, ..), _| by.as_deref() != Some(role));
+    }
+
+    pub fn remove_resource(&mut self, resource: &str) {
+        let under =
+            |id: &&String| self.chain(&Some((*id).clone())).contains(&Some(resource.into()));
+        for id in self.resources.keys().filter(under).cloned().collect::<Vec<_>>() {
+            self.resources.remove(&id);
+            self.rules.retain(|(_, on, _), _| on.as_ref() != Some(&id));
+        }
+    }
+}

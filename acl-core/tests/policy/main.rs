@@ -1,0 +1,8 @@
+//! Policy files: loading, saving and watching.
+
+mod as_saved;
+mod diagnostics;
+mod limits;
+mod round_trip;
+mod stored;
+mod watch;
