@@ -1,0 +1,48 @@
+use std::fmt;
+
+use acl_core::internal::{self, refusal_methods};
+use actix_web::body::BoxBody;
+use actix_web::http::StatusCode;
+use actix_web::{HttpRequest, HttpResponse, Responder, ResponseError};
+
+use crate::framework::Actix;
+
+/// A refused request. As a response, it is what
+/// [`on_refusal`](crate::AclMiddleware::on_refusal) makes of it, or else `application/problem+json`.
+#[derive(Debug)]
+pub struct Refusal(pub(crate) internal::Refusal<Actix>);
+
+impl Refusal {
+    refusal_methods!(StatusCode);
+
+    /// The response.
+    pub fn into_response(self) -> HttpResponse {
+        self.0.response()
+    }
+}
+
+impl ResponseError for Refusal {
+    fn status_code(&self) -> StatusCode {
+        self.status()
+    }
+
+    fn error_response(&self) -> HttpResponse {
+        self.0.response()
+    }
+}
+
+impl Responder for Refusal {
+    type Body = BoxBody;
+
+    fn respond_to(self, _: &HttpRequest) -> HttpResponse {
+        self.into_response()
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Refusal {}

@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+
+mod access;
+mod framework;
+mod future;
+mod guarded;
+mod layer;
+mod refusal;
+mod require;
+mod service;
+
+pub use access::Access;
+pub use acl_core::*;
+pub use acl_macros::require_axum as require;
+pub use future::ResponseFuture;
+pub use layer::AclLayer;
+pub use refusal::Refusal;
+pub use require::{Require, RequireService, require};
+pub use service::AclService;
+
+/// What `#[require]` expands to. Not part of the stable API.
+#[doc(hidden)]
+pub mod __private {
+    pub use acl_core::internal::{Annotation, Requirement};
+
+    pub use crate::guarded::Guarded;
+}

@@ -1,0 +1,30 @@
+use std::fmt;
+
+use acl_core::internal::{self, refusal_methods};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+
+use crate::framework::Axum;
+
+/// A refused request. As a response, it is what
+/// [`on_refusal`](crate::AclLayer::on_refusal) makes of it, or else `application/problem+json`.
+#[derive(Debug)]
+pub struct Refusal(pub(crate) internal::Refusal<Axum>);
+
+impl Refusal {
+    refusal_methods!(StatusCode);
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        self.0.response()
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Refusal {}

@@ -1,0 +1,44 @@
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+use acl_core::internal::Gate;
+use axum::http::Request;
+use axum::response::{IntoResponse, Response};
+use tower_service::Service;
+
+use crate::framework::Axum;
+use crate::future::ResponseFuture;
+
+/// The service that [`AclLayer`](crate::AclLayer) makes.
+#[derive(Debug, Clone)]
+pub struct AclService<S> {
+    pub(crate) inner: S,
+    pub(crate) gate: Arc<Gate<Axum>>,
+}
+
+impl<S, B> Service<Request<B>> for AclService<S>
+where
+    S: Service<Request<B>, Response: IntoResponse>,
+{
+    type Response = Response;
+    type Error = S::Error;
+    type Future = ResponseFuture<S::Future>;
+
+    #[inline]
+    fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+        self.inner.poll_ready(cx)
+    }
+
+    #[inline]
+    fn call(&mut self, request: Request<B>) -> Self::Future {
+        let (mut head, body) = request.into_parts();
+        match self.gate.admit(&head) {
+            Ok(visit) => {
+                let deferral = visit.deferral();
+                head.extensions.insert(visit);
+                ResponseFuture::admitted(self.inner.call(Request::from_parts(head, body)), deferral)
+            }
+            Err(response) => ResponseFuture::refused(response),
+        }
+    }
+}
