@@ -1,0 +1,47 @@
+//! The core alone, with enums as roles and resources: `cargo run --example enums`.
+
+use acl_core::{Acl, All, Error, Resource, Role};
+
+enum Person {
+    Visitor,
+    Curator,
+}
+
+impl Role for Person {
+    fn role_id(&self) -> &str {
+        match self {
+            Self::Visitor => "visitor",
+            Self::Curator => "curator",
+        }
+    }
+}
+
+enum Place {
+    Museum,
+    Vault,
+}
+
+impl Resource for Place {
+    fn resource_id(&self) -> &str {
+        match self {
+            Self::Museum => "museum",
+            Self::Vault => "vault",
+        }
+    }
+}
+
+fn main() -> Result<(), Error> {
+    let mut acl = Acl::new();
+    acl.add_role(Person::Visitor)?
+        .add_role_inheriting(Person::Curator, [Person::Visitor])?
+        .add_resource(Place::Museum)?
+        .add_resource_under(Place::Vault, Place::Museum)?
+        .allow(Person::Visitor, Place::Museum, "enter")?
+        .deny(All, Place::Vault, All)?
+        .allow(Person::Curator, Place::Vault, ["enter", "catalogue"])?;
+
+    assert!(acl.is_allowed(Person::Curator, Place::Vault, "enter"));
+    println!("{}", acl.explain(Person::Curator, Place::Museum, "enter")?);
+    println!("{}", acl.explain(Person::Visitor, Place::Vault, "enter")?);
+    Ok(())
+}

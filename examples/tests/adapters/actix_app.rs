@@ -1,0 +1,144 @@
+//! What the suite needs of actix-web.
+
+use std::path::Path;
+
+pub use acl_actix::{Access, AclMiddleware as Layer, Refusal, Require, require};
+use actix_cors::Cors;
+use actix_files::Files;
+pub use actix_web::HttpResponse as Response;
+use actix_web::body::MessageBody;
+use actix_web::dev::{Service, ServiceFactory, ServiceRequest, ServiceResponse};
+use actix_web::http::StatusCode;
+use actix_web::middleware::{Condition, NormalizePath};
+use actix_web::test::{self, TestRequest};
+pub use actix_web::web::Json;
+use actix_web::{FromRequest, Handler, HttpMessage, HttpRequest, Responder, Route, web};
+
+use crate::exchange::{Answer, App, ok};
+use crate::site::{Normaliser, secret};
+
+pub type Head = HttpRequest;
+
+pub fn header<'h>(head: &'h Head, name: &str) -> Option<&'h str> {
+    head.headers().get(name)?.to_str().ok()
+}
+
+pub fn response(status: u16, location: &str) -> Response {
+    let status = StatusCode::from_u16(status).unwrap();
+    Response::build(status).insert_header(("location", location)).finish()
+}
+
+pub fn default_response(refusal: Refusal) -> Response {
+    refusal.into_response()
+}
+
+/// An `Err` from the application fails the test: a refusal must be a response.
+pub fn serve<T, B>(app: actix_web::App<T>) -> App
+where
+    T: ServiceFactory<
+            ServiceRequest,
+            Config = (),
+            Response = ServiceResponse<B>,
+            Error = actix_web::Error,
+            InitError = (),
+        > + 'static,
+    B: MessageBody + 'static,
+{
+    let runtime = actix_web::rt::Runtime::new().unwrap();
+    let service = runtime.block_on(test::init_service(app));
+    App(Box::new(move |call| {
+        let mut builder = TestRequest::with_uri(&call.target).method(call.method.parse().unwrap());
+        for header in call.headers {
+            builder = builder.insert_header(header);
+        }
+        let request = builder.set_payload(call.body).to_request();
+        call.roles.map(|roles| request.extensions_mut().insert(roles));
+        call.claims.map(|claims| request.extensions_mut().insert(claims));
+        runtime.block_on(async {
+            let response = service.call(request).await.unwrap();
+            let headers = response.headers().iter();
+            Answer {
+                status: response.status().as_u16(),
+                headers: headers
+                    .map(|(k, v)| (k.to_string(), String::from_utf8_lossy(v.as_bytes()).into()))
+                    .collect(),
+                body: String::from_utf8_lossy(&test::read_body(response).await).into(),
+                ran: false,
+            }
+        })
+    }))
+}
+
+/// Routes, before a catch-all that answers 200.
+#[derive(Default)]
+pub struct Routes(Vec<(String, Route)>);
+
+impl Routes {
+    pub fn on<T: FromRequest + 'static>(
+        self,
+        line: &str,
+        handler: impl Handler<T, Output: Responder + 'static>,
+    ) -> Self {
+        self.annotated(line, handler, [])
+    }
+
+    pub fn annotated<T: FromRequest + 'static, const N: usize>(
+        mut self,
+        line: &str,
+        handler: impl Handler<T, Output: Responder + 'static>,
+        annotations: [Require; N],
+    ) -> Self {
+        let (method, path) = line.split_once(' ').unwrap();
+        let route = web::method(method.parse().unwrap()).to(handler);
+        self.0.push((path.into(), annotations.into_iter().fold(route, Route::wrap)));
+        self
+    }
+
+    fn configure(self, config: &mut web::ServiceConfig) {
+        for (path, route) in self.0 {
+            config.route(&path, route);
+        }
+    }
+
+    pub fn unguarded(self) -> App {
+        serve(actix_web::App::new().configure(|config| self.configure(config)))
+    }
+
+    pub fn behind(self, layer: Layer) -> App {
+        let app = actix_web::App::new().configure(|config| self.configure(config));
+        serve(app.default_service(web::to(ok)).wrap(layer))
+    }
+}
+
+pub fn cors_outside(layer: Layer) -> App {
+    serve(actix_web::App::new().default_service(web::to(ok)).wrap(layer).wrap(Cors::permissive()))
+}
+
+pub fn cors_inside(layer: Layer) -> App {
+    serve(actix_web::App::new().default_service(web::to(ok)).wrap(Cors::permissive()).wrap(layer))
+}
+
+pub fn authentication_inside(layer: Layer, role: &'static str) -> App {
+    let app = actix_web::App::new().default_service(web::to(ok)).wrap_fn(move |request, next| {
+        request.extensions_mut().insert(acl_actix::Roles::new([role]));
+        next.call(request)
+    });
+    serve(app.wrap(layer))
+}
+
+/// The routes on which frameworks surprise, and a file server.
+pub fn surprising(layer: Layer, files: &Path, normaliser: Normaliser) -> App {
+    let app = actix_web::App::new()
+        .route("/admin", web::get().to(secret))
+        .route("/{page}", web::get().to(ok))
+        .route("/posts/{id}", web::get().to(ok))
+        .route("/posts/import", web::post().to(secret))
+        .route("/users/me", web::get().to(ok))
+        .route("/users/{id}", web::get().to(secret))
+        .service(web::scope("/api").route("/keys", web::get().to(secret)))
+        .service(Files::new("/files", files))
+        .wrap(Condition::new(matches!(normaliser, Normaliser::Inside), NormalizePath::trim()))
+        .wrap(layer)
+        .wrap(Condition::new(matches!(normaliser, Normaliser::Outside), NormalizePath::trim()));
+    serve(app)
+}

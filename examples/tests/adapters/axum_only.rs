@@ -1,0 +1,92 @@
+//! Where the layer can stand in axum and tower, and the attribute beside axum's own.
+
+use std::task::{Context, Waker};
+
+use acl_axum::{AclLayer, require};
+use axum::extract::{Path, Request, State};
+use axum::routing::{get, post};
+use axum::{Json, Router};
+use tower::{Service, ServiceBuilder, service_fn};
+
+use super::app::{request, serve, surprising};
+use crate::exchange::{call, ok, ran};
+use crate::site::{Normaliser, SECRET, files, guarded_site, newsroom};
+
+#[test]
+fn as_a_route_layer_it_guards_routes_and_leaves_404_alone() {
+    let router = Router::new().route("/news", get(ok).post(ok));
+    let app = serve(router.route_layer(AclLayer::new(newsroom())));
+    assert_eq!(app.status(call("GET /news")), 200);
+    assert_eq!(app.status(call("POST /news")), 401);
+    assert_eq!(app.status(call("GET /nowhere")), 404);
+}
+
+#[test]
+fn in_a_nested_router_it_sees_the_full_path() {
+    let inner = || Router::new().route("/news", get(ok)).layer(AclLayer::new(newsroom()));
+    let app = serve(Router::new().nest("/billing", inner()).nest_service("/other", inner()));
+    assert_eq!(app.status(call("GET /billing/news").by("writer")), 403);
+    assert_eq!(app.status(call("GET /billing/news").by("accountant")), 200);
+    assert_eq!(app.status(call("GET /other/news").by("writer")), 403);
+}
+
+#[test]
+fn in_a_service_builder_it_passes_back_pressure_on() {
+    let inner = service_fn(|_: Request| async { Ok::<_, std::convert::Infallible>("ok") });
+    let builder = ServiceBuilder::new().layer(AclLayer::new(newsroom())).concurrency_limit(1);
+    let mut service = builder.service(inner);
+    let context = &mut Context::from_waker(Waker::noop());
+    assert!(service.poll_ready(context).is_ready());
+    let in_flight = service.call(request(call("GET /news")));
+    assert!(service.poll_ready(context).is_pending());
+    drop(in_flight);
+    assert!(service.poll_ready(context).is_ready());
+}
+
+#[test]
+fn the_spellings_that_surprise_in_axum_do_reach_the_handler_when_allowed() {
+    let files = files();
+    let app = surprising(AclLayer::new(guarded_site()), files.path(), Normaliser::Absent);
+    for target in [
+        "/users/%6De",
+        "/files/private%2Fpay.txt",
+        "/files//private/pay.txt",
+        "/files/%70rivate/pay.txt",
+    ] {
+        assert_eq!(app.send(call(&format!("GET {target}")).by("administrator")).body, SECRET);
+    }
+    let unchecked = AclLayer::new(guarded_site()).report_only();
+    let app = surprising(unchecked, files.path(), Normaliser::Absent);
+    assert_eq!(app.send(call("GET /files/./private/pay.txt")).body, SECRET);
+}
+
+#[test]
+fn the_attribute_works_above_and_below_debug_handler() {
+    #[require("publish")]
+    #[axum::debug_handler]
+    async fn above(State(name): State<String>, Path(id): Path<u8>, Json(n): Json<u8>) -> String {
+        ran(format!("{name} {id} {n}"))
+    }
+
+    #[axum::debug_handler]
+    #[require("publish")]
+    async fn below(State(name): State<String>, Path(id): Path<u8>, Json(n): Json<u8>) -> String {
+        ran(format!("{name} {id} {n}"))
+    }
+
+    #[require("publish")]
+    #[axum::debug_handler]
+    async fn bare() -> impl axum::response::IntoResponse {
+        ran("site 1 2")
+    }
+
+    let router = Router::new()
+        .route("/news/{id}/above", post(above))
+        .route("/news/{id}/below", post(below))
+        .route("/news/{id}/bare", post(bare));
+    let app = serve(router.with_state("site".into()).layer(AclLayer::new(newsroom())));
+    for line in ["POST /news/1/above", "POST /news/1/below", "POST /news/1/bare"] {
+        assert_eq!(app.send(call(line).by("editor").json("2")).body, "site 1 2");
+        assert_eq!(app.status(call(line).by("writer").json("{")), 403);
+    }
+}

@@ -1,0 +1,25 @@
+//! Holds both adapters to one suite, which is compiled once for each.
+#![allow(clippy::duplicate_mod)]
+
+mod agreement;
+mod exchange;
+mod log;
+mod site;
+
+#[path = "."]
+mod on_axum {
+    #[path = "axum_app.rs"]
+    pub mod app;
+    #[path = "axum_only.rs"]
+    mod only;
+    mod suite;
+}
+
+#[path = "."]
+mod on_actix {
+    #[path = "actix_app.rs"]
+    pub mod app;
+    #[path = "actix_only.rs"]
+    mod only;
+    mod suite;
+}

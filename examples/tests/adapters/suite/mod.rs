@@ -1,0 +1,11 @@
+mod annotations;
+mod audit;
+mod conditions;
+mod deferred;
+mod refusals;
+mod settings;
+mod spellings;
+mod swapping;
+mod tables;
+
+use super::app;

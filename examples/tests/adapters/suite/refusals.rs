@@ -1,0 +1,89 @@
+use acl_core::RefusalKind;
+use serde_json::{Value, json};
+
+use super::app::{self, Access, Head, Layer, Refusal, Routes, header, require, response};
+use crate::exchange::{App, call, ok, ran};
+use crate::site::newsroom;
+
+/// One request for each part that can refuse.
+const REFUSED: [&str; 4] =
+    ["GET /billing", "GET /news/layer", "GET /news/attribute", "GET /news/access"];
+
+fn refusing(layer: Layer) -> App {
+    #[require("read", on = "billing")]
+    async fn annotated() -> &'static str {
+        ran("ok")
+    }
+    async fn checking(access: Access) -> Result<&'static str, Refusal> {
+        access.require("billing", "read").map(|()| ran("ok"))
+    }
+    Routes::default()
+        .annotated("GET /news/layer", ok, [require("read").on("billing")])
+        .on("GET /news/attribute", annotated)
+        .on("GET /news/access", checking)
+        .behind(layer)
+}
+
+#[test]
+fn a_refusal_is_a_problem_document_that_reveals_nothing() {
+    let app = refusing(Layer::new(newsroom()));
+    for line in REFUSED {
+        for (request, status, title, challenge) in [
+            (call(line), 401, "Unauthorized", Some("Bearer")),
+            (call(line).by(""), 403, "Forbidden", None),
+            (call(&format!("{line}/..")), 400, "Bad Request", None),
+        ] {
+            let answer = app.send(request);
+            assert_eq!((answer.status, answer.ran), (status, false), "{line}");
+            assert_eq!(answer.header("content-type"), Some("application/problem+json"));
+            assert_eq!(answer.header("www-authenticate"), challenge, "{line}");
+            let body: Value = serde_json::from_str(&answer.body).unwrap();
+            assert_eq!(body, json!({"type": "about:blank", "title": title, "status": status}));
+        }
+    }
+}
+
+#[test]
+fn one_hook_replaces_the_response_everywhere() {
+    let hook = |refusal: Refusal, head: &Head| match (refusal.kind(), header(head, "accept")) {
+        (RefusalKind::Unauthenticated, Some("text/html")) => response(303, "/login"),
+        (RefusalKind::Forbidden, _) => response(404, refusal.resource().unwrap()),
+        _ => app::default_response(refusal),
+    };
+    let layer = Layer::new(newsroom()).on_refusal(hook).challenge("Basic realm=\"news\"");
+    for layer in [layer.clone(), layer.defer("/news/{*rest}")] {
+        let app = refusing(layer);
+        for line in REFUSED {
+            let answer = app.send(call(line).header("accept", "text/html"));
+            assert_eq!((answer.status, answer.header("location")), (303, Some("/login")), "{line}");
+            let answer = app.send(call(line).by("writer"));
+            assert_eq!((answer.status, answer.header("location")), (404, Some("billing")));
+            let answer = app.send(call(line));
+            assert_eq!(answer.header("www-authenticate"), Some("Basic realm=\"news\""));
+            assert_eq!(app.status(call(line).by("accountant")), 200);
+        }
+    }
+}
+
+#[test]
+fn cors_outside_answers_a_preflight_and_labels_a_refusal() {
+    const ORIGIN: &str = "https://app.example";
+    let preflight = call("OPTIONS /billing").header("access-control-request-method", "GET");
+    let preflight = preflight.header("origin", ORIGIN);
+    let app = app::cors_outside(Layer::new(newsroom()));
+    for (request, status) in [
+        (preflight.clone(), 200),
+        (call("GET /billing").by("writer").header("origin", ORIGIN), 403),
+    ] {
+        let answer = app.send(request);
+        assert_eq!((answer.status, answer.ran), (status, false));
+        assert_eq!(answer.header("access-control-allow-origin"), Some(ORIGIN));
+    }
+    assert_eq!(app::cors_inside(Layer::new(newsroom())).status(preflight), 401);
+}
+
+#[test]
+fn authentication_in_the_wrong_place_ends_in_a_refusal() {
+    let app = app::authentication_inside(Layer::new(newsroom()), "accountant");
+    assert_eq!(app.status(call("GET /billing")), 401);
+}
