@@ -1,6 +1,7 @@
 //! What the `acl` command reads of a policy beyond the public API. It all runs the code that
 //! requests do.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 use std::sync::Arc;
 
@@ -10,7 +11,6 @@ use crate::decision::context::Context;
 use crate::decision::engine::applies;
 use crate::decision::roles::Roles;
 use crate::decision::search::search;
-use crate::error::Error;
 use crate::gate::judge::{Case, Check, Deferring};
 use crate::gate::ruling::Ground;
 use crate::model::condition::Condition;
@@ -110,6 +110,17 @@ impl Routed {
         Ok(needs)
     }
 
+    /// The resources that an annotation on this request asks about; `None` is all.
+    pub fn annotated(&self, method: &str, path: &str) -> Result<BTreeSet<Option<&str>>, BadPath> {
+        let mut resources = BTreeSet::new();
+        self.table.resolve(method, path, |matched| {
+            let entries = matched.naming_resources().into_iter();
+            resources.extend(entries.map(|entry| Some(entry?.route.resource()?.as_str())));
+            Continue(())
+        })?;
+        Ok(resources)
+    }
+
     /// The layer's answer to a request.
     pub fn verdict(&self, line: (&str, &str), caller: Option<&Roles>, with: &Context) -> Verdict {
         let case = Case::new(line, caller, &with.values);
@@ -126,9 +137,22 @@ impl Routed {
 #[derive(Debug, Clone, Copy)]
 pub struct RoleKey(RoleRef);
 
+impl RoleKey {
+    /// All roles.
+    pub const ALL: Self = Self(RoleRef::ALL);
+}
+
 /// A resource and a privilege of one policy, looked up once for many searches.
 #[derive(Debug, Clone, Copy)]
 pub struct PlaceKey(ResourceIx, PrivilegeIx);
+
+impl PlaceKey {
+    /// The same resource, with a privilege that no rule names.
+    #[must_use]
+    pub fn unnamed(self) -> Self {
+        Self(self.0, PrivilegeIx::UNNAMED)
+    }
+}
 
 /// A rule that a search meets.
 #[derive(Debug, Clone, Copy)]
@@ -142,6 +166,16 @@ impl<'a> Step<'a> {
     /// Its identity.
     pub fn id(self) -> StepId {
         StepId(self.0.role.get(), self.0.resource.get(), self.0.slot.privilege.get())
+    }
+
+    /// Whether it is this role's own rule.
+    pub fn is_for(self, role: RoleKey) -> bool {
+        self.0.role == role.0.index
+    }
+
+    /// Whether both are on one resource.
+    pub fn is_beside(self, other: Self) -> bool {
+        self.0.resource == other.0.resource
     }
 
     /// Its effect.
@@ -174,17 +208,17 @@ pub fn applies_when(
 pub struct Searcher<'a>(pub &'a Acl);
 
 impl<'a> Searcher<'a> {
-    /// Looks up a role; `None` is all roles.
-    pub fn role(self, id: Option<&str>) -> Result<RoleKey, Error> {
-        id.map_or(Ok(RoleRef::ALL), |id| self.0.engine.model.roles.find(id)).map(RoleKey)
+    /// Looks up a role.
+    pub fn role(self, id: &str) -> Option<RoleKey> {
+        self.0.engine.model.roles.get(id).map(RoleKey)
     }
 
     /// Looks up a resource and a privilege; `None` is all.
-    pub fn place(self, resource: Option<&str>, privilege: Option<&str>) -> Result<PlaceKey, Error> {
+    pub fn place(self, resource: Option<&str>, privilege: Option<&str>) -> Option<PlaceKey> {
         let model = &self.0.engine.model;
-        Ok(PlaceKey(
-            resource.map_or(Ok(ResourceIx::ALL), |id| model.resources.find(id))?,
-            privilege.map_or(Ok(PrivilegeIx::ALL), |id| model.privileges.find(id))?,
+        Some(PlaceKey(
+            resource.map_or(Some(ResourceIx::ALL), |id| model.resources.get(id))?,
+            privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.get(id))?,
         ))
     }
 

@@ -16,7 +16,7 @@ pub use crate::model::rule::{OrAll, Shown};
 pub use crate::policy::{
     decode::read_text, loader::loader_with_stand_in, save::write_atomically, suggest::did_you_mean,
 };
-pub use crate::routes::method::Method;
+pub use crate::routes::method::{DEFAULT_PRIVILEGES, Method};
 pub use crate::routes::pattern::Pattern;
 pub use crate::routes::route::{Route, Shape, Target};
 pub use crate::routes::spelling::{BadPath, encode_segment};

@@ -41,7 +41,7 @@ pub(crate) async fn migrate(pool: &PgPool) -> Result<(), StoreError> {
     Ok(transaction.commit().await?)
 }
 
-async fn version(connection: &mut PgConnection) -> Result<usize, StoreError> {
+pub(crate) async fn version(connection: &mut PgConnection) -> Result<usize, StoreError> {
     // `to_regclass` would answer from a cache that waiting for an advisory lock does not refresh.
     let exists = "SELECT EXISTS (
         SELECT FROM pg_catalog.pg_tables

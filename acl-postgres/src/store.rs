@@ -32,6 +32,12 @@ impl PolicyStore {
         Ok(Self { source, poll_interval: Duration::from_secs(5), replica: Arc::default() })
     }
 
+    /// For the `acl` command, whose readers must not create tables. Not part of the stable API.
+    #[doc(hidden)]
+    pub async fn tables_exist(pool: &PgPool) -> Result<bool, StoreError> {
+        Ok(schema::version(&mut *pool.acquire().await?).await? > 0)
+    }
+
     /// Sets the loader, to supply conditions. Set it before following.
     #[must_use]
     pub fn loader(mut self, loader: Loader) -> Self {

@@ -3,7 +3,7 @@ use std::fmt;
 use crate::error::Error;
 
 /// What each method needs unless the settings say otherwise. HEAD follows GET.
-pub(crate) const DEFAULT_PRIVILEGES: [(&str, &str); 6] = [
+pub const DEFAULT_PRIVILEGES: [(&str, &str); 6] = [
     ("GET", "read"),
     ("OPTIONS", "read"),
     ("POST", "create"),

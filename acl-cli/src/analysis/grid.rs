@@ -1,0 +1,93 @@
+//! The cells of a policy: a role, a resource and a privilege.
+
+use std::collections::BTreeSet;
+use std::iter;
+
+use acl_core::Combine;
+use acl_core::internal::{PlaceKey, RoleKey, Searcher, Step};
+use foldhash::HashMap;
+
+use super::ladder::Ladder;
+use crate::policy::Policy;
+
+/// A class of privileges.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Wanted<'a> {
+    Named(&'a str),
+    /// Any that the policy does not name. They all have one answer.
+    Other,
+    /// Every privilege in one query, as a method with no privilege needs.
+    AtOnce,
+}
+
+pub struct Grid<'a> {
+    pub policy: &'a Policy,
+    pub searcher: Searcher<'a>,
+    pub combine: Combine,
+    /// By resource, the privileges that its own rules name.
+    named: HashMap<Option<&'a str>, BTreeSet<&'a str>>,
+}
+
+impl<'a> Grid<'a> {
+    pub fn new(policy: &'a Policy) -> Self {
+        let mut named: HashMap<_, BTreeSet<_>> = HashMap::default();
+        for rule in &policy.rules {
+            let privileges = named.entry(rule.resource().map(|id| id.as_str())).or_default();
+            privileges.extend(rule.privilege().map(|id| id.as_str()));
+        }
+        Self { policy, searcher: Searcher(policy.acl()), combine: policy.acl().combine(), named }
+    }
+
+    /// "All resources", which is `None`, and then each resource.
+    pub fn resources(&self) -> impl Iterator<Item = Option<&'a str>> + use<'a> {
+        iter::once(None).chain(self.policy.acl().resources().map(|id| Some(id.as_str())))
+    }
+
+    pub fn parent(&self, resource: &str) -> Option<&'a str> {
+        self.policy.acl().resource_parent(resource).ok()?.map(|id| id.as_str())
+    }
+
+    /// The privileges whose answers on a resource can differ from [`Wanted::Other`]'s.
+    pub fn named_for(&self, resource: Option<&'a str>) -> BTreeSet<&'a str> {
+        let upwards = iter::successors(resource, |at| self.parent(at)).map(Some).chain([None]);
+        upwards.filter_map(|at| self.named.get(&at)).flatten().copied().collect()
+    }
+
+    /// `None` if the policy lacks the resource.
+    pub fn place(&self, resource: Option<&str>, wanted: Wanted<'_>) -> Option<PlaceKey> {
+        match wanted {
+            Wanted::Named(privilege) => self.searcher.place(resource, Some(privilege)),
+            Wanted::Other => self.searcher.place(resource, None).map(PlaceKey::unnamed),
+            Wanted::AtOnce => self.searcher.place(resource, None),
+        }
+    }
+
+    /// Who stands in for a caller with no known role.
+    pub fn stranger(&self) -> RoleKey {
+        self.policy.acl().anonymous().and_then(|id| self.searcher.role(id)).unwrap_or(RoleKey::ALL)
+    }
+
+    /// A role or a resource that the policy lacks is denied.
+    pub fn ladder(&self, role: Option<RoleKey>, place: Option<PlaceKey>) -> Ladder<'a> {
+        let mut ladder = Ladder::DENY;
+        if let Some((role, place)) = role.zip(place) {
+            self.searcher.search(role, place, |step| ladder.push(step, self.combine));
+        }
+        ladder.trimmed()
+    }
+
+    /// The rules that may decide: the conditional ones, and the first that is not.
+    pub fn deciding(&self, role: RoleKey, place: PlaceKey) -> Vec<Step<'a>> {
+        let mut steps = Vec::new();
+        self.searcher.search(role, place, |step| {
+            steps.push(step);
+            step.condition().is_none()
+        });
+        steps
+    }
+}
+
+/// The classes that stand for all privileges, given those that can differ.
+pub fn classes<'a>(named: impl IntoIterator<Item = &'a str>) -> impl Iterator<Item = Wanted<'a>> {
+    named.into_iter().map(Wanted::Named).chain([Wanted::Other, Wanted::AtOnce])
+}

@@ -1,0 +1,150 @@
+//! One role's answer to one question, for every way in which conditions can turn out.
+
+use std::fmt;
+
+use acl_core::internal::{Step, applies_when};
+use acl_core::{Combine, Condition, Effect};
+use foldhash::HashMap;
+
+use super::trail::Trail;
+use crate::failure::Failure;
+
+/// From the least access to the most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Answer {
+    /// Denied, whatever other roles the caller holds.
+    Veto,
+    Deny,
+    Allow,
+}
+
+impl Answer {
+    fn of(step: Step<'_>, combine: Combine) -> Self {
+        match step.effect() {
+            Effect::Allow => Self::Allow,
+            _ if step.vetoes(combine) => Self::Veto,
+            _ => Self::Deny,
+        }
+    }
+
+    fn effect(self) -> Effect {
+        if self == Self::Allow { Effect::Allow } else { Effect::Deny }
+    }
+}
+
+/// The conditional rules in the order of the search, then the answer if none applies.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Ladder<'a> {
+    rungs: Vec<(&'a Condition, Answer)>,
+    otherwise: Answer,
+}
+
+impl<'a> Ladder<'a> {
+    pub const DENY: Self = Self { rungs: Vec::new(), otherwise: Answer::Deny };
+
+    /// Takes the next rule of a search; `true` once no later rule can matter.
+    pub fn push(&mut self, step: Step<'a>, combine: Combine) -> bool {
+        let answer = Answer::of(step, combine);
+        match step.condition() {
+            Some(condition) => self.rungs.push((condition, answer)),
+            None => self.otherwise = answer,
+        }
+        step.condition().is_none()
+    }
+
+    /// Drops the last rungs where they say what would be said anyway.
+    pub fn trimmed(mut self) -> Self {
+        while self.rungs.pop_if(|(_, answer)| *answer == self.otherwise).is_some() {}
+        self
+    }
+
+    pub fn of(steps: impl IntoIterator<Item = Step<'a>>, combine: Combine) -> Self {
+        let mut ladder = Self::DENY;
+        let _ = steps.into_iter().any(|step| ladder.push(step, combine));
+        ladder.trimmed()
+    }
+
+    pub fn is_conditional(&self) -> bool {
+        !self.rungs.is_empty()
+    }
+
+    /// Whether some rung says so, without asking whether its condition can hold.
+    pub fn may(&self, answer: Answer) -> bool {
+        self.otherwise == answer || self.rungs.iter().any(|&(_, rung)| rung == answer)
+    }
+
+    pub fn answer(&self, mut value: impl FnMut(&str) -> Option<bool>) -> Answer {
+        let mut rungs = self.rungs.iter();
+        let taken = rungs.find(|(when, answer)| applies_when(answer.effect(), when, &mut value));
+        taken.map_or(self.otherwise, |&(_, answer)| answer)
+    }
+}
+
+/// Reads `denied when frozen, else allowed`.
+impl fmt::Display for Ladder<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = |answer| match answer {
+            Answer::Veto => "vetoed",
+            Answer::Deny => "denied",
+            Answer::Allow => "allowed",
+        };
+        let mut parts: Vec<_> = self
+            .rungs
+            .iter()
+            .map(|&(when, answer)| format!("{} when {when}", word(answer)))
+            .collect();
+        if self.otherwise != Answer::Deny || parts.is_empty() {
+            parts.push(word(self.otherwise).to_owned());
+        }
+        f.write_str(&parts.join(", else "))
+    }
+}
+
+/// The changes of answer that some way of the conditions shows.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Shift {
+    pub gain: bool,
+    pub loss: bool,
+    pub veto_lifted: bool,
+    pub veto_added: bool,
+}
+
+impl Shift {
+    fn note(&mut self, old: Answer, new: Answer) {
+        self.gain |= old != Answer::Allow && new == Answer::Allow;
+        self.loss |= old == Answer::Allow && new != Answer::Allow;
+        self.veto_lifted |= old == Answer::Veto && new == Answer::Deny;
+        self.veto_added |= old == Answer::Deny && new == Answer::Veto;
+    }
+}
+
+/// Compares ladders, taking a condition to answer alike in both. It remembers the hard cases.
+#[derive(Default)]
+pub struct Comparer<'a>(HashMap<[Vec<Ladder<'a>>; 2], Shift>);
+
+impl<'a> Comparer<'a> {
+    /// Each side must allow with all its ladders, so one with none allows.
+    pub fn shift(&mut self, old: &[Ladder<'a>], new: &[Ladder<'a>]) -> Result<Shift, Failure> {
+        let mut shift = Shift::default();
+        if old == new {
+            return Ok(shift);
+        }
+        let conditional = old.iter().chain(new).any(Ladder::is_conditional);
+        let key = conditional.then(|| [old.to_vec(), new.to_vec()]);
+        if let Some(&known) = key.as_ref().and_then(|key| self.0.get(key)) {
+            return Ok(known);
+        }
+        let mut trail = Trail::default();
+        loop {
+            let [old, new] = [old, new].map(|side| {
+                let answers = side.iter().map(|ladder| ladder.answer(|name| trail.value(name)));
+                answers.min().unwrap_or(Answer::Allow)
+            });
+            shift.note(old, new);
+            if !trail.advance()? {
+                self.0.extend(key.map(|key| (key, shift)));
+                return Ok(shift);
+            }
+        }
+    }
+}

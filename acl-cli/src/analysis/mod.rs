@@ -1,0 +1,6 @@
+//! A policy's infinitely many questions, as the few classes that can have different answers.
+
+pub mod grid;
+pub mod ladder;
+pub mod requests;
+pub mod trail;

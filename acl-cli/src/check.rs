@@ -1,0 +1,63 @@
+//! `acl check`.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use acl_core::Roles;
+
+use crate::failure::{Failure, Status};
+use crate::output::{BAD, FormOption, GOOD, NOTE, Output};
+use crate::question::{About, Assumption, Conclusion, Oracle, Question, Reply, Request};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  acl check policy.toml --role staff --resource news --privilege update --assume owner=true
+  acl check policy.toml --role editor --request 'POST /news/7/publish'
+
+Exit status 0 only if it is allowed however the unsettled conditions turn out.")]
+pub struct Arguments {
+    /// The policy file
+    policy: PathBuf,
+    /// A role that the caller holds; repeat for several [default: an anonymous caller]
+    #[arg(long = "role", value_name = "ROLE")]
+    roles: Vec<String>,
+    /// The resource [default: only the rules on all resources count]
+    #[arg(long)]
+    resource: Option<String>,
+    /// The privilege [default: all privileges at once]
+    #[arg(long)]
+    privilege: Option<String>,
+    /// A method and a path, judged as the middleware would
+    #[arg(long, conflicts_with_all = ["resource", "privilege"])]
+    request: Option<Request>,
+    /// Settle a condition; repeat for several
+    #[arg(long = "assume", value_name = "NAME=true|false")]
+    assumptions: Vec<Assumption>,
+    #[command(flatten)]
+    form: FormOption,
+}
+
+pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
+    let Arguments { policy, roles, resource, privilege, request, assumptions, form } = arguments;
+    let [resource, privilege] = [resource, privilege].map(|id| id.filter(|id| id != "*"));
+    let about = request.map_or(About::Access { resource, privilege }, About::Request);
+    let caller = (!roles.is_empty()).then(|| Roles::new(roles));
+    let reply = Oracle::load(&policy)?.ask(&Question { caller, about, assumptions })?;
+    out.report(&form, &reply)?;
+    Ok(Status::yes_if(reply.answer == Conclusion::Allowed))
+}
+
+impl fmt::Display for Reply {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let style = match self.answer {
+            Conclusion::Allowed => GOOD,
+            Conclusion::Denied | Conclusion::BadPath => BAD,
+            Conclusion::Deferred | Conclusion::Depends => NOTE,
+        };
+        write!(f, "{style}{}{style:#}\n{}", self.headline(), self.reasons())?;
+        match self.answer {
+            Conclusion::Depends => writeln!(f, "Settle it with --assume NAME=true or NAME=false."),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+use std::env;
+use std::io::Write;
+use std::path::PathBuf;
+
+use acl_core::internal::Shown;
+use acl_core::{Acl, Format};
+use acl_postgres::{Note, Revision, StoreError};
+use serde_json::json;
+use sqlx::PgPool;
+
+use super::Name;
+use crate::diff;
+use crate::failure::Failure;
+use crate::output::{Form, FormOption, Output, list};
+use crate::policy::Policy;
+
+#[derive(clap::Args)]
+pub struct Push {
+    /// The policy file
+    policy: PathBuf,
+    /// Refuse unless this is still the latest revision, as `acl pull` named it
+    #[arg(long, value_name = "REVISION")]
+    based_on: Option<i64>,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+#[derive(clap::Args)]
+pub struct Rollback {
+    /// The revision to return to
+    revision: i64,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+#[derive(clap::Args)]
+struct Writing {
+    /// Show the diff, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Why, for the history
+    #[arg(long, short = 'm')]
+    comment: Option<String>,
+    /// Who, for the history [default: the login name]
+    #[arg(long)]
+    author: Option<String>,
+    #[command(flatten)]
+    name: Name,
+    #[command(flatten)]
+    form: FormOption,
+}
+
+impl Push {
+    pub(super) async fn run(self, pool: &PgPool, out: &mut Output) -> Result<(), Failure> {
+        let new = Policy::load(&self.policy)?;
+        self.writing.publish(&new, self.based_on.map(Revision::new), pool, out).await
+    }
+}
+
+impl Rollback {
+    pub(super) async fn run(mut self, pool: &PgPool, out: &mut Output) -> Result<(), Failure> {
+        let acl = self.writing.name.require(pool).await?.load(Revision::new(self.revision)).await?;
+        self.writing.comment.get_or_insert(format!("Roll back to revision {}", self.revision));
+        self.writing.publish(&Policy::new(acl), None, pool, out).await
+    }
+}
+
+impl Writing {
+    /// Publishes on top of the revision that the diff was made from, or not at all.
+    async fn publish(
+        self,
+        new: &Policy,
+        expected: Option<Revision>,
+        pool: &PgPool,
+        out: &mut Output,
+    ) -> Result<(), Failure> {
+        let (latest, old) = match self.name.open_existing(pool).await? {
+            None => (None, None),
+            Some(store) => match store.latest().await {
+                Err(StoreError::Unloadable { revision, .. }) => (Some(revision), None),
+                latest => latest.map(|(revision, acl)| (Some(revision), Some(acl)))?,
+            },
+        };
+        if let Some(expected) = expected.filter(|&expected| latest != Some(expected)) {
+            let cause =
+                format!("revision {expected} is not the latest: pull again, and redo the edit");
+            return Err(Failure::Input(cause));
+        }
+        let document = |acl: &Acl| acl.save_string(Format::Json);
+        let unchanged = old.as_ref().map(document).transpose()? == Some(document(new.acl())?);
+        let basis = match (latest, &old) {
+            (None, _) => "an empty policy, since this is the first revision".to_owned(),
+            (Some(latest), None) => {
+                format!("an empty policy, since revision {latest} cannot be loaded")
+            }
+            (Some(latest), Some(_)) => format!("revision {latest}"),
+        };
+        let old = Policy::new(old.unwrap_or_default());
+        let report = diff::compare(&old, new)?;
+        let new_conditions: Vec<_> = new
+            .conditions()
+            .difference(&old.conditions())
+            .copied()
+            .filter(|&name| name != "owner")
+            .collect();
+        if self.form.format == Form::Text {
+            out.styled(&format!("Compared with {basis}:\n{report}"))?;
+            if !new_conditions.is_empty() {
+                let names = list(new_conditions.iter().map(|name| Shown(name)));
+                writeln!(out, "New conditions, which a replica must supply to load this: {names}")?;
+            }
+            out.flush()?;
+        }
+
+        let mut published = None;
+        if !self.dry_run && !unchanged {
+            let login = || env::var("USER").or(env::var("USERNAME")).unwrap_or("unknown".into());
+            let note = Note::by(self.author.unwrap_or_else(login))
+                .comment(self.comment.unwrap_or_default());
+            published = Some(self.name.open(pool).await?.publish(&note, new.acl(), latest).await?);
+        }
+        Ok(match (self.form.format, published) {
+            (Form::Json, _) => out.json(&json!({
+                "based_on": latest.map(Revision::number),
+                "published": published.map(Revision::number),
+                "new_conditions": new_conditions,
+                "diff": report,
+            })),
+            (_, Some(revision)) => writeln!(out, "Published revision {revision}."),
+            (_, None) if unchanged => writeln!(out, "The database has this policy already."),
+            (_, None) => writeln!(out, "A dry run: nothing was written."),
+        }?)
+    }
+}

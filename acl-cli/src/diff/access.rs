@@ -1,0 +1,179 @@
+//! Changes in who has which privilege on which resource.
+
+use std::slice::from_ref;
+
+use foldhash::fast::RandomState;
+use foldhash::{HashMap, HashSet};
+use serde::Serialize;
+
+use super::callers::{Caller, Who};
+use crate::analysis::grid::{Grid, Wanted, classes};
+use crate::analysis::ladder::{Answer, Comparer, Ladder};
+use crate::failure::Failure;
+
+type IndexMap<K, V> = indexmap::IndexMap<K, V, RandomState>;
+type IndexSet<K> = indexmap::IndexSet<K, RandomState>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Direction {
+    Gain,
+    Loss,
+    /// A gain for those who hold the role beside one that is allowed.
+    VetoLifted,
+    VetoAdded,
+}
+
+impl Direction {
+    pub fn is_gain(self) -> bool {
+        matches!(self, Self::Gain | Self::VetoLifted)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Kind<'a> {
+    pub direction: Direction,
+    /// The old answer and the new, where either has conditions.
+    pub conditions: Option<[Ladder<'a>; 2]>,
+}
+
+/// Each of these callers changes in this way for each of these privileges and resources.
+pub struct Change<'a> {
+    pub kind: Kind<'a>,
+    pub who: Vec<Who<'a>>,
+    pub privileges: Vec<Wanted<'a>>,
+    pub resources: Vec<Option<&'a str>>,
+}
+
+pub struct Changes<'a> {
+    pub changes: Vec<Change<'a>>,
+    /// Those that either policy names.
+    pub privileges: Vec<&'a str>,
+    /// Each resource's parent, under the new policy if that has it.
+    pub parents: IndexMap<&'a str, Option<&'a str>>,
+}
+
+/// Privileges with one answer on one resource, by their positions among all classes.
+struct Column<'a> {
+    wanted: Wanted<'a>,
+    /// The policy whose list of privileges leaves these out, if only one does. Annotations and
+    /// `Access` refuse them there, whatever the rules say.
+    unlisted_in: Option<usize>,
+    members: Vec<usize>,
+}
+
+pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Changes<'a>, Failure> {
+    let lists = grids.each_ref().map(|grid| grid.policy.privileges());
+    let privileges: IndexSet<_> = lists.iter().rev().flatten().copied().collect();
+    let all: Vec<_> = classes(privileges.iter().copied()).collect();
+    let lists = lists.map(HashSet::from_iter);
+    let unlisted_in = |wanted: Wanted<'_>| {
+        let listed = [0, 1].map(|side| match wanted {
+            Wanted::Named(id) if lists[side].contains(id) => true,
+            _ => wanted == Wanted::AtOnce || !grids[side].policy.declares_privileges(),
+        });
+        (listed[0] != listed[1]).then_some(usize::from(listed[0]))
+    };
+
+    let resources: IndexSet<_> = grids.iter().rev().flat_map(Grid::resources).collect();
+    let mut comparer = Comparer::default();
+    let (mut kinds, mut sets) = (IndexSet::default(), IndexSet::default());
+    let mut places = IndexMap::<_, Vec<_>>::default();
+    let mut found: Vec<Vec<(usize, Vec<usize>)>> = vec![Vec::new(); callers.len()];
+    for &resource in &resources {
+        let near: HashSet<_> = grids.iter().flat_map(|grid| grid.named_for(resource)).collect();
+        let mut columns = IndexMap::<_, Vec<_>>::default();
+        for (at, &wanted) in all.iter().enumerate() {
+            let far = matches!(wanted, Wanted::Named(id) if !near.contains(id));
+            let stand_in = if far { Wanted::Other } else { wanted };
+            columns.entry((stand_in, unlisted_in(wanted))).or_default().push(at);
+        }
+        for ((wanted, unlisted_in), members) in columns {
+            let column = Column { wanted, unlisted_in, members };
+            column.compare(grids, callers, resource, &mut comparer, |caller, kind| {
+                let (kind, found) = (kinds.insert_full(kind).0, &mut found[caller]);
+                match found.iter_mut().find(|(known, _)| *known == kind) {
+                    Some((_, members)) => members.extend(&column.members),
+                    None => found.push((kind, column.members.clone())),
+                }
+            })?;
+        }
+        for (caller, found) in found.iter_mut().enumerate() {
+            for (kind, mut members) in found.drain(..) {
+                members.sort_unstable();
+                members.dedup();
+                places
+                    .entry((caller, kind, sets.insert_full(members).0))
+                    .or_default()
+                    .push(resource);
+            }
+        }
+    }
+
+    places.sort_unstable_keys();
+    let mut groups = IndexMap::<_, Vec<_>>::default();
+    for ((caller, kind, set), resources) in places {
+        groups.entry((kind, set, resources)).or_default().push(callers[caller].who);
+    }
+    let change = |((kind, set, resources), who): ((usize, usize, _), _)| {
+        let privileges = sets[set].iter().map(|&at| all[at]).collect();
+        Change { kind: kinds[kind].clone(), who, privileges, resources }
+    };
+    let parent = |id| grids[usize::from(grids[1].policy.acl().has_resource(id))].parent(id);
+    Ok(Changes {
+        changes: groups.into_iter().map(change).collect(),
+        privileges: privileges.into_iter().collect(),
+        parents: resources.iter().flatten().map(|&id| (id, parent(id))).collect(),
+    })
+}
+
+impl<'a> Column<'a> {
+    fn compare(
+        &self,
+        grids: &[Grid<'a>; 2],
+        callers: &[Caller<'a>],
+        resource: Option<&str>,
+        comparer: &mut Comparer<'a>,
+        mut take: impl FnMut(usize, Kind<'a>),
+    ) -> Result<(), Failure> {
+        let places = grids.each_ref().map(|grid| grid.place(resource, self.wanted));
+        let unlisted = self
+            .unlisted_in
+            .map(|lacking| [0, 1].map(|side| places[side].filter(|_| side != lacking)));
+        for places in [Some(places), unlisted].into_iter().flatten() {
+            let ladders = |caller: &Caller<'_>| {
+                [0, 1].map(|side| grids[side].ladder(caller.keys[side], places[side]))
+            };
+            let mut allowed_roles = HashMap::default();
+            for (at, caller) in callers.iter().enumerate() {
+                let [old, new] = ladders(caller);
+                if old == new {
+                    continue;
+                }
+                let shift = caller.own(comparer.shift(from_ref(&old), from_ref(&new))?);
+                // Two roles are enough to know whether any but a given one is allowed.
+                let mut another_is_allowed = |side: usize| {
+                    let allowed: &mut Vec<_> = allowed_roles.entry(side).or_insert_with(|| {
+                        let allowed = |other: &&Caller<'_>| ladders(other)[side].may(Answer::Allow);
+                        let roles = callers.iter().filter(|other| other.is_role());
+                        roles.filter(allowed).map(|other| other.who).take(2).collect()
+                    });
+                    allowed.iter().any(|&who| who != caller.who)
+                };
+                for (direction, happens) in [
+                    (Direction::Gain, shift.gain),
+                    (Direction::Loss, shift.loss),
+                    (Direction::VetoLifted, shift.veto_lifted && another_is_allowed(1)),
+                    (Direction::VetoAdded, shift.veto_added && another_is_allowed(0)),
+                ] {
+                    if happens {
+                        let conditional = old.is_conditional() || new.is_conditional();
+                        let conditions = conditional.then(|| [old.clone(), new.clone()]);
+                        take(at, Kind { direction, conditions });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,176 @@
+//! A diff, for people and for scripts.
+
+use std::fmt;
+
+use acl_core::internal::Shown;
+use foldhash::{HashMap, HashSet};
+use indexmap::IndexMap;
+use serde::{Serialize, Serializer};
+
+use super::access::{self, Direction};
+use super::callers::Who;
+use super::requests;
+use crate::analysis::grid::Wanted;
+use crate::output::{BAD, GOOD, NOTE, STRONG, list};
+
+#[derive(Serialize)]
+pub struct Report<'a> {
+    pub any_gain: bool,
+    pub any_loss: bool,
+    #[serde(serialize_with = "entries")]
+    access: access::Changes<'a>,
+    requests: Vec<requests::Change<'a>>,
+}
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    change: Direction,
+    who: &'a [Who<'a>],
+    /// `null` is all resources.
+    resources: &'a [Option<&'a str>],
+    privileges: Vec<&'a str>,
+    other_privileges: bool,
+    all_at_once: bool,
+    /// The old answer and the new, where either has conditions.
+    before: Option<String>,
+    after: Option<String>,
+}
+
+fn entry<'a>(change: &'a access::Change<'a>) -> Entry<'a> {
+    let named = |wanted: &Wanted<'a>| if let Wanted::Named(id) = wanted { Some(*id) } else { None };
+    let side = |side: usize| change.kind.conditions.as_ref().map(|both| both[side].to_string());
+    Entry {
+        change: change.kind.direction,
+        who: &change.who,
+        resources: &change.resources,
+        privileges: change.privileges.iter().filter_map(named).collect(),
+        other_privileges: change.privileges.contains(&Wanted::Other),
+        all_at_once: change.privileges.contains(&Wanted::AtOnce),
+        before: side(0),
+        after: side(1),
+    }
+}
+
+fn entries<S: Serializer>(access: &access::Changes<'_>, to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(access.changes.iter().map(entry))
+}
+
+impl<'a> Report<'a> {
+    pub(super) fn new(access: access::Changes<'a>, requests: Vec<requests::Change<'a>>) -> Self {
+        let has =
+            |gain| access.changes.iter().any(|change| change.kind.direction.is_gain() == gain);
+        let any_gain = has(true) || requests.iter().any(|change| !change.gains.is_empty());
+        let any_loss = has(false) || requests.iter().any(|change| !change.losses.is_empty());
+        Self { any_gain, any_loss, access, requests }
+    }
+
+    fn privileges(&self, entry: &Entry<'_>) -> String {
+        let shown = |ids: &mut dyn Iterator<Item = &&str>| list(ids.map(|id| Shown(id)));
+        if entry.other_privileges {
+            let but = shown(
+                &mut self.access.privileges.iter().filter(|id| !entry.privileges.contains(id)),
+            );
+            return format!("every privilege{}{but}", if but.is_empty() { "" } else { " but " });
+        }
+        let at_once = entry.all_at_once.then(|| "all privileges at once".to_owned());
+        list(entry.privileges.iter().map(|id| Shown(id).to_string()).chain(at_once))
+    }
+
+    /// Lists the resources or, if they include "all resources" and that is shorter, the others.
+    fn resources(&self, resources: &[Option<&str>], sizes: &HashMap<&str, usize>) -> String {
+        let parents = &self.access.parents;
+        if resources.first() != Some(&None) || 2 * resources.len() <= parents.len() + 1 {
+            return self.subtrees(resources, sizes);
+        }
+        let listed: HashSet<_> = resources.iter().collect();
+        let others = parents.keys().map(|&id| Some(id)).filter(|id| !listed.contains(id));
+        match self.subtrees(&others.collect::<Vec<_>>(), sizes) {
+            but if but.is_empty() => "every resource".to_owned(),
+            but => format!("every resource but {but}"),
+        }
+    }
+
+    /// Names a whole subtree by its root. `sizes` counts the resources in each subtree.
+    fn subtrees(&self, resources: &[Option<&str>], sizes: &HashMap<&str, usize>) -> String {
+        let present = self.subtree_sizes(resources.iter().copied().flatten());
+        let whole: HashSet<_> =
+            present.iter().filter(|(id, size)| sizes[*id] == **size).map(|(id, _)| *id).collect();
+        list(resources.iter().filter_map(|&resource| match resource {
+            Some(id) if self.access.parents[id].is_some_and(|parent| whole.contains(parent)) => {
+                None
+            }
+            Some(id) if whole.contains(id) && sizes[id] > 1 => {
+                Some(format!("{} and below", Shown(id)))
+            }
+            None => Some("paths with no resource".to_owned()),
+            Some(id) => Some(Shown(id).to_string()),
+        }))
+    }
+
+    fn subtree_sizes<'s>(
+        &'s self,
+        members: impl Iterator<Item = &'s str>,
+    ) -> HashMap<&'s str, usize> {
+        let mut sizes = HashMap::default();
+        for at in
+            members.flat_map(|id| std::iter::successors(Some(id), |at| self.access.parents[at]))
+        {
+            *sizes.entry(at).or_default() += 1;
+        }
+        sizes
+    }
+
+    fn write_access(&self, f: &mut fmt::Formatter<'_>, gains: bool) -> fmt::Result {
+        let mut by_who = IndexMap::<_, Vec<_>>::new();
+        for change in self.access.changes.iter().filter(|c| c.kind.direction.is_gain() == gains) {
+            by_who.entry(&change.who).or_default().push(entry(change));
+        }
+        let (title, sign, style) = if gains { ("Gains", '+', GOOD) } else { ("Losses", '-', BAD) };
+        if !by_who.is_empty() {
+            writeln!(f, "{style}{title}{style:#}")?;
+        }
+        let sizes = self.subtree_sizes(self.access.parents.keys().copied());
+        for (who, entries) in by_who {
+            writeln!(f, "  {STRONG}{}{STRONG:#}", list(who))?;
+            for entry in entries {
+                let (to, on) = (self.privileges(&entry), self.resources(entry.resources, &sizes));
+                write!(f, "    {style}{sign}{style:#} {to} on {on}")?;
+                f.write_str(match entry.change {
+                    Direction::VetoLifted => ", through other roles: no longer a veto",
+                    Direction::VetoAdded => ", through other roles: now a veto",
+                    Direction::Gain | Direction::Loss => "",
+                })?;
+                if let Some((before, after)) = entry.before.zip(entry.after) {
+                    write!(f, " (was {before}; now {after})")?;
+                }
+                writeln!(f)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Report<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.any_gain && !self.any_loss {
+            return writeln!(f, "Nobody gains or loses any access.");
+        }
+        self.write_access(f, true)?;
+        self.write_access(f, false)?;
+        if !self.requests.is_empty() {
+            writeln!(f, "{NOTE}Requests that ask for something else{NOTE:#}")?;
+        }
+        for requests::Change { requests, before, after, gains, losses } in &self.requests {
+            for span in requests {
+                writeln!(f, "  {STRONG}{} on {}{STRONG:#}", span.methods_named, list(&span.paths))?;
+            }
+            writeln!(f, "    was: {before}\n    now: {after}")?;
+            for (who, sign, style) in [(gains, '+', GOOD), (losses, '-', BAD)] {
+                if !who.is_empty() {
+                    writeln!(f, "    {style}{sign}{style:#} {}", list(who))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,238 @@
+//! Changes in who may make which request, where the request now asks for something else. Where it
+//! asks for the same, the changes in access say it all.
+
+use std::collections::BTreeSet;
+
+use acl_core::IdKind;
+use acl_core::internal::{Demand, OrAll};
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::callers::{Caller, Who};
+use crate::analysis::grid::{Grid, Wanted, classes};
+use crate::analysis::ladder::{Answer, Comparer, Ladder};
+use crate::analysis::requests::Requests;
+use crate::failure::Failure;
+use crate::output::list;
+
+type Demands<'a> = BTreeSet<Demand<'a>>;
+
+/// What a class of requests asks under one policy.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Ask<'a> {
+    Layer(Demands<'a>),
+    /// Any privilege on these resources, if the route has an annotation.
+    Annotation(BTreeSet<Option<&'a str>>),
+}
+
+#[derive(Serialize)]
+pub struct Change<'a> {
+    pub requests: Vec<Span>,
+    pub before: String,
+    pub after: String,
+    pub gains: BTreeSet<Who<'a>>,
+    pub losses: BTreeSet<Who<'a>>,
+}
+
+/// Each of these methods on each of these paths.
+#[derive(Serialize)]
+pub struct Span {
+    #[serde(skip)]
+    pub methods_named: String,
+    pub methods: Vec<String>,
+    pub paths: Vec<String>,
+}
+
+#[derive(Default)]
+struct Effects<'a> {
+    gains: BTreeSet<Who<'a>>,
+    losses: BTreeSet<Who<'a>>,
+}
+
+pub fn changes<'a>(
+    grids: &[Grid<'a>; 2],
+    callers: &[Caller<'a>],
+) -> Result<Vec<Change<'a>>, Failure> {
+    let routed = grids.each_ref().map(|grid| &grid.policy.routed);
+    let requests = Requests::of(&routed)?;
+    let mut judge = Judge { grids, callers, comparer: Comparer::default() };
+    let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
+    for (path_at, path) in requests.paths.iter().enumerate() {
+        for (method_at, method) in requests.methods.iter().enumerate() {
+            let layer = routed.map(|routed| {
+                let needs = routed.needs(method, &path.example).unwrap_or_default();
+                let demands = needs.into_iter().map(|need| need.demand);
+                Ask::Layer(demands.filter(|&demand| demand != Demand::Public).collect())
+            });
+            let annotation = routed.map(|routed| {
+                Ask::Annotation(routed.annotated(method, &path.example).unwrap_or_default())
+            });
+            for asks in [layer, annotation].into_iter().filter(|[old, new]| old != new) {
+                if !groups.contains_key(&asks) {
+                    groups.insert(asks.clone(), (judge.effects(&asks)?, IndexMap::new()));
+                }
+                groups[&asks].1.entry(path_at).or_default().push(method_at);
+            }
+        }
+    }
+
+    // Most routes have no annotation, so those lines name only whom the layer's lines do not.
+    let mut named = IndexMap::<usize, Effects<'a>>::new();
+    for ([ask, _], (effects, by_path)) in &groups {
+        for &path in by_path.keys().filter(|_| matches!(ask, Ask::Layer(_))) {
+            let named = named.entry(path).or_default();
+            named.gains.extend(&effects.gains);
+            named.losses.extend(&effects.losses);
+        }
+    }
+    let mut changes = Vec::new();
+    for ([old, new], (Effects { mut gains, mut losses }, by_path)) in groups {
+        if matches!(old, Ask::Annotation(_)) {
+            let unnamed = |has: &dyn Fn(&Effects<'a>) -> bool| {
+                !by_path.keys().all(|path| named.get(path).is_some_and(has))
+            };
+            gains.retain(|who| unnamed(&|named| named.gains.contains(who)));
+            losses.retain(|who| unnamed(&|named| named.losses.contains(who)));
+        }
+        if gains.is_empty() && losses.is_empty() {
+            continue;
+        }
+        let mut by_methods = IndexMap::<_, Vec<_>>::new();
+        for (path, methods) in by_path {
+            by_methods.entry(methods).or_default().push(requests.paths[path].shown.clone());
+        }
+        let span = |(methods, paths): (Vec<usize>, _)| Span {
+            methods_named: requests.name_methods(&methods),
+            methods: methods.into_iter().map(|at| requests.methods[at].clone()).collect(),
+            paths,
+        };
+        let requests = by_methods.into_iter().map(span).collect();
+        changes.push(Change { requests, before: old.words(), after: new.words(), gains, losses });
+    }
+    Ok(changes)
+}
+
+impl Ask<'_> {
+    fn words(&self) -> String {
+        let resource = |id| OrAll(IdKind::Resource, id);
+        match self {
+            Self::Annotation(resources) => {
+                format!(
+                    "annotations, if any, ask about {}",
+                    list(resources.iter().copied().map(resource))
+                )
+            }
+            Self::Layer(demands) if demands.is_empty() => "public".to_owned(),
+            Self::Layer(demands) => list(demands.iter().map(|&demand| match demand {
+                Demand::Privilege(to, on) => {
+                    format!("needs {} on {}", OrAll(IdKind::Privilege, to), resource(on))
+                }
+                _ => "left to the handler".to_owned(),
+            })),
+        }
+    }
+}
+
+struct Judge<'j, 'a> {
+    grids: &'j [Grid<'a>; 2],
+    callers: &'j [Caller<'a>],
+    comparer: Comparer<'a>,
+}
+
+/// Under each policy, the checks that must all allow.
+type Checks<'a> = [Vec<(Option<&'a str>, Wanted<'a>)>; 2];
+
+impl<'a> Judge<'_, 'a> {
+    fn effects(&mut self, asks: &[Ask<'a>; 2]) -> Result<Effects<'a>, Failure> {
+        let mut effects = Effects::default();
+        match asks {
+            [Ask::Layer(old), Ask::Layer(new)] => {
+                let checks = [old, new].map(|demands| {
+                    let checks = demands.iter().filter_map(|&demand| match demand {
+                        Demand::Privilege(to, on) => {
+                            Some((on, to.map_or(Wanted::AtOnce, Wanted::Named)))
+                        }
+                        _ => None,
+                    });
+                    checks.collect()
+                });
+                let deferred = [old, new].map(|demands| demands.contains(&Demand::Deferred));
+                self.compare(&checks, deferred, &mut effects)?;
+            }
+            [Ask::Annotation(old), Ask::Annotation(new)] => {
+                let sides = [old, new].into_iter().zip(self.grids);
+                let named =
+                    sides.flat_map(|(on, grid)| on.iter().flat_map(|&on| grid.named_for(on)));
+                for wanted in classes(named.collect::<BTreeSet<_>>()) {
+                    let checks = [old, new].map(|on| on.iter().map(|&on| (on, wanted)).collect());
+                    self.compare(&checks, [false; 2], &mut effects)?;
+                }
+            }
+            _ => {}
+        }
+        Ok(effects)
+    }
+
+    fn compare(
+        &mut self,
+        checks: &Checks<'a>,
+        deferred: [bool; 2],
+        effects: &mut Effects<'a>,
+    ) -> Result<(), Failure> {
+        let grids = self.grids;
+        let places = [0, 1].map(|side| {
+            checks[side]
+                .iter()
+                .map(|&(on, wanted)| grids[side].place(on, wanted))
+                .collect::<Vec<_>>()
+        });
+        let mut roles = Vec::new();
+        let (mut role_gains, mut role_loses) = (false, false);
+        for caller in self.callers {
+            let ladders = [0, 1].map(|side| -> Vec<_> {
+                places[side].iter().map(|&at| grids[side].ladder(caller.keys[side], at)).collect()
+            });
+            let mut shift = self.comparer.shift(&ladders[0], &ladders[1])?;
+            // Whoever passes the layer both times gains or loses the handler's own check.
+            if ladders.iter().flatten().all(|ladder| ladder.may(Answer::Allow)) {
+                shift.gain |= deferred == [true, false];
+                shift.loss |= deferred == [false, true];
+            }
+            let shift = caller.own(shift);
+            effects.gains.extend(shift.gain.then_some(caller.who));
+            effects.losses.extend(shift.loss.then_some(caller.who));
+            if caller.is_role() {
+                (role_gains, role_loses) = (role_gains | shift.gain, role_loses | shift.loss);
+                roles.push(ladders);
+            }
+        }
+        let gains = !role_gains && several_roles_may_pass_only(1, checks, &roles);
+        let loses = !role_loses && several_roles_may_pass_only(0, checks, &roles);
+        effects.gains.extend(gains.then_some(Who::SeveralRoles));
+        effects.losses.extend(loses.then_some(Who::SeveralRoles));
+        Ok(())
+    }
+}
+
+/// Whether some roles together may meet every check of `side`, and fail one that only the other
+/// side makes. With conditions it may say yes wrongly, and never no.
+fn several_roles_may_pass_only(
+    side: usize,
+    checks: &Checks<'_>,
+    roles: &[[Vec<Ladder<'_>>; 2]],
+) -> bool {
+    let other = 1 - side;
+    let always_vetoes =
+        |ladder: &Ladder<'_>| !ladder.may(Answer::Allow) && !ladder.may(Answer::Deny);
+    let holdable: Vec<_> =
+        roles.iter().filter(|role| !role[side].iter().any(always_vetoes)).collect();
+    let met_by = |team: &[&[Vec<Ladder<'_>>; 2]]| {
+        (0..checks[side].len()).all(|at| team.iter().any(|role| role[side][at].may(Answer::Allow)))
+    };
+    (0..checks[other].len()).filter(|&at| !checks[side].contains(&checks[other][at])).any(|at| {
+        let denied = |role: &&[Vec<Ladder<'_>>; 2]| role[other][at].may(Answer::Deny);
+        let team: Vec<_> = holdable.iter().copied().filter(denied).collect();
+        let vetoes = holdable.iter().any(|role| role[other][at].may(Answer::Veto));
+        (checks[side].len() > 1 && met_by(&team)) || (vetoes && met_by(&holdable))
+    })
+}

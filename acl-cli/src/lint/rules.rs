@@ -1,0 +1,161 @@
+//! Findings about rules, from one search in every cell.
+
+use acl_core::internal::{OrAll, PlaceKey, RoleKey, Shown, Step, StepId};
+use acl_core::{Effect, IdKind};
+use foldhash::{HashMap, HashSet};
+
+use super::{Kind, Report};
+use crate::analysis::grid::{Grid, Wanted, classes};
+use crate::analysis::ladder::{Comparer, Ladder, Shift};
+use crate::failure::Failure;
+
+struct Subject<'a> {
+    /// `None` for anonymous callers where they have no role.
+    id: Option<&'a str>,
+    key: RoleKey,
+    parents: Vec<(&'a str, RoleKey)>,
+    /// Whether it has an allow of its own.
+    allows: bool,
+}
+
+struct Cell<'c, 'a> {
+    subject: &'c Subject<'a>,
+    resource: Option<&'a str>,
+    wanted: Wanted<'a>,
+    place: PlaceKey,
+}
+
+struct Inspector<'i, 'a> {
+    grid: &'i Grid<'a>,
+    report: &'i mut Report,
+    comparer: Comparer<'a>,
+    /// The rules that some search meets, and whether an answer needs them.
+    needed: HashMap<StepId, bool>,
+    /// One finding for each role and pair of rules.
+    seen: HashSet<(Option<&'a str>, StepId, StepId)>,
+}
+
+pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
+    let subjects = subjects(grid);
+    let (comparer, needed, seen) = Default::default();
+    let mut inspector = Inspector { grid, report, comparer, needed, seen };
+    let mut steps = Vec::new();
+    for resource in grid.resources() {
+        for wanted in classes(grid.named_for(resource)) {
+            let Some(place) = grid.place(resource, wanted) else { continue };
+            for subject in &subjects {
+                steps.clear();
+                grid.searcher.search(subject.key, place, |step| {
+                    steps.push(step);
+                    step.condition().is_none()
+                });
+                let Some(&first) = steps.first() else { continue };
+                let cell = Cell { subject, resource, wanted, place };
+                inspector.note_needed(&cell, &steps)?;
+                if !first.is_for(subject.key)
+                    && !first.is_for(RoleKey::ALL)
+                    && wanted != Wanted::AtOnce
+                {
+                    inspector.inherited_deny(&cell, first);
+                    inspector.parent_order(&cell, first);
+                }
+            }
+        }
+    }
+    for step in grid.searcher.steps() {
+        let why = match inspector.needed.get(&step.id()) {
+            Some(true) => continue,
+            Some(false) => "changes no answer",
+            None => "is never reached: another rule always decides first",
+        };
+        inspector.report.add(Kind::IdleRule, format!("`{}` {why}", grid.searcher.rule(step)));
+    }
+    Ok(())
+}
+
+fn subjects<'a>(grid: &Grid<'a>) -> Vec<Subject<'a>> {
+    let acl = grid.policy.acl();
+    let keyed = |id: &'a acl_core::RoleId| Some((id.as_str(), grid.searcher.role(id)?));
+    let allows = grid.policy.rules.iter().filter(|rule| rule.effect() == Effect::Allow);
+    let allowed: HashSet<_> = allows.filter_map(|rule| Some(rule.role()?.as_str())).collect();
+    let roles = acl.roles().filter_map(keyed).map(|(id, key)| {
+        let parents = acl.role_parents(id).into_iter().flatten().filter_map(keyed).collect();
+        Subject { id: Some(id), key, parents, allows: allowed.contains(id) }
+    });
+    let nobody = Subject { id: None, key: RoleKey::ALL, parents: Vec::new(), allows: false };
+    roles.chain(acl.anonymous().is_none().then_some(nobody)).collect()
+}
+
+impl<'a> Inspector<'_, 'a> {
+    fn note_needed(&mut self, cell: &Cell<'_, 'a>, steps: &[Step<'a>]) -> Result<(), Failure> {
+        let Grid { searcher, combine, .. } = *self.grid;
+        for step in steps {
+            let needed = self.needed.entry(step.id()).or_default();
+            if !*needed {
+                let mut without = Ladder::DENY;
+                searcher.search(cell.subject.key, cell.place, |other| {
+                    other.id() != step.id() && without.push(other, combine)
+                });
+                let with = Ladder::of(steps.iter().copied(), combine);
+                *needed = self.comparer.shift(&[with], &[without.trimmed()])? != Shift::default();
+            }
+        }
+        Ok(())
+    }
+
+    fn inherited_deny(&mut self, cell: &Cell<'_, 'a>, deny: Step<'a>) {
+        let Subject { id, key, allows, .. } = *cell.subject;
+        if deny.effect() != Effect::Deny || !allows {
+            return;
+        }
+        let mut own = None;
+        self.grid.searcher.search(key, cell.place, |step| {
+            own = Some(step).filter(|step| step.is_for(key));
+            own.is_some()
+        });
+        if let Some(allow) = own.filter(|step| step.effect() == Effect::Allow)
+            && self.seen.insert((id, deny.id(), allow.id()))
+        {
+            let [deny, allow] = [deny, allow].map(|step| self.grid.searcher.rule(step));
+            let role = OrAll(IdKind::Role, id);
+            let message = format!("{role} inherits `{deny}`, which beats its own `{allow}`");
+            self.report.add(Kind::InheritedDeny, message);
+        }
+    }
+
+    /// Whichever parent is listed last is searched first, so each parent's own rules on the
+    /// deciding resource are what some order would give.
+    fn parent_order(&mut self, cell: &Cell<'_, 'a>, first: Step<'a>) {
+        let Subject { id, parents, .. } = cell.subject;
+        if parents.len() < 2 {
+            return;
+        }
+        let (mut winner, mut rival) = (None, None);
+        for &(name, parent) in parents.iter().rev() {
+            self.grid.searcher.search(parent, cell.place, |step| {
+                if step.is_beside(first) && !step.is_for(RoleKey::ALL) {
+                    let slot =
+                        if step.effect() == first.effect() { &mut winner } else { &mut rival };
+                    slot.get_or_insert((name, step));
+                }
+                true
+            });
+        }
+        if let Some(((winner, _), (loser, rival))) = winner.zip(rival)
+            && self.seen.insert((*id, first.id(), rival.id()))
+        {
+            let [first, rival] = [first, rival].map(|step| self.grid.searcher.rule(step));
+            let privilege = match cell.wanted {
+                Wanted::Named(id) => Shown(id).to_string(),
+                _ => "other privileges".to_owned(),
+            };
+            let (role, on) = (OrAll(IdKind::Role, *id), OrAll(IdKind::Resource, cell.resource));
+            let (winner, loser) = (Shown(winner), Shown(loser));
+            let message = format!(
+                "for {role} and {privilege} on {on}, `{first}` beats `{rival}` only because \
+                 {winner} is listed after {loser}"
+            );
+            self.report.add(Kind::ParentOrder, message);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Every answer of a policy, for the formats to lay out.
+
+use acl_core::IdKind;
+use acl_core::internal::{DEFAULT_PRIVILEGES, RoleKey};
+use foldhash::HashMap;
+use indexmap::IndexSet;
+use serde::Serialize;
+
+use crate::analysis::grid::{Grid, Wanted};
+use crate::analysis::ladder::{Answer, Ladder};
+use crate::failure::Failure;
+use crate::policy::Policy;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Access {
+    Allowed,
+    Conditional,
+    Denied,
+}
+
+/// What several cells have in common.
+#[derive(Serialize)]
+pub struct Decision {
+    pub answer: Access,
+    /// The rules that may decide, in order. With none, the default denies.
+    pub rules: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Column<'a> {
+    /// `None` for anonymous callers where they have no role.
+    pub id: Option<&'a str>,
+    pub parents: Vec<&'a str>,
+    pub anonymous: bool,
+}
+
+#[derive(Serialize)]
+pub struct Row<'a> {
+    /// `None` is all resources.
+    pub id: Option<&'a str>,
+    pub depth: usize,
+}
+
+#[derive(Serialize)]
+pub struct Sheet<'a> {
+    pub roles: Vec<Column<'a>>,
+    /// Each is followed by its subtree.
+    pub resources: Vec<Row<'a>>,
+    /// The last is `None`: any other.
+    pub privileges: Vec<Option<&'a str>>,
+    pub decisions: Vec<Decision>,
+    /// Positions in `decisions`: by resource, then role, then privilege.
+    cells: Vec<u32>,
+}
+
+#[derive(Serialize)]
+pub struct Line<'a> {
+    pub role: Option<&'a str>,
+    pub resource: Option<&'a str>,
+    pub privilege: Option<&'a str>,
+    #[serde(flatten)]
+    pub decision: &'a Decision,
+}
+
+impl<'a> Sheet<'a> {
+    /// An empty filter keeps everything.
+    pub fn new(
+        policy: &'a Policy,
+        roles: &[String],
+        resources: &[String],
+    ) -> Result<Self, Failure> {
+        roles.iter().try_for_each(|id| policy.check_name(IdKind::Role, id))?;
+        resources.iter().try_for_each(|id| policy.check_name(IdKind::Resource, id))?;
+        let grid = Grid::new(policy);
+        let mut sheet = Self {
+            roles: columns(policy, roles),
+            resources: rows(&grid, resources),
+            privileges: privileges(policy),
+            decisions: Vec::new(),
+            cells: Vec::new(),
+        };
+        let mut known = HashMap::default();
+        for row in &sheet.resources {
+            let place =
+                |id: &Option<_>| grid.place(row.id, id.map_or(Wanted::Other, Wanted::Named));
+            let places: Vec<_> = sheet.privileges.iter().filter_map(place).collect();
+            for column in &sheet.roles {
+                let role = column.id.and_then(|id| grid.searcher.role(id)).unwrap_or(RoleKey::ALL);
+                for &place in &places {
+                    let steps = grid.deciding(role, place);
+                    let ids: Vec<_> = steps.iter().map(|step| step.id()).collect();
+                    sheet.cells.push(*known.entry(ids).or_insert_with(|| {
+                        let ladder = Ladder::of(steps.iter().copied(), grid.combine);
+                        let answer = match (ladder.may(Answer::Allow), ladder.is_conditional()) {
+                            (false, _) => Access::Denied,
+                            (true, true) => Access::Conditional,
+                            (true, false) => Access::Allowed,
+                        };
+                        let rules = steps.iter().map(|&step| grid.searcher.rule(step).to_string());
+                        sheet.decisions.push(Decision { answer, rules: rules.collect() });
+                        sheet.decisions.len() as u32 - 1
+                    }));
+                }
+            }
+        }
+        Ok(sheet)
+    }
+
+    /// The decision for each privilege.
+    pub fn cell(
+        &self,
+        row: usize,
+        column: usize,
+    ) -> impl Iterator<Item = (Option<&'a str>, &Decision)> {
+        let cells = &self.cells[(row * self.roles.len() + column) * self.privileges.len()..];
+        self.privileges.iter().zip(cells).map(|(&id, &at)| (id, &self.decisions[at as usize]))
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
+        self.roles.iter().enumerate().flat_map(move |(column, &Column { id: role, .. })| {
+            self.resources.iter().enumerate().flat_map(move |(row, &Row { id: resource, .. })| {
+                let cell = self.cell(row, column);
+                cell.map(move |(privilege, decision)| Line { role, resource, privilege, decision })
+            })
+        })
+    }
+}
+
+fn columns<'a>(policy: &'a Policy, only: &[String]) -> Vec<Column<'a>> {
+    let acl = policy.acl();
+    let nobody = Column { id: None, parents: Vec::new(), anonymous: true };
+    let roles =
+        acl.roles().filter(|id| only.is_empty() || only.iter().any(|kept| kept == id.as_str()));
+    let roles = roles.map(|id| Column {
+        id: Some(id),
+        parents: acl.role_parents(id).into_iter().flatten().map(|id| id.as_str()).collect(),
+        anonymous: acl.anonymous() == Some(id),
+    });
+    (only.is_empty() && acl.anonymous().is_none())
+        .then_some(nobody)
+        .into_iter()
+        .chain(roles)
+        .collect()
+}
+
+fn rows<'a>(grid: &Grid<'a>, only: &[String]) -> Vec<Row<'a>> {
+    let mut children = HashMap::<_, Vec<_>>::default();
+    for id in grid.resources().flatten() {
+        children.entry(grid.parent(id)).or_default().push(id);
+    }
+    let (mut rows, mut stack) = (Vec::new(), vec![(None, only.is_empty().then_some(0))]);
+    while let Some((id, depth)) = stack.pop() {
+        let depth = depth.or(only.iter().any(|kept| id == Some(kept.as_str())).then_some(0));
+        rows.extend(depth.map(|depth| Row { id, depth }));
+        let below = children.get(&id).into_iter().flatten().rev();
+        stack.extend(below.map(|&child| (Some(child), depth.map(|depth| depth + 1))));
+    }
+    rows
+}
+
+/// Those of the usual methods first, unless the policy has its own list.
+fn privileges(policy: &Policy) -> Vec<Option<&str>> {
+    let methods = DEFAULT_PRIVILEGES.into_iter().filter(|_| !policy.declares_privileges());
+    let of_methods =
+        methods.filter_map(|(method, _)| Some(policy.routed.method_privilege(method)?.as_str()));
+    let named: IndexSet<_> = of_methods.chain(policy.privileges()).collect();
+    named.into_iter().map(Some).chain([None]).collect()
+}

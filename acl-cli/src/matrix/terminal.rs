@@ -1,0 +1,42 @@
+//! The matrix as a table of text.
+
+use acl_core::IdKind;
+use acl_core::internal::{OrAll, Shown};
+
+use super::sheet::{Access, Sheet};
+use crate::output::table;
+
+pub fn text(sheet: &Sheet<'_>) -> String {
+    let roles = sheet
+        .roles
+        .iter()
+        .map(|role| role.id.map_or("(anonymous)".into(), |id| Shown(id).to_string()));
+    let rows = sheet.resources.iter().enumerate().map(|(row, resource)| {
+        let name =
+            format!("{}{}", "  ".repeat(resource.depth), OrAll(IdKind::Resource, resource.id));
+        [name].into_iter().chain((0..sheet.roles.len()).map(|at| cell(sheet, row, at))).collect()
+    });
+    let mut text = table([String::new()].into_iter().chain(roles), rows.collect());
+    if sheet.decisions.iter().any(|decision| decision.answer == Access::Conditional) {
+        text += "\n? depends on a condition; `acl check` says which.\n";
+    }
+    text
+}
+
+/// Lists the privileges held or, where any other is held too, those that are not.
+fn cell(sheet: &Sheet<'_>, row: usize, column: usize) -> String {
+    let answers: Vec<_> =
+        sheet.cell(row, column).map(|(id, decision)| (id, decision.answer)).collect();
+    let all = answers.last().is_some_and(|&(_, other)| other == Access::Allowed);
+    let usual = if all { Access::Allowed } else { Access::Denied };
+    let listed = answers.iter().filter(|&&(_, answer)| answer != usual).map(|&(id, answer)| {
+        let name = id.map_or("(any other)".to_owned(), |id| Shown(id).to_string());
+        name + if answer == Access::Conditional { "?" } else { "" }
+    });
+    match (all, listed.collect::<Vec<_>>().join(" ")) {
+        (true, listed) if listed.is_empty() => "(all)".to_owned(),
+        (true, listed) => format!("(all but {listed})"),
+        (false, listed) if listed.is_empty() => "-".to_owned(),
+        (false, listed) => listed,
+    }
+}

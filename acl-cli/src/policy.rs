@@ -1,0 +1,81 @@
+//! A loaded policy, and the names in it.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use acl_core::internal::{
+    DEFAULT_PRIVILEGES, Routed, Searcher, did_you_mean, loader_with_stand_in,
+};
+use acl_core::{Acl, ConditionError, Format, IdKind, Loader, Rule};
+
+use crate::failure::Failure;
+
+/// The command lacks the application's conditions, so it accepts any name.
+pub fn loader() -> Loader {
+    loader_with_stand_in(|_, _| Err(ConditionError::new("only the application can run it")))
+}
+
+pub fn format_of(path: &Path) -> Result<Format, Failure> {
+    Format::from_path(path).ok_or_else(|| {
+        let path = path.display();
+        Failure::Input(format!("{path} names no format: end it in .toml, .json, .yaml or .yml"))
+    })
+}
+
+pub struct Policy {
+    pub routed: Routed,
+    pub rules: Vec<Rule>,
+}
+
+impl Policy {
+    pub fn new(acl: Acl) -> Self {
+        Self { rules: acl.rules().collect(), routed: Routed::new(acl) }
+    }
+
+    pub fn load(path: &Path) -> Result<Self, Failure> {
+        Ok(Self::new(loader().load(path)?))
+    }
+
+    pub fn acl(&self) -> &Acl {
+        self.routed.acl()
+    }
+
+    /// Declared or named, in the policy's order.
+    pub fn privileges(&self) -> Vec<&str> {
+        self.acl().privileges().map(|id| id.as_str()).collect()
+    }
+
+    pub fn declares_privileges(&self) -> bool {
+        Searcher(self.acl()).declares_privileges()
+    }
+
+    pub fn conditions(&self) -> BTreeSet<&str> {
+        self.rules.iter().filter_map(Rule::condition).flat_map(|when| when.names()).collect()
+    }
+
+    pub fn names(&self, kind: IdKind) -> Vec<&str> {
+        match kind {
+            IdKind::Role => self.acl().roles().map(|id| id.as_str()).collect(),
+            IdKind::Resource => self.acl().resources().map(|id| id.as_str()).collect(),
+            IdKind::Privilege => self.privileges(),
+            _ => self.conditions().into_iter().collect(),
+        }
+    }
+
+    /// Refuses a name that the policy lacks. Where privileges are an open set, it refuses only
+    /// what looks like a slip.
+    pub fn check_name(&self, kind: IdKind, name: &str) -> Result<(), Failure> {
+        let mut known = self.names(kind);
+        let open = kind == IdKind::Privilege && !self.declares_privileges();
+        if open {
+            known.extend(DEFAULT_PRIVILEGES.map(|(_, privilege)| privilege));
+        }
+        if known.contains(&name) {
+            return Ok(());
+        }
+        match did_you_mean(name, known) {
+            hint if open && hint.is_empty() => Ok(()),
+            hint => Err(Failure::Input(format!("unknown {kind} {name:?}{hint}"))),
+        }
+    }
+}

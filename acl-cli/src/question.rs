@@ -1,0 +1,293 @@
+//! One question from the command line or a file of cases, and the library's answer to it.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use acl_core::internal::{Demand, Method, Need, Shown, Verdict, loader_with_stand_in};
+use acl_core::{All, ConditionError, Context, Explanation, IdKind, Roles};
+use serde::Serialize;
+
+use crate::analysis::trail::Trail;
+use crate::failure::Failure;
+use crate::output::{list, printable};
+use crate::policy::Policy;
+
+/// More ways than these are tried, but not listed.
+const LISTED_WAYS: usize = 16;
+
+pub struct Question {
+    /// `None` has not signed in.
+    pub caller: Option<Roles>,
+    pub about: About,
+    pub assumptions: Vec<Assumption>,
+}
+
+pub enum About {
+    /// `None` is all.
+    Access {
+        resource: Option<String>,
+        privilege: Option<String>,
+    },
+    Request(Request),
+}
+
+#[derive(Debug, Clone)]
+pub struct Request {
+    method: Method,
+    path: String,
+}
+
+impl FromStr for Request {
+    type Err = String;
+
+    fn from_str(line: &str) -> Result<Self, String> {
+        const USAGE: &str = "write a method and a path, as in \"POST /news/7/publish\"";
+        let mut words = line.split_whitespace();
+        let (Some(method), Some(target)) = (words.next(), words.next()) else { Err(USAGE)? };
+        if words.any(|word| !word.starts_with("HTTP/")) {
+            Err(format!("{USAGE}; a space in the path is %20"))?;
+        }
+        let target = target.split(['?', '#']).next().unwrap_or_default();
+        let path = match target.strip_prefix("http://").or(target.strip_prefix("https://")) {
+            Some(rest) => rest.find('/').map_or("/", |at| &rest[at..]),
+            None if target.starts_with('/') || target == "*" => target,
+            None => Err(USAGE)?,
+        };
+        let method = Method::parse(method).map_err(|error| error.to_string())?;
+        Ok(Self { method, path: path.to_owned() })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Assumption(String, bool);
+
+impl FromStr for Assumption {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const USAGE: &str = "write NAME=true or NAME=false";
+        let (name, value) = text.rsplit_once('=').ok_or(USAGE)?;
+        let value = value.trim().to_lowercase().parse().map_err(|_| USAGE)?;
+        Ok(Self(name.trim().to_owned(), value))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Conclusion {
+    Allowed,
+    Denied,
+    Deferred,
+    BadPath,
+    /// On conditions that were not settled.
+    Depends,
+}
+
+impl fmt::Display for Conclusion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Allowed => "allowed",
+            Self::Denied => "denied",
+            Self::Deferred => "deferred",
+            Self::BadPath => "bad path",
+            Self::Depends => "depends",
+        })
+    }
+}
+
+#[derive(Serialize)]
+pub struct Reply {
+    pub answer: Conclusion,
+    /// What the middleware answers, if it refuses the request.
+    pub status: Option<u16>,
+    pub depends_on: Vec<String>,
+    /// One for each way in which the unsettled conditions can be true or false.
+    pub cases: Vec<Way>,
+}
+
+#[derive(Serialize)]
+pub struct Way {
+    pub assuming: BTreeMap<String, bool>,
+    pub answer: Conclusion,
+    /// The deciding rules.
+    pub rules: Vec<String>,
+    /// Lines for people.
+    pub why: Vec<String>,
+}
+
+#[derive(Default)]
+struct Values {
+    assumed: BTreeMap<String, bool>,
+    trail: Trail,
+}
+
+/// A policy whose conditions answer as the question assumes.
+pub struct Oracle {
+    policy: Policy,
+    values: Arc<Mutex<Values>>,
+}
+
+fn lock(values: &Mutex<Values>) -> MutexGuard<'_, Values> {
+    values.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Oracle {
+    pub fn load(path: &Path) -> Result<Self, Failure> {
+        let values = Arc::<Mutex<Values>>::default();
+        let shared = values.clone();
+        let loader = loader_with_stand_in(move |name, _| {
+            let mut values = lock(&shared);
+            let value = values.assumed.get(name).copied().or_else(|| values.trail.value(name));
+            value.ok_or_else(|| ConditionError::new("assumed"))
+        });
+        Ok(Self { policy: Policy::new(loader.load(path)?), values })
+    }
+
+    fn prepare(&self, question: &Question) -> Result<(), Failure> {
+        let check = |kind, name: &str| self.policy.check_name(kind, name);
+        question.caller.iter().flat_map(Roles::iter).try_for_each(|id| check(IdKind::Role, id))?;
+        if let About::Access { resource, privilege } = &question.about {
+            resource.iter().try_for_each(|id| check(IdKind::Resource, id))?;
+            privilege.iter().try_for_each(|id| check(IdKind::Privilege, id))?;
+        }
+        let mut values = Values::default();
+        for Assumption(name, value) in &question.assumptions {
+            check(IdKind::Condition, name)?;
+            if values.assumed.insert(name.clone(), *value) == Some(!value) {
+                return Err(Failure::Input(format!("{name:?} is assumed both true and false")));
+            }
+        }
+        *lock(&self.values) = values;
+        Ok(())
+    }
+
+    pub fn ask(&self, question: &Question) -> Result<Reply, Failure> {
+        self.prepare(question)?;
+        let (mut answer, mut depends_on, mut cases) = (None, Vec::new(), Vec::new());
+        loop {
+            let mut way = self.ask_once(question)?;
+            let agrees = answer.is_none_or(|so_far| so_far == way.answer);
+            answer = Some(if agrees { way.answer } else { Conclusion::Depends });
+            let trail = &mut lock(&self.values).trail;
+            for (name, _) in trail.choices() {
+                if !depends_on.iter().any(|known| known == name) {
+                    depends_on.push(name.to_owned());
+                }
+            }
+            let settled = trail.choices().map(|(name, value)| Some((name.to_owned(), value?)));
+            if let Some(assuming) =
+                settled.collect::<Option<_>>().filter(|_| cases.len() < LISTED_WAYS)
+            {
+                way.assuming = assuming;
+                cases.push(way);
+            }
+            if !trail.advance()? {
+                break;
+            }
+        }
+        let answer = answer.unwrap_or(Conclusion::Denied);
+        let status = match (answer, &question.about) {
+            (Conclusion::BadPath, _) => Some(400),
+            (Conclusion::Denied, About::Request(_)) if question.caller.is_none() => Some(401),
+            (Conclusion::Denied, About::Request(_)) => Some(403),
+            _ => None,
+        };
+        if answer != Conclusion::Depends {
+            depends_on.clear();
+        }
+        Ok(Reply { answer, status, depends_on, cases })
+    }
+
+    fn ask_once(&self, question: &Question) -> Result<Way, Failure> {
+        let answer = Conclusion::Denied;
+        let mut way = Way { assuming: BTreeMap::new(), answer, rules: Vec::new(), why: Vec::new() };
+        let roles = question.caller.clone().unwrap_or_default();
+        let Request { method, path } = match &question.about {
+            About::Request(request) => request,
+            About::Access { resource, privilege } => {
+                if way.add(&self.explain(&roles, resource.as_deref(), privilege.as_deref())?) {
+                    way.answer = Conclusion::Allowed;
+                }
+                return Ok(way);
+            }
+        };
+        let (routed, line) = (&self.policy.routed, (method.as_str(), path.as_str()));
+        way.answer = match routed.verdict(line, question.caller.as_ref(), &Context::new()) {
+            Verdict::Allowed => Conclusion::Allowed,
+            Verdict::Deferred => Conclusion::Deferred,
+            Verdict::Denied => Conclusion::Denied,
+            Verdict::BadPath => Conclusion::BadPath,
+        };
+        let needs = routed.needs(line.0, line.1);
+        way.why.extend(needs.as_ref().err().map(|fault| format!("the path has {fault}")));
+        for Need { route, demand } in needs.unwrap_or_default() {
+            let route = route.map(|route| format!("route {}", printable(&route.to_string())));
+            way.why.push(route.unwrap_or("no route matches".to_owned()));
+            match demand {
+                Demand::Privilege(privilege, resource) => {
+                    _ = way.add(&self.explain(&roles, resource, privilege)?)
+                }
+                Demand::Deferred => way.why.push("an annotation or the handler decides".into()),
+                Demand::Public => {}
+            }
+        }
+        Ok(way)
+    }
+
+    fn explain(
+        &self,
+        roles: &Roles,
+        resource: Option<&str>,
+        privilege: Option<&str>,
+    ) -> Result<Explanation, Failure> {
+        let acl = self.policy.acl();
+        Ok(match (resource, privilege) {
+            (Some(resource), Some(privilege)) => acl.explain(roles, resource, privilege),
+            (Some(resource), None) => acl.explain(roles, resource, All),
+            (None, Some(privilege)) => acl.explain(roles, All, privilege),
+            (None, None) => acl.explain(roles, All, All),
+        }?)
+    }
+}
+
+impl Way {
+    /// Records one check, and says whether it allowed.
+    fn add(&mut self, explanation: &Explanation) -> bool {
+        self.rules.extend(explanation.rule().map(ToString::to_string));
+        self.why.extend(explanation.to_string().lines().map(String::from));
+        explanation.is_allowed()
+    }
+}
+
+impl Reply {
+    /// Reads `denied (403)` or `depends on owner`.
+    pub fn headline(&self) -> String {
+        match (self.status, self.answer) {
+            (Some(status), answer) => format!("{answer} ({status})"),
+            (_, Conclusion::Depends) => {
+                format!("depends on {}", list(self.depends_on.iter().map(|name| Shown(name))))
+            }
+            (_, answer) => answer.to_string(),
+        }
+    }
+
+    /// The reasons, indented, each line ended.
+    pub fn reasons(&self) -> String {
+        let mut text = String::new();
+        for Way { assuming, why, .. } in &self.cases {
+            let values = assuming.iter().map(|(name, value)| format!("{}={value}", Shown(name)));
+            if !assuming.is_empty() {
+                text += &format!("  if {}:\n", list(values));
+            }
+            let indent = if assuming.is_empty() { "  " } else { "    " };
+            text.extend(why.iter().map(|line| format!("{indent}{line}\n")));
+        }
+        if self.cases.len() == LISTED_WAYS {
+            text += &format!("  (at most {LISTED_WAYS} cases are listed)\n");
+        }
+        text
+    }
+}

@@ -1,0 +1,35 @@
+# An access control policy. Whatever no rule allows is denied.
+version: 1
+
+# Optional. With this list, a mistyped privilege is an error.
+privileges: [read, create, update, delete, publish]
+
+# A role has its parents' rules. Where parents disagree, the last listed wins.
+roles:
+  guest:
+  staff: { inherits: [guest] }
+  editor: { inherits: [staff] }
+  administrator:
+
+# A rule on a resource covers those under it. Each resource guards the path of its id.
+resources:
+  news:                    # /news and below
+  drafts: { parent: news } # /news/drafts and below
+
+# A rule names roles, resources and privileges: each an id, a list, or "*" for all.
+allow:
+  - { roles: guest, resources: news, privileges: read }
+  - { roles: staff, resources: drafts, privileges: [read, create, update] }
+  - { roles: editor, resources: news, privileges: [update, delete, publish] }
+  - { roles: administrator, resources: "*", privileges: "*" }
+
+# The rule on the nearest resource decides; on one resource, that of the nearest role.
+deny:
+  - { roles: guest, resources: drafts, privileges: read }
+
+# GET needs read; POST create; PUT and PATCH update; DELETE delete.
+http:
+  anonymous: guest      # the role of callers who hold none
+  public: [GET /health] # open to anyone
+  routes:
+    POST /news/drafts/{id}/publish: { resource: drafts, privilege: publish }
