@@ -35,6 +35,10 @@ pub struct Arguments {
     policy: PathBuf,
     /// The expected answers, as CSV or TSV
     cases: PathBuf,
+    /// A role in the cases that the policy is not meant to know, such as an identity provider's
+    /// extra; repeat for several
+    #[arg(long = "extra-role", value_name = "ROLE")]
+    extra_roles: Vec<String>,
     #[command(flatten)]
     form: FormOption,
 }
@@ -54,7 +58,8 @@ struct Miss {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
-    let oracle = Oracle::load(&arguments.policy)?;
+    let mut oracle = Oracle::load(&arguments.policy)?;
+    oracle.extra_roles.clone_from(&arguments.extra_roles);
     let text = read_text(&arguments.cases)?;
     let file = arguments.cases.display().to_string();
     let at = |line, cause: &dyn fmt::Display| format!("{file}:{line}: {cause}");

@@ -128,6 +128,8 @@ struct Values {
 pub struct Oracle {
     policy: Policy,
     values: Arc<Mutex<Values>>,
+    /// Roles that a caller may hold though the policy lacks them. Any other is a mistake.
+    pub extra_roles: Vec<String>,
 }
 
 fn lock(values: &Mutex<Values>) -> MutexGuard<'_, Values> {
@@ -143,12 +145,14 @@ impl Oracle {
             let value = values.assumed.get(name).copied().or_else(|| values.trail.value(name));
             value.ok_or_else(|| ConditionError::new("assumed"))
         });
-        Ok(Self { policy: Policy::new(loader.load(path)?), values })
+        Ok(Self { policy: Policy::new(loader.load(path)?), values, extra_roles: Vec::new() })
     }
 
     fn prepare(&self, question: &Question) -> Result<(), Failure> {
         let check = |kind, name: &str| self.policy.check_name(kind, name);
-        question.caller.iter().flat_map(Roles::iter).try_for_each(|id| check(IdKind::Role, id))?;
+        let is_meant = |id: &&str| !self.extra_roles.iter().any(|extra| extra == id);
+        let roles = question.caller.iter().flat_map(Roles::iter);
+        roles.filter(is_meant).try_for_each(|id| check(IdKind::Role, id))?;
         if let About::Access { resource, privilege } = &question.about {
             resource.iter().try_for_each(|id| check(IdKind::Resource, id))?;
             privilege.iter().try_for_each(|id| check(IdKind::Privilege, id))?;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use acl_core::internal::{DEFAULT_PRIVILEGES, Routed, Shape, encode_segment};
 
 use crate::failure::Failure;
+use crate::output::list;
 
 /// Bounds the walk, which patterns that cross at many parameters make exponential.
 const MOST_BYTES: usize = 64 << 20;
@@ -12,6 +13,7 @@ const MOST_BYTES: usize = 64 << 20;
 pub struct Requests {
     /// The named methods, then one that stands for all others.
     pub methods: Vec<String>,
+    /// Each is followed by those below it.
     pub paths: Vec<PathClass>,
 }
 
@@ -21,6 +23,7 @@ pub struct PathClass {
     /// and whatever follows it.
     pub shown: String,
     pub example: String,
+    depth: usize,
 }
 
 /// A segment that none of these routes has as a literal.
@@ -65,8 +68,21 @@ impl Requests {
         };
         match positions.len() == self.methods.len() {
             true => "any method".to_owned(),
-            false => positions.iter().map(name).collect::<Vec<_>>().join(", "),
+            false => list(positions.iter().map(name)),
         }
+    }
+
+    /// Names a set of paths, given by their positions in ascending order.
+    pub fn name_paths(&self, mut positions: &[usize]) -> String {
+        let mut names = Vec::new();
+        while let Some(&at) = positions.first() {
+            let PathClass { shown, depth, .. } = &self.paths[at];
+            let below = self.paths[at + 1..].iter().take_while(|path| path.depth > *depth).count();
+            let whole = below > 0 && positions.get(below) == Some(&(at + below));
+            names.push(if whole { format!("{shown} and below") } else { shown.clone() });
+            positions = &positions[if whole { below + 1 } else { 1 }..];
+        }
+        list(names)
     }
 }
 
@@ -74,8 +90,9 @@ impl Requests {
 fn paths(shapes: &[Shape]) -> Result<Vec<PathClass>, Failure> {
     let unnamed = unnamed_segment(shapes);
     let (mut classes, mut bytes) = (Vec::new(), 0);
-    let mut stack = vec![(PathClass::default(), 0, Some(shapes.iter().collect::<Vec<_>>()))];
-    while let Some((mut class, depth, matching)) = stack.pop() {
+    let mut stack = vec![(PathClass::default(), Some(shapes.iter().collect::<Vec<_>>()))];
+    while let Some((mut class, matching)) = stack.pop() {
+        let depth = class.depth;
         if let Some(matching) = matching {
             let (mut by_literal, mut any) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
             for shape in matching {
@@ -89,7 +106,7 @@ fn paths(shapes: &[Shape]) -> Result<Vec<PathClass>, Failure> {
                 let shown = format!("{}/{shown}", class.shown);
                 bytes += shown.len() + matching.as_ref().map_or(0, Vec::len);
                 let example = format!("{}/{example}", class.example);
-                stack.push((PathClass { shown, example }, depth + 1, matching));
+                stack.push((PathClass { shown, example, depth: depth + 1 }, matching));
                 (bytes <= MOST_BYTES).then_some(()).ok_or(Failure::TooMany("the route patterns"))
             };
             match any.is_empty() {
@@ -103,7 +120,7 @@ fn paths(shapes: &[Shape]) -> Result<Vec<PathClass>, Failure> {
             }
         }
         if depth == 0 {
-            class = PathClass { shown: "/".into(), example: "/".into() };
+            class = PathClass { shown: "/".into(), example: "/".into(), depth };
         }
         classes.push(class);
     }

@@ -162,7 +162,7 @@ impl fmt::Display for Report<'_> {
         }
         for requests::Change { requests, before, after, gains, losses } in &self.requests {
             for span in requests {
-                writeln!(f, "  {STRONG}{} on {}{STRONG:#}", span.methods_named, list(&span.paths))?;
+                writeln!(f, "  {STRONG}{}{STRONG:#}", span.named)?;
             }
             writeln!(f, "    was: {before}\n    now: {after}")?;
             for (who, sign, style) in [(gains, '+', GOOD), (losses, '-', BAD)] {

@@ -38,7 +38,7 @@ pub struct Change<'a> {
 #[derive(Serialize)]
 pub struct Span {
     #[serde(skip)]
-    pub methods_named: String,
+    pub named: String,
     pub methods: Vec<String>,
     pub paths: Vec<String>,
 }
@@ -99,12 +99,12 @@ pub fn changes<'a>(
         }
         let mut by_methods = IndexMap::<_, Vec<_>>::new();
         for (path, methods) in by_path {
-            by_methods.entry(methods).or_default().push(requests.paths[path].shown.clone());
+            by_methods.entry(methods).or_default().push(path);
         }
-        let span = |(methods, paths): (Vec<usize>, _)| Span {
-            methods_named: requests.name_methods(&methods),
+        let span = |(methods, paths): (Vec<usize>, Vec<usize>)| Span {
+            named: format!("{} on {}", requests.name_methods(&methods), requests.name_paths(&paths)),
             methods: methods.into_iter().map(|at| requests.methods[at].clone()).collect(),
-            paths,
+            paths: paths.into_iter().map(|at| requests.paths[at].shown.clone()).collect(),
         };
         let requests = by_methods.into_iter().map(span).collect();
         changes.push(Change { requests, before: old.words(), after: new.words(), gains, losses });

@@ -31,8 +31,8 @@ struct Inspector<'i, 'a> {
     comparer: Comparer<'a>,
     /// The rules that some search meets, and whether an answer needs them.
     needed: HashMap<StepId, bool>,
-    /// One finding for each role and pair of rules.
-    seen: HashSet<(Option<&'a str>, StepId, StepId)>,
+    /// One finding for each role and deciding rule, and for each rival of that rule among parents.
+    seen: HashSet<(Option<&'a str>, StepId, Option<StepId>)>,
 }
 
 pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
@@ -114,7 +114,7 @@ impl<'a> Inspector<'_, 'a> {
             own.is_some()
         });
         if let Some(allow) = own.filter(|step| step.effect() == Effect::Allow)
-            && self.seen.insert((id, deny.id(), allow.id()))
+            && self.seen.insert((id, deny.id(), None))
         {
             let [deny, allow] = [deny, allow].map(|step| self.grid.searcher.rule(step));
             let role = OrAll(IdKind::Role, id);
@@ -142,7 +142,7 @@ impl<'a> Inspector<'_, 'a> {
             });
         }
         if let Some(((winner, _), (loser, rival))) = winner.zip(rival)
-            && self.seen.insert((*id, first.id(), rival.id()))
+            && self.seen.insert((*id, first.id(), Some(rival.id())))
         {
             let [first, rival] = [first, rival].map(|step| self.grid.searcher.rule(step));
             let privilege = match cell.wanted {
