@@ -102,7 +102,11 @@ pub fn changes<'a>(
             by_methods.entry(methods).or_default().push(path);
         }
         let span = |(methods, paths): (Vec<usize>, Vec<usize>)| Span {
-            named: format!("{} on {}", requests.name_methods(&methods), requests.name_paths(&paths)),
+            named: format!(
+                "{} on {}",
+                requests.name_methods(&methods),
+                requests.name_paths(&paths)
+            ),
             methods: methods.into_iter().map(|at| requests.methods[at].clone()).collect(),
             paths: paths.into_iter().map(|at| requests.paths[at].shown.clone()).collect(),
         };

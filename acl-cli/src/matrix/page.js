@@ -134,6 +134,7 @@ function refresh() {
   drawRoles();
 }
 
+byId("others").hidden = !privileges.includes(null);
 byId("title").textContent = title;
 document.title += `: ${title}`;
 for (const filter of ["role", "resource", "privilege"]) byId(filter).oninput = refresh;

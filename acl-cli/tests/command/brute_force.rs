@@ -1,0 +1,239 @@
+//! Holds `acl diff` to asking the library every question under both policies.
+
+use std::cmp::Ordering;
+
+use acl_core::internal::{Routed, Verdict};
+use acl_core::{Acl, All, ConditionError, Context, Format, Loader, Roles};
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+use crate::folder::{Folder, items};
+use crate::random_policy::{CONDITIONS, PRIVILEGES, RESOURCES, ROLES, Sketch};
+
+/// What each condition answers; `None` is failure.
+struct Answers([Option<bool>; 2]);
+
+/// Whether some way of the conditions shows a gain, and whether some shows a loss.
+type Shift = [bool; 2];
+
+struct Pair {
+    policies: [Routed; 2],
+    contexts: Vec<Context>,
+    report: Value,
+    /// For a failure's message.
+    story: String,
+}
+
+fn pairs() -> impl Iterator<Item = Pair> {
+    let loader = (0..).zip(CONDITIONS).fold(Loader::new(), |loader, (at, name)| {
+        loader.condition(name, move |query| {
+            query.value::<Answers>()?.0[at].ok_or(ConditionError::new("it failed"))
+        })
+    });
+    let folder = Folder::new();
+    (0..300).map(move |seed| {
+        let mut rng = Rng::with_seed(seed);
+        let old = Sketch::random(&mut rng);
+        let mut new = old.clone();
+        (0..rng.usize(1..4)).for_each(|_| new.edit(&mut rng));
+        let mut texts = [old.document(), new.document()];
+        rng.shuffle(&mut texts);
+        folder.write("old.json", &texts[0]).write("new.json", &texts[1]);
+        let report = folder.json("diff old.json new.json");
+        let story = format!("seed {seed}\n{}\n{}\n{report}", texts[0], texts[1]);
+        let policies = texts.map(|text| Routed::new(loader.load_str(&text, Format::Json).unwrap()));
+        let values = [Some(false), Some(true), None];
+        let context =
+            |at: usize| Context::new().with_value(Answers([values[at / 3], values[at % 3]]));
+        Pair { policies, contexts: (0..9).map(context).collect(), report, story }
+    })
+}
+
+fn allowed(acl: &Acl, who: &Roles, on: Option<&str>, to: Option<&str>, with: &Context) -> bool {
+    match (on, to) {
+        (Some(on), Some(to)) => acl.is_allowed_with(who, on, to, with),
+        (Some(on), None) => acl.is_allowed_with(who, on, All, with),
+        (None, Some(to)) => acl.is_allowed_with(who, All, to, with),
+        (None, None) => acl.is_allowed_with(who, All, All, with),
+    }
+}
+
+/// `None` is all.
+fn places() -> impl Iterator<Item = (Option<&'static str>, Option<&'static str>)> {
+    let privileges = || PRIVILEGES.into_iter().chain(["unnamed"]).map(Some).chain([None]);
+    let resources = RESOURCES.into_iter().map(Some).chain([None]);
+    resources.flat_map(move |on| privileges().map(move |to| (on, to)))
+}
+
+fn requests() -> impl Iterator<Item = (&'static str, String)> {
+    let segments = ["a", "b", "c", "z"];
+    let mut paths = vec![String::new()];
+    for at in 0..1 + 4 + 16 {
+        paths.extend(segments.map(|segment| format!("{}/{segment}", paths[at])));
+    }
+    paths[0].push('/');
+    let methods = ["GET", "POST", "DELETE", "OTHER"];
+    paths.into_iter().flat_map(move |path| methods.map(|method| (method, path.clone())))
+}
+
+fn teams() -> impl Iterator<Item = Roles> {
+    (0..16).map(|bits| (0..4).filter(|at| bits >> at & 1 == 1).map(|at| ROLES[at]).collect())
+}
+
+/// Takes `{other}` for any segment, which is enough to tell the listed paths from the unlisted.
+fn covers(shown: &str, path: &str) -> bool {
+    let mut segments = path.split('/');
+    for part in shown.split('/') {
+        match (part, segments.next()) {
+            (_, None) => return false,
+            ("{*other}", _) => return true,
+            (part, Some(segment)) if part == segment || part == "{other}" => {}
+            _ => return false,
+        }
+    }
+    segments.next().is_none()
+}
+
+impl Pair {
+    fn shift<T: Ord>(&self, answer: impl Fn(&Routed, &Context) -> T) -> Shift {
+        let [old, new] = &self.policies;
+        let change = |with| answer(new, with).cmp(&answer(old, with));
+        let changes: Vec<_> = self.contexts.iter().map(change).collect();
+        [Ordering::Greater, Ordering::Less].map(|way| changes.contains(&way))
+    }
+
+    fn request_shift(&self, who: &Roles, line: (&str, &str)) -> Shift {
+        self.shift(|policy, with| match policy.verdict(line, Some(who), with) {
+            Verdict::Allowed => 2,
+            Verdict::Deferred => 1,
+            _ => 0,
+        })
+    }
+
+    fn reported_access(&self, who: &Value, on: Option<&str>, to: Option<&str>) -> Shift {
+        let is_named =
+            |id| self.policies.iter().any(|one| one.acl().privileges().any(|to| to == id));
+        ["gain", "loss"].map(|change| {
+            items(&self.report["access"]).iter().any(|entry| {
+                let privilege = match to {
+                    Some(id) if is_named(id) => items(&entry["privileges"]).contains(&json!(id)),
+                    Some(_) => entry["other_privileges"] == true,
+                    None => entry["all_at_once"] == true,
+                };
+                entry["change"] == change
+                    && items(&entry["who"]).contains(who)
+                    && items(&entry["resources"]).contains(&json!(on))
+                    && privilege
+            })
+        })
+    }
+
+    /// The entries about the layer that name this caller, as their gain or their loss.
+    fn request_entries(&self, who: &Value, way: usize) -> impl Iterator<Item = &Value> {
+        items(&self.report["requests"]).iter().filter(move |entry| {
+            !entry["before"].as_str().unwrap().starts_with("annotations")
+                && items(&entry[["gains", "losses"][way]]).contains(who)
+        })
+    }
+
+    /// Anonymous callers and each role that `keep` takes, as the report and the library name them.
+    fn callers(&self, keep: fn([bool; 2]) -> bool) -> impl Iterator<Item = (Value, Roles)> {
+        let known =
+            move |id: &&str| keep(self.policies.each_ref().map(|one| one.acl().has_role(*id)));
+        let role = |id| (json!({ "kind": "role", "role": id }), Roles::new([id]));
+        let anonymous = (json!({ "kind": "anonymous" }), Roles::default());
+        ROLES.into_iter().filter(known).map(role).chain([anonymous])
+    }
+}
+
+#[test]
+fn the_reported_access_is_exactly_what_changed() {
+    let mut changes = 0;
+    for pair in pairs() {
+        for (who, roles) in pair.callers(|_| true) {
+            for (on, to) in places() {
+                let found = pair.shift(|policy, with| {
+                    let acl = policy.acl();
+                    roles.iter().all(|id| acl.has_role(id)) && allowed(acl, &roles, on, to, with)
+                });
+                let reported = pair.reported_access(&who, on, to);
+                assert_eq!(reported, found, "{who} {on:?} {to:?}\n{}", pair.story);
+                changes += usize::from(found != [false; 2]);
+            }
+        }
+    }
+    assert!(changes > 1000, "only {changes} changes were tried");
+}
+
+#[test]
+fn the_reported_requests_are_exactly_those_that_ask_anew_and_change() {
+    let mut changes = 0;
+    for pair in pairs() {
+        for (who, roles) in pair.callers(|known| known == [true; 2]) {
+            for way in [0, 1] {
+                for span in
+                    pair.request_entries(&who, way).flat_map(|entry| items(&entry["requests"]))
+                {
+                    for (method, path) in
+                        items(&span["methods"]).iter().zip(items(&span["paths"]).iter().cycle())
+                    {
+                        let path = path
+                            .as_str()
+                            .unwrap()
+                            .replace("{other}", "z")
+                            .replace("{*other}", "z/a");
+                        let found = pair.request_shift(&roles, (method.as_str().unwrap(), &path));
+                        assert!(found[way], "{who} {method} {path} is as it was\n{}", pair.story);
+                        changes += 1;
+                    }
+                }
+            }
+            for (method, path) in requests() {
+                let asks = pair.policies.each_ref().map(|policy| {
+                    let needs = policy.needs(method, &path).unwrap();
+                    needs.iter().map(|need| need.demand).collect::<std::collections::BTreeSet<_>>()
+                });
+                if asks[0] == asks[1] {
+                    continue;
+                }
+                let found = pair.request_shift(&roles, (method, &path));
+                for way in (0..2).filter(|&way| found[way]) {
+                    let mut spans =
+                        pair.request_entries(&who, way).flat_map(|entry| items(&entry["requests"]));
+                    let listed = spans.any(|span| {
+                        items(&span["methods"]).contains(&json!(method))
+                            && items(&span["paths"])
+                                .iter()
+                                .any(|shown| covers(shown.as_str().unwrap(), &path))
+                    });
+                    assert!(listed, "{who} {method} {path} is not listed\n{}", pair.story);
+                }
+            }
+        }
+    }
+    assert!(changes > 300, "only {changes} changes were tried");
+}
+
+#[test]
+fn no_caller_with_any_set_of_roles_gains_or_loses_unreported() {
+    let mut quiet = 0;
+    for pair in pairs() {
+        let reported = ["any_gain", "any_loss"].map(|key| pair.report[key] == true);
+        if reported == [true; 2] {
+            continue;
+        }
+        quiet += 1;
+        for team in teams() {
+            let by_name = places().map(|(on, to)| {
+                pair.shift(|policy, with| allowed(policy.acl(), &team, on, to, with))
+            });
+            let by_request = requests()
+                .step_by(3)
+                .map(|(method, path)| pair.request_shift(&team, (method, &path)));
+            for found in by_name.chain(by_request) {
+                assert!((0..2).all(|way| reported[way] || !found[way]), "{team:?}\n{}", pair.story);
+            }
+        }
+    }
+    assert!(quiet > 100, "only {quiet} pairs were tried");
+}

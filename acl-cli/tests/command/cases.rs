@@ -1,0 +1,84 @@
+use crate::folder::{Folder, data};
+
+const CASES: &str = "roles,resource,privilege,request,assume,expect
+# Owners edit.
+staff,news,update,,owner=true,allow
+\"guest, editor\",,,POST /news/7/publish,,allow
+-,,,DELETE /news/7,,401
+(),,,DELETE /news/7,,403
+staff,,,PUT /news/7,,deferred
+";
+
+#[test]
+fn a_table_passes_however_a_spreadsheet_saved_it() {
+    let site = Folder::new();
+    let quoted = CASES.replace("guest, editor", "guest~ editor");
+    let separated = |by| quoted.replace(',', by).replace('~', ",");
+    let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for contents in [
+        CASES.as_bytes().to_vec(),
+        format!("\u{FEFF}{}", CASES.replace('\n', ",,\r\n")).into_bytes(),
+        separated(";").into_bytes(),
+        utf16(format!("\u{FEFF}{}", separated("\t"))),
+    ] {
+        site.write("cases.csv", contents);
+        site.acl("test site.yaml cases.csv").gives(0, &["5 cases passed, 0 failed"]);
+    }
+}
+
+#[test]
+fn a_missed_case_is_shown_with_its_line_and_reason() {
+    let site = Folder::new();
+    site.write("cases.csv", format!("{CASES}editor,drafts,read,,,allow\nstaff,news,update,,,deny"));
+    site.acl("test site.yaml cases.csv").gives(
+        1,
+        &[
+            "cases.csv:8: expected allow, got denied",
+            "deny read on drafts to guest",
+            "cases.csv:9: expected deny, got depends on owner",
+            "5 cases passed, 2 failed",
+        ],
+    );
+    assert_eq!(site.json("test site.yaml cases.csv")["failed"][0]["line"], 8);
+}
+
+#[test]
+fn a_case_that_would_test_nothing_is_an_error() {
+    let site = Folder::new();
+    for (table, cause) in [
+        ("roles,request,expect\nstuff,GET /news,deny", "cases.csv:2: unknown role \"stuff\""),
+        ("roles,request,expect\nstaff,GET /news,", "`expect` is"),
+        ("roles,request,expect\n,GET /news,allow", "`roles` is empty"),
+        ("roles,request,expect\nstaff,editor,GET /news,allow", "put quotes around a list"),
+        ("role,request,expect\nstaff,GET /news,allow", "did you mean \"roles\""),
+        ("roles,request,expect\n", "has no cases"),
+    ] {
+        site.write("cases.csv", table).acl("test site.yaml cases.csv").gives(2, &[cause]);
+    }
+}
+
+#[test]
+fn the_command_gives_the_content_sites_answers() {
+    let tables = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/tests/data");
+    let files = format!("'{tables}/cms.toml' '{tables}/cms-requests.tsv'");
+    Folder::new()
+        .acl(&format!("test {files} --extra-role offline_access"))
+        .gives(0, &["360 cases passed"]);
+}
+
+#[test]
+#[ignore = "needs github-api.json and github-requests.tsv in the folder that ACL_DATA names"]
+fn the_command_gives_githubs_answers() {
+    let policy: serde_json::Value = serde_json::from_str(&data("github-api.json")).unwrap();
+    let mut cases = String::from("roles\tmethod\ttarget\texpect\n");
+    for row in data("github-requests.tsv").lines().skip(1) {
+        let cells: Vec<_> = row.split('\t').collect();
+        for role in policy["roles"].as_object().unwrap().keys() {
+            let expect = if cells[4].split(',').any(|id| id == role) { "allow" } else { "403" };
+            cases += &format!("{role}\t{}\t{}\t{expect}\n", cells[0], cells[1]);
+        }
+    }
+    let folder = Folder::new();
+    folder.write("api.json", policy.to_string()).write("cases.tsv", cases);
+    folder.acl("test api.json cases.tsv").gives(0, &["7098 cases passed"]);
+}

@@ -1,0 +1,90 @@
+use crate::folder::{Folder, items};
+
+/// The findings of one kind in a policy that has these keys beside its version.
+fn findings(kind: &str, policy: &str) -> Vec<String> {
+    let folder = Folder::new();
+    let report = folder.write("p.yaml", format!("version: 1\n{policy}")).json("lint p.yaml");
+    let wanted = items(&report["findings"]).iter().filter(|finding| finding["kind"] == kind);
+    wanted.map(|finding| finding["message"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn a_sound_policy_has_no_findings() {
+    Folder::new().acl("lint site.yaml").gives(0, &["0 findings"]);
+}
+
+#[test]
+fn a_finding_fails_unless_its_kind_is_ignored() {
+    let site = Folder::new();
+    site.write_edited("open.yaml", "[GET /health]", "[/health]");
+    site.acl("lint open.yaml").gives(1, &["anonymous-write: ", "names no method", "1 finding"]);
+    site.acl("lint open.yaml --ignore anonymous-write").gives(0, &["0 findings"]);
+}
+
+#[test]
+fn a_rule_that_decides_nothing_is_found() {
+    let policy = "
+roles: { a: , b: { inherits: [a] } }
+resources: { x: }
+allow: [{ roles: [a, b], resources: x, privileges: read }]
+deny: [{ roles: a, resources: x, privileges: delete }]";
+    let expected =
+        ["`allow read on x to b` changes no answer", "`deny delete on x to a` changes no answer"];
+    assert_eq!(findings("idle-rule", policy), expected);
+}
+
+#[test]
+fn an_answer_that_hangs_on_the_order_of_parents_is_found() {
+    let policy = "
+roles: { guest: , member: , user: { inherits: [guest, member] } }
+resources: { x: }
+allow: [{ roles: member, resources: x, privileges: read }]
+deny: [{ roles: guest, resources: x, privileges: read }]";
+    let [finding] = &findings("parent-order", policy)[..] else { panic!() };
+    assert!(finding.ends_with("only because member is listed after guest"), "{finding}");
+    let settled = policy.replace("roles: member,", "roles: [member, user],");
+    assert_eq!(findings("parent-order", &settled), [""; 0]);
+}
+
+#[test]
+fn an_inherited_deny_that_beats_a_broad_allow_is_found() {
+    let policy = "
+roles: { guest: , admin: { inherits: [guest] } }
+resources: { x: }
+allow: [{ roles: admin, resources: '*', privileges: [read, update] }]
+deny: [{ roles: guest, resources: x, privileges: '*' }]";
+    let expected = "admin inherits `deny all privileges on x to guest`, which beats its own \
+        `allow read on all resources to admin`";
+    assert_eq!(findings("inherited-deny", policy), [expected]);
+}
+
+#[test]
+fn patterns_that_cross_are_found_and_nested_ones_are_not() {
+    let policy = |second| {
+        format!("resources: {{ x: , y: }}\nhttp: {{ routes: {{ '/a/{{id}}': x, '{second}': y }} }}")
+    };
+    let [finding] = &findings("overlap", &policy("/{id}/b"))[..] else { panic!() };
+    assert!(finding.contains("GET /a/b must be allowed by each"), "{finding}");
+    assert_eq!(findings("overlap", &policy("/a/b")), [""; 0]);
+}
+
+#[test]
+fn a_write_open_to_anonymous_callers_is_found() {
+    let policy = "
+roles: { guest: }
+resources: { x: }
+allow: [{ roles: guest, resources: x, privileges: [read, delete] }]
+http: { anonymous: guest, public: [POST /login] }";
+    let expected = "anonymous callers may DELETE /x: allow delete on x to guest";
+    assert_eq!(findings("anonymous-write", policy), [expected]);
+}
+
+#[test]
+fn slips_of_spelling_are_found() {
+    let policy = "roles: { staff: , Staff: }\nhttp: { public: [GTE /health] }";
+    assert_eq!(findings("case", policy), [r#"the roles "staff", "Staff" differ only by case"#]);
+    assert_eq!(
+        findings("unknown-method", policy),
+        [r#"GTE is not a usual method; did you mean "GET"?"#]
+    );
+}

@@ -1,0 +1,15 @@
+//! The `acl` command, run as a user runs it.
+
+mod brute_force;
+mod cases;
+mod check;
+#[cfg(feature = "postgres")]
+mod database;
+mod diff;
+mod files;
+mod folder;
+mod lint;
+mod matrix;
+mod page;
+mod random_policy;
+mod routes;
