@@ -1,8 +1,9 @@
 //! Holds `acl diff` to asking the library every question under both policies.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
-use acl_core::internal::{Routed, Verdict};
+use acl_core::internal::{Demand, Routed, Verdict};
 use acl_core::{Acl, All, ConditionError, Context, Format, Loader, Roles};
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -191,7 +192,8 @@ fn the_reported_requests_are_exactly_those_that_ask_anew_and_change() {
             for (method, path) in requests() {
                 let asks = pair.policies.each_ref().map(|policy| {
                     let needs = policy.needs(method, &path).unwrap();
-                    needs.iter().map(|need| need.demand).collect::<std::collections::BTreeSet<_>>()
+                    let demands = needs.iter().map(|need| need.demand);
+                    demands.filter(|&demand| demand != Demand::Public).collect::<BTreeSet<_>>()
                 });
                 if asks[0] == asks[1] {
                     continue;

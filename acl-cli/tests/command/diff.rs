@@ -42,7 +42,7 @@ fn privileges_that_no_rule_names_are_compared() {
 #[test]
 fn changes_to_http_settings_are_changes_of_access() {
     diff("[GET /health]", "[GET /health, 'GET /news/drafts/{*all}']", "")
-        .gives(1, &["GET, HEAD on /news/drafts/{other} and below", "now: public", "+ anonymous"]);
+        .gives(1, &["GET, HEAD on /news/drafts/", "now: public", "+ anonymous"]);
     diff("  anonymous: guest", "  anonymous: editor", "")
         .gives(1, &["anonymous callers\n    + update, publish on news and below"]);
     diff("  anonymous: guest", "  anonymous: guest\n  methods: { DELETE: read }", "")

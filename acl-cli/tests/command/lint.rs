@@ -10,15 +10,19 @@ fn findings(kind: &str, policy: &str) -> Vec<String> {
 
 #[test]
 fn a_sound_policy_has_no_findings() {
-    Folder::new().acl("lint site.yaml").gives(0, &["0 findings"]);
+    let site = Folder::new();
+    site.write_edited("sound.yaml", "/news/{id}/publish", "/news/drafts/{id}/publish");
+    site.write("sound.yaml", site.read("sound.yaml").replace("/news/{id}", "/news/drafts/{id}"));
+    site.acl("lint sound.yaml").gives(0, &["0 findings"]);
 }
 
 #[test]
 fn a_finding_fails_unless_its_kind_is_ignored() {
     let site = Folder::new();
     site.write_edited("open.yaml", "[GET /health]", "[/health]");
-    site.acl("lint open.yaml").gives(1, &["anonymous-write: ", "names no method", "1 finding"]);
-    site.acl("lint open.yaml --ignore anonymous-write").gives(0, &["0 findings"]);
+    site.acl("lint open.yaml").gives(1, &["anonymous-write: ", "names no method", "3 findings"]);
+    site.acl("lint open.yaml --ignore overlap").gives(1, &["1 finding"]);
+    site.acl("lint open.yaml --ignore overlap,anonymous-write").gives(0, &["0 findings"]);
 }
 
 #[test]

@@ -6,7 +6,8 @@ use crate::folder::{Folder, items};
 fn every_cell_is_what_check_answers() {
     let site = Folder::new();
     let matrix = site.json("matrix site.yaml");
-    assert_eq!(items(&matrix["cells"]).len(), 3 * 3 * 5);
+    // Beside the named ones stand all resources, and any other privilege.
+    assert_eq!(items(&matrix["cells"]).len(), 3 * (2 + 1) * (5 + 1));
     for cell in items(&matrix["cells"]) {
         let [role, resource, privilege] =
             ["role", "resource", "privilege"].map(|key| cell[key].as_str().unwrap_or("*"));
