@@ -1,0 +1,87 @@
+//! GitHub's routes from the folder that `ACL_DATA` names, or a generated table of like size.
+
+use std::path::Path;
+
+use acl_core::{Acl, Format};
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+pub struct Api {
+    pub name: &'static str,
+    pub acl: Acl,
+    /// Each pattern with its resource.
+    pub routes: Vec<(String, String)>,
+    /// One for each route.
+    pub calls: Vec<Call>,
+}
+
+pub struct Call {
+    pub method: String,
+    pub path: String,
+    /// One that is allowed.
+    pub role: String,
+}
+
+impl Api {
+    pub fn load() -> Self {
+        std::env::var_os("ACL_DATA")
+            .map_or_else(|| Self::generated(1_014), |folder| Self::github(folder.as_ref()))
+    }
+
+    fn new(name: &'static str, policy: &Value, calls: Vec<Call>) -> Self {
+        let routes = policy["http"]["routes"].as_object().unwrap().iter();
+        let routes = routes.map(|(pattern, on)| (pattern.clone(), on.as_str().unwrap().to_owned()));
+        let acl = Acl::load_str(&policy.to_string(), Format::Json).unwrap();
+        Self { name, acl, routes: routes.collect(), calls }
+    }
+
+    fn github(folder: &Path) -> Self {
+        let read = |name| std::fs::read_to_string(folder.join(name)).expect(name);
+        let call = |(at, line): (usize, &str)| {
+            let cells: Vec<_> = line.split('\t').collect();
+            let role = cells[4].split(',').cycle().nth(at).unwrap();
+            Call { method: cells[0].into(), path: cells[1].into(), role: role.into() }
+        };
+        let calls = read("github-requests.tsv").lines().skip(1).enumerate().map(call).collect();
+        Self::new("GitHub's API", &read("github-api.json").parse().unwrap(), calls)
+    }
+
+    /// A larger table starts with the routes of a smaller one.
+    pub fn generated(routes: usize) -> Self {
+        let mut policy = json!({
+            "version": 1,
+            "roles": { "reader": {}, "writer": { "inherits": ["reader"] } },
+            "resources": { "api": {} },
+            "allow": [
+                { "roles": "reader", "resources": "api", "privileges": "read" },
+                { "roles": "writer", "resources": "api", "privileges": "*" },
+            ],
+        });
+        let mut rng = Rng::with_seed(1);
+        let call = |at: usize| {
+            let area = format!("area{}", rng.usize(..45));
+            let method = rng.choice(["GET", "GET", "GET", "POST", "PUT", "DELETE"]).unwrap();
+            let scope = rng.choice(["/repos/{owner}/{repo}", "/orgs/{org}", "/user"]).unwrap();
+            let path = format!("{scope}/{area}/items{at}{}", if rng.bool() { "/{id}" } else { "" });
+            policy["resources"][&area] = json!({ "parent": "api" });
+            policy["http"]["routes"][format!("{method} {path}")] = json!(area);
+            let role = if method == "GET" { "reader" } else { "writer" };
+            Call {
+                method: method.into(),
+                path: path.replace('{', "my-").replace('}', ""),
+                role: role.into(),
+            }
+        };
+        let calls = (0..routes).map(call).collect();
+        Self::new("a generated API", &policy, calls)
+    }
+
+    /// What authentication knows of each role.
+    pub fn sessions<T>(
+        &self,
+        session: impl Fn(&str) -> T,
+    ) -> &'static foldhash::HashMap<&'static [u8], T> {
+        let key = |id: &str| &*id.as_bytes().to_vec().leak();
+        Box::leak(Box::new(self.acl.roles().map(|id| (key(id), session(id))).collect()))
+    }
+}

@@ -1,0 +1,127 @@
+//! Throughput under wrk, with one thread for the server and one for wrk.
+
+use std::fs;
+use std::net::{SocketAddr, TcpListener};
+use std::process::Command;
+use std::thread;
+
+use acl_actix::{AclMiddleware, Roles};
+use actix_web::HttpServer;
+use axum::Router;
+
+use crate::http::actix_app::{IDLE, app};
+use crate::http::api::{Api, Call};
+use crate::http::{ROLE, axum_app};
+use crate::table::{Target, heading, row, skipped, time, times};
+use crate::timing::{each, percentile};
+
+const ROUNDS: usize = 21;
+
+fn serve(run: impl FnOnce(TcpListener) + Send + 'static) -> SocketAddr {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    listener.set_nonblocking(true).unwrap();
+    let address = listener.local_addr().unwrap();
+    thread::spawn(|| run(listener));
+    address
+}
+
+fn serve_axum(app: Router) -> SocketAddr {
+    serve(|listener| {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let listener = async { tokio::net::TcpListener::from_std(listener).unwrap() };
+        runtime.block_on(async { axum::serve(listener.await, app).await });
+    })
+}
+
+macro_rules! serve_actix {
+    ($sessions:ident, $middleware:expr) => {
+        serve(move |listener| {
+            let server =
+                HttpServer::new(move || app!($sessions, $middleware)).workers(1).disable_signals();
+            actix_web::rt::System::new()
+                .block_on(async { server.listen(listener)?.run().await })
+                .unwrap();
+        })
+    };
+}
+
+/// Has wrk send the calls in turn.
+fn script(api: &Api) -> String {
+    let request = |Call { method, path, role }: &Call| {
+        format!(
+            "\"{method} {path} HTTP/1.1\\r\\nHost: localhost\\r\\n{ROLE}: {role}\\r\\n\\r\\n\",\n"
+        )
+    };
+    let requests: String = api.calls.iter().map(request).collect();
+    format!(
+        "local all, at = {{{requests}}}, 0\nfunction request() at = at % #all + 1 return all[at] end"
+    )
+}
+
+/// Holds casbin to our answers, for every call and for each role on every fiftieth. That fills its
+/// cache, and gives the time of a request that it has not seen.
+fn warm(api: &Api, casbin: &mut Router) -> f64 {
+    let uncached =
+        each(&api.calls, |call| assert_eq!(axum_app::status(casbin, axum_app::request(call)), 200));
+    let mut ours = axum_app::guarded(api);
+    for Call { method, path, .. } in api.calls.iter().step_by(50) {
+        for role in api.acl.roles() {
+            let call = Call { method: method.clone(), path: path.clone(), role: role.to_string() };
+            let [ours, theirs] =
+                [&mut ours, casbin].map(|app| axum_app::status(app, axum_app::request(&call)));
+            assert_eq!(ours, theirs, "{role} {method} {path}");
+        }
+    }
+    uncached
+}
+
+pub fn run() {
+    if Command::new("wrk").arg("--version").output().is_err() {
+        return skipped("Over loopback", "wrk is not installed");
+    }
+    let api = Api::load();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, script(&api)).unwrap();
+    let throughput = |address: SocketAddr| -> f64 {
+        let mut wrk = Command::new("wrk");
+        wrk.args(["-t1", "-c32", "-d1s", "-s"]).arg(file.path()).arg(format!("http://{address}"));
+        let report = String::from_utf8(wrk.output().unwrap().stdout).unwrap();
+        assert!(!report.contains("Non-2xx") && !report.contains("errors"), "{report}");
+        report
+            .split_whitespace()
+            .skip_while(|&word| word != "Requests/sec:")
+            .nth(1)
+            .unwrap()
+            .parse()
+            .unwrap()
+    };
+
+    let mut casbin = axum_app::casbin(&api);
+    let uncached = warm(&api, &mut casbin);
+    let (sessions, middleware) =
+        (api.sessions(|role| Roles::new([role])), AclMiddleware::new(api.acl.clone()));
+    let (axum, actix) = (serve_axum(axum_app::bare(&api)), serve_actix!(sessions, IDLE));
+    heading(
+        &format!("Over loopback, on {}", api.name),
+        &["Server", "Bare, requests/s", "Guarded", "Ratio"],
+    );
+    for (name, bare, guarded, is_ours) in [
+        ("axum", axum, serve_axum(axum_app::guarded(&api)), true),
+        ("actix-web", actix, serve_actix!(sessions, middleware.clone()), true),
+        ("axum-casbin, every answer cached", axum, serve_axum(casbin), false),
+    ] {
+        // Throughput drifts, so each round has a ratio of its own.
+        let rounds: Vec<_> = (0..ROUNDS).map(|_| [bare, guarded].map(throughput)).collect();
+        let median =
+            |figure: fn(&[f64; 2]) -> f64| percentile(rounds.iter().map(figure).collect(), 50);
+        let ratio = median(|round| round[1] / round[0]);
+        let ratio = if is_ours { Target::AtLeast(0.95).judge(ratio) } else { times(ratio) };
+        row(&[
+            name.into(),
+            format!("{:.0}", median(|round| round[0])),
+            format!("{:.0}", median(|round| round[1])),
+            ratio,
+        ]);
+    }
+    println!("\nA request that axum-casbin has not cached takes {}.", time(uncached));
+}
