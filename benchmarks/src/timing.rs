@@ -9,7 +9,7 @@ use std::time::Instant;
 pub type Contender<'a> = &'a mut dyn FnMut() -> f64;
 
 /// Each contender's median over some rounds.
-pub fn race<const N: usize>(rounds: usize, mut contenders: [Contender<'_>; N]) -> [f64; N] {
+pub fn race<const N: usize>(rounds: usize, contenders: [Contender<'_>; N]) -> [f64; N] {
     let mut samples = [(); N].map(|()| Vec::new());
     for round in 0..rounds {
         for at in (0..N).map(|at| (at + round) % N) {

@@ -29,7 +29,7 @@ fn serve_axum(app: Router) -> SocketAddr {
     serve(|listener| {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
         let listener = async { tokio::net::TcpListener::from_std(listener).unwrap() };
-        runtime.block_on(async { axum::serve(listener.await, app).await });
+        runtime.block_on(async { axum::serve(listener.await, app).await }).unwrap();
     })
 }
 
