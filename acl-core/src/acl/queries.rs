@@ -1,5 +1,5 @@
 use super::Acl;
-use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
+use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg, Who};
 use crate::decision::context::{Context, Facts};
 use crate::decision::engine::allows;
 use crate::decision::explanation::Explanation;
@@ -30,8 +30,7 @@ impl Acl {
         resource: impl ResourceArg,
         privilege: impl PrivilegeArg,
     ) -> bool {
-        let question = question(&role, &resource, &privilege, &());
-        self.engine.is_allowed(&question, self.anonymous())
+        self.answer(question(&role, &resource, &privilege, &()))
     }
 
     /// As [`is_allowed`](Self::is_allowed), with parameters and values for conditions.
@@ -43,8 +42,19 @@ impl Acl {
         privilege: impl PrivilegeArg,
         context: &Context,
     ) -> bool {
-        let question = question(&role, &resource, &privilege, context);
-        self.engine.is_allowed(&question, self.anonymous())
+        self.answer(question(&role, &resource, &privilege, context))
+    }
+
+    #[inline(always)]
+    fn answer(&self, question: Question<'_>) -> bool {
+        if let Question {
+            who: Who::One(role, _), target: Some((on, _)), privilege: Some(to), ..
+        } = question
+            && let Some(answer) = self.engine.plain_answer(role, on, to)
+        {
+            return answer;
+        }
+        self.engine.is_allowed(&{ question }, self.anonymous())
     }
 
     /// As [`is_allowed`](Self::is_allowed), but an unknown role or resource is an error.

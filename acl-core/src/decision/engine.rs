@@ -39,8 +39,21 @@ pub fn applies(effect: Effect, holds: Option<bool>) -> bool {
 }
 
 impl Engine {
+    /// The answer to the commonest question, unless it meets a rule with a condition.
+    pub(crate) fn plain_answer(&self, role: &str, resource: &str, privilege: &str) -> Option<bool> {
+        let Model { roles, resources, privileges, .. } = &self.model;
+        let (Some(role), Some(resource), Some(privilege)) =
+            (roles.get(role), resources.get(resource), privileges.get(privilege))
+        else {
+            return Some(false);
+        };
+        match search(&self.model, role, resource, privilege, |_| true) {
+            Some(hit) if hit.slot.condition.is_some() => None,
+            hit => Some(allows(hit)),
+        }
+    }
+
     /// `false` wherever [`Self::decide`] gives an error, without the cost of building one.
-    #[inline(always)]
     pub(crate) fn is_allowed(&self, question: &Question<'_>, anonymous: Option<&RoleId>) -> bool {
         let resource = match question.target {
             Some((id, _)) => self.model.resources.get(id),
@@ -51,13 +64,7 @@ impl Engine {
             None => Some(PrivilegeIx::ALL),
         };
         let Some(place) = resource.zip(privilege) else { return false };
-        allows(match question.who {
-            Who::One(id, _) => match self.model.roles.get(id) {
-                Some(role) => self.decide_role(question, (0, role), place),
-                None => None,
-            },
-            _ => self.decide(question, place, anonymous).unwrap_or(None),
-        })
+        self.decide(question, place, anonymous).is_ok_and(allows)
     }
 
     pub(crate) fn place(&self, question: &Question<'_>) -> Result<Place, Error> {

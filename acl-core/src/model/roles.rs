@@ -149,6 +149,10 @@ impl RoleGraph {
         }
     }
 
+    fn above(&self, role: RoleIx) -> &Lineage {
+        &self.lineages[self.entries[role.get()].lineage.get()]
+    }
+
     fn depth_below(&self, parents: &[RoleIx]) -> u32 {
         1 + parents.iter().map(|parent| self.entries[parent.get()].depth).max().unwrap_or(0)
     }
@@ -157,18 +161,16 @@ impl RoleGraph {
     fn link(&mut self, role: RoleIx) {
         let Entry { id: Some(id), parents, .. } = &self.entries[role.get()] else { return };
         let depth = self.depth_below(parents);
-        let lineage = self.lineage_by_parents.get(parents).copied().unwrap_or_else(|| {
-            // Depth first, last parent first: each parent's own lineage is in that order already.
-            let lineage = Lineage::new(parents.iter().rev().flat_map(|&parent| {
-                let above = &self.lineages[self.entries[parent.get()].lineage.get()];
-                iter::once(parent).chain(above.order.iter().copied())
-            }));
+        let lineage = if let Some(&known) = self.lineage_by_parents.get(parents) {
+            known
+        } else {
+            let lineage = Lineage::new(parents.iter().map(|&parent| (parent, self.above(parent))));
             let index = LineageIx::at(self.lineages.len());
             self.ancestors += lineage.order.len();
             self.lineages.push(lineage);
             self.lineage_by_parents.insert(parents.clone(), index);
             index
-        });
+        };
         self.names.insert(id, RoleRef { index: role, lineage });
         let entry = &mut self.entries[role.get()];
         (entry.depth, entry.lineage) = (depth, lineage);
@@ -185,10 +187,8 @@ impl RoleGraph {
 
     /// The chain of inheritance by which a search gets from `role` to `ancestor`, both included.
     pub(crate) fn way(&self, role: RoleIx, ancestor: RoleIx) -> Vec<RoleId> {
-        let leads_there = |&parent: &RoleIx| {
-            let lineage = &self.lineages[self.entries[parent.get()].lineage.get()];
-            parent == ancestor || lineage.rank(ancestor).is_some()
-        };
+        let leads_there =
+            |&parent: &RoleIx| parent == ancestor || self.above(parent).rank(ancestor).is_some();
         iter::successors(Some(role), |&at| {
             let arrived = at == ancestor || ancestor == RoleIx::ALL;
             self.parents(at).iter().rev().copied().find(leads_there).filter(|_| !arrived)

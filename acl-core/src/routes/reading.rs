@@ -60,7 +60,7 @@ impl<'a> Reading<'a> {
 #[inline]
 pub(crate) fn for_each_reading(
     path: &str,
-    visit: &mut dyn FnMut(&Reading<'_>) -> ControlFlow<()>,
+    mut visit: impl FnMut(&Reading<'_>) -> ControlFlow<()>,
 ) -> Result<(), BadPath> {
     if !path.starts_with('/') {
         return Err(BadPath::Relative);
@@ -71,7 +71,7 @@ pub(crate) fn for_each_reading(
         Some(ends) => {
             visit(&Reading { text: path, ends, undecoded: &[], empty_fills_parameter: false })
         }
-        None => visit_all(&split(path)?, visit),
+        None => visit_all(&split(path)?, &mut visit),
     };
     Ok(())
 }

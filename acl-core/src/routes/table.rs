@@ -123,7 +123,7 @@ impl Table {
         mut visit: impl FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
     ) -> Result<(), BadPath> {
         let method = self.methods.get(method).unwrap_or(MethodIx::ANY);
-        for_each_reading(path, &mut |reading| {
+        for_each_reading(path, |reading| {
             let mut marks = Matches::new();
             self.trie.find(method, reading, &mut marks);
             let method = &self.needs[method.0 as usize];
