@@ -1,8 +1,8 @@
 //! The benchmarks. Every figure is a ratio between things timed in turn within one run.
 
-mod http;
+pub mod http;
 mod peers;
 pub mod plan;
 pub mod sections;
 pub mod table;
-mod timing;
+pub mod timing;

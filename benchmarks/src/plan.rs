@@ -6,6 +6,9 @@ use fastrand::Rng;
 pub type Name = &'static str;
 pub type Triple = (Name, Name, Name);
 
+/// The workloads whose growth is measured.
+pub const GROWING: [Name; 2] = ["A, G = 1000", "B"];
+
 const PRIVILEGES: [Name; 4] = ["read", "create", "update", "delete"];
 
 #[derive(Default)]
@@ -75,12 +78,12 @@ impl Plan {
         plan
     }
 
-    /// Each workload, and ten times as much of it.
-    pub fn tenfold() -> [(Name, Self, Self); 2] {
-        [
-            ("A, G = 1,000", Self::groups(1_000), Self::groups(10_000)),
-            ("B", Self::deep(200, 2_000, 5_000), Self::deep(2_000, 20_000, 50_000)),
-        ]
+    /// One of [`GROWING`], so many times over.
+    pub fn scaled(workload: &str, times: usize) -> Self {
+        match workload {
+            "B" => Self::deep(200 * times, 2_000 * times, 5_000 * times),
+            _ => Self::groups(1_000 * times),
+        }
     }
 
     pub fn build(&self) -> Acl {

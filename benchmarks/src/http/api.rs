@@ -11,7 +11,7 @@ pub struct Api {
     pub acl: Acl,
     /// Each pattern with its resource.
     pub routes: Vec<(String, String)>,
-    /// One for each route.
+    /// One for each route that some role may use.
     pub calls: Vec<Call>,
 }
 
@@ -42,7 +42,9 @@ impl Api {
             let role = cells[4].split(',').cycle().nth(at).unwrap();
             Call { method: cells[0].into(), path: cells[1].into(), role: role.into() }
         };
-        let calls = read("github-requests.tsv").lines().skip(1).enumerate().map(call).collect();
+        let table = read("github-requests.tsv");
+        let allowed = table.lines().skip(1).filter(|line| !line.ends_with('\t'));
+        let calls = allowed.enumerate().map(call).collect();
         Self::new("GitHub's API", &read("github-api.json").parse().unwrap(), calls)
     }
 

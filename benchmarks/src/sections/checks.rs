@@ -13,7 +13,7 @@ pub fn run() {
     for groups in [100, 1_000, 10_000] {
         compare(&format!("A, G = {groups}"), &Plan::groups(groups), Target::AtMost(2.0));
     }
-    compare("B", &Plan::deep(200, 2_000, 5_000), Target::AtMost(3.0));
+    compare("B", &Plan::scaled("B", 1), Target::AtMost(3.0));
 }
 
 fn compare(name: &str, plan: &Plan, target: Target) {

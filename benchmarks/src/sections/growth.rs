@@ -1,38 +1,37 @@
-//! The time to make a policy, and to make ten times as much of it.
+//! The time to make a policy, and to make ten times as much of it, each in a fresh process.
 
-use std::hint::black_box;
+use std::process::Command;
 
-use acl_core::{Acl, Format};
-
-use crate::plan::Plan;
+use super::cargo;
+use crate::plan::{GROWING, Plan};
 use crate::table::{Target, heading, row, time};
-use crate::timing::{race, seconds};
+use crate::timing::race;
+
+fn once(arguments: &[String]) -> f64 {
+    let program = std::env::current_exe().unwrap().with_file_name("once");
+    let output = Command::new(program).args(arguments).output().unwrap();
+    String::from_utf8(output.stdout).unwrap().parse().unwrap()
+}
 
 pub fn run() {
+    cargo("build", "benchmarks", "once");
+    let folder = tempfile::tempdir().unwrap();
     heading("Growth", &["Policy", "Work", "Time", "Ten times the policy", "Ratio"]);
-    for (name, small, large) in Plan::tenfold() {
-        let plans = [small, large];
-        let show = |what: &str, work: &dyn Fn(usize) -> Acl| {
-            let [small, large] =
-                race(15, [&mut || seconds(|| work(0)), &mut || seconds(|| work(1))]);
-            row(&[
-                name.into(),
-                what.into(),
-                time(small),
-                time(large),
-                Target::AtMost(12.0).judge(large / small),
-            ]);
+    for name in GROWING {
+        let show = |work: &str, arguments: &dyn Fn(usize) -> Vec<String>| {
+            let [small, large] = [1, 10].map(arguments);
+            let [small, large] = race(21, [&mut || once(&small), &mut || once(&large)]);
+            row(&[name.into(), work.into(), time(small), time(large), Target::AtMost(12.0).judge(large / small)]);
         };
-        show("build", &|size| plans[size].build());
-        show("a check after every edit", &|size| {
-            plans[size]
-                .build_with(|acl, (role, on)| _ = black_box(acl.is_allowed(role, on, "read")))
-        });
-        for (what, format) in
-            [("load TOML", Format::Toml), ("load JSON", Format::Json), ("load YAML", Format::Yaml)]
-        {
-            let texts = plans.each_ref().map(|plan| plan.build().save_string(format).unwrap());
-            show(what, &|size| Acl::load_str(&texts[size], format).unwrap());
+        for work in ["build", "build, with a check after every edit"] {
+            show(work, &|times| vec![name.into(), times.to_string(), work.into()]);
+        }
+        for format in ["TOML", "JSON", "YAML"] {
+            show(&format!("load {format}"), &|times| {
+                let file = folder.path().join(format!("{times}.{format}"));
+                Plan::scaled(name, times).build().save(&file).unwrap();
+                vec![file.display().to_string()]
+            });
         }
     }
 }

@@ -62,7 +62,7 @@ fn on_actix<B>(
 
 /// Requests are made a few at a time, so that they are in the cache as a freshly parsed one is.
 fn per_request<R>(api: &Api, make: fn(&Call) -> R, mut status: impl FnMut(R) -> u16) -> f64 {
-    let batches = api.calls.chunks(32).map(|calls| {
+    let batches = api.calls.chunks(4).map(|calls| {
         let requests: Vec<_> = calls.iter().map(make).collect();
         each(requests, |request| assert_eq!(status(request), 200)) * calls.len() as f64
     });
