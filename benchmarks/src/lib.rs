@@ -1,6 +1,6 @@
 //! The benchmarks. Every figure is a ratio between things timed in turn within one run.
 
-pub mod http;
+mod http;
 mod peers;
 pub mod plan;
 pub mod sections;

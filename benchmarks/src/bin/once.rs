@@ -13,7 +13,8 @@ fn main() {
         [file] => seconds(|| Acl::load(file).unwrap()),
         [workload, times, work] => {
             let (plan, checks) = (Plan::scaled(workload, times.parse().unwrap()), work != "build");
-            let check = |acl: &Acl, (role, on)| _ = black_box(checks && acl.is_allowed(role, on, "read"));
+            let check =
+                |acl: &Acl, (role, on)| _ = black_box(checks && acl.is_allowed(role, on, "read"));
             seconds(|| plan.build_with(check))
         }
         _ => panic!("the `growth` section runs this program"),

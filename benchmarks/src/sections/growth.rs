@@ -21,7 +21,13 @@ pub fn run() {
         let show = |work: &str, arguments: &dyn Fn(usize) -> Vec<String>| {
             let [small, large] = [1, 10].map(arguments);
             let [small, large] = race(21, [&mut || once(&small), &mut || once(&large)]);
-            row(&[name.into(), work.into(), time(small), time(large), Target::AtMost(12.0).judge(large / small)]);
+            row(&[
+                name.into(),
+                work.into(),
+                time(small),
+                time(large),
+                Target::AtMost(12.0).judge(large / small),
+            ]);
         };
         for work in ["build", "build, with a check after every edit"] {
             show(work, &|times| vec![name.into(), times.to_string(), work.into()]);
