@@ -22,6 +22,9 @@ pub fn run() {
     let plan = Plan::groups(1_000);
     let acl = plan.build();
     let queries = plan.queries(&acl, &plan.allowed(&acl), 1_024);
+    compare("The machine's ceiling: a plain `Acl` that nobody writes", &acl, |_| {
+        || queries.iter().for_each(|&(role, on, to)| _ = black_box(acl.is_allowed(role, on, to)))
+    });
     compare("`SharedAcl::is_allowed` on A, G = 1000", &acl, |shared| {
         let (shared, queries) = (shared.clone(), &queries);
         move || {
