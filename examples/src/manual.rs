@@ -1,1 +1,22 @@
+//! Compiles and runs the Rust examples of the README and the manual.
 
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[doc = include_str!(concat!("../../", $path))]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme: "README.md",
+    annotations: "docs/annotations.md",
+    architecture: "docs/architecture.md",
+    command: "docs/command.md",
+    migrating: "docs/migrating.md",
+    model: "docs/model.md",
+    performance: "docs/performance.md",
+    policy_files: "docs/policy-files.md",
+    replicas: "docs/replicas.md",
+    routes: "docs/routes.md",
+    security: "docs/security.md",
+}

@@ -9,6 +9,7 @@ mod diff;
 mod files;
 mod folder;
 mod lint;
+mod manual;
 mod matrix;
 mod page;
 mod random_policy;
