@@ -123,6 +123,11 @@ impl Shift {
 pub struct Comparer<'a>(HashMap<[Vec<Ladder<'a>>; 2], Shift>);
 
 impl<'a> Comparer<'a> {
+    /// Whether some one way of the conditions has all these ladders allow.
+    pub fn may_allow(&mut self, ladders: &[Ladder<'a>]) -> Result<bool, Failure> {
+        Ok(self.shift(&[Ladder::DENY], ladders)?.gain)
+    }
+
     /// Each side must allow with all its ladders, so one with none allows.
     pub fn shift(&mut self, old: &[Ladder<'a>], new: &[Ladder<'a>]) -> Result<Shift, Failure> {
         let mut shift = Shift::default();

@@ -198,9 +198,9 @@ impl<'a> Judge<'_, 'a> {
             });
             let mut shift = self.comparer.shift(&ladders[0], &ladders[1])?;
             // Whoever passes the layer both times gains or loses the handler's own check.
-            if ladders.iter().flatten().all(|ladder| ladder.may(Answer::Allow)) {
-                shift.gain |= deferred == [true, false];
-                shift.loss |= deferred == [false, true];
+            if deferred[0] != deferred[1] && self.comparer.may_allow(&ladders.concat())? {
+                shift.gain |= deferred[0];
+                shift.loss |= deferred[1];
             }
             let shift = caller.own(shift);
             effects.gains.extend(shift.gain.then_some(caller.who));

@@ -32,7 +32,8 @@ fn pairs() -> impl Iterator<Item = Pair> {
         })
     });
     let folder = Folder::new();
-    (0..300).map(move |seed| {
+    // The last has conditions that exclude each other on a route that stops being deferred.
+    (0..300).chain([564]).map(move |seed| {
         let mut rng = Rng::with_seed(seed);
         let old = Sketch::random(&mut rng);
         let mut new = old.clone();
