@@ -215,11 +215,7 @@ impl<'a> Searcher<'a> {
 
     /// Looks up a resource and a privilege; `None` is all.
     pub fn place(self, resource: Option<&str>, privilege: Option<&str>) -> Option<PlaceKey> {
-        let model = &self.0.engine.model;
-        Some(PlaceKey(
-            resource.map_or(Some(ResourceIx::ALL), |id| model.resources.get(id))?,
-            privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.get(id))?,
-        ))
+        self.0.engine.known_place(resource, privilege).map(|(on, to)| PlaceKey(on, to))
     }
 
     /// Offers each rule that bears on the question to `take`, in order, until it returns `true`.

@@ -1,6 +1,7 @@
 //! What the other crates of this project share with the core. It may change in any release, which
 //! is why they pin the core's version exactly.
 
+pub use crate::decision::conditions::OWNER;
 pub use crate::gate::access::{Access, Visit};
 pub use crate::gate::builder::Builder;
 pub use crate::gate::deferral::Deferral;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use acl_core::internal::{DEFAULT_PRIVILEGES, Routed, Shape, encode_segment};
+use indexmap::IndexSet;
 
 use crate::failure::Failure;
 use crate::output::list;
@@ -43,17 +44,17 @@ fn unlike(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
     name
 }
 
+/// The methods that have a privilege by default, then those that these policies name.
+pub fn methods<'a>(policies: &[&'a Routed]) -> IndexSet<&'a str> {
+    let named = policies.iter().flat_map(|routed| routed.named_methods());
+    let usual = DEFAULT_PRIVILEGES.map(|(method, _)| method);
+    ["GET", "HEAD"].into_iter().chain(usual).chain(named.map(|method| method.as_str())).collect()
+}
+
 impl Requests {
     pub fn of(policies: &[&Routed]) -> Result<Self, Failure> {
-        let mut methods = vec!["GET", "HEAD"];
-        let named = policies.iter().flat_map(|routed| routed.named_methods());
-        let usual = DEFAULT_PRIVILEGES.into_iter().map(|(method, _)| method);
-        for method in usual.chain(named.map(|method| method.as_str())) {
-            if !methods.contains(&method) {
-                methods.push(method);
-            }
-        }
-        let other = unlike("OTHER", |name| methods.contains(&name));
+        let methods = methods(policies);
+        let other = unlike("OTHER", |name| methods.contains(name));
         let methods = methods.into_iter().map(String::from).chain([other]).collect();
         let routes = policies.iter().flat_map(|routed| routed.routes());
         let shapes: Vec<_> = routes.map(|(route, _)| route.shape()).collect();

@@ -2,7 +2,7 @@ use std::env;
 use std::io::Write;
 use std::path::PathBuf;
 
-use acl_core::internal::Shown;
+use acl_core::internal::{OWNER, Shown};
 use acl_core::{Acl, Format};
 use acl_postgres::{Note, Revision, StoreError};
 use serde_json::json;
@@ -101,7 +101,7 @@ impl Writing {
             .conditions()
             .difference(&old.conditions())
             .copied()
-            .filter(|&name| name != "owner")
+            .filter(|&name| name != OWNER)
             .collect();
         if self.form.format == Form::Text {
             out.styled(&format!("Compared with {basis}:\n{report}"))?;

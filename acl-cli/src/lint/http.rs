@@ -1,7 +1,7 @@
 //! Findings about requests.
 
 use acl_core::Effect;
-use acl_core::internal::{Demand, Need};
+use acl_core::internal::{Demand, Need, OWNER};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Kind, Report};
@@ -69,7 +69,7 @@ fn anonymous_causes(grid: &Grid<'_>, needs: &[Need<'_>]) -> Result<IndexSet<Stri
     let mut trail = Trail::default();
     loop {
         // With no user id, `owner` fails.
-        let mut value = |name: &str| if name == "owner" { None } else { trail.value(name) };
+        let mut value = |name: &str| if name == OWNER { None } else { trail.value(name) };
         if ladders.iter().all(|ladder| ladder.answer(&mut value) == Answer::Allow) {
             return Ok(causes);
         }

@@ -9,7 +9,7 @@ use acl_core::IdKind;
 use acl_core::internal::{Demand, Need, OrAll, Origin, Route, Target};
 use serde::Serialize;
 
-use crate::analysis::requests::unnamed_segment;
+use crate::analysis::requests::{methods, unnamed_segment};
 use crate::failure::{Failure, Status};
 use crate::output::{FormOption, Output, count, list, printable, table};
 use crate::policy::Policy;
@@ -174,8 +174,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let Some(document) = &arguments.openapi else {
         let mut routes: Vec<_> = routed.routes().map(row).collect();
         routes.sort_by(|a, b| (&a.path, a.method).cmp(&(&b.path, b.method)));
-        let usual = ["GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE"];
-        let methods = usual.into_iter().chain(routed.named_methods().map(|method| method.as_str()));
+        let methods = methods(&[routed]).into_iter();
         let methods =
             methods.map(|name| (name, routed.method_privilege(name).map(|id| id.as_str())));
         out.report(&arguments.form, &Table { routes, methods: methods.collect() })?;

@@ -54,6 +54,7 @@ impl Acl {
         {
             return answer;
         }
+        // Borrowing a copy lets the plain way keep the question out of memory.
         self.engine.is_allowed(&{ question }, self.anonymous())
     }
 

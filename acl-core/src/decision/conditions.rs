@@ -13,7 +13,8 @@ use crate::model::condition::Condition;
 use crate::model::id::check_id;
 use crate::model::rule::Shown;
 
-const OWNER: &str = "owner";
+/// The name of the built-in condition.
+pub const OWNER: &str = "owner";
 
 /// Why a condition could not answer. `?` turns any error into one.
 ///

@@ -55,16 +55,21 @@ impl Engine {
 
     /// `false` wherever [`Self::decide`] gives an error, without the cost of building one.
     pub(crate) fn is_allowed(&self, question: &Question<'_>, anonymous: Option<&RoleId>) -> bool {
-        let resource = match question.target {
-            Some((id, _)) => self.model.resources.get(id),
-            None => Some(ResourceIx::ALL),
-        };
-        let privilege = match question.privilege {
-            Some(id) => self.model.privileges.get(id),
-            None => Some(PrivilegeIx::ALL),
-        };
-        let Some(place) = resource.zip(privilege) else { return false };
-        self.decide(question, place, anonymous).is_ok_and(allows)
+        let place = self.known_place(question.target.map(|(id, _)| id), question.privilege);
+        place.is_some_and(|place| self.decide(question, place, anonymous).is_ok_and(allows))
+    }
+
+    /// `None` as an argument is all, and as the result is where [`Self::place`] gives an error.
+    #[inline]
+    pub(crate) fn known_place(
+        &self,
+        resource: Option<&str>,
+        privilege: Option<&str>,
+    ) -> Option<Place> {
+        Some((
+            resource.map_or(Some(ResourceIx::ALL), |id| self.model.resources.get(id))?,
+            privilege.map_or(Some(PrivilegeIx::ALL), |id| self.model.privileges.get(id))?,
+        ))
     }
 
     pub(crate) fn place(&self, question: &Question<'_>) -> Result<Place, Error> {

@@ -11,8 +11,8 @@ type Key = (u64, u64);
 const VACANT: Key = (0, u64::MAX);
 
 /// A name of up to 15 bytes is packed into its key, so a lookup is one multiplication and a
-/// comparison of two words, with no pointer to follow. A check makes three lookups, and the
-/// standard table's group probing would be a third of its instructions.
+/// comparison of two words, with no pointer to follow. A check makes three lookups, and with the
+/// standard table it costs more than twice the benchmarks' floor.
 #[derive(Debug, Clone)]
 pub(crate) struct Names<V> {
     /// Probed linearly. Its length is zero or a power of two, and at least half is vacant.
