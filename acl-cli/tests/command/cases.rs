@@ -59,7 +59,7 @@ fn a_case_that_would_test_nothing_is_an_error() {
 
 #[test]
 fn the_command_gives_the_content_sites_answers() {
-    let tables = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/tests/data");
+    let tables = concat!(env!("CARGO_MANIFEST_DIR"), "/../suite/tests/data");
     let files = format!("'{tables}/cms.toml' '{tables}/cms-requests.tsv'");
     Folder::new()
         .acl(&format!("test {files} --extra-role offline_access"))

@@ -1,12 +1,12 @@
 //! A small content site on axum: `cargo run --example cms-axum -- [PORT] [POLICY]`.
 
 use acl_axum::{Access, AclLayer, Refusal, require};
-use acl_examples::{Article, Articles, Draft, Failure, Site, demo_caller, exit_code, print_tour};
 use axum::extract::{Path, Request, State};
 use axum::http::{StatusCode, header::AUTHORIZATION};
 use axum::middleware::map_request;
 use axum::routing::{get, post};
 use axum::{Json, Router};
+use example_site::{Article, Articles, Draft, Failure, Site, demo_caller, exit_code, print_tour};
 
 type Found = Result<Json<Article>, StatusCode>;
 
@@ -66,7 +66,7 @@ async fn authenticate(mut request: Request) -> Request {
 }
 
 async fn serve() -> Result<(), Failure> {
-    let Site { listener, acl } = Site::from_arguments().await?;
+    let Site { listener, acl } = Site::from_arguments()?;
     let app = Router::new()
         .route("/news", get(list).post(create))
         .route("/news/{id}", get(show).put(rewrite).delete(remove))

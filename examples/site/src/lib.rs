@@ -2,10 +2,8 @@
 
 mod articles;
 mod demo;
-#[cfg(doctest)]
-mod manual;
 mod startup;
 
 pub use articles::{Article, Articles, Draft};
 pub use demo::{demo_caller, print_tour};
-pub use startup::{Failure, Site, exit_code};
+pub use startup::{Failure, Site, exit_code, listen};

@@ -1,11 +1,11 @@
 //! A small content site on actix-web: `cargo run --example cms-actix -- [PORT] [POLICY]`.
 
 use acl_actix::{Access, AclMiddleware, Refusal, require};
-use acl_examples::{Article, Articles, Draft, Failure, Site, demo_caller, exit_code, print_tour};
 use actix_web::dev::{Service, ServiceRequest};
 use actix_web::http::{StatusCode, header::AUTHORIZATION};
 use actix_web::web::{self, Json, Path, ThinData};
 use actix_web::{App, HttpMessage, HttpServer, delete, get, post, put};
+use example_site::{Article, Articles, Draft, Failure, Site, demo_caller, exit_code, print_tour};
 
 type Found = Option<Json<Article>>;
 
@@ -68,7 +68,7 @@ fn authenticate(request: ServiceRequest) -> ServiceRequest {
 }
 
 async fn serve() -> Result<(), Failure> {
-    let Site { listener, acl } = Site::from_arguments().await?;
+    let Site { listener, acl } = Site::from_arguments()?;
     let articles = Articles::sample();
     let app = move || {
         App::new()

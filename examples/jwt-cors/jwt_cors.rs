@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use acl_axum::{AclLayer, Roles};
-use acl_examples::{Failure, Site, exit_code};
 use axum::Router;
 use axum::extract::{Request, State};
 use axum::http::header::{AUTHORIZATION, WWW_AUTHENTICATE};
@@ -11,6 +10,7 @@ use axum::http::{HeaderValue, Method, StatusCode};
 use axum::middleware::map_request_with_state;
 use axum::response::IntoResponse;
 use axum::routing::get;
+use example_site::{Failure, Site, exit_code};
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 use tower::ServiceBuilder;
@@ -64,7 +64,7 @@ fn demo_token(role: &str) -> Result<String, Failure> {
 }
 
 async fn serve() -> Result<(), Failure> {
-    let Site { listener, acl } = Site::from_arguments().await?;
+    let Site { listener, acl } = Site::from_arguments()?;
     let mut validation = Validation::new(Algorithm::HS256);
     validation.set_issuer(&[ISSUER]);
     validation.set_audience(&[AUDIENCE]);

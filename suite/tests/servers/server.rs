@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 pub const SITES: [&str; 2] = ["cms-axum", "cms-actix"];
-pub const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/cms.toml");
+pub const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/cms.toml");
 
 /// Running one test target does not build the examples, and stale ones would prove nothing.
 static BUILT: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {

@@ -6,7 +6,7 @@ use acl_core::Acl;
 use acl_postgres::{Note, PolicyStore};
 use tempfile::TempDir;
 
-use crate::server::{POLICY, SITES, Server, example};
+use crate::server::{POLICY, Server, example};
 
 /// A cluster of the test's own, which it may stop without disturbing others.
 struct Cluster(TempDir);
@@ -48,11 +48,12 @@ async fn publish(url: &str, barred: &str) {
 fn a_revocation_reaches_both_servers_and_no_request_fails_while_the_database_restarts() {
     let cluster = Cluster(TempDir::new().unwrap());
     let url = cluster.start();
-    let unseeded = example("cms-axum").env("DATABASE_URL", &url).arg("0").output().unwrap();
+    let unseeded = example("replica").env("DATABASE_URL", &url).arg("0").output().unwrap();
     assert!(String::from_utf8_lossy(&unseeded.stderr).contains("no policy named \"default\""));
 
     publish(&url, "guest");
-    let servers = SITES.map(|name| Server::start(example(name).env("DATABASE_URL", &url), POLICY));
+    let servers =
+        ["replica"; 2].map(|name| Server::start(example(name).env("DATABASE_URL", &url), POLICY));
     let expect =
         |status| servers.iter().for_each(|s| s.comes_to_answer("POST /news", "staff", status));
     expect(201);
@@ -67,7 +68,7 @@ fn a_revocation_reaches_both_servers_and_no_request_fails_while_the_database_res
         });
         for server in servers.iter().cycle().take_while(|_| !restart.is_finished()) {
             assert_eq!(server.status("GET /me", "staff"), 200);
-            assert_eq!(server.status("GET /news/1", "staff"), 200);
+            assert_eq!(server.status("GET /news", "staff"), 200);
             assert_eq!(server.status("POST /news", "staff"), 403);
             thread::sleep(Duration::from_millis(2));
         }
