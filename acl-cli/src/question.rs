@@ -235,7 +235,7 @@ impl Oracle {
                     _ = way.add(&self.explain(&roles, resource, privilege)?)
                 }
                 Demand::Deferred => way.why.push("an annotation or the handler decides".into()),
-                Demand::Public => {}
+                Demand::Public | Demand::Unlisted => {}
             }
         }
         Ok(way)

@@ -11,7 +11,7 @@ use crate::decision::context::Context;
 use crate::decision::engine::applies;
 use crate::decision::roles::Roles;
 use crate::decision::search::search;
-use crate::gate::judge::{Case, Check, Deferring};
+use crate::gate::judge::{Case, Check, Deferring, or_none};
 use crate::gate::ruling::Ground;
 use crate::model::condition::Condition;
 use crate::model::id::PrivilegeId;
@@ -19,11 +19,13 @@ use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::model::roles::RoleRef;
 use crate::model::rule::{Effect, Rule};
 use crate::model::slots::Hit;
+use crate::routes::matched::Origin;
 use crate::routes::method::Method;
+use crate::routes::reading::Departure;
 use crate::routes::route::{Route, Target};
 use crate::routes::settings::Settings;
+use crate::routes::shape::Shape;
 use crate::routes::spelling::BadPath;
-use crate::routes::table::Origin;
 use crate::shared::Routed;
 
 /// One thing that the layer asks of a request.
@@ -44,6 +46,8 @@ pub enum Demand<'a> {
     Public,
     /// Nothing, but the handler must decide.
     Deferred,
+    /// No strict route matches, so nobody may.
+    Unlisted,
 }
 
 /// What the layer does with a request.
@@ -75,6 +79,26 @@ impl Routed {
         self.table.entries.iter().map(|entry| (&entry.route, entry.origin))
     }
 
+    /// What each of [`Self::routes`] matches.
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.table.entries.iter().map(|entry| &entry.shape)
+    }
+
+    /// Whether the routes are a closed list.
+    pub fn is_strict(&self) -> bool {
+        self.acl.is_strict()
+    }
+
+    /// Whether some reading of the path splits a segment.
+    pub fn splits(&self, method: &str, path: &str) -> bool {
+        let mut splits = false;
+        let _ = self.table.resolve(self.table.methods.get(method), path, |matched| {
+            splits |= matched.reading.departure == Departure::Split;
+            Continue(())
+        });
+        splits
+    }
+
     /// The methods that the settings or the routes name.
     pub fn named_methods(&self) -> impl Iterator<Item = &Method> {
         let in_routes = self.routes().filter_map(|(route, _)| route.pattern.method());
@@ -83,20 +107,21 @@ impl Routed {
 
     /// The privilege that a method needs; `None` is all.
     pub fn method_privilege(&self, method: &str) -> Option<&PrivilegeId> {
-        self.table.method_need(method).privilege.as_ref()
+        self.table.methods.privilege(self.table.methods.get(method)).0
     }
 
     /// All that the layer asks of a request, under every reading of its path.
     pub fn needs(&self, method: &str, path: &str) -> Result<Vec<Need<'_>>, BadPath> {
         let mut needs = Vec::new();
-        self.table.resolve(method, path, |matched| {
-            for entry in matched.applying() {
+        self.table.resolve(self.table.methods.get(method), path, |matched| {
+            for entry in or_none(matched.applying()) {
                 let route = entry.map(|entry| &entry.route);
                 let demand = match route.map(|route| &route.target) {
                     Some(Target::Public) => Demand::Public,
                     Some(Target::Deferred) => Demand::Deferred,
+                    None if self.is_strict() => Demand::Unlisted,
                     Some(Target::Resource(..)) | None => {
-                        let check = Check::of_route(entry, matched);
+                        let check = Check::of_route(entry, &self.table, method);
                         Demand::Privilege(check.privilege, check.target.map(|(id, _)| id))
                     }
                 };
@@ -113,8 +138,9 @@ impl Routed {
     /// The resources that an annotation on this request asks about; `None` is all.
     pub fn annotated(&self, method: &str, path: &str) -> Result<BTreeSet<Option<&str>>, BadPath> {
         let mut resources = BTreeSet::new();
-        self.table.resolve(method, path, |matched| {
-            let entries = matched.naming_resources().into_iter();
+        self.table.resolve(self.table.methods.get(method), path, |matched| {
+            let entries = or_none(matched.naming_resources().into_iter());
+            let entries = entries.filter(|entry| entry.is_some() || !self.is_strict());
             resources.extend(entries.map(|entry| Some(entry?.route.resource()?.as_str())));
             Continue(())
         })?;

@@ -12,16 +12,17 @@ pub use crate::gate::requirement::{Annotation, Requirement};
 pub use crate::inspect::{
     Demand, Need, PlaceKey, RoleKey, Searcher, Step, StepId, Verdict, applies_when,
 };
-pub use crate::model::rule::{OrAll, Shown};
+pub use crate::model::shown::{OrAll, Shown};
 #[cfg(feature = "serde")]
 pub use crate::policy::{
     decode::read_text, loader::loader_with_stand_in, save::write_atomically, suggest::did_you_mean,
 };
+pub use crate::routes::matched::Origin;
 pub use crate::routes::method::{DEFAULT_PRIVILEGES, Method};
 pub use crate::routes::pattern::Pattern;
-pub use crate::routes::route::{Route, Shape, Target};
+pub use crate::routes::route::{Route, Target};
+pub use crate::routes::shape::{End, Part, Shape};
 pub use crate::routes::spelling::{BadPath, encode_segment};
-pub use crate::routes::table::Origin;
 pub use crate::shared::{Routed, WeakAcl};
 pub use crate::{
     __access_methods as access_methods, __middleware_methods as middleware_methods,

@@ -20,6 +20,9 @@ pub enum Wanted<'a> {
     AtOnce,
 }
 
+/// The roles that are judged for a caller.
+pub type Held = [Option<RoleKey>; 2];
+
 pub struct Grid<'a> {
     pub policy: &'a Policy,
     pub searcher: Searcher<'a>,
@@ -67,13 +70,24 @@ impl<'a> Grid<'a> {
         self.policy.acl().anonymous().and_then(|id| self.searcher.role(id)).unwrap_or(RoleKey::ALL)
     }
 
-    /// A role or a resource that the policy lacks is denied.
-    pub fn ladder(&self, role: Option<RoleKey>, place: Option<PlaceKey>) -> Ladder<'a> {
-        let mut ladder = Ladder::DENY;
-        if let Some((role, place)) = role.zip(place) {
-            self.searcher.search(role, place, |step| ladder.push(step, self.combine));
-        }
-        ladder.trimmed()
+    /// The role that every signed-in caller holds.
+    pub fn signed_in(&self) -> Option<RoleKey> {
+        self.searcher.role(self.policy.acl().signed_in()?)
+    }
+
+    /// A signed-in caller who holds this role.
+    pub fn holder(&self, role: RoleKey) -> Held {
+        [Some(role), self.signed_in()]
+    }
+
+    /// A resource that the policy lacks is denied, and so is a caller for whom no role is judged.
+    pub fn ladder(&self, held: Held, place: Option<PlaceKey>) -> Ladder<'a> {
+        let ladders = held.into_iter().filter_map(|role| {
+            let mut ladder = Ladder::DENY;
+            self.searcher.search(role?, place?, |step| ladder.push(step, self.combine));
+            Some(ladder.trimmed())
+        });
+        ladders.reduce(Ladder::with).unwrap_or(Ladder::DENY)
     }
 
     /// The rules that may decide: the conditional ones, and the first that is not.

@@ -27,6 +27,11 @@ impl Answer {
         }
     }
 
+    /// For a caller who holds two roles.
+    fn with(self, other: Self) -> Self {
+        if self.min(other) == Self::Veto { Self::Veto } else { self.max(other) }
+    }
+
     fn effect(self) -> Effect {
         if self == Self::Allow { Effect::Allow } else { Effect::Deny }
     }
@@ -37,10 +42,12 @@ impl Answer {
 pub struct Ladder<'a> {
     rungs: Vec<(&'a Condition, Answer)>,
     otherwise: Answer,
+    /// The ladder of a role that is held beside this one.
+    beside: Option<Box<Self>>,
 }
 
 impl<'a> Ladder<'a> {
-    pub const DENY: Self = Self { rungs: Vec::new(), otherwise: Answer::Deny };
+    pub const DENY: Self = Self { rungs: Vec::new(), otherwise: Answer::Deny, beside: None };
 
     /// Takes the next rule of a search; `true` once no later rule can matter.
     pub fn push(&mut self, step: Step<'a>, combine: Combine) -> bool {
@@ -64,19 +71,37 @@ impl<'a> Ladder<'a> {
         ladder.trimmed()
     }
 
+    /// For a caller who also holds the role whose ladder is `other`.
+    pub fn with(self, other: Self) -> Self {
+        match (self.is_conditional(), other.is_conditional()) {
+            (false, false) => Self { otherwise: self.otherwise.with(other.otherwise), ..self },
+            _ if other == Self::DENY || other == self => self,
+            _ if self == Self::DENY => other,
+            (true, false) if !self.may(Answer::Veto) => other,
+            (false, true) if !other.may(Answer::Veto) => self,
+            _ => Self { beside: Some(Box::new(other)), ..self },
+        }
+    }
+
     pub fn is_conditional(&self) -> bool {
-        !self.rungs.is_empty()
+        !self.rungs.is_empty() || self.beside.is_some()
     }
 
-    /// Whether some rung says so, without asking whether its condition can hold.
+    fn answers(&self) -> impl Iterator<Item = Answer> {
+        self.rungs.iter().map(|&(_, answer)| answer).chain([self.otherwise])
+    }
+
+    /// Whether some rungs say so, without asking whether their conditions can hold.
     pub fn may(&self, answer: Answer) -> bool {
-        self.otherwise == answer || self.rungs.iter().any(|&(_, rung)| rung == answer)
+        let other = self.beside.as_deref().unwrap_or(const { &Self::DENY });
+        self.answers().any(|own| other.answers().any(|other| own.with(other) == answer))
     }
 
-    pub fn answer(&self, mut value: impl FnMut(&str) -> Option<bool>) -> Answer {
+    pub fn answer(&self, value: &mut impl FnMut(&str) -> Option<bool>) -> Answer {
         let mut rungs = self.rungs.iter();
-        let taken = rungs.find(|(when, answer)| applies_when(answer.effect(), when, &mut value));
-        taken.map_or(self.otherwise, |&(_, answer)| answer)
+        let taken = rungs.find(|(when, answer)| applies_when(answer.effect(), when, &mut *value));
+        let own = taken.map_or(self.otherwise, |&(_, answer)| answer);
+        self.beside.as_ref().map_or(own, |other| own.with(other.answer(value)))
     }
 }
 
@@ -96,7 +121,8 @@ impl fmt::Display for Ladder<'_> {
         if self.otherwise != Answer::Deny || parts.is_empty() {
             parts.push(word(self.otherwise).to_owned());
         }
-        f.write_str(&parts.join(", else "))
+        f.write_str(&parts.join(", else "))?;
+        self.beside.iter().try_for_each(|other| write!(f, ", and as signed in {other}"))
     }
 }
 
@@ -142,7 +168,8 @@ impl<'a> Comparer<'a> {
         let mut trail = Trail::default();
         loop {
             let [old, new] = [old, new].map(|side| {
-                let answers = side.iter().map(|ladder| ladder.answer(|name| trail.value(name)));
+                let answers =
+                    side.iter().map(|ladder| ladder.answer(&mut |name| trail.value(name)));
                 answers.min().unwrap_or(Answer::Allow)
             });
             shift.note(old, new);

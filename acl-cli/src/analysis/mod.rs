@@ -2,5 +2,6 @@
 
 pub mod grid;
 pub mod ladder;
+pub mod paths;
 pub mod requests;
 pub mod trail;

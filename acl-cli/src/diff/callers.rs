@@ -2,19 +2,21 @@
 
 use std::fmt;
 
-use acl_core::internal::{RoleKey, Shown};
+use acl_core::internal::Shown;
 use indexmap::IndexSet;
 use serde::Serialize;
 
-use crate::analysis::grid::Grid;
+use crate::analysis::grid::{Grid, Held};
 use crate::analysis::ladder::Shift;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(tag = "kind", content = "role", rename_all = "kebab-case")]
 pub enum Who<'a> {
     Anonymous,
+    /// Holds no role that the policy knows.
+    SignedIn,
     Role(&'a str),
-    /// Holds only a role that one policy lacks, and so is anonymous under that one.
+    /// Holds only a role that one policy lacks, and so holds none under that one.
     Only(&'a str),
     /// Differs from what any one of their roles would get.
     SeveralRoles,
@@ -24,6 +26,7 @@ impl fmt::Display for Who<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Anonymous => f.write_str("anonymous callers"),
+            Self::SignedIn => f.write_str("signed-in callers with no role"),
             Self::Role(id) => Shown(id).fmt(f),
             Self::Only(id) => write!(f, "callers who hold only {}", Shown(id)),
             Self::SeveralRoles => f.write_str("some callers with several roles"),
@@ -33,8 +36,8 @@ impl fmt::Display for Who<'_> {
 
 pub struct Caller<'a> {
     pub who: Who<'a>,
-    /// The role that is judged under the old policy and the new.
-    pub keys: [Option<RoleKey>; 2],
+    /// The roles that are judged under the old policy and the new.
+    pub keys: [Held; 2],
     /// For [`Who::Only`], which policy lacks the role.
     lacking: Option<usize>,
 }
@@ -57,14 +60,19 @@ impl Caller<'_> {
 }
 
 pub fn of<'a>(grids: &[Grid<'a>; 2]) -> Vec<Caller<'a>> {
-    let strangers = grids.each_ref().map(|grid| Some(grid.stranger()));
+    let strangers = grids.each_ref().map(|grid| [Some(grid.stranger()), None]);
+    let roleless = grids.each_ref().map(|grid| [grid.signed_in().or(Some(grid.stranger())), None]);
     let mut callers = vec![Caller { who: Who::Anonymous, keys: strangers, lacking: None }];
+    if grids.iter().any(|grid| grid.signed_in().is_some()) {
+        callers.push(Caller { who: Who::SignedIn, keys: roleless, lacking: None });
+    }
     let roles = grids.iter().rev().flat_map(|grid| grid.policy.acl().roles());
     for id in roles.map(|id| id.as_str()).collect::<IndexSet<_>>() {
-        let keys = grids.each_ref().map(|grid| grid.searcher.role(id));
+        let held = grids.each_ref().map(|grid| Some(grid.holder(grid.searcher.role(id)?)));
+        let keys = held.map(Option::unwrap_or_default);
         callers.push(Caller { who: Who::Role(id), keys, lacking: None });
-        if let lacking @ Some(_) = keys.iter().position(Option::is_none) {
-            let keys = [0, 1].map(|side| keys[side].or(strangers[side]));
+        if let lacking @ Some(_) = held.iter().position(Option::is_none) {
+            let keys = [0, 1].map(|side| held[side].unwrap_or(roleless[side]));
             callers.push(Caller { who: Who::Only(id), keys, lacking });
         }
     }

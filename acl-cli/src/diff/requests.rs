@@ -67,7 +67,11 @@ pub fn changes<'a>(
             let annotation = routed.map(|routed| {
                 Ask::Annotation(routed.annotated(method, &path.example).unwrap_or_default())
             });
-            for asks in [layer, annotation].into_iter().filter(|[old, new]| old != new) {
+            // No annotation is reached by a request that is refused to everyone.
+            let unlisted =
+                |ask: &Ask<'_>| matches!(ask, Ask::Layer(all) if all.contains(&Demand::Unlisted));
+            let annotation = Some(annotation).filter(|_| !layer.iter().any(unlisted));
+            for asks in [layer].into_iter().chain(annotation).filter(|[old, new]| old != new) {
                 if !groups.contains_key(&asks) {
                     groups.insert(asks.clone(), (judge.effects(&asks)?, IndexMap::new()));
                 }
@@ -120,6 +124,9 @@ impl Ask<'_> {
     fn words(&self) -> String {
         let resource = |id| OrAll(IdKind::Resource, id);
         match self {
+            Self::Annotation(resources) if resources.is_empty() => {
+                "annotations, if any, must name their resource".to_owned()
+            }
             Self::Annotation(resources) => {
                 format!(
                     "annotations, if any, ask about {}",
@@ -131,6 +138,7 @@ impl Ask<'_> {
                 Demand::Privilege(to, on) => {
                     format!("needs {} on {}", OrAll(IdKind::Privilege, to), resource(on))
                 }
+                Demand::Unlisted => "matches no route, and is refused".to_owned(),
                 _ => "left to the handler".to_owned(),
             })),
         }
@@ -143,8 +151,8 @@ struct Judge<'j, 'a> {
     comparer: Comparer<'a>,
 }
 
-/// Under each policy, the checks that must all allow.
-type Checks<'a> = [Vec<(Option<&'a str>, Wanted<'a>)>; 2];
+/// Under each policy, the checks that must all allow. `None` allows nobody.
+type Checks<'a> = [Vec<Option<(Option<&'a str>, Wanted<'a>)>>; 2];
 
 impl<'a> Judge<'_, 'a> {
     fn effects(&mut self, asks: &[Ask<'a>; 2]) -> Result<Effects<'a>, Failure> {
@@ -154,8 +162,9 @@ impl<'a> Judge<'_, 'a> {
                 let checks = [old, new].map(|demands| {
                     let checks = demands.iter().filter_map(|&demand| match demand {
                         Demand::Privilege(to, on) => {
-                            Some((on, to.map_or(Wanted::AtOnce, Wanted::Named)))
+                            Some(Some((on, to.map_or(Wanted::AtOnce, Wanted::Named))))
                         }
+                        Demand::Unlisted => Some(None),
                         _ => None,
                     });
                     checks.collect()
@@ -168,7 +177,10 @@ impl<'a> Judge<'_, 'a> {
                 let named =
                     sides.flat_map(|(on, grid)| on.iter().flat_map(|&on| grid.named_for(on)));
                 for wanted in classes(named.collect::<BTreeSet<_>>()) {
-                    let checks = [old, new].map(|on| on.iter().map(|&on| (on, wanted)).collect());
+                    let checks = [old, new].map(|on| match on.is_empty() {
+                        true => vec![None],
+                        false => on.iter().map(|&on| Some((on, wanted))).collect(),
+                    });
                     self.compare(&checks, [false; 2], &mut effects)?;
                 }
             }
@@ -187,7 +199,7 @@ impl<'a> Judge<'_, 'a> {
         let places = [0, 1].map(|side| {
             checks[side]
                 .iter()
-                .map(|&(on, wanted)| grids[side].place(on, wanted))
+                .map(|check| check.and_then(|(on, wanted)| grids[side].place(on, wanted)))
                 .collect::<Vec<_>>()
         });
         let mut roles = Vec::new();

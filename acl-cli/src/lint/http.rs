@@ -51,14 +51,14 @@ fn anonymous_causes(grid: &Grid<'_>, needs: &[Need<'_>]) -> Result<IndexSet<Stri
     let (mut causes, mut ladders) = (IndexSet::new(), Vec::new());
     for Need { route, demand } in needs {
         match (*demand, route) {
-            (Demand::Deferred, _) => return Ok(IndexSet::new()),
+            (Demand::Deferred | Demand::Unlisted, _) => return Ok(IndexSet::new()),
             (Demand::Public, Some(route)) if route.pattern.method().is_none() => {
                 causes.insert(format!("{route} names no method"));
             }
             (Demand::Public, _) => {}
             (Demand::Privilege(privilege, resource), _) => {
                 let place = grid.place(resource, privilege.map_or(Wanted::AtOnce, Wanted::Named));
-                ladders.push(grid.ladder(Some(grid.stranger()), place));
+                ladders.push(grid.ladder([Some(grid.stranger()), None], place));
                 let steps =
                     place.into_iter().flat_map(|place| grid.deciding(grid.stranger(), place));
                 let allows = steps.filter(|step| step.effect() == Effect::Allow);

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::analysis::grid::{Grid, Wanted};
-use crate::analysis::ladder::{Answer, Ladder};
+use crate::analysis::ladder::Answer;
 use crate::failure::Failure;
 use crate::policy::Policy;
 
@@ -87,18 +87,26 @@ impl<'a> Sheet<'a> {
             let places: Vec<_> = sheet.privileges.iter().filter_map(place).collect();
             for column in &sheet.roles {
                 let role = column.id.and_then(|id| grid.searcher.role(id)).unwrap_or(RoleKey::ALL);
+                let held = if column.anonymous { [Some(role), None] } else { grid.holder(role) };
                 for &place in &places {
-                    let steps = grid.deciding(role, place);
-                    let ids: Vec<_> = steps.iter().map(|step| step.id()).collect();
+                    let steps = held
+                        .map(|role| role.map_or_else(Vec::new, |role| grid.deciding(role, place)));
+                    let ids = steps
+                        .each_ref()
+                        .map(|steps| Vec::from_iter(steps.iter().map(|step| step.id())));
                     sheet.cells.push(*known.entry(ids).or_insert_with(|| {
-                        let ladder = Ladder::of(steps.iter().copied(), grid.combine);
+                        let ladder = grid.ladder(held, Some(place));
                         let answer = match (ladder.may(Answer::Allow), ladder.is_conditional()) {
                             (false, _) => Access::Denied,
                             (true, true) => Access::Conditional,
                             (true, false) => Access::Allowed,
                         };
-                        let rules = steps.iter().map(|&step| grid.searcher.rule(step).to_string());
-                        sheet.decisions.push(Decision { answer, rules: rules.collect() });
+                        let rules = steps
+                            .iter()
+                            .flatten()
+                            .map(|&step| grid.searcher.rule(step).to_string());
+                        let rules: IndexSet<_> = rules.collect();
+                        sheet.decisions.push(Decision { answer, rules: Vec::from_iter(rules) });
                         sheet.decisions.len() as u32 - 1
                     }));
                 }

@@ -6,10 +6,11 @@ use std::fmt;
 use std::path::PathBuf;
 
 use acl_core::IdKind;
-use acl_core::internal::{Demand, Need, OrAll, Origin, Route, Target};
+use acl_core::internal::{Demand, End, Need, OrAll, Origin, Route, Shape, Target};
 use serde::Serialize;
 
-use crate::analysis::requests::{methods, unnamed_segment};
+use crate::analysis::paths::filler;
+use crate::analysis::requests::methods;
 use crate::failure::{Failure, Status};
 use crate::output::{FormOption, Output, count, list, printable, table};
 use crate::policy::Policy;
@@ -35,6 +36,7 @@ enum Guard {
     Checked,
     Public,
     Deferred,
+    Refused,
 }
 
 /// What is asked of a request.
@@ -51,6 +53,7 @@ impl Asked<'_> {
         match (self.guard, self.privilege) {
             (Guard::Public, _) => "public".to_owned(),
             (Guard::Deferred, _) => "deferred".to_owned(),
+            (Guard::Refused, _) => "refused to everyone".to_owned(),
             (Guard::Checked, None) => format!("{no_privilege} on {on}"),
             (Guard::Checked, to) => format!("{} on {on}", OrAll(IdKind::Privilege, to)),
         }
@@ -74,7 +77,7 @@ struct Table<'a> {
     methods: indexmap::IndexMap<&'a str, Option<&'a str>>,
 }
 
-fn row((route, origin): (&Route, Origin)) -> Row<'_> {
+fn row<'a>(((route, origin), shape): ((&'a Route, Origin), &Shape)) -> Row<'a> {
     let guard = match route.target {
         Target::Resource(..) => Guard::Checked,
         Target::Public => Guard::Public,
@@ -84,7 +87,7 @@ fn row((route, origin): (&Route, Origin)) -> Row<'_> {
     Row {
         path: route.pattern.path(),
         method: route.pattern.method().map(|method| method.as_str()),
-        below: route.shape().open,
+        below: shape.end == End::Open,
         derived: origin == Origin::Derived,
         asked: Asked { guard, resource, privilege: route.privilege().map(|id| id.as_str()) },
     }
@@ -137,6 +140,7 @@ fn guarded<'a>(policy: &'a Policy, operation: openapi::Operation, filler: &str) 
         Demand::Privilege(privilege, resource) => {
             Asked { guard: Guard::Checked, resource, privilege }
         }
+        Demand::Unlisted => Asked { guard: Guard::Refused, resource: None, privilege: None },
         Demand::Public => Asked { guard: Guard::Public, resource: None, privilege: None },
         Demand::Deferred => Asked { guard: Guard::Deferred, resource: None, privilege: None },
     };
@@ -172,7 +176,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let policy = Policy::load(&arguments.policy)?;
     let routed = &policy.routed;
     let Some(document) = &arguments.openapi else {
-        let mut routes: Vec<_> = routed.routes().map(row).collect();
+        let mut routes: Vec<_> = routed.routes().zip(routed.shapes()).map(row).collect();
         routes.sort_by(|a, b| (&a.path, a.method).cmp(&(&b.path, b.method)));
         let methods = methods(&[routed]).into_iter();
         let methods =
@@ -180,8 +184,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
         out.report(&arguments.form, &Table { routes, methods: methods.collect() })?;
         return Ok(Status::Yes);
     };
-    let filler =
-        unnamed_segment(&routed.routes().map(|(route, _)| route.shape()).collect::<Vec<_>>());
+    let filler = filler(routed.shapes());
     let operations = openapi::read(document, arguments.base_path.as_deref())?.into_iter();
     let operations: Vec<_> = operations.map(|one| guarded(&policy, one, &filler)).collect();
     let without_route = operations.iter().filter(|operation| !operation.has_route).count();

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use acl_core::internal::{Demand, Routed, Verdict};
-use acl_core::{Acl, All, ConditionError, Context, Format, Loader, Roles};
+use acl_core::{Acl, All, ConditionError, Context, Format, Loader, RoleArg, Roles};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -32,14 +32,25 @@ fn pairs() -> impl Iterator<Item = Pair> {
         })
     });
     let folder = Folder::new();
-    // The last has conditions that exclude each other on a route that stops being deferred.
-    (0..300).chain([564]).map(move |seed| {
+    let random = (0..300).map(move |seed| {
         let mut rng = Rng::with_seed(seed);
         let old = Sketch::random(&mut rng);
         let mut new = old.clone();
         (0..rng.usize(1..4)).for_each(|_| new.edit(&mut rng));
         let mut texts = [old.document(), new.document()];
         rng.shuffle(&mut texts);
+        (seed, texts)
+    });
+    // Conditions that exclude each other, on a route that stops being deferred.
+    let exclusive = |http: Value| {
+        let rule =
+            |on, when| json!({ "roles": "*", "resources": on, "privileges": "*", "when": when });
+        let allow = [rule("a", json!("c0")), rule("b", json!({ "not": "c0" }))];
+        json!({ "version": 1, "resources": { "a": {}, "b": {} }, "allow": allow, "http": http })
+            .to_string()
+    };
+    let kept = [json!({ "deferred": ["/{x}/b"] }), json!({ "routes": { "/{x}/b": "b" } })];
+    random.chain([(0, kept.map(exclusive))]).map(move |(seed, texts)| {
         folder.write("old.json", &texts[0]).write("new.json", &texts[1]);
         let report = folder.json("diff old.json new.json");
         let story = format!("seed {seed}\n{}\n{}\n{report}", texts[0], texts[1]);
@@ -51,7 +62,13 @@ fn pairs() -> impl Iterator<Item = Pair> {
     })
 }
 
-fn allowed(acl: &Acl, who: &Roles, on: Option<&str>, to: Option<&str>, with: &Context) -> bool {
+fn allowed(
+    acl: &Acl,
+    who: impl RoleArg,
+    on: Option<&str>,
+    to: Option<&str>,
+    with: &Context,
+) -> bool {
     match (on, to) {
         (Some(on), Some(to)) => acl.is_allowed_with(who, on, to, with),
         (Some(on), None) => acl.is_allowed_with(who, on, All, with),
@@ -73,7 +90,12 @@ fn requests() -> impl Iterator<Item = (&'static str, String)> {
     for at in 0..1 + 4 + 16 {
         paths.extend(segments.map(|segment| format!("{}/{segment}", paths[at])));
     }
+    let slashed: Vec<_> = paths[1..21].iter().map(|path| format!("{path}/")).collect();
     paths[0].push('/');
+    paths.extend(slashed);
+    for odd in ["z.j", "vz", "vz.j", "v.j", "z/z/c", "b/a/c", "c/c/c", "b/b/a"] {
+        paths.extend([format!("/a/{odd}"), format!("/a/{odd}/c")]);
+    }
     let methods = ["GET", "POST", "DELETE", "OTHER"];
     paths.into_iter().flat_map(move |path| methods.map(|method| (method, path.clone())))
 }
@@ -82,18 +104,30 @@ fn teams() -> impl Iterator<Item = Roles> {
     (0..16).map(|bits| (0..4).filter(|at| bits >> at & 1 == 1).map(|at| ROLES[at]).collect())
 }
 
-/// Takes `{other}` for any segment, which is enough to tell the listed paths from the unlisted.
+/// Takes `{other}` for any text, which is enough to tell the listed paths from the unlisted.
 fn covers(shown: &str, path: &str) -> bool {
     let mut segments = path.split('/');
     for part in shown.split('/') {
+        let affixes = part.split_once("{other}");
         match (part, segments.next()) {
             (_, None) => return false,
             ("{*other}", _) => return true,
-            (part, Some(segment)) if part == segment || part == "{other}" => {}
+            (part, Some(segment)) if part == segment => {}
+            (_, Some(text))
+                if affixes.is_some_and(|(a, b)| text.starts_with(a) && text.ends_with(b)) => {}
             _ => return false,
         }
     }
-    segments.next().is_none()
+    matches!((segments.next(), segments.next()), (None | Some(""), None))
+}
+
+fn demands<'p>(policy: &'p Routed, method: &str, path: &str) -> BTreeSet<Demand<'p>> {
+    let demands = policy.needs(method, path).unwrap().into_iter().map(|need| need.demand);
+    demands.filter(|&demand| demand != Demand::Public).collect()
+}
+
+fn example(shown: &Value) -> String {
+    shown.as_str().unwrap().replace("{other}", "z").replace("{*other}", "z")
 }
 
 impl Pair {
@@ -104,8 +138,8 @@ impl Pair {
         [Ordering::Greater, Ordering::Less].map(|way| changes.contains(&way))
     }
 
-    fn request_shift(&self, who: &Roles, line: (&str, &str)) -> Shift {
-        self.shift(|policy, with| match policy.verdict(line, Some(who), with) {
+    fn request_shift(&self, who: Option<&Roles>, line: (&str, &str)) -> Shift {
+        self.shift(|policy, with| match policy.verdict(line, who, with) {
             Verdict::Allowed => 2,
             Verdict::Deferred => 1,
             _ => 0,
@@ -139,12 +173,15 @@ impl Pair {
     }
 
     /// Anonymous callers and each role that `keep` takes, as the report and the library name them.
-    fn callers(&self, keep: fn([bool; 2]) -> bool) -> impl Iterator<Item = (Value, Roles)> {
+    fn callers(&self, keep: fn([bool; 2]) -> bool) -> impl Iterator<Item = (Value, Option<Roles>)> {
         let known =
             move |id: &&str| keep(self.policies.each_ref().map(|one| one.acl().has_role(*id)));
-        let role = |id| (json!({ "kind": "role", "role": id }), Roles::new([id]));
-        let anonymous = (json!({ "kind": "anonymous" }), Roles::default());
-        ROLES.into_iter().filter(known).map(role).chain([anonymous])
+        let role = |id| (json!({ "kind": "role", "role": id }), Some(Roles::new([id])));
+        let anonymous = (json!({ "kind": "anonymous" }), None);
+        let told_apart = self.policies.iter().any(|one| one.acl().signed_in().is_some());
+        let kind = if told_apart { "signed-in" } else { "anonymous" };
+        let roleless = (json!({ "kind": kind }), Some(Roles::default()));
+        ROLES.into_iter().filter(known).map(role).chain([anonymous, roleless])
     }
 }
 
@@ -156,7 +193,14 @@ fn the_reported_access_is_exactly_what_changed() {
             for (on, to) in places() {
                 let found = pair.shift(|policy, with| {
                     let acl = policy.acl();
-                    roles.iter().all(|id| acl.has_role(id)) && allowed(acl, &roles, on, to, with)
+                    match (&roles, acl.anonymous()) {
+                        (None, None) => allowed(acl, All, on, to, with),
+                        (None, Some(id)) => allowed(acl, id, on, to, with),
+                        (Some(roles), _) => {
+                            roles.iter().all(|id| acl.has_role(id))
+                                && allowed(acl, roles, on, to, with)
+                        }
+                    }
                 });
                 let reported = pair.reported_access(&who, on, to);
                 assert_eq!(reported, found, "{who} {on:?} {to:?}\n{}", pair.story);
@@ -179,35 +223,35 @@ fn the_reported_requests_are_exactly_those_that_ask_anew_and_change() {
                     for (method, path) in
                         items(&span["methods"]).iter().zip(items(&span["paths"]).iter().cycle())
                     {
-                        let path = path
-                            .as_str()
-                            .unwrap()
-                            .replace("{other}", "z")
-                            .replace("{*other}", "z/a");
-                        let found = pair.request_shift(&roles, (method.as_str().unwrap(), &path));
+                        let path = example(path);
+                        let found =
+                            pair.request_shift(roles.as_ref(), (method.as_str().unwrap(), &path));
                         assert!(found[way], "{who} {method} {path} is as it was\n{}", pair.story);
                         changes += 1;
                     }
                 }
             }
             for (method, path) in requests() {
-                let asks = pair.policies.each_ref().map(|policy| {
-                    let needs = policy.needs(method, &path).unwrap();
-                    let demands = needs.iter().map(|need| need.demand);
-                    demands.filter(|&demand| demand != Demand::Public).collect::<BTreeSet<_>>()
-                });
+                let asks = pair.policies.each_ref().map(|policy| demands(policy, method, &path));
                 if asks[0] == asks[1] {
                     continue;
                 }
-                let found = pair.request_shift(&roles, (method, &path));
+                // Past a `{*name}`, a shorter path that asks the same stands for this one.
+                let stands_for = |shown: &Value| {
+                    let same = |side: usize| {
+                        demands(&pair.policies[side], method, &example(shown)) == asks[side]
+                    };
+                    pair.story.contains("{*x}/") && same(0) && same(1)
+                };
+                let found = pair.request_shift(roles.as_ref(), (method, &path));
                 for way in (0..2).filter(|&way| found[way]) {
                     let mut spans =
                         pair.request_entries(&who, way).flat_map(|entry| items(&entry["requests"]));
                     let listed = spans.any(|span| {
                         items(&span["methods"]).contains(&json!(method))
-                            && items(&span["paths"])
-                                .iter()
-                                .any(|shown| covers(shown.as_str().unwrap(), &path))
+                            && items(&span["paths"]).iter().any(|shown| {
+                                covers(shown.as_str().unwrap(), &path) || stands_for(shown)
+                            })
                     });
                     assert!(listed, "{who} {method} {path} is not listed\n{}", pair.story);
                 }
@@ -232,7 +276,8 @@ fn no_caller_with_any_set_of_roles_gains_or_loses_unreported() {
             });
             let by_request = requests()
                 .step_by(3)
-                .map(|(method, path)| pair.request_shift(&team, (method, &path)));
+                .chain(["z%2Fz", "b%2Fa", "z%2Fc"].map(|id| ("POST", format!("/a/{id}"))))
+                .map(|(method, path)| pair.request_shift(Some(&team), (method, &path)));
             for found in by_name.chain(by_request) {
                 assert!((0..2).all(|way| reported[way] || !found[way]), "{team:?}\n{}", pair.story);
             }

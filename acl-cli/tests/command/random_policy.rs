@@ -9,8 +9,22 @@ pub const ROLES: [&str; 4] = ["r0", "r1", "r2", "r3"];
 pub const RESOURCES: [&str; 3] = ["a", "b", "c"];
 pub const PRIVILEGES: [&str; 3] = ["read", "create", "publish"];
 pub const CONDITIONS: [&str; 2] = ["c0", "c1"];
-const PATTERNS: [&str; 8] =
-    ["/a", "GET /a/{x}", "POST /a/b", "/{x}/b", "POST /{x}", "/b/{*x}", "/c/c", "DELETE /b"];
+const PATTERNS: [&str; 14] = [
+    "/a",
+    "GET /a/{x}",
+    "POST /a/b",
+    "/{x}/b",
+    "POST /{x}",
+    "/b/{*x}",
+    "/c/c",
+    "DELETE /b",
+    "/a/{x}.j",
+    "GET /a/v{x}",
+    "POST /a/{*x}/c",
+    "/{*x}/b/a",
+    "/a/{x:opaque}",
+    "POST /c/a/",
+];
 
 #[derive(Clone, Default)]
 pub struct Sketch {
@@ -20,6 +34,8 @@ pub struct Sketch {
     rules: BTreeMap<[&'static str; 3], (&'static str, Option<Value>)>,
     routes: BTreeMap<&'static str, Value>,
     anonymous: Option<&'static str>,
+    signed_in: Option<&'static str>,
+    strict: bool,
     post: Option<&'static str>,
     deny_wins: bool,
 }
@@ -39,7 +55,7 @@ impl Sketch {
         let (pattern, effect) = (pick(&PATTERNS), pick(&["allow", "allow", "deny"]));
         let slot = [role, resource, privilege].map(|id| pick(&[id, id, id, "*"]));
         let [one, other] = [pick(&CONDITIONS), pick(&CONDITIONS)];
-        match rng.u8(..24) {
+        match rng.u8(..28) {
             0..8 => _ = self.rules.insert(slot, (effect, None)),
             8..11 => {
                 let forms = [json!(one), json!({ "not": one }), json!({ "any": [one, other] })];
@@ -59,13 +75,15 @@ impl Sketch {
             }
             16 if rng.bool() => _ = self.roles.remove(role),
             16 => _ = self.resources.remove(resource),
-            17..20 => {
+            17..20 | 24 | 25 => {
                 let named = json!({ "resource": resource, "privilege": privilege });
                 let targets = [json!(resource), named, json!("public"), json!("deferred")];
                 self.routes.extend(rng.choice(targets).map(|target| (pattern, target)));
             }
             20 => self.routes.retain(|_, _| rng.bool()),
             21 => self.anonymous = rng.bool().then_some(role),
+            26 => self.signed_in = rng.bool().then_some(role),
+            27 => self.strict ^= true,
             22 => self.post = rng.bool().then_some(privilege),
             _ => self.deny_wins ^= true,
         }
@@ -78,7 +96,7 @@ impl Sketch {
         let mut policy = json!({
             "version": 1, "roles": {}, "resources": {}, "allow": [], "deny": [],
             "combine": if self.deny_wins { "deny-wins" } else { "any" },
-            "http": { "routes": {}, "public": [], "deferred": [] },
+            "http": { "strict": self.strict, "routes": {}, "public": [], "deferred": [] },
         });
         let push = |list: &mut Value, item| list.as_array_mut().unwrap().push(item);
         for (&id, parents) in &self.roles {
@@ -105,6 +123,7 @@ impl Sketch {
             }
         }
         self.anonymous.into_iter().filter(is_role).for_each(|id| http["anonymous"] = json!(id));
+        self.signed_in.into_iter().filter(is_role).for_each(|id| http["signed_in"] = json!(id));
         self.post.into_iter().for_each(|id| http["methods"] = json!({ "POST": id }));
         policy.to_string()
     }

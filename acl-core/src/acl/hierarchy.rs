@@ -1,4 +1,5 @@
 use super::Acl;
+use crate::decision::callers::Implied;
 use crate::error::{Error, IdKind};
 use crate::model::id::{Resource, ResourceId, Role, RoleId};
 use crate::model::index::{ResourceIx, RoleIx};
@@ -23,8 +24,8 @@ impl Acl {
         Ok(self)
     }
 
-    /// Removes a role, its rules and its place among others' parents. The anonymous role must be
-    /// [unset](Self::remove_anonymous) first.
+    /// Removes a role, its rules and its place among others' parents. A role that the HTTP settings
+    /// name must be [unset](Self::remove_anonymous) first.
     pub fn remove_role(&mut self, role: impl Role) -> Result<&mut Self, Error> {
         let role = self.engine.model.roles.find(role.role_id())?;
         self.remove_roles(&[role.index])
@@ -38,11 +39,14 @@ impl Acl {
 
     fn remove_roles(&mut self, roles: &[RoleIx]) -> Result<&mut Self, Error> {
         let model = &mut self.engine.model;
-        if let Some(id) = &self.http.anonymous
-            && roles.iter().any(|&role| model.roles.id(role) == Some(id))
-        {
-            let setting = "the `anonymous` setting".to_owned();
-            return Err(Error::InUse { kind: IdKind::Role, id: id.to_string(), setting });
+        let Implied { anonymous, signed_in } = &self.http.implied;
+        for (setting, id) in [("anonymous", anonymous), ("signed_in", signed_in)] {
+            if let Some(id) = id
+                && roles.iter().any(|&role| model.roles.id(role) == Some(id))
+            {
+                let setting = format!("the `{setting}` setting");
+                return Err(Error::InUse { kind: IdKind::Role, id: id.to_string(), setting });
+            }
         }
         model.remove_roles(roles);
         Ok(self)

@@ -1,7 +1,7 @@
 use super::Acl;
 use crate::error::Error;
 use crate::model::id::{Privilege, Resource, Role, RoleId};
-use crate::routes::route::{Route, Target};
+use crate::routes::route::{Matching, Route, Target};
 
 /// # HTTP settings
 ///
@@ -11,20 +11,52 @@ impl Acl {
     /// Sets the role of callers who hold no known role. Without one, they are judged by the rules
     /// for all roles.
     pub fn set_anonymous(&mut self, role: impl Role) -> Result<&mut Self, Error> {
-        self.http.set_anonymous(&self.engine.model, role.role_id())?;
+        self.http.implied.anonymous = Some(self.engine.model.roles.find_id(role.role_id())?);
         Ok(self)
     }
 
     /// Unsets the anonymous role.
     pub fn remove_anonymous(&mut self) -> &mut Self {
-        self.http.anonymous = None;
+        self.http.implied.anonymous = None;
         self
     }
 
     /// The role of callers who hold no known role.
     #[inline]
     pub fn anonymous(&self) -> Option<&RoleId> {
-        self.http.anonymous.as_ref()
+        self.http.implied.anonymous.as_ref()
+    }
+
+    /// Sets a role that every caller with [`Roles`](crate::Roles) holds beside their own. It counts
+    /// as a known role, so the anonymous role is then only for those who have not signed in.
+    pub fn set_signed_in(&mut self, role: impl Role) -> Result<&mut Self, Error> {
+        self.http.implied.signed_in = Some(self.engine.model.roles.find_id(role.role_id())?);
+        Ok(self)
+    }
+
+    /// Unsets the role of signed-in callers.
+    pub fn remove_signed_in(&mut self) -> &mut Self {
+        self.http.implied.signed_in = None;
+        self
+    }
+
+    /// The role that every caller with [`Roles`](crate::Roles) holds.
+    pub fn signed_in(&self) -> Option<&RoleId> {
+        self.http.implied.signed_in.as_ref()
+    }
+
+    /// Makes the routes a closed list: no home is derived, a pattern covers only what it spells,
+    /// a final slash counts, and a request that no pattern matches is refused to everyone.
+    ///
+    /// It fails if two routes would then match the same requests and say different things.
+    pub fn set_strict(&mut self, strict: bool) -> Result<&mut Self, Error> {
+        self.http.set_matching(if strict { Matching::Strict } else { Matching::Covering })?;
+        Ok(self)
+    }
+
+    /// Whether the routes are a [closed list](Self::set_strict).
+    pub fn is_strict(&self) -> bool {
+        self.http.matching() == Matching::Strict
     }
 
     /// Sets the privilege that a method needs. HEAD follows GET unless it is set itself.
@@ -48,7 +80,7 @@ impl Acl {
         self.declare(pattern, target)
     }
 
-    /// Maps the pattern, and everything below it, to `resource`.
+    /// Maps the pattern to `resource`, and unless matching is strict, everything below it.
     pub fn add_resource_route(
         &mut self,
         pattern: &str,

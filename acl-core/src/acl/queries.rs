@@ -1,19 +1,19 @@
 use super::Acl;
 use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg, Who};
-use crate::decision::context::{Context, Facts};
+use crate::decision::check::{Check, Facts};
+use crate::decision::context::Context;
 use crate::decision::engine::allows;
 use crate::decision::explanation::Explanation;
-use crate::decision::query::Question;
 use crate::error::Error;
 
 #[inline(always)]
-fn question<'a>(
+fn check<'a>(
     role: &'a impl RoleArg,
     resource: &'a impl ResourceArg,
     privilege: &'a impl PrivilegeArg,
     facts: &'a dyn Facts,
-) -> Question<'a> {
-    Question { who: role.who(), target: resource.target(), privilege: privilege.wanted(), facts }
+) -> Check<'a> {
+    Check { who: role.who(), target: resource.target(), privilege: privilege.wanted(), facts }
 }
 
 /// # Queries
@@ -30,7 +30,7 @@ impl Acl {
         resource: impl ResourceArg,
         privilege: impl PrivilegeArg,
     ) -> bool {
-        self.answer(question(&role, &resource, &privilege, &()))
+        self.answer(check(&role, &resource, &privilege, &()))
     }
 
     /// As [`is_allowed`](Self::is_allowed), with parameters and values for conditions.
@@ -42,20 +42,19 @@ impl Acl {
         privilege: impl PrivilegeArg,
         context: &Context,
     ) -> bool {
-        self.answer(question(&role, &resource, &privilege, context))
+        self.answer(check(&role, &resource, &privilege, context))
     }
 
     #[inline(always)]
-    fn answer(&self, question: Question<'_>) -> bool {
-        if let Question {
-            who: Who::One(role, _), target: Some((on, _)), privilege: Some(to), ..
-        } = question
+    fn answer(&self, check: Check<'_>) -> bool {
+        if let Check { who: Who::One(role, _), target: Some((on, _)), privilege: Some(to), .. } =
+            check
             && let Some(answer) = self.engine.plain_answer(role, on, to)
         {
             return answer;
         }
-        // Borrowing a copy lets the plain way keep the question out of memory.
-        self.engine.is_allowed(&{ question }, self.anonymous())
+        // Borrowing a copy lets the plain way keep the check out of memory.
+        self.engine.is_allowed(&{ check }, &self.http.implied)
     }
 
     /// As [`is_allowed`](Self::is_allowed), but an unknown role or resource is an error.
@@ -65,9 +64,9 @@ impl Acl {
         resource: impl ResourceArg,
         privilege: impl PrivilegeArg,
     ) -> Result<bool, Error> {
-        let question = question(&role, &resource, &privilege, &());
-        let found = self.engine.decide(&question, self.engine.place(&question)?, self.anonymous());
-        found.map(allows).map_err(|unknown| unknown.error(question.who, self.anonymous()))
+        let check = check(&role, &resource, &privilege, &());
+        let place = self.engine.place(&check)?;
+        Ok(allows(self.engine.decide(&check, place, &self.http.implied, &mut None)?))
     }
 
     /// The decision, the rule that made it and the way to that rule.
@@ -88,6 +87,10 @@ impl Acl {
         privilege: impl PrivilegeArg,
         context: &Context,
     ) -> Result<Explanation, Error> {
-        self.engine.explain(&question(&role, &resource, &privilege, context), self.anonymous())
+        Explanation::of(
+            &self.engine,
+            &check(&role, &resource, &privilege, context),
+            &self.http.implied,
+        )
     }
 }

@@ -1,45 +1,20 @@
 //! The functions behind conditions' names.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::failure::ConditionError;
 use super::query::Query;
 use crate::error::{Error, IdKind};
 use crate::model::condition::Condition;
 use crate::model::id::check_id;
-use crate::model::rule::Shown;
+use crate::model::shown::Shown;
 
 /// The name of the built-in condition.
 pub const OWNER: &str = "owner";
-
-/// Why a condition could not answer. `?` turns any error into one.
-///
-/// A failure never grants: that allow is skipped, and that deny applies.
-#[derive(Debug, Clone)]
-pub struct ConditionError(Cow<'static, str>);
-
-impl ConditionError {
-    /// A failure with this message, which explanations and the audit log show.
-    pub fn new(message: impl Into<Cow<'static, str>>) -> Self {
-        Self(message.into())
-    }
-}
-
-impl<E: std::error::Error> From<E> for ConditionError {
-    fn from(error: E) -> Self {
-        Self::new(error.to_string())
-    }
-}
-
-impl fmt::Display for ConditionError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
 
 /// What a condition's function returns: `bool`, or `Result<bool, ConditionError>`.
 pub trait ConditionResult: Answers {}

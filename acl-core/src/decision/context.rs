@@ -1,10 +1,10 @@
-//! What conditions can learn beyond the question itself.
+//! What conditions can learn beyond the check itself.
 
 use std::any::{Any, TypeId};
 use std::fmt;
 use std::sync::Arc;
 
-use super::conditions::ConditionError;
+use super::check::{Ambiguous, Facts};
 
 /// Parameters and typed values for conditions, in a check made outside a request.
 ///
@@ -72,24 +72,9 @@ impl fmt::Debug for Values {
     }
 }
 
-/// The surroundings of a question, consulted only when a condition runs.
-pub(crate) trait Facts {
-    fn param(&self, _name: &str) -> Option<&str> {
-        None
-    }
-
-    fn value(&self, _wanted: TypeId) -> Option<&dyn Any> {
-        None
-    }
-
-    fn note_failure(&self, _error: ConditionError) {}
-}
-
-impl Facts for () {}
-
 impl Facts for Context {
-    fn param(&self, name: &str) -> Option<&str> {
-        self.params.iter().rfind(|(known, _)| known == name).map(|(_, value)| value.as_str())
+    fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
+        Ok(self.params.iter().rfind(|(known, _)| known == name).map(|(_, value)| value.as_str()))
     }
 
     fn value(&self, wanted: TypeId) -> Option<&dyn Any> {

@@ -2,14 +2,17 @@
 
 use std::fmt;
 
-use super::conditions::ConditionError;
-use super::engine::{Engine, allows, applies};
-use super::query::Question;
-use super::search::search;
+use super::callers::Implied;
+use super::check::Check;
+use super::engine::{Engine, Witness, allows, applies};
+use super::failure::ConditionError;
 use crate::error::{Error, IdKind};
 use crate::model::id::{ResourceId, RoleId};
 use crate::model::index::ResourceIx;
-use crate::model::rule::{Effect, OrAll, Rule, Shown};
+use crate::model::roles::RoleRef;
+use crate::model::rule::{Effect, Rule};
+use crate::model::shown::{OrAll, Shown};
+use crate::model::slots::Hit;
 
 /// A decision, the rule that made it, and the way to that rule. Printed, it reads:
 ///
@@ -95,52 +98,55 @@ impl Finding {
     }
 }
 
-impl Engine {
-    pub(crate) fn explain(
-        &self,
-        question: &Question<'_>,
-        anonymous: Option<&RoleId>,
-    ) -> Result<Explanation, Error> {
-        let model = &self.model;
-        let (resource, privilege) = self.place(question)?;
-        let mut findings = Vec::new();
-        let decided = self.judge(question.who, anonymous, |seat| {
-            let (mut skipped, mut failure) = (Vec::new(), None);
-            let hit = search(model, seat.1, resource, privilege, |hit| {
-                let holds = self.holds(hit, question, seat);
-                let taken = applies(hit.slot.effect, holds.as_ref().ok().copied());
-                if taken {
-                    failure = holds.err();
-                } else {
-                    skipped.push((model.rule(hit), holds.err()));
-                }
-                taken
-            });
-            let role = seat.1.index;
-            findings.push(Finding {
-                role: model.roles.id(role).cloned(),
-                rule: hit.map(|hit| model.rule(hit)),
-                vetoes: hit.is_some_and(|hit| self.combine.vetoes(hit)),
-                failure,
-                role_path: hit.map_or_else(Vec::new, |hit| model.roles.way(role, hit.role)),
-                resource_path: hit.map_or_else(Vec::new, |hit| self.way_up(resource, hit.resource)),
-                skipped,
-            });
-            hit
-        });
-        let hit = decided.map_err(|unknown| unknown.error(question.who, anonymous))?;
-        Ok(Explanation {
-            effect: if allows(hit) { Effect::Allow } else { Effect::Deny },
-            rule: hit.map(|hit| model.rule(hit)),
-            resource: model.resources.id(resource).cloned(),
-            privilege: question.privilege.map(str::to_owned),
-            findings,
-        })
+/// Takes down the findings of one check.
+struct Clerk<'m> {
+    engine: &'m Engine,
+    resource: ResourceIx,
+    skipped: Vec<(Rule, Option<ConditionError>)>,
+    failure: Option<ConditionError>,
+    findings: Vec<Finding>,
+}
+
+impl<'m> Witness<'m> for Clerk<'m> {
+    fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>) {
+        if applies(hit.slot.effect, holds.as_ref().ok().copied()) {
+            self.failure = holds.err();
+        } else {
+            self.skipped.push((self.engine.model.rule(hit), holds.err()));
+        }
     }
 
-    fn way_up(&self, from: ResourceIx, to: ResourceIx) -> Vec<ResourceId> {
-        let tree = &self.model.resources;
-        tree.chain(from).take_while(|&at| at >= to).filter_map(|at| tree.id(at).cloned()).collect()
+    fn conclude(&mut self, RoleRef { index: role, .. }: RoleRef, hit: Option<Hit<'m>>) {
+        let Engine { model, combine, .. } = self.engine;
+        let way_up = |hit: Hit<'_>| {
+            let way = model.resources.chain(self.resource).take_while(|&at| at >= hit.resource);
+            way.filter_map(|at| model.resources.id(at).cloned()).collect()
+        };
+        self.findings.push(Finding {
+            role: model.roles.id(role).cloned(),
+            rule: hit.map(|hit| model.rule(hit)),
+            vetoes: hit.is_some_and(|hit| combine.vetoes(hit)),
+            failure: self.failure.take(),
+            role_path: hit.map_or_else(Vec::new, |hit| model.roles.way(role, hit.role)),
+            resource_path: hit.map_or_else(Vec::new, way_up),
+            skipped: std::mem::take(&mut self.skipped),
+        });
+    }
+}
+
+impl Explanation {
+    pub(crate) fn of(engine: &Engine, check: &Check<'_>, implied: &Implied) -> Result<Self, Error> {
+        let place @ (resource, _) = engine.place(check)?;
+        let (skipped, failure, findings) = Default::default();
+        let mut clerk = Clerk { engine, resource, skipped, failure, findings };
+        let hit = engine.decide(check, place, implied, &mut clerk)?;
+        Ok(Self {
+            effect: if allows(hit) { Effect::Allow } else { Effect::Deny },
+            rule: hit.map(|hit| engine.model.rule(hit)),
+            resource: engine.model.resources.id(resource).cloned(),
+            privilege: check.privilege.map(str::to_owned),
+            findings: clerk.findings,
+        })
     }
 }
 

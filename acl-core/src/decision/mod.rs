@@ -1,11 +1,14 @@
-//! How a question about the model is answered.
+//! How a check about the model is answered.
 
 pub(crate) mod arguments;
+pub(crate) mod callers;
+pub(crate) mod check;
 pub(crate) mod combine;
 pub(crate) mod conditions;
 pub(crate) mod context;
 pub(crate) mod engine;
 pub(crate) mod explanation;
+pub(crate) mod failure;
 pub(crate) mod query;
 pub(crate) mod roles;
 pub(crate) mod search;

@@ -128,7 +128,7 @@ impl<F: Framework> Access<F> {
         let Routed { acl, table } = &*self.visit.routed;
         let mut known: Vec<_> = acl.privileges().collect();
         if acl.engine.model.privileges.declared.is_none() {
-            let of_methods = table.needs.iter().filter_map(|need| need.privilege.as_ref());
+            let of_methods = table.methods.privileges();
             let of_routes = table.entries.iter().filter_map(|entry| entry.route.privilege());
             let all: BTreeSet<_> = known.into_iter().chain(of_methods).chain(of_routes).collect();
             known = all.into_iter().collect();

@@ -9,7 +9,8 @@ use super::ruling::{Asker, Ground, Ruling};
 use crate::decision::roles::Roles;
 use crate::error::IdKind;
 use crate::model::Model;
-use crate::model::rule::{OrAll, Rule};
+use crate::model::rule::Rule;
+use crate::model::shown::OrAll;
 
 /// What became of a request, or of one requirement within it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -101,7 +101,9 @@ impl<F: Framework> Builder<F> {
 
     #[track_caller]
     pub fn anonymous(self, role: &str) -> Self {
-        self.settings(|settings, acl| settings.set_anonymous(&acl.engine.model, role))
+        self.settings(|settings, acl| {
+            acl.engine.model.roles.find_id(role).map(|id| settings.implied.anonymous = Some(id))
+        })
     }
 
     #[track_caller]

@@ -6,15 +6,16 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::ruling::{Asker, Ground, Ruling};
 use crate::decision::arguments::Who;
-use crate::decision::conditions::ConditionError;
-use crate::decision::context::{Facts, Values};
-use crate::decision::query::Question;
+use crate::decision::check::{self, Ambiguous, Facts};
+use crate::decision::context::Values;
+use crate::decision::failure::ConditionError;
 use crate::decision::roles::Roles;
 use crate::error::IdKind;
 use crate::model::id::{Resource, ResourceId};
 use crate::model::index::{PrivilegeIx, ResourceIx};
-use crate::routes::route::Target;
-use crate::routes::table::{Entry, Matched};
+use crate::routes::matched::{Entry, Matched};
+use crate::routes::route::{Matching, Target};
+use crate::routes::table::Table;
 use crate::shared::Routed;
 
 /// A request, as the judge sees it.
@@ -66,12 +67,13 @@ pub(crate) struct Check<'a> {
 impl<'a> Check<'a> {
     /// What the layer asks of a route that names a resource, or of a path that has no route.
     #[inline]
-    pub(crate) fn of_route(entry: Option<&'a Entry>, matched: &Matched<'a, '_>) -> Self {
+    pub(crate) fn of_route(entry: Option<&'a Entry>, table: &'a Table, method: &str) -> Self {
         let named = entry.and_then(|entry| Some((entry, entry.route.privilege()?)));
         let (privilege, index, asker) = match named {
             Some((entry, id)) => (Some(id.as_str()), entry.privilege, Asker::Pattern(&entry.route)),
             None => {
-                (matched.method.privilege.as_deref(), Some(matched.method.index), Asker::Method)
+                let (id, index) = table.methods.privilege(table.methods.get(method));
+                (id.map(|id| id.as_str()), Some(index), Asker::Method)
             }
         };
         let target = entry.and_then(|entry| entry.route.resource());
@@ -90,9 +92,14 @@ impl Routed {
     pub(crate) fn judge_request(&self, case: &Case<'_>, mode: Deferring) -> (Ruling<'_>, bool) {
         let mut ruling = Ruling::without_rules(Asker::Method, Ground::Rules(None));
         let (mut checked, mut deferred_by) = (false, None);
-        let read = self.table.resolve(case.method, case.path, |matched| {
-            for entry in matched.applying() {
+        let read = self.table.resolve(self.table.methods.get(case.method), case.path, |matched| {
+            for entry in or_none(matched.applying()) {
                 match entry.map(|entry| (Asker::Pattern(&entry.route), &entry.route.target)) {
+                    None if self.table.matching == Matching::Strict => {
+                        (ruling, checked) =
+                            (Ruling::without_rules(Asker::Method, Ground::Rules(None)), true);
+                        return Break(());
+                    }
                     Some((_, Target::Public)) if checked => {}
                     Some((by, Target::Public)) => {
                         ruling = Ruling::without_rules(by, Ground::Public)
@@ -102,7 +109,11 @@ impl Routed {
                         deferred_by = Some(Asker::Method);
                     }
                     None | Some((_, Target::Resource(..))) => {
-                        ruling = self.check(case, Check::of_route(entry, matched), matched);
+                        ruling = self.check(
+                            case,
+                            Check::of_route(entry, &self.table, case.method),
+                            matched,
+                        );
                         checked = true;
                         if !ruling.passes() {
                             return Break(());
@@ -134,7 +145,7 @@ impl Routed {
             model.privileges.check(id).ok().and_then(|()| model.privileges.get(id))
         });
         let mut ruling = Ruling::without_rules(asker, Ground::Rules(None));
-        let read = self.table.resolve(case.method, case.path, |matched| {
+        let read = self.table.resolve(self.table.methods.get(case.method), case.path, |matched| {
             let mut require = |target, resource| {
                 let check = Check { target, resource, privilege, index, asker };
                 ruling = self.check(case, check, matched);
@@ -143,10 +154,13 @@ impl Routed {
             match on {
                 On::Given(None) => require(None, Some(ResourceIx::ALL)),
                 On::Given(target @ Some((id, _))) => require(target, model.resources.get(id)),
-                On::Route => matched.naming_resources().into_iter().try_for_each(|entry| {
-                    let Check { target, resource, .. } = Check::of_route(entry, matched);
-                    require(target, resource)
-                }),
+                On::Route => {
+                    or_none(matched.naming_resources().into_iter()).try_for_each(|entry| {
+                        let Check { target, resource, .. } =
+                            Check::of_route(entry, &self.table, case.method);
+                        require(target, resource)
+                    })
+                }
             }
         });
         read.map_or_else(|fault| Ruling::without_rules(asker, Ground::BadPath(fault)), |()| ruling)
@@ -161,9 +175,15 @@ impl Routed {
             (Some(resource), Some(index)) => {
                 let who = case.caller.map_or(Who::Nobody, Who::Held);
                 let facts = &Surroundings { case, matched: at };
-                let question = Question { who, target, privilege, facts };
-                let anonymous = self.table.anonymous.as_ref();
-                let found = self.acl.engine.decide(&question, (resource, index), anonymous);
+                let question = check::Check { who, target, privilege, facts };
+                let mut failure = None;
+                let found = self.acl.engine.decide(
+                    &question,
+                    (resource, index),
+                    &self.table.implied,
+                    &mut failure,
+                );
+                failure.map(|failure| case.failure.set(failure));
                 found.map_or(Ground::Unknown(IdKind::Role), Ground::Rules)
             }
         };
@@ -177,15 +197,17 @@ struct Surroundings<'a> {
 }
 
 impl Facts for Surroundings<'_> {
-    fn param(&self, name: &str) -> Option<&str> {
+    fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
         self.matched.param(name)
     }
 
     fn value(&self, wanted: TypeId) -> Option<&dyn Any> {
         self.case.values.get(wanted)
     }
+}
 
-    fn note_failure(&self, error: ConditionError) {
-        self.case.failure.get_or_init(|| error);
-    }
+/// The routes, or a lone `None` if there are none.
+pub(crate) fn or_none<T>(routes: impl Iterator<Item = T>) -> impl Iterator<Item = Option<T>> {
+    let mut routes = routes.fuse();
+    std::iter::once(routes.next()).chain(routes.map(Some))
 }

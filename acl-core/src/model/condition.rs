@@ -2,7 +2,7 @@
 
 use std::{fmt, ops};
 
-use super::rule::Shown;
+use super::shown::Shown;
 use crate::error::{Error, IdKind};
 use crate::limits;
 

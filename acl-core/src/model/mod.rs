@@ -13,6 +13,7 @@ pub(crate) mod privileges;
 pub(crate) mod resources;
 pub(crate) mod roles;
 pub(crate) mod rule;
+pub(crate) mod shown;
 pub(crate) mod slots;
 
 #[derive(Debug, Clone, Default)]

@@ -40,6 +40,12 @@ impl Privileges {
         }
     }
 
+    /// `None` also for a privilege that the policy's list leaves out.
+    #[inline]
+    pub(crate) fn listed(&self, id: &str) -> Option<PrivilegeIx> {
+        self.get(id).filter(|_| self.declared.as_ref().is_none_or(|list| list.contains(id)))
+    }
+
     pub(crate) fn id(&self, privilege: PrivilegeIx) -> Option<&PrivilegeId> {
         self.ids.get(privilege.get().checked_sub(1)?)
     }

@@ -72,6 +72,11 @@ impl RoleGraph {
         self.get(id).ok_or_else(|| Error::unknown(IdKind::Role, id))
     }
 
+    pub(crate) fn find_id(&self, id: &str) -> Result<RoleId, Error> {
+        let found = self.get(id).and_then(|role| self.id(role.index));
+        found.cloned().ok_or_else(|| Error::unknown(IdKind::Role, id))
+    }
+
     pub(crate) fn id(&self, role: RoleIx) -> Option<&RoleId> {
         self.entries[role.get()].id.as_ref()
     }

@@ -11,7 +11,7 @@ use crate::decision::combine::Combine;
 use crate::model::Model;
 use crate::model::condition::Expression;
 use crate::model::rule::Effect;
-use crate::routes::route::Target;
+use crate::routes::route::{Matching, Target};
 use crate::routes::settings::Settings;
 
 /// An access-control policy: roles, resources, rules, and how HTTP requests map to them.
@@ -107,9 +107,16 @@ pub(super) enum When<'a> {
 #[derive(Serialize, Default)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
 pub(super) struct Http<'a> {
+    /// The routes are a closed list: no home is derived, a pattern covers only what it spells, and
+    /// a request that no pattern matches is refused.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) strict: bool,
     /// The role of callers who hold no known role.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) anonymous: Option<&'a str>,
+    /// A role that every signed-in caller holds beside their own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) signed_in: Option<&'a str>,
     /// Patterns that anyone may request.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) public: Vec<String>,
@@ -128,7 +135,7 @@ pub(super) struct Http<'a> {
 #[serde(untagged)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
 pub(super) enum Route<'a> {
-    /// The resource of this pattern and of everything below it.
+    /// The resource of this pattern and, unless `strict` is set, of everything below it.
     Resource(&'a str),
     /// The resource, and the privilege needed in place of the method's.
     Privilege { resource: &'a str, privilege: &'a str },
@@ -207,8 +214,13 @@ impl<'a> When<'a> {
 impl<'a> Http<'a> {
     fn of(settings: &'a Settings) -> Self {
         let methods = settings.methods.iter().map(|(method, id)| (method.as_str(), id.as_str()));
-        let anonymous = settings.anonymous.as_deref();
-        let mut http = Self { anonymous, methods: methods.collect(), ..Self::default() };
+        let mut http = Self {
+            strict: settings.matching() == Matching::Strict,
+            anonymous: settings.implied.anonymous.as_deref(),
+            signed_in: settings.implied.signed_in.as_deref(),
+            methods: methods.collect(),
+            ..Self::default()
+        };
         for route in settings.routes() {
             let pattern = route.pattern.to_string();
             let target = match &route.target {
@@ -238,11 +250,14 @@ impl<'a> Http<'a> {
         http
     }
 
+    /// Whether it has more than its two tables.
+    pub(super) fn has_values(&self) -> bool {
+        self.strict
+            || self.anonymous.or(self.signed_in).is_some()
+            || !(self.public.is_empty() && self.deferred.is_empty())
+    }
+
     fn is_empty(&self) -> bool {
-        self.anonymous.is_none()
-            && self.public.is_empty()
-            && self.deferred.is_empty()
-            && self.methods.is_empty()
-            && self.routes.is_empty()
+        !self.has_values() && self.methods.is_empty() && self.routes.is_empty()
     }
 }

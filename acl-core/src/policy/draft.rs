@@ -32,6 +32,8 @@ pub(super) struct DraftRule<'n> {
 
 pub(super) struct DraftHttp<'n> {
     pub(super) anonymous: Option<Word<'n>>,
+    pub(super) signed_in: Option<Word<'n>>,
+    pub(super) strict: bool,
     pub(super) methods: Vec<(Word<'n>, Word<'n>)>,
     /// Pattern, resource and privilege.
     pub(super) routes: Vec<(Word<'n>, Word<'n>, Option<Word<'n>>)>,
@@ -195,12 +197,15 @@ impl Report<'_> {
     }
 
     fn http<'n>(&mut self, node: Option<&'n Node>) -> DraftHttp<'n> {
-        let [anonymous, methods, routes, public, deferred] =
-            self.fields(node, "a table", ["anonymous", "methods", "routes", "public", "deferred"]);
+        let keys = ["anonymous", "signed_in", "strict", "methods", "routes", "public", "deferred"];
+        let [anonymous, signed_in, strict, methods, routes, public, deferred] =
+            self.fields(node, "a table", keys);
         let methods = self.entries(methods, "a table from methods to privileges");
         let routes = self.entries(routes, "a table from patterns to resources");
         DraftHttp {
             anonymous: anonymous.and_then(|node| self.word(node, "one role")),
+            signed_in: signed_in.and_then(|node| self.word(node, "one role")),
+            strict: strict.and_then(|node| self.flag(node)).unwrap_or_default(),
             methods: methods
                 .into_iter()
                 .filter_map(|(method, node)| Some((method, self.word(node, "one privilege")?)))

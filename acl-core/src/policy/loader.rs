@@ -13,7 +13,8 @@ use super::format::Format;
 use super::report::{At, Report};
 use super::tree::Node;
 use crate::acl::Acl;
-use crate::decision::conditions::{ConditionError, ConditionResult, Conditions};
+use crate::decision::conditions::{ConditionResult, Conditions};
+use crate::decision::failure::ConditionError;
 use crate::decision::query::Query;
 use crate::error::Error;
 

@@ -8,7 +8,7 @@ use super::shape::Word;
 use super::suggest::did_you_mean;
 use crate::error::{Error, IdKind};
 use crate::model::id::check_id;
-use crate::model::rule::Shown;
+use crate::model::shown::Shown;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {

@@ -15,7 +15,7 @@ pub(super) struct Word<'n> {
 
 impl Report<'_> {
     pub(super) fn mismatch<T>(&mut self, node: &Node, expected: &str) -> Option<T> {
-        let quote = matches!(node.value, Value::Other(_) | Value::Null);
+        let quote = matches!(node.value, Value::Other(_) | Value::Flag(_) | Value::Null);
         let hint = if quote { " (if it is a name, put it in quotes)" } else { "" };
         self.add_with(node.at, |_| format!("expected {expected}, found {}{hint}", node.describe()));
         None
@@ -24,6 +24,15 @@ impl Report<'_> {
     pub(super) fn word<'n>(&mut self, node: &'n Node, expected: &str) -> Option<Word<'n>> {
         let word = node.text().map(|text| Word { text, at: node.at });
         word.or_else(|| self.mismatch(node, expected))
+    }
+
+    pub(super) fn flag(&mut self, node: &Node) -> Option<bool> {
+        let flag = match &node.value {
+            Value::Flag(flag) => Some(*flag),
+            Value::Bare(text) => text.to_ascii_lowercase().parse().ok(),
+            _ => None,
+        };
+        flag.or_else(|| self.mismatch(node, "true or false, without quotes"))
     }
 
     /// A list; an empty value is an empty one.

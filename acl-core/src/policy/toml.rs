@@ -41,7 +41,7 @@ fn convert(text: &str, source: &Spanned<DeValue<'_>>, depth: usize) -> Result<No
         DeValue::String(text) => Value::Text(text.as_ref().into()),
         DeValue::Integer(_) => Value::Bare(text.get(source.span()).unwrap_or_default().into()),
         DeValue::Float(_) => Value::Other("a decimal number"),
-        DeValue::Boolean(_) => Value::Other("a boolean"),
+        DeValue::Boolean(flag) => Value::Flag(*flag),
         DeValue::Datetime(_) => Value::Other("a date"),
         DeValue::Array(items) => {
             let items = items.iter().map(|item| convert(text, item, depth + 1));
@@ -102,9 +102,11 @@ impl Layout {
                 self.pair("when", rule.when.as_ref())?;
             }
         }
-        if http.anonymous.is_some() || !http.public.is_empty() || !http.deferred.is_empty() {
+        if http.has_values() {
             self.0.push_str("\n[http]\n");
+            self.pair("strict", http.strict.then_some(true))?;
             self.pair("anonymous", http.anonymous)?;
+            self.pair("signed_in", http.signed_in)?;
             self.pair("public", Some(&http.public).filter(|list| !list.is_empty()))?;
             self.pair("deferred", Some(&http.deferred).filter(|list| !list.is_empty()))?;
         }

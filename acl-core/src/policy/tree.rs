@@ -24,6 +24,7 @@ pub(super) enum Value {
     Text(Box<str>),
     /// An integer, or any unquoted YAML scalar, as written: `404`, `no`, `1.10`.
     Bare(Box<str>),
+    Flag(bool),
     /// Something that has no place in a policy, such as "a date".
     Other(&'static str),
     List(Rc<Vec<Node>>),
@@ -40,6 +41,7 @@ impl Node {
             Value::Null => "an empty value".into(),
             Value::Text(text) => format!("the string {text:?}"),
             Value::Bare(text) => format!("{text:?}"),
+            Value::Flag(_) => "a boolean".into(),
             Value::Other(what) => (*what).into(),
             Value::List(_) => "a list".into(),
             Value::Table(_) => "a table".into(),
@@ -100,8 +102,8 @@ impl<'de> Visitor<'de> for Seed<'_> {
         source.deserialize_any(self.deeper()?)
     }
 
-    fn visit_bool<E>(self, _: bool) -> Result<Value, E> {
-        Ok(Value::Other("a boolean"))
+    fn visit_bool<E>(self, flag: bool) -> Result<Value, E> {
+        Ok(Value::Flag(flag))
     }
 
     fn visit_f64<E>(self, _: f64) -> Result<Value, E> {

@@ -150,18 +150,23 @@ fn check_tag(tag: Option<&Tag>) -> Result<(), String> {
 
 /// Pairs keys with values, and applies `<<`, whose entries yield to the table's own.
 fn table(items: Vec<Node>) -> Result<Value, String> {
-    let (mut entries, mut merged) = (Vec::with_capacity(items.len() / 2), Vec::new());
+    let (mut entries, mut merged) = (Vec::with_capacity(items.len() / 2), None);
     let mut items = items.into_iter();
     while let Some((key, value)) = items.next().zip(items.next()) {
         match (&key.value, &value.value) {
-            (Value::Bare(name), Value::List(tables)) if &**name == "<<" => {
-                merged.extend(tables.to_vec())
+            (Value::Bare(name), sources) if &**name == "<<" => {
+                let sources =
+                    if let Value::List(all) = sources { all.to_vec() } else { vec![value] };
+                if merged.replace(sources).is_some() {
+                    return Err(
+                        "the key \"<<\" is repeated: merge several with <<: [*a, *b]".into()
+                    );
+                }
             }
-            (Value::Bare(name), _) if &**name == "<<" => merged.push(value),
             _ => entries.push((key, value)),
         }
     }
-    if !merged.is_empty() {
+    if let Some(merged) = merged {
         let name = |(key, _): &(Node, Node)| key.text().map(str::to_owned);
         let mut taken: HashSet<_> = entries.iter().map(name).collect();
         for source in merged {

@@ -25,9 +25,11 @@ pub(crate) fn derive_homes<'r>(
         }
         let below = if id.contains('/') { ResourceIx::ALL } else { tree.parent(resource) };
         let mut own = Vec::new();
-        for stem in &stems[below.get()] {
-            let path = format!("{stem}/{}", id.strip_prefix('/').unwrap_or(id));
-            if let Ok(pattern) = Pattern::parse(&path) {
+        let name = format!("/{}", id.strip_prefix('/').unwrap_or(id));
+        // Stored policies have ids such as `a{b}` with no home, and must not gain one.
+        let has_home = !name.contains('{') || Pattern::parse(&name).is_ok_and(|it| it.is_plain());
+        for stem in stems[below.get()].iter().filter(|_| has_home) {
+            if let Ok(pattern) = Pattern::parse(&format!("{stem}{name}")) {
                 own.push(pattern.stem.clone());
                 take(Route { pattern, target: Target::Resource(id.clone(), None) })?;
             }

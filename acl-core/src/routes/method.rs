@@ -1,6 +1,13 @@
+//! HTTP methods, and the privileges that they need.
+
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::error::Error;
+use crate::model::Model;
+use crate::model::id::PrivilegeId;
+use crate::model::index::PrivilegeIx;
+use crate::model::names::Names;
 
 /// What each method needs unless the settings say otherwise. HEAD follows GET.
 pub const DEFAULT_PRIVILEGES: [(&str, &str); 6] = [
@@ -39,5 +46,76 @@ impl Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.0)
+    }
+}
+
+/// A method's number in one [`Methods`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct MethodIx(u32);
+
+impl MethodIx {
+    /// In a route, every method; in a request, one that the policy does not name.
+    pub(crate) const ANY: Self = Self(0);
+    pub(crate) const GET: Self = Self(1);
+    const HEAD: Self = Self(2);
+
+    #[inline]
+    pub(crate) fn covers(self, other: Self) -> bool {
+        (self == Self::ANY) | (self == other) | ((self == Self::GET) & (other == Self::HEAD))
+    }
+}
+
+/// The methods that one version of a policy names.
+#[derive(Debug)]
+pub(crate) struct Methods {
+    numbers: Names<MethodIx>,
+    /// By number; `None` is all privileges at once.
+    privileges: Vec<(Option<PrivilegeId>, PrivilegeIx)>,
+}
+
+impl Methods {
+    /// Of two settings for one method, the later wins.
+    pub(crate) fn new<'s>(
+        model: &Model,
+        settings: impl Iterator<Item = (&'s Method, &'s PrivilegeId)>,
+    ) -> Self {
+        let mut named = BTreeMap::from(DEFAULT_PRIVILEGES);
+        named.extend(settings.map(|(method, privilege)| (method.as_str(), privilege.as_str())));
+        let get = named.remove("GET").unwrap_or_default();
+        let head = named.remove("HEAD").unwrap_or(get);
+        let mut methods =
+            Self { numbers: Names::default(), privileges: vec![(None, PrivilegeIx::ALL)] };
+        for (method, privilege) in [("GET", get), ("HEAD", head)].into_iter().chain(named) {
+            let index = model.privileges.get(privilege).unwrap_or(PrivilegeIx::ALL);
+            methods.push(method, PrivilegeId::new(privilege).ok(), index);
+        }
+        methods
+    }
+
+    fn push(&mut self, name: &str, privilege: Option<PrivilegeId>, index: PrivilegeIx) -> MethodIx {
+        let number = MethodIx(self.privileges.len() as u32);
+        self.numbers.insert(name, number);
+        self.privileges.push((privilege, index));
+        number
+    }
+
+    /// Gives a method that a pattern names a number, if it has none.
+    pub(crate) fn number(&mut self, Method(name): &Method) -> MethodIx {
+        self.numbers.get(&**name).unwrap_or_else(|| self.push(name, None, PrivilegeIx::ALL))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, name: &str) -> MethodIx {
+        self.numbers.get(name).unwrap_or(MethodIx::ANY)
+    }
+
+    #[inline]
+    pub(crate) fn privilege(&self, method: MethodIx) -> (Option<&PrivilegeId>, PrivilegeIx) {
+        let (id, index) = &self.privileges[method.0 as usize];
+        (id.as_ref(), *index)
+    }
+
+    pub(crate) fn privileges(&self) -> impl Iterator<Item = &PrivilegeId> {
+        self.privileges.iter().filter_map(|(id, _)| id.as_ref())
     }
 }

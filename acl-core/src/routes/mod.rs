@@ -1,11 +1,15 @@
-//! From a request's method and path to the resources and privileges that it needs.
+//! From a request's method and path to the routes that apply to it.
 
+pub(crate) mod forks;
 pub(crate) mod homes;
+pub(crate) mod matched;
 pub(crate) mod method;
 pub(crate) mod pattern;
 pub(crate) mod reading;
 pub(crate) mod route;
+pub(crate) mod segment;
 pub(crate) mod settings;
+pub(crate) mod shape;
 pub(crate) mod spelling;
 pub(crate) mod table;
 pub(crate) mod trie;

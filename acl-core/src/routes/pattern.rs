@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::method::Method;
-use super::spelling::decode;
+use super::segment::Segment;
+use super::shape::Part;
 use crate::error::Error;
 use crate::limits;
 
@@ -15,19 +16,12 @@ pub struct Pattern {
     pub(crate) stem: String,
     pub(crate) segments: Vec<Segment>,
     pub(crate) rest: Option<Box<str>>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Segment {
-    /// Decoded, and as written if that had escapes.
-    Literal(Box<str>, Option<Box<str>>),
-    Param(Box<str>),
+    /// Written with a final slash, which only strict matching heeds.
+    pub(crate) slash: bool,
 }
 
 impl Pattern {
-    /// Refuses other routers' syntax with the right spelling, since as a literal it would match
-    /// nothing.
-    pub fn parse(text: &str) -> Result<Self, Error> {
+    pub(crate) fn parse(text: &str) -> Result<Self, Error> {
         Self::read(text).map_err(|reason| Error::InvalidPattern { pattern: text.into(), reason })
     }
 
@@ -46,58 +40,33 @@ impl Pattern {
         if !path.starts_with('/') {
             return Err("the path must start with \"/\"".into());
         }
-        let path = path.strip_suffix('/').unwrap_or(path);
-        let mut pattern = Self { method, stem: String::new(), segments: Vec::new(), rest: None };
-        for part in path.split('/').skip(1) {
-            pattern.push(part)?;
+        let mut stem = path.strip_suffix('/').unwrap_or(path);
+        let mut slash = stem != path && !stem.is_empty();
+        let mut segments = Vec::new();
+        for text in stem.split('/').skip(1) {
+            let segment = Segment::parse(text)?;
+            check_place(&segment, &segments)?;
+            segments.push(segment);
         }
-        Ok(pattern)
-    }
-
-    fn push(&mut self, part: &str) -> Result<(), String> {
-        if let Some(rest) = &self.rest {
-            return Err(format!("{{*{rest}}} must be the last segment"));
+        let rest = segments.pop_if(|last| last.part == Part::Many).and_then(|last| last.name);
+        if rest.is_some() {
+            (stem, slash) = (stem.rsplit_once('/').map_or("", |(stem, _)| stem), false);
         }
-        let segment = match part.strip_prefix('{').and_then(|part| part.strip_suffix('}')) {
-            None => literal(part)?,
-            Some(inner) => {
-                let name = inner.strip_prefix('*').unwrap_or(inner);
-                self.check_parameter(name)?;
-                if name != inner {
-                    self.rest = Some(name.into());
-                    return Ok(());
-                }
-                Segment::Param(name.into())
-            }
-        };
-        self.stem.extend(["/", part]);
-        self.segments.push(segment);
-        Ok(())
-    }
-
-    fn check_parameter(&self, name: &str) -> Result<(), String> {
-        if let Some((name, _)) = name.split_once(':') {
-            Err(format!(
-                "a parameter takes no regex: write {{{name}}} for one segment, or {{*{name}}} for \
-                 the rest of the path"
-            ))
-        } else if name.contains(['{', '}']) {
-            Err(WHOLE_SEGMENT.into())
-        } else if name.is_empty() || name.contains(|c: char| "*?".contains(c) || c.is_whitespace())
-        {
-            Err("a parameter needs a plain name, as in {id} or {*rest}".into())
-        } else if self.segments.len() >= limits::PARAMETER_SEGMENTS {
-            Err(format!("parameters stand in the first {} segments", limits::PARAMETER_SEGMENTS))
-        } else if self.position(name).is_some() {
-            Err(format!("{{{name}}} stands twice: give each parameter its own name"))
-        } else {
-            Ok(())
-        }
+        Ok(Self { method, stem: stem.to_owned(), segments, rest, slash })
     }
 
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
-        let named = |segment: &Segment| matches!(segment, Segment::Param(own) if **own == *name);
-        self.segments.iter().position(named)
+        self.segments.iter().position(|segment| segment.name.as_deref() == Some(name))
+    }
+
+    /// Where a `{*name}` stands that is not the last segment.
+    pub(crate) fn many(&self) -> Option<usize> {
+        self.segments.iter().position(|segment| segment.part == Part::Many)
+    }
+
+    /// Whether it has only literals, bare parameters and a final `{*rest}`.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.segments.iter().all(|segment| segment.part.is_plain() && !segment.opaque)
     }
 
     /// The pattern with a `{*rest}` whose name no parameter has.
@@ -107,7 +76,7 @@ impl Pattern {
         while self.position(&name).is_some() {
             name.push('_');
         }
-        Self { rest: Some(name.into()), ..self.clone() }
+        Self { rest: Some(name.into()), slash: false, ..self.clone() }
     }
 
     /// The method, if it names one.
@@ -119,49 +88,33 @@ impl Pattern {
     pub fn path(&self) -> String {
         match &self.rest {
             Some(rest) => format!("{}/{{*{rest}}}", self.stem),
-            None if self.stem.is_empty() => "/".to_owned(),
+            None if self.stem.is_empty() || self.slash => format!("{}/", self.stem),
             None => self.stem.clone(),
         }
     }
 
-    /// Each parameter's name, with its position.
-    pub fn parameters(&self) -> impl Iterator<Item = (usize, &str)> {
-        let named = self.segments.iter().enumerate().filter_map(|(at, segment)| match segment {
-            Segment::Param(name) => Some((at, &**name)),
-            Segment::Literal(..) => None,
-        });
-        named.chain(self.rest.as_deref().map(|rest| (self.segments.len(), rest)))
+    /// Whether some parameter is `:opaque`.
+    pub fn has_opaque(&self) -> bool {
+        self.segments.iter().any(|segment| segment.opaque)
     }
 }
 
-const WHOLE_SEGMENT: &str = "a parameter fills a whole segment, as in /files/{name}";
-
-fn literal(part: &str) -> Result<Segment, String> {
-    let foreign = part.strip_prefix(':').or_else(|| part.strip_prefix('<')?.strip_suffix('>'));
-    if let Some(name) = foreign {
-        return Err(format!("write a parameter as {{{name}}}"));
-    }
-    let fault = if part.is_empty() {
-        "it has an empty segment: use single slashes"
-    } else if part.contains(['{', '}']) {
-        WHOLE_SEGMENT
-    } else if part.contains('*') {
-        "write {name} for one segment, {*rest} for the rest of the path, or %2A for a star"
-    } else if part.contains(['?', '#']) {
-        "a pattern matches the path alone, with no query or fragment"
+fn check_place(segment: &Segment, earlier: &[Segment]) -> Result<(), String> {
+    let Some(name) = &segment.name else { return Ok(()) };
+    if earlier.len() >= limits::PARAMETER_SEGMENTS {
+        Err(format!("parameters stand in the first {} segments", limits::PARAMETER_SEGMENTS))
+    } else if earlier.iter().any(|other| other.name == segment.name) {
+        Err(format!("{{{name}}} stands twice: give each parameter its own name"))
+    } else if segment.part == Part::Many && earlier.iter().any(|other| other.part == Part::Many) {
+        Err(format!("{{*{name}}} is a second {{*..}}, and a pattern has one"))
     } else {
-        let decoded = decode(part).map_err(|fault| format!("it has {fault}"))?;
-        let written = (decoded != part).then(|| part.into());
-        return Ok(Segment::Literal(decoded.into(), written));
-    };
-    Err(fault.to_owned())
+        Ok(())
+    }
 }
 
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.method.iter().try_for_each(|method| write!(f, "{method} "))?;
-        let path = self.path();
-        // A final space would not parse again; the slash that protects it is not significant.
-        write!(f, "{path}{}", if path.ends_with(char::is_whitespace) { "/" } else { "" })
+        f.write_str(&self.path())
     }
 }

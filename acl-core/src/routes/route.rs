@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use super::method::Method;
-use super::pattern::{Pattern, Segment};
+use super::pattern::Pattern;
+use super::shape::{End, Part, Shape};
 use crate::error::Error;
 use crate::model::id::{PrivilegeId, ResourceId};
-use crate::model::rule::Shown;
+use crate::model::shown::Shown;
 
 /// What a route says of its requests.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,15 +35,14 @@ pub struct Route {
     pub target: Target,
 }
 
-/// The requests that a route matches. Equal shapes match the same requests.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Shape {
-    /// The method, or any.
-    pub method: Option<Method>,
-    /// Each decoded literal, or `None` for any segment.
-    pub segments: Vec<Option<Box<str>>>,
-    /// Whether it also matches everything below.
-    pub open: bool,
+/// How patterns are matched.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Matching {
+    /// Resources have homes, and a resource's pattern covers what is below it.
+    #[default]
+    Covering,
+    /// The routes are a closed list, and each covers only what it spells.
+    Strict,
 }
 
 impl Route {
@@ -53,18 +52,17 @@ impl Route {
 
     /// Routers disagree on whether `{*rest}` may be empty, so the answer is the one that refuses:
     /// it may where it guards a resource, and may not where it exempts from the check.
-    pub fn shape(&self) -> Shape {
-        let Pattern { method, segments, rest, .. } = &self.pattern;
-        let segments = segments.iter().map(|segment| match segment {
-            Segment::Literal(decoded, _) => Some(decoded.clone()),
-            Segment::Param(_) => None,
-        });
-        let needs_one_more = rest.is_some() && self.resource().is_none();
-        Shape {
-            method: method.clone(),
-            segments: segments.chain(needs_one_more.then_some(None)).collect(),
-            open: rest.is_some() || matches!(self.target, Target::Resource(_, None)),
-        }
+    pub(crate) fn shape(&self, matching: Matching) -> Shape {
+        let Pattern { method, segments, rest, slash, .. } = &self.pattern;
+        let one_more = (rest.is_some() && self.resource().is_none()).then(Part::bare);
+        let parts = segments.iter().map(|segment| segment.part.clone()).chain(one_more).collect();
+        let end = match matching {
+            _ if rest.is_some() => End::Open,
+            Matching::Covering if matches!(self.target, Target::Resource(_, None)) => End::Open,
+            Matching::Strict if *slash => End::Slash,
+            _ => End::Closed,
+        };
+        Shape { method: method.clone(), parts, end }
     }
 
     /// The resource that it names.

@@ -7,15 +7,18 @@ use indexmap::IndexMap;
 
 use super::method::Method;
 use super::pattern::Pattern;
-use super::route::{Route, Shape};
+use super::route::{Matching, Route};
+use super::shape::{End, Shape};
+use crate::decision::callers::Implied;
 use crate::error::Error;
 use crate::model::Model;
-use crate::model::id::{PrivilegeId, RoleId};
+use crate::model::id::PrivilegeId;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Settings {
-    pub(crate) anonymous: Option<RoleId>,
+    pub(crate) implied: Implied,
     pub(crate) methods: BTreeMap<Method, PrivilegeId>,
+    matching: Matching,
     /// Routes of one shape have one target, and differ in spelling or in parameters' names.
     routes: IndexMap<Shape, Vec<Route>, RandomState>,
 }
@@ -25,8 +28,9 @@ impl Settings {
         self.routes.values().flatten()
     }
 
-    pub(crate) fn declares(&self, shape: &Shape) -> bool {
-        self.routes.contains_key(shape)
+    /// Whether some route matches the same requests as this one.
+    pub(crate) fn declares(&self, route: &Route) -> bool {
+        self.routes.contains_key(&route.shape(self.matching))
     }
 
     /// The privileges that methods and routes name.
@@ -34,8 +38,15 @@ impl Settings {
         self.methods.values().chain(self.routes().filter_map(Route::privilege))
     }
 
-    pub(crate) fn set_anonymous(&mut self, model: &Model, role: &str) -> Result<(), Error> {
-        self.anonymous = model.roles.id(model.roles.find(role)?.index).cloned();
+    pub(crate) fn matching(&self) -> Matching {
+        self.matching
+    }
+
+    /// Which routes clash depends on how they are matched.
+    pub(crate) fn set_matching(&mut self, matching: Matching) -> Result<(), Error> {
+        let mut fresh = Self { matching, ..Self::default() };
+        self.routes().try_for_each(|route| fresh.insert(route.clone()))?;
+        (self.matching, self.routes) = (matching, fresh.routes);
         Ok(())
     }
 
@@ -53,8 +64,12 @@ impl Settings {
     pub(crate) fn add_route(&mut self, model: &Model, route: Route) -> Result<(), Error> {
         route.resource().map(|resource| model.resources.find(resource)).transpose()?;
         route.privilege().map(|privilege| model.privileges.check(privilege)).transpose()?;
+        self.insert(route)
+    }
+
+    fn insert(&mut self, route: Route) -> Result<(), Error> {
         self.check_clash(&route)?;
-        let alike = self.routes.entry(route.shape()).or_default();
+        let alike = self.routes.entry(route.shape(self.matching)).or_default();
         if !alike.contains(&route) {
             alike.push(route);
         }
@@ -62,21 +77,35 @@ impl Settings {
     }
 
     pub(crate) fn check_clash(&self, route: &Route) -> Result<(), Error> {
-        match self.routes.get(&route.shape()).and_then(|alike| alike.first()) {
-            Some(first) if first.target != route.target => {
+        let shape = route.shape(self.matching);
+        let mut rival = self.routes.get(&shape).and_then(|alike| alike.first());
+        // A file has each pattern once. Any other that stands both for itself and for what is
+        // below it is saved with a `{*rest}`, and one with a `{*name}` has no room for that.
+        if route.pattern.many().is_some() {
+            let end = if shape.end == End::Open { End::Closed } else { End::Open };
+            let mut others = self.routes.get(&Shape { end, ..shape }).into_iter().flatten();
+            rival = others.find(|other| other.pattern == route.pattern).or(rival);
+        }
+        match rival.filter(|first| first.target != route.target) {
+            Some(first) => {
                 Err(Error::RouteClash { first: first.to_string(), second: route.to_string() })
             }
-            _ => Ok(()),
+            None => Ok(()),
         }
     }
 
     pub(crate) fn remove_route(&mut self, text: &str) -> Result<(), Error> {
-        let pattern = Pattern::parse(text)?;
-        if self.routes().all(|route| route.pattern != pattern) {
+        let (pattern, matching) = (Pattern::parse(text)?, self.matching);
+        let respelled = Pattern { slash: !pattern.slash, ..pattern.clone() };
+        let doomed = |route: &Route| {
+            route.pattern == pattern
+                || (matching == Matching::Covering && route.pattern == respelled)
+        };
+        if !self.routes().any(doomed) {
             return Err(Error::UnknownRoute { pattern: text.to_owned() });
         }
         self.routes.retain(|_, alike| {
-            alike.retain(|route| route.pattern != pattern);
+            alike.retain(|route| !doomed(route));
             !alike.is_empty()
         });
         Ok(())

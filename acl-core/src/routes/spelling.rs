@@ -33,6 +33,8 @@ pub enum BadPath {
     BrokenEscape,
     /// It does not decode to UTF-8.
     NotUtf8,
+    /// It has so many readings that judging them all would take too long.
+    TooManyReadings,
 }
 
 impl fmt::Display for BadPath {
@@ -43,6 +45,7 @@ impl fmt::Display for BadPath {
             Self::Nul => "a NUL",
             Self::BrokenEscape => "a broken escape (a percent sign is %25)",
             Self::NotUtf8 => "an escape that is not UTF-8",
+            Self::TooManyReadings => "too many empty segments and encoded slashes to judge",
         })
     }
 }

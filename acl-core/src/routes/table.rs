@@ -1,176 +1,136 @@
 //! The declared and derived routes of one version of a policy, ready for requests.
 
-use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
+use super::forks::OddPath;
 use super::homes::derive_homes;
-use super::method::DEFAULT_PRIVILEGES;
-use super::reading::{Reading, for_each_reading};
-use super::route::Route;
+use super::matched::{Entries, Entry, Matched, Origin};
+use super::method::{MethodIx, Methods};
+use super::reading::{Departure, PLAIN_SEGMENTS, Reading, Segments, split_plain};
+use super::route::{Matching, Route};
 use super::settings::Settings;
+use super::shape::End;
 use super::spelling::BadPath;
-use super::trie::{Mark, Matches, MethodIx, Trie, narrowest};
+use super::trie::{Trie, Walk};
+use crate::decision::callers::Implied;
 use crate::model::Model;
-use crate::model::id::{PrivilegeId, RoleId};
-use crate::model::index::{PrivilegeIx, ResourceIx};
-use crate::model::names::Names;
-
-/// Where a route comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
-    /// The policy or the middleware's builder.
-    Declared,
-    /// The resource tree.
-    Derived,
-}
-
-/// A route with its names looked up. One in code may name what a later policy lacks: `None`.
-#[derive(Debug)]
-pub(crate) struct Entry {
-    pub(crate) route: Route,
-    pub(crate) origin: Origin,
-    pub(crate) resource: Option<ResourceIx>,
-    pub(crate) privilege: Option<PrivilegeIx>,
-}
-
-/// The privilege that a method needs; `None` is all.
-#[derive(Debug)]
-pub(crate) struct MethodNeed {
-    pub(crate) privilege: Option<PrivilegeId>,
-    pub(crate) index: PrivilegeIx,
-}
 
 #[derive(Debug)]
 pub(crate) struct Table {
-    pub(crate) anonymous: Option<RoleId>,
+    pub(crate) implied: Implied,
+    pub(crate) matching: Matching,
+    pub(crate) methods: Methods,
     pub(crate) entries: Vec<Entry>,
-    /// By [`MethodIx`].
-    pub(crate) needs: Vec<MethodNeed>,
-    methods: Names<MethodIx>,
     trie: Trie,
+    has_opaque: bool,
 }
 
 impl Table {
-    /// Where `code` and `policy` both set the anonymous role or a method, `code` wins. Where their
+    /// Where `code` and `policy` both set an implied role or a method, `code` wins. Where their
     /// routes clash, both must allow.
     pub(crate) fn new(model: &Model, policy: &Settings, code: &Settings) -> Self {
-        let mut table = Self {
-            anonymous: code.anonymous.as_ref().or(policy.anonymous.as_ref()).cloned(),
-            entries: Vec::new(),
-            needs: vec![MethodNeed { privilege: None, index: PrivilegeIx::ALL }],
-            methods: Names::default(),
-            trie: Trie::default(),
-        };
-        let mut named = BTreeMap::from(DEFAULT_PRIVILEGES);
-        let overrides = policy.methods.iter().chain(&code.methods);
-        named.extend(overrides.map(|(method, privilege)| (method.as_str(), privilege.as_str())));
-        table.add_method(model, "GET", Some(named["GET"]));
-        table.add_method(model, "HEAD", Some(named.get("HEAD").unwrap_or(&named["GET"])));
-        for (method, privilege) in named {
-            table.add_method(model, method, Some(privilege));
-        }
-
         let declared = || policy.routes().chain(code.routes());
+        let mut table = Self {
+            implied: code.implied.or(&policy.implied),
+            matching: policy.matching().max(code.matching()),
+            methods: Methods::new(model, policy.methods.iter().chain(&code.methods)),
+            entries: Vec::new(),
+            trie: Trie::default(),
+            has_opaque: declared().any(|route| route.pattern.has_opaque()),
+        };
         for route in declared() {
-            table.add_route(model, route.clone(), Origin::Declared);
+            table.add(model, route.clone(), Origin::Declared);
         }
-        derive_homes(&model.resources, declared(), |route| {
-            let shape = route.shape();
-            if !policy.declares(&shape) && !code.declares(&shape) {
-                table.add_route(model, route, Origin::Derived);
-            }
-            Some(())
-        });
+        if table.matching == Matching::Covering {
+            derive_homes(&model.resources, declared(), |route| {
+                if !policy.declares(&route) && !code.declares(&route) {
+                    table.add(model, route, Origin::Derived);
+                }
+                Some(())
+            });
+        }
         table
     }
 
-    /// A method that has its number already keeps its privilege.
-    fn add_method(&mut self, model: &Model, method: &str, privilege: Option<&str>) -> MethodIx {
-        self.methods.get(method).unwrap_or_else(|| {
-            let number = MethodIx(self.needs.len() as u32);
-            self.methods.insert(method, number);
-            self.needs.push(MethodNeed {
-                privilege: privilege.and_then(|id| PrivilegeId::new(id).ok()),
-                index: privilege
-                    .and_then(|id| model.privileges.get(id))
-                    .unwrap_or(PrivilegeIx::ALL),
-            });
-            number
-        })
-    }
-
-    fn add_route(&mut self, model: &Model, route: Route, origin: Origin) {
+    fn add(&mut self, model: &Model, route: Route, origin: Origin) {
         let method = route.pattern.method.as_ref();
-        let method =
-            method.map_or(MethodIx::ANY, |name| self.add_method(model, name.as_str(), None));
-        self.trie.insert(&route, method, self.entries.len());
+        let method = method.map_or(MethodIx::ANY, |name| self.methods.number(name));
+        let shape = route.shape(self.matching);
+        self.trie.insert(&shape, &route.pattern.segments, self.entries.len());
         let resource = route.resource().and_then(|id| model.resources.get(id));
-        let privilege = route.privilege().filter(|id| model.privileges.check(id).is_ok());
-        let privilege = privilege.and_then(|id| model.privileges.get(id));
-        self.entries.push(Entry { route, origin, resource, privilege });
+        let privilege = route.privilege().and_then(|id| model.privileges.listed(id));
+        self.entries.push(Entry { route, origin, shape, method, resource, privilege });
     }
 
-    pub(crate) fn method_need(&self, method: &str) -> &MethodNeed {
-        &self.needs[self.methods.get(method).unwrap_or(MethodIx::ANY).0 as usize]
-    }
-
-    /// Calls `visit` with what matches each reading of the path, until it breaks.
+    /// Calls `visit` with what matches each reading of the path, until it breaks. A plain path has
+    /// one reading, and allocates nothing.
     #[inline]
     pub(crate) fn resolve<'t>(
         &'t self,
-        method: &str,
+        method: MethodIx,
         path: &str,
         mut visit: impl FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
     ) -> Result<(), BadPath> {
-        let method = self.methods.get(method).unwrap_or(MethodIx::ANY);
-        for_each_reading(path, |reading| {
-            let mut marks = Matches::new();
-            self.trie.find(method, reading, &mut marks);
-            let method = &self.needs[method.0 as usize];
-            visit(&Matched { entries: &self.entries, method, reading, marks: &marks })
+        if !path.starts_with('/') {
+            return Err(BadPath::Relative);
+        }
+        let text = path.strip_suffix('/').unwrap_or(path);
+        let end =
+            if text.len() < path.len() && !text.is_empty() { End::Slash } else { End::Closed };
+        let mut ends = [0; PLAIN_SEGMENTS];
+        let Some(ends) = split_plain(text.as_bytes(), &mut ends) else {
+            return self.resolve_odd(method, text, end, &mut visit);
+        };
+        let (segments, mut walk) = (Segments { text, ends }, self.trie.start());
+        for segment in segments.iter() {
+            self.trie.step(&mut walk, segment, None);
+        }
+        let _ = self.finish(method, Reading::plain(segments), end, &walk, &mut visit);
+        Ok(())
+    }
+
+    #[cold]
+    fn resolve_odd<'t>(
+        &'t self,
+        method: MethodIx,
+        text: &str,
+        end: End,
+        visit: &mut dyn FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
+    ) -> Result<(), BadPath> {
+        let path = OddPath::new(text)?;
+        let mut ids = if self.has_opaque { path.splittable() } else { Vec::new() };
+        if !ids.is_empty() {
+            path.for_each_reading(&self.trie, |_| true, &mut |reading, walk| {
+                self.finish(method, reading, end, walk, &mut |matched| {
+                    ids.retain(|&at| matched.is_opaque_at(at));
+                    ControlFlow::Continue(())
+                })
+            })?;
+        }
+        path.for_each_reading(&self.trie, |at| ids.contains(&at), &mut |reading, walk| {
+            self.finish(method, reading, end, walk, &mut |matched| visit(matched))
         })
     }
-}
 
-/// The routes that match one reading of a request.
-pub(crate) struct Matched<'t, 'r> {
-    pub(crate) method: &'t MethodNeed,
-    entries: &'t [Entry],
-    reading: &'r Reading<'r>,
-    marks: &'r [&'t Mark],
-}
-
-impl<'t, 'r> Matched<'t, 'r> {
-    /// The routes that apply, all of which must allow; a lone `None` if no route matches.
+    /// Strict matching heeds a final slash, and a normaliser further in may still add or drop it.
     #[inline]
-    pub(crate) fn applying(&self) -> impl Iterator<Item = Option<&'t Entry>> {
-        let unmatched = self.marks.is_empty().then_some(None);
-        narrowest(self.marks).map(|mark| Some(&self.entries[mark.entry])).chain(unmatched)
-    }
-
-    /// The routes that would apply if none were public or deferred: they say which resource an
-    /// annotation means.
-    pub(crate) fn naming_resources(&self) -> Vec<Option<&'t Entry>> {
-        let names_one = |mark: &&Mark| self.entries[mark.entry].route.resource().is_some();
-        let marks: Matches<'t> = self.marks.iter().copied().filter(names_one).collect();
-        Matched { marks: &marks, ..*self }.applying().collect()
-    }
-
-    /// A parameter of the routes that apply or, failing that, of wider ones. Routes that give one
-    /// name to different values give none.
-    pub(crate) fn param(&self, name: &str) -> Option<&'r str> {
-        let value = |mark: &Mark| {
-            let pattern = &self.entries[mark.entry].route.pattern;
-            match pattern.position(name) {
-                Some(at) => self.reading.segment(at),
-                None => (pattern.rest.as_deref() == Some(name))
-                    .then(|| self.reading.rest(pattern.segments.len())),
-            }
-        };
-        let mut values: Vec<_> = narrowest(self.marks).filter_map(value).collect();
-        if values.is_empty() {
-            values.extend(self.marks.iter().copied().filter_map(value));
+    fn finish<'t>(
+        &'t self,
+        method: MethodIx,
+        reading: Reading<'_>,
+        end: End,
+        walk: &Walk,
+        visit: &mut impl FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let entries = self.trie.routes(walk).map(|at| &self.entries[at]);
+        let entries: Entries<'t> = entries.filter(|entry| entry.method.covers(method)).collect();
+        let ends_alike = |entry: &&Entry| entry.shape.end == end || entry.shape.end == End::Open;
+        if self.matching == Matching::Covering || entries.iter().all(ends_alike) {
+            return visit(&Matched { reading, entries: &entries });
         }
-        values.first().copied().filter(|first| values.iter().all(|other| other == first))
+        let alike: Entries<'t> = entries.iter().copied().filter(ends_alike).collect();
+        visit(&Matched { reading, entries: &alike })?;
+        let departure = reading.departure.max(Departure::FinalSlash);
+        visit(&Matched { reading: Reading { departure, ..reading }, entries: &entries })
     }
 }

@@ -1,69 +1,44 @@
-//! Finds the routes that match a reading, in time that follows the path and not the table.
+//! Finds the routes that match a list of segments, in time that follows the path and not the table.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::pattern::Segment;
-use super::reading::Reading;
-use super::route::Route;
+use super::segment::Segment;
+use super::shape::{End, Part, Shape};
+use super::spelling::encode_segment;
 use crate::model::names::Names;
 
-/// A method's number in one table.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct MethodIx(pub(crate) u32);
-
-impl MethodIx {
-    /// In a route, every method; in a request, one that the table does not name.
-    pub(crate) const ANY: Self = Self(0);
-    pub(crate) const GET: Self = Self(1);
-    pub(crate) const HEAD: Self = Self(2);
-
-    #[inline]
-    fn covers(self, other: Self) -> bool {
-        (self == Self::ANY) | (self == other) | ((self == Self::GET) & (other == Self::HEAD))
-    }
-}
-
-/// A route's number in the table, with what is needed to compare its extent to another's.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Mark {
-    pub(crate) entry: usize,
-    /// A bit for each position that takes any segment.
-    parameters: u64,
-    len: usize,
-    method: MethodIx,
-    open: bool,
-}
-
-impl Mark {
-    /// Holds only for routes that match one reading, since then their literals agree.
-    #[inline]
-    fn lies_within(&self, outer: &Self) -> bool {
-        let shared = if outer.len >= 64 { u64::MAX } else { (1 << outer.len) - 1 };
-        outer.method.covers(self.method)
-            && (if outer.open { self.len >= outer.len } else { !self.open })
-            && self.parameters & shared & !outer.parameters == 0
-    }
-}
-
-pub(crate) type Matches<'t> = SmallVec<[&'t Mark; 8]>;
-
-/// Those matches that have no other strictly inside them.
-#[inline]
-pub(crate) fn narrowest<'m, 't>(matches: &'m [&'t Mark]) -> impl Iterator<Item = &'t Mark> + 'm {
-    matches.iter().copied().filter(move |&mark| {
-        !matches.iter().any(|&other| {
-            other.entry != mark.entry && other.lies_within(mark) && !mark.lies_within(other)
-        })
-    })
-}
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct NodeIx(u32);
 
 #[derive(Debug, Default)]
 struct Node {
-    literals: Names<usize>,
-    parameter: Option<usize>,
-    marks: Vec<Mark>,
-    /// The escaped forms in which patterns wrote the literal that leads here.
+    literals: Names<NodeIx>,
+    bare: Option<NodeIx>,
+    /// Affixed parameters and `{*name}`.
+    others: Vec<(Part, NodeIx)>,
+    /// A `{*name}` leads here, and takes further segments.
+    repeats: bool,
+    /// The routes, by number, that end here, and those that also match everything below.
+    closed: Vec<usize>,
+    open: Vec<usize>,
+    /// The escaped forms in which patterns wrote the segment that leads here.
     spellings: Vec<Box<str>>,
+}
+
+/// Where some segments lead.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Walk {
+    at: SmallVec<[NodeIx; 4]>,
+    /// The nodes met so far that have open routes.
+    passed: SmallVec<[NodeIx; 4]>,
+}
+
+impl Walk {
+    /// Whether further segments change nothing.
+    #[inline]
+    pub(crate) fn has_ended(&self) -> bool {
+        self.at.is_empty()
+    }
 }
 
 #[derive(Debug)]
@@ -76,74 +51,105 @@ impl Default for Trie {
 }
 
 impl Trie {
-    pub(crate) fn insert(&mut self, route: &Route, method: MethodIx, entry: usize) {
-        let shape = route.shape();
-        let (mut at, mut parameters) = (0, 0);
-        for (position, segment) in shape.segments.iter().enumerate() {
-            let fresh = self.0.len();
+    #[inline]
+    fn node(&self, at: NodeIx) -> &Node {
+        &self.0[at.0 as usize]
+    }
+
+    pub(crate) fn insert(&mut self, shape: &Shape, written: &[Segment], route: usize) {
+        let mut at = 0;
+        for (position, part) in shape.parts.iter().enumerate() {
+            let fresh = NodeIx(self.0.len() as u32);
             let node = &mut self.0[at];
-            at = match segment {
-                Some(literal) => node.literals.get(&**literal).unwrap_or_else(|| {
+            let child = match part {
+                Part::Literal(literal) => node.literals.get(&**literal).unwrap_or_else(|| {
                     node.literals.insert(literal, fresh);
                     fresh
                 }),
-                None => {
-                    parameters |= 1 << position;
-                    *node.parameter.get_or_insert(fresh)
-                }
+                _ if part.is_bare() => *node.bare.get_or_insert(fresh),
+                _ => match node.others.iter().find(|(known, _)| known == part) {
+                    Some(&(_, child)) => child,
+                    None => {
+                        node.others.push((part.clone(), fresh));
+                        fresh
+                    }
+                },
             };
-            if at == fresh {
-                self.0.push(Node::default());
+            if child == fresh {
+                self.0.push(Node { repeats: *part == Part::Many, ..Node::default() });
             }
-            if let Some(Segment::Literal(_, Some(written))) = route.pattern.segments.get(position)
+            at = child.0 as usize;
+            if let Some(written) = written.get(position).and_then(|one| one.written.as_ref())
                 && !self.0[at].spellings.contains(written)
             {
                 self.0[at].spellings.push(written.clone());
             }
         }
-        let (len, open) = (shape.segments.len(), shape.open);
-        self.0[at].marks.push(Mark { entry, parameters, len, method, open });
+        let node = &mut self.0[at];
+        if shape.end == End::Open { &mut node.open } else { &mut node.closed }.push(route);
     }
 
     #[inline]
-    pub(crate) fn find<'t>(&'t self, method: MethodIx, path: &Reading<'_>, into: &mut Matches<'t>) {
-        self.descend(0, 0, method, path, into);
+    pub(crate) fn start(&self) -> Walk {
+        let at: SmallVec<_> = smallvec![NodeIx(0)];
+        Walk { passed: if self.0[0].open.is_empty() { smallvec![] } else { at.clone() }, at }
     }
 
-    /// Recurses only where a literal and a parameter both match, which parameters' limit bounds.
-    fn descend<'t>(
-        &'t self,
-        mut at: usize,
-        mut depth: usize,
-        method: MethodIx,
-        path: &Reading<'_>,
-        into: &mut Matches<'t>,
-    ) {
-        loop {
-            let node = &self.0[at];
-            let segment = path.bytes(depth);
-            for mark in &node.marks {
-                if mark.method.covers(method) & (mark.open | segment.is_none()) {
-                    into.push(mark);
+    /// Takes a decoded segment, and says whether a one-segment parameter took it.
+    ///
+    /// With `sent`, it is matched as a router matches that spelling: only where a pattern wrote it
+    /// so, and if it is empty, by no parameter.
+    #[inline]
+    pub(crate) fn step(&self, walk: &mut Walk, segment: &str, sent: Option<&str>) -> bool {
+        let mut taken = false;
+        for from in std::mem::take(&mut walk.at) {
+            let mut reach = |to: NodeIx| {
+                if !walk.at.contains(&to) {
+                    walk.at.push(to);
+                }
+                if !self.node(to).open.is_empty() && !walk.passed.contains(&to) {
+                    walk.passed.push(to);
+                }
+            };
+            let node = self.node(from);
+            if let Some(to) = node.literals.get(segment)
+                && sent.is_none_or(|sent| self.node(to).spellings.iter().any(|s| **s == *sent))
+            {
+                reach(to);
+            }
+            if let Some(to) = node.bare.filter(|_| sent != Some("")) {
+                taken = true;
+                reach(to);
+            }
+            for (part, to) in &node.others {
+                if part.capture(segment).is_some()
+                    && sent.is_none_or(|sent| self.has_affixes(sent, part, *to))
+                {
+                    taken |= *part != Part::Many;
+                    reach(*to);
                 }
             }
-            let Some(segment) = segment else { return };
-            let literal = if node.literals.len() == 0 { None } else { node.literals.get(segment) };
-            let literal = literal.filter(|&child| match path.undecoded(depth) {
-                None => true,
-                Some(raw) => self.0[child].spellings.iter().any(|written| **written == *raw),
-            });
-            let parameter =
-                node.parameter.filter(|_| !segment.is_empty() || path.empty_fills_parameter);
-            depth += 1;
-            at = match (literal, parameter) {
-                (Some(literal), Some(parameter)) => {
-                    self.descend(parameter, depth, method, path, into);
-                    literal
-                }
-                (Some(only), None) | (None, Some(only)) => only,
-                (None, None) => return,
-            };
+            if node.repeats {
+                reach(from);
+            }
         }
+        taken
+    }
+
+    /// Whether the affixes were sent in their ordinary spelling, or as a pattern wrote them.
+    #[cold]
+    fn has_affixes(&self, sent: &str, part: &Part, to: NodeIx) -> bool {
+        let Part::One { before, after } = part else { return true };
+        let fits =
+            |(before, after): (&str, &str)| sent.starts_with(before) && sent.ends_with(after);
+        fits((&encode_segment(before), &encode_segment(after)))
+            || self.node(to).spellings.iter().filter_map(|one| one.split_once("{}")).any(fits)
+    }
+
+    /// The routes, by number, whose paths match if the walk is over.
+    #[inline]
+    pub(crate) fn routes(&self, walk: &Walk) -> impl Iterator<Item = usize> {
+        let open = walk.passed.iter().flat_map(|&at| &self.node(at).open);
+        open.chain(walk.at.iter().flat_map(|&at| &self.node(at).closed)).copied()
     }
 }

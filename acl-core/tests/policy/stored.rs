@@ -19,10 +19,22 @@ pub fn content(acl: &Acl) -> Vec<String> {
     lines.extend(acl.roles().map(|id| format!("role {id:?} {:?}", acl.role_parents(id))));
     lines
         .extend(acl.resources().map(|id| format!("resource {id:?} {:?}", acl.resource_parent(id))));
-    lines.push(format!("{:?}", (acl.combine(), acl.anonymous(), Vec::from_iter(acl.privileges()))));
+    lines.push(format!(
+        "{:?}",
+        (
+            acl.combine(),
+            acl.anonymous(),
+            acl.signed_in(),
+            acl.is_strict(),
+            Vec::from_iter(acl.privileges())
+        )
+    ));
     let routed = Routed::new(acl.clone());
     lines.extend(
-        routed.routes().map(|(route, _)| format!("{:?} {:?}", route.shape(), route.target)),
+        routed
+            .routes()
+            .zip(routed.shapes())
+            .map(|((route, _), shape)| format!("{shape:?} {:?}", route.target)),
     );
     lines.extend(
         routed.named_methods().map(|m| format!("{m} {:?}", routed.method_privilege(m.as_str()))),

@@ -3,18 +3,23 @@
 use foldhash::HashMap;
 
 use crate::acl::Acl;
+use crate::decision::callers::Implied;
 use crate::limits;
 use crate::policy::draft::DraftHttp;
 use crate::policy::report::{At, Report};
 use crate::routes::homes::derive_homes;
 use crate::routes::method::Method;
 use crate::routes::pattern::Pattern;
-use crate::routes::route::{Route, Target};
+use crate::routes::route::{Matching, Route, Target};
 
 pub(super) fn add(acl: &mut Acl, draft: &DraftHttp<'_>, report: &mut Report<'_>) {
     let (model, http) = (&acl.engine.model, &mut acl.http);
-    let anonymous = draft.anonymous.and_then(|word| report.role(model, word));
-    http.anonymous = anonymous.and_then(|role| model.roles.id(role)).cloned();
+    let mut role = |word: Option<_>| model.roles.id(report.role(model, word?)?).cloned();
+    http.implied = Implied { anonymous: role(draft.anonymous), signed_in: role(draft.signed_in) };
+    if draft.strict {
+        // With no routes yet, none can clash.
+        let _ = http.set_matching(Matching::Strict);
+    }
 
     for &(name, privilege) in &draft.methods {
         match (Method::parse(name.text), report.privilege(model, privilege)) {
@@ -46,7 +51,7 @@ pub(super) fn add(acl: &mut Acl, draft: &DraftHttp<'_>, report: &mut Report<'_>)
         let pattern = Pattern::parse(word.text).map_err(|error| report.add(word.at, error));
         let Some((pattern, target)) = pattern.ok().zip(target) else { continue };
         let route = Route { pattern, target };
-        let first = *first_of_shape.entry(route.shape()).or_insert(word.at);
+        let first = *first_of_shape.entry(route.shape(http.matching())).or_insert(word.at);
         if let Err(error) = http.add_route(model, route) {
             report.add_with(word.at, |report| match report.line_of(first) {
                 line if line.is_empty() => error.to_string(),
@@ -62,6 +67,9 @@ pub(super) fn add(acl: &mut Acl, draft: &DraftHttp<'_>, report: &mut Report<'_>)
 
 /// A resource with many homes multiplies them by its descendants.
 pub(in crate::policy) fn derived_routes_fit(acl: &Acl) -> Result<(), String> {
+    if acl.is_strict() {
+        return Ok(());
+    }
     let (mut routes, mut bytes) = (0, 0);
     derive_homes(&acl.engine.model.resources, acl.http.routes(), |route| {
         routes += 1;

@@ -1,0 +1,40 @@
+//! What the engine is asked.
+
+use std::any::{Any, TypeId};
+
+use super::arguments::Who;
+use crate::model::id::Resource;
+
+/// Whether someone has a privilege on a resource.
+#[derive(Clone, Copy)]
+pub(crate) struct Check<'a> {
+    pub(crate) who: Who<'a>,
+    /// The id and the object; `None` is all.
+    pub(crate) target: Option<(&'a str, &'a dyn Resource)>,
+    pub(crate) privilege: Option<&'a str>,
+    pub(crate) facts: &'a dyn Facts,
+}
+
+impl<'a> Check<'a> {
+    #[inline]
+    pub(crate) fn resource(&self) -> Option<&'a str> {
+        self.target.map(|(id, _)| id)
+    }
+}
+
+/// A parameter has several values.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Ambiguous;
+
+/// The surroundings of a check, consulted only when needed.
+pub(crate) trait Facts {
+    fn param(&self, _name: &str) -> Result<Option<&str>, Ambiguous> {
+        Ok(None)
+    }
+
+    fn value(&self, _wanted: TypeId) -> Option<&dyn Any> {
+        None
+    }
+}
+
+impl Facts for () {}

@@ -1,0 +1,120 @@
+//! The routes that match one reading of a request: which of them apply, and their parameters.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::method::MethodIx;
+use super::reading::Reading;
+use super::route::Route;
+use super::shape::{End, Part, Shape};
+use crate::decision::check::Ambiguous;
+use crate::model::index::{PrivilegeIx, ResourceIx};
+
+/// Where a route comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// The policy or the middleware's builder.
+    Declared,
+    /// The resource tree.
+    Derived,
+}
+
+/// A route with its names looked up. One in code may name what a later policy lacks: `None`.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub(crate) route: Route,
+    pub(crate) origin: Origin,
+    pub(crate) shape: Shape,
+    pub(crate) method: MethodIx,
+    pub(crate) resource: Option<ResourceIx>,
+    pub(crate) privilege: Option<PrivilegeIx>,
+}
+
+impl Entry {
+    fn lies_within(&self, outer: &Self) -> bool {
+        outer.method.covers(self.method) && self.shape.paths_lie_within(&outer.shape)
+    }
+
+    /// The segments of a reading that the pattern's segment `at` matched; one past the last is its
+    /// `{*rest}`. `None` if a pattern with `{*name}` inside matched in several places.
+    fn locate(&self, at: usize, reading: &Reading<'_>) -> Option<Range<usize>> {
+        let (pattern, len) = (&self.route.pattern, reading.segments.len());
+        let Some(many) = pattern.many().filter(|&many| many <= at) else {
+            return Some(at..if at == pattern.segments.len() { len } else { at + 1 });
+        };
+        let spare = len.checked_sub(pattern.segments.len())?;
+        let fits = |gap: &usize| {
+            let mut after = pattern.segments.iter().zip(*gap..).skip(many + 1);
+            after.all(|(own, at)| own.part.capture(reading.segments.join(at..at + 1)).is_some())
+        };
+        let mut gaps = (if self.shape.end == End::Open { 0 } else { spare }..=spare).filter(fits);
+        let gap = gaps.next().filter(|_| gaps.next().is_none())?;
+        Some(if at == many { at } else { at + gap }..at + gap + 1)
+    }
+
+    fn param<'r>(&self, name: &str, reading: &Reading<'r>) -> Result<Option<&'r str>, Ambiguous> {
+        let pattern = &self.route.pattern;
+        let rest = (pattern.rest.as_deref() == Some(name)).then_some(pattern.segments.len());
+        let Some(at) = pattern.position(name).or(rest) else { return Ok(None) };
+        let range = self.locate(at, reading).ok_or(Ambiguous)?;
+        Ok(match pattern.segments.get(at).map(|segment| &segment.part) {
+            None | Some(Part::Many) => Some(reading.spanned.join(range)),
+            Some(one) => one.capture(reading.segments.join(range)),
+        })
+    }
+
+    fn is_opaque_at(&self, position: usize, reading: &Reading<'_>) -> bool {
+        let mut segments = self.route.pattern.segments.iter().enumerate();
+        segments.any(|(at, segment)| {
+            segment.opaque && self.locate(at, reading) == Some(position..position + 1)
+        })
+    }
+}
+
+pub(crate) type Entries<'t> = SmallVec<[&'t Entry; 8]>;
+
+pub(crate) struct Matched<'t, 'r> {
+    pub(crate) reading: Reading<'r>,
+    pub(crate) entries: &'r [&'t Entry],
+}
+
+impl<'t, 'r> Matched<'t, 'r> {
+    /// The routes that have no other strictly inside them. All must allow.
+    #[inline]
+    pub(crate) fn applying(&self) -> impl Iterator<Item = &'t Entry> {
+        self.entries.iter().copied().filter(|&entry| {
+            !self.entries.iter().any(|&other| {
+                !std::ptr::eq(other, entry) && other.lies_within(entry) && !entry.lies_within(other)
+            })
+        })
+    }
+
+    /// The routes that would apply if none were public or deferred: they say which resource an
+    /// annotation means.
+    pub(crate) fn naming_resources(&self) -> Entries<'t> {
+        let naming = self.entries.iter().copied().filter(|entry| entry.route.resource().is_some());
+        Matched { entries: &naming.collect::<Entries<'_>>(), reading: self.reading }
+            .applying()
+            .collect()
+    }
+
+    /// Whether the routes that apply all take this segment for an id.
+    pub(crate) fn is_opaque_at(&self, position: usize) -> bool {
+        !self.entries.is_empty()
+            && self.applying().all(|entry| entry.is_opaque_at(position, &self.reading))
+    }
+
+    /// A parameter of the routes that apply or, failing that, of wider ones.
+    pub(crate) fn param(&self, name: &str) -> Result<Option<&'r str>, Ambiguous> {
+        let agree =
+            |found: Option<&'r str>, entry: &Entry| match entry.param(name, &self.reading)? {
+                Some(value) if found.is_some_and(|found| found != value) => Err(Ambiguous),
+                value => Ok(value.or(found)),
+            };
+        match self.applying().try_fold(None, agree)? {
+            None => self.entries.iter().copied().try_fold(None, agree),
+            value => Ok(value),
+        }
+    }
+}
