@@ -1,10 +1,11 @@
 use std::future::{Ready, ready};
 
-use acl_core::internal::{self, access_methods};
+use acl_core::internal::{self, adapter_methods};
 use actix_web::dev::Payload;
+use actix_web::test::TestRequest;
 use actix_web::{FromRequest, HttpRequest};
 
-use crate::framework::{Actix, Visit, map_extension};
+use crate::framework::Actix;
 use crate::refusal::Refusal;
 
 /// An extractor for checks inside a handler. It sees the caller and the version of the policy that
@@ -24,7 +25,7 @@ use crate::refusal::Refusal;
 pub struct Access(internal::Access<Actix>);
 
 impl Access {
-    access_methods!(Refusal);
+    adapter_methods!(access: Refusal, TestRequest::default().to_http_request());
 }
 
 impl FromRequest for Access {
@@ -32,9 +33,7 @@ impl FromRequest for Access {
     type Future = Ready<Result<Self, Refusal>>;
 
     fn from_request(head: &HttpRequest, _: &mut Payload) -> Self::Future {
-        ready(match map_extension(head, Visit::clone) {
-            Some(visit) => Ok(Self(internal::Access::new(visit, head.clone()))),
-            None => Err(Refusal(internal::Refusal::missing_layer(head))),
-        })
+        let access = internal::Access::<Actix>::extract(&mut head.clone(), |head, _| head.clone());
+        ready(access.map(Self).map_err(Refusal))
     }
 }

@@ -1,14 +1,12 @@
 //! actix-web's requests and responses, in the core's terms.
 
-use acl_core::Roles;
 use acl_core::internal::Framework;
 use actix_web::http::StatusCode;
 use actix_web::http::header::{HeaderValue, WWW_AUTHENTICATE};
-use actix_web::{HttpMessage, HttpRequest, HttpResponse};
+use actix_web::{HttpMessage, HttpRequest, HttpResponse, body};
+use percent_encoding::percent_decode_str;
 
 pub(crate) enum Actix {}
-
-pub(crate) type Visit = acl_core::internal::Visit<Actix>;
 
 /// The extensions are in a `RefCell`, which must be free again before a hook or a condition runs.
 #[inline]
@@ -31,14 +29,41 @@ impl Framework for Actix {
         head.method().as_str()
     }
 
+    /// The router reads `match_info`, which has a URI of its own.
     #[inline]
     fn path(head: &HttpRequest) -> &str {
-        head.uri().path()
+        head.match_info().get_ref().uri().path()
+    }
+
+    /// A default service may go by either URI, where a rewriter has set only one.
+    #[inline]
+    fn rewritten(head: &mut HttpRequest) -> Option<(String, Option<String>)> {
+        let (routed, own) = (Self::path(head), head.uri().path());
+        (routed != own && !head.resource_map().has_resource(head.match_info().as_str()))
+            .then(|| (routed.to_owned(), Some(own.to_owned())))
+    }
+
+    /// actix-web does not offer WebSockets over HTTP/2.
+    #[inline]
+    fn is_websocket(_: &HttpRequest) -> bool {
+        false
+    }
+
+    /// The router leaves `%25`, `%2F` and `%2B` for the `Path` extractor to decode.
+    fn params(head: &mut HttpRequest) -> Option<Vec<(String, String)>> {
+        percent_decode_str(Self::path(head)).decode_utf8().ok()?;
+        let decoded = |value| percent_decode_str(value).decode_utf8_lossy().into_owned();
+        Some(head.match_info().iter().map(|(name, value)| (name.into(), decoded(value))).collect())
     }
 
     #[inline]
-    fn roles(head: &HttpRequest) -> Option<Roles> {
-        map_extension(head, Roles::clone)
+    fn extension<T: Clone + 'static>(head: &HttpRequest) -> Option<T> {
+        map_extension(head, T::clone)
+    }
+
+    #[inline]
+    fn extend<T: 'static>(head: &mut HttpRequest, extension: T) {
+        head.extensions_mut().insert(extension);
     }
 
     fn response(status: u16, content_type: &'static str, body: &'static str) -> HttpResponse {
@@ -53,5 +78,9 @@ impl Framework for Actix {
         {
             response.headers_mut().insert(WWW_AUTHENTICATE, challenge);
         }
+    }
+
+    fn without_body(response: HttpResponse) -> HttpResponse {
+        response.set_body(body::None::new()).map_into_boxed_body()
     }
 }

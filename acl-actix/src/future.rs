@@ -3,8 +3,10 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use acl_core::internal::Deferral;
+use actix_web::HttpResponse;
 use actix_web::body::EitherBody;
-use actix_web::dev::ServiceResponse;
+use actix_web::dev::{ServiceRequest, ServiceResponse};
+use futures_util::future::{self, Either, Ready};
 use pin_project_lite::pin_project;
 
 use crate::framework::Actix;
@@ -14,19 +16,26 @@ pin_project! {
     /// [`RequireService`](crate::RequireService).
     pub struct ResponseFuture<F> {
         #[pin]
-        inner: Option<F>,
+        answer: Either<F, Ready<Box<ServiceResponse>>>,
         deferral: Option<Deferral<Actix>>,
-        refusal: Option<Box<ServiceResponse>>,
     }
 }
 
 impl<F> ResponseFuture<F> {
-    pub(crate) fn admitted(inner: F, deferral: Option<Deferral<Actix>>) -> Self {
-        Self { inner: Some(inner), deferral, refusal: None }
-    }
-
-    pub(crate) fn refused(response: ServiceResponse) -> Self {
-        Self { inner: None, deferral: None, refusal: Some(Box::new(response)) }
+    /// Calls the inner service only if the request was admitted.
+    #[inline]
+    pub(crate) fn new(
+        admitted: Result<Option<Deferral<Actix>>, Box<HttpResponse>>,
+        request: ServiceRequest,
+        inner: impl FnOnce(ServiceRequest) -> F,
+    ) -> Self {
+        match admitted {
+            Ok(deferral) => Self { answer: Either::Left(inner(request)), deferral },
+            Err(response) => {
+                let refusal = future::ready(Box::new(request.into_response(*response)));
+                Self { answer: Either::Right(refusal), deferral: None }
+            }
+        }
     }
 }
 
@@ -39,17 +48,17 @@ where
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let Some(inner) = this.inner.as_pin_mut() else {
-            let refusal = this.refusal.take().expect("polled after it finished");
-            return Poll::Ready(Ok(refusal.map_into_right_body()));
+        let response = match this.answer.as_pin_mut() {
+            Either::Left(inner) => ready!(inner.poll(cx))?,
+            Either::Right(refusal) => {
+                return refusal.poll(cx).map(|it| Ok(it.map_into_right_body()));
+            }
         };
-        let response = ready!(inner.poll(cx))?;
-        if let Some(deferral) = this.deferral.take()
-            && let Some(replacement) = deferral.replacement(response.status().as_u16())
-        {
-            return Poll::Ready(Ok(response.into_response(replacement).map_into_right_body()));
-        }
-        Poll::Ready(Ok(response.map_into_left_body()))
+        let status = response.status().as_u16();
+        Poll::Ready(Ok(match this.deferral.take().and_then(|it| it.replacement(status)) {
+            Some(replacement) => response.into_response(replacement).map_into_right_body(),
+            None => response.map_into_left_body(),
+        }))
     }
 }
 

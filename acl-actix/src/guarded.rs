@@ -1,27 +1,29 @@
 use std::marker::PhantomData;
-use std::pin::Pin;
 
-use acl_core::internal::Annotation;
+use acl_core::internal::{Annotation, enforce};
 use actix_web::dev::Payload;
 use actix_web::error::InternalError;
 use actix_web::{Error, FromRequest, HttpRequest};
+use futures_util::future::{self, Either, ErrInto, MapOk, Ready, TryFutureExt};
 
-use crate::require::enforce;
+use crate::framework::Actix;
 
 /// The extractors `T`, started only once the annotation `A` is met.
 #[derive(Debug)]
 pub struct Guarded<A, T>(pub T, pub PhantomData<fn() -> A>);
 
-impl<A: Annotation, T: FromRequest + 'static> FromRequest for Guarded<A, T> {
+impl<A: Annotation, T: FromRequest> FromRequest for Guarded<A, T> {
     type Error = Error;
-    type Future = Pin<Box<dyn Future<Output = Result<Self, Error>>>>;
+    type Future =
+        Either<MapOk<ErrInto<T::Future, Error>, fn(T) -> Self>, Ready<Result<Self, Error>>>;
 
     fn from_request(head: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        let started = enforce(head, A::requirement()).map(|()| T::from_request(head, payload));
-        Box::pin(async move {
-            let inner =
-                started.map_err(|response| InternalError::from_response("refused", *response))?;
-            Ok(Self(inner.await.map_err(Into::into)?, PhantomData))
-        })
+        let wrap: fn(T) -> Self = |inner| Self(inner, PhantomData);
+        match enforce::<Actix>(&mut head.clone(), A::need()) {
+            Ok(()) => Either::Left(T::from_request(head, payload).err_into().map_ok(wrap)),
+            Err(response) => Either::Right(future::err(
+                InternalError::from_response("refused", *response).into(),
+            )),
+        }
     }
 }

@@ -1,6 +1,6 @@
 use std::future::{Ready, ready};
 
-use acl_core::internal::{Builder, middleware_methods};
+use acl_core::internal::{Builder, adapter_methods};
 use actix_web::body::EitherBody;
 use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform};
 use actix_web::{HttpRequest, Responder};
@@ -15,10 +15,10 @@ use crate::service::AclService;
 /// refusal is a response and not an `Err`, so they see it as they do any other.
 #[derive(Debug, Clone)]
 #[must_use = "a middleware guards nothing until it is passed to `wrap`"]
-pub struct AclMiddleware(Builder<Actix>);
+pub struct AclMiddleware(pub(crate) Builder<Actix>);
 
 impl AclMiddleware {
-    middleware_methods!(HttpRequest, map_extension, 'static);
+    adapter_methods!(middleware: HttpRequest, map_extension, 'static);
 
     /// Makes the response to every 400, 401 and 403, those of annotations and `Access` included.
     /// Return the refusal itself for the default one.

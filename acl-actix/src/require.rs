@@ -1,19 +1,20 @@
 use std::future::{Ready, ready};
 
-use acl_core::internal::{Requirement, require_items};
+use acl_core::Need;
+use acl_core::internal::{adapter_methods, enforce};
 use actix_web::body::EitherBody;
 use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform, forward_ready};
-use actix_web::{HttpRequest, HttpResponse};
 
-use crate::framework::{Visit, map_extension};
+use crate::framework::Actix;
 use crate::future::ResponseFuture;
 
 /// The middleware that [`require`](fn@require) makes.
 #[derive(Debug, Clone)]
 #[must_use = "an annotation guards nothing until it is passed to `wrap`"]
-pub struct Require(Requirement);
+pub struct Require(pub(crate) Need);
 
-require_items! {
+adapter_methods! {
+    require:
     /// ```
     /// use acl_actix::require;
     /// use actix_web::{App, web};
@@ -22,13 +23,6 @@ require_items! {
     /// let app = App::new().service(publish.wrap(require("publish")));
     /// ```
     Require
-}
-
-pub(crate) fn enforce(
-    head: &HttpRequest,
-    requirement: &Requirement,
-) -> Result<(), Box<HttpResponse>> {
-    Visit::enforce(map_extension(head, Visit::clone).as_ref(), head, requirement)
 }
 
 impl<S, B> Transform<S, ServiceRequest> for Require
@@ -42,7 +36,7 @@ where
     type Future = Ready<Result<Self::Transform, ()>>;
 
     fn new_transform(&self, inner: S) -> Self::Future {
-        ready(Ok(RequireService { inner, requirement: self.0.clone() }))
+        ready(Ok(RequireService { inner, need: self.0.clone() }))
     }
 }
 
@@ -50,7 +44,7 @@ where
 #[derive(Debug)]
 pub struct RequireService<S> {
     inner: S,
-    requirement: Requirement,
+    need: Need,
 }
 
 impl<S, B> Service<ServiceRequest> for RequireService<S>
@@ -63,10 +57,8 @@ where
 
     forward_ready!(inner);
 
-    fn call(&self, request: ServiceRequest) -> Self::Future {
-        match enforce(request.request(), &self.requirement) {
-            Ok(()) => ResponseFuture::admitted(self.inner.call(request), None),
-            Err(response) => ResponseFuture::refused(request.into_response(*response)),
-        }
+    fn call(&self, mut request: ServiceRequest) -> Self::Future {
+        let admitted = enforce::<Actix>(request.parts_mut().0, &self.need).map(|()| None);
+        ResponseFuture::new(admitted, request, |request| self.inner.call(request))
     }
 }

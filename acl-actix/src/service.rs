@@ -1,7 +1,4 @@
-use std::sync::Arc;
-
 use acl_core::internal::Gate;
-use actix_web::HttpMessage;
 use actix_web::body::EitherBody;
 use actix_web::dev::{Service, ServiceRequest, ServiceResponse, forward_ready};
 
@@ -12,7 +9,7 @@ use crate::future::ResponseFuture;
 #[derive(Debug)]
 pub struct AclService<S> {
     pub(crate) inner: S,
-    pub(crate) gate: Arc<Gate<Actix>>,
+    pub(crate) gate: Gate<Actix>,
 }
 
 impl<S, B> Service<ServiceRequest> for AclService<S>
@@ -26,14 +23,8 @@ where
     forward_ready!(inner);
 
     #[inline]
-    fn call(&self, request: ServiceRequest) -> Self::Future {
-        match self.gate.admit(request.request()) {
-            Ok(visit) => {
-                let deferral = visit.deferral();
-                request.extensions_mut().insert(visit);
-                ResponseFuture::admitted(self.inner.call(request), deferral)
-            }
-            Err(response) => ResponseFuture::refused(request.into_response(*response)),
-        }
+    fn call(&self, mut request: ServiceRequest) -> Self::Future {
+        let admitted = self.gate.admit(request.parts_mut().0);
+        ResponseFuture::new(admitted, request, |request| self.inner.call(request))
     }
 }

@@ -1,10 +1,11 @@
-use acl_core::internal::{self, access_methods};
+use acl_core::internal::{self, adapter_methods};
 use axum::extract::FromRequestParts;
 use axum::http::Request;
 use axum::http::request::Parts;
 
-use crate::framework::{Axum, Visit, full_uri};
+use crate::framework::Axum;
 use crate::refusal::Refusal;
+use crate::routing::original_uri;
 
 /// An extractor for checks inside a handler. It sees the caller and the version of the policy that
 /// the layer saw; with no layer outside it, it answers 500.
@@ -21,24 +22,22 @@ use crate::refusal::Refusal;
 pub struct Access(internal::Access<Axum>);
 
 impl Access {
-    access_methods!(Refusal);
+    adapter_methods!(access: Refusal, Request::new(()).into_parts().0);
 }
 
 impl<S: Sync> FromRequestParts<S> for Access {
     type Rejection = Refusal;
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Refusal> {
-        let Some(visit) = head.extensions.get::<Visit>() else {
-            return Err(Refusal(internal::Refusal::missing_layer(head)));
-        };
         // Only a hook can see the headers and extensions, which are costly to copy.
-        let copy = if visit.has_hook() {
-            head.clone()
-        } else {
+        let copy = |head: &Parts, whole| {
+            if whole {
+                return head.clone();
+            }
             let (mut line, ()) = Request::new(()).into_parts();
-            (line.method, line.uri) = (head.method.clone(), full_uri(head).clone());
+            (line.method, line.uri) = (head.method.clone(), original_uri(head).clone());
             line
         };
-        Ok(Self(internal::Access::new(visit.clone(), copy)))
+        internal::Access::extract(head, copy).map(Self).map_err(Refusal)
     }
 }

@@ -1,23 +1,16 @@
 //! axum's requests and responses, in the core's terms.
 
-use acl_core::Roles;
 use acl_core::internal::Framework;
-use axum::body::Body;
-use axum::extract::OriginalUri;
-use axum::http::header::{CONTENT_TYPE, WWW_AUTHENTICATE};
+use axum::body::{Body, HttpBody};
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, WWW_AUTHENTICATE};
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, StatusCode, Uri};
+use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::Response;
+use hyper::ext::Protocol;
+
+use crate::routing::{self, original_uri};
 
 pub(crate) enum Axum {}
-
-pub(crate) type Visit = acl_core::internal::Visit<Axum>;
-
-/// `nest` strips its prefix from the request's own URI.
-#[inline]
-pub(crate) fn full_uri(head: &Parts) -> &Uri {
-    head.extensions.get().map_or(&head.uri, |OriginalUri(uri)| uri)
-}
 
 #[inline]
 pub(crate) fn map_extension<T: Send + Sync + 'static, U>(
@@ -41,12 +34,32 @@ impl Framework for Axum {
 
     #[inline]
     fn path(head: &Parts) -> &str {
-        full_uri(head).path()
+        original_uri(head).path()
     }
 
     #[inline]
-    fn roles(head: &Parts) -> Option<Roles> {
-        map_extension(head, Roles::clone)
+    fn rewritten(head: &mut Parts) -> Option<(String, Option<String>)> {
+        routing::rewritten(head)
+    }
+
+    #[inline]
+    fn is_websocket(head: &Parts) -> bool {
+        let named = |protocol: &Protocol| protocol.as_str() == "websocket";
+        head.method == Method::CONNECT && head.extensions.get().is_some_and(named)
+    }
+
+    fn params(head: &mut Parts) -> Option<Vec<(String, String)>> {
+        routing::params(head)
+    }
+
+    #[inline]
+    fn extension<T: Clone + Send + Sync + 'static>(head: &Parts) -> Option<T> {
+        map_extension(head, T::clone)
+    }
+
+    #[inline]
+    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Parts, extension: T) {
+        head.extensions.insert(extension);
     }
 
     fn response(status: u16, content_type: &'static str, body: &'static str) -> Response {
@@ -62,5 +75,12 @@ impl Framework for Axum {
         {
             response.headers_mut().entry(WWW_AUTHENTICATE).or_insert(challenge);
         }
+    }
+
+    fn without_body(mut response: Response) -> Response {
+        if let Some(length) = response.body().size_hint().exact() {
+            response.headers_mut().entry(CONTENT_LENGTH).or_insert(length.into());
+        }
+        response.map(|_| Body::empty())
     }
 }

@@ -4,6 +4,7 @@ use std::task::{Context, Poll, ready};
 
 use acl_core::internal::Deferral;
 use axum::response::{IntoResponse, Response};
+use futures_util::future::{self, Either, Ready};
 use pin_project_lite::pin_project;
 
 use crate::framework::Axum;
@@ -13,19 +14,24 @@ pin_project! {
     /// [`RequireService`](crate::RequireService).
     pub struct ResponseFuture<F> {
         #[pin]
-        inner: Option<F>,
+        answer: Either<F, Ready<Box<Response>>>,
         deferral: Option<Deferral<Axum>>,
-        refusal: Option<Box<Response>>,
     }
 }
 
 impl<F> ResponseFuture<F> {
-    pub(crate) fn admitted(inner: F, deferral: Option<Deferral<Axum>>) -> Self {
-        Self { inner: Some(inner), deferral, refusal: None }
-    }
-
-    pub(crate) fn refused(response: Box<Response>) -> Self {
-        Self { inner: None, deferral: None, refusal: Some(response) }
+    /// Calls the inner service only if the request was admitted.
+    #[inline]
+    pub(crate) fn new(
+        admitted: Result<Option<Deferral<Axum>>, Box<Response>>,
+        inner: impl FnOnce() -> F,
+    ) -> Self {
+        match admitted {
+            Ok(deferral) => Self { answer: Either::Left(inner()), deferral },
+            Err(response) => {
+                Self { answer: Either::Right(future::ready(response)), deferral: None }
+            }
+        }
     }
 }
 
@@ -39,14 +45,16 @@ where
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.project();
-        let Some(inner) = this.inner.as_pin_mut() else {
-            return Poll::Ready(Ok(*this.refusal.take().expect("polled after it finished")));
+        let response = match this.answer.as_pin_mut() {
+            Either::Left(inner) => ready!(inner.poll(cx))?.into_response(),
+            Either::Right(refusal) => *ready!(refusal.poll(cx)),
         };
-        let response = ready!(inner.poll(cx))?.into_response();
-        Poll::Ready(Ok(match this.deferral.take() {
-            None => response,
-            Some(deferral) => deferral.replacement(response.status().as_u16()).unwrap_or(response),
-        }))
+        let status = response.status().as_u16();
+        Poll::Ready(Ok(this
+            .deferral
+            .take()
+            .and_then(|it| it.replacement(status))
+            .unwrap_or(response)))
     }
 }
 

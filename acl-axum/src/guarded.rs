@@ -1,11 +1,11 @@
 use std::marker::PhantomData;
 
-use acl_core::internal::Annotation;
+use acl_core::internal::{Annotation, enforce};
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 
-use crate::require::enforce;
+use crate::framework::Axum;
 
 /// The extractor `T`, run only once the annotation `A` is met.
 #[derive(Debug)]
@@ -15,7 +15,7 @@ impl<A: Annotation, T: FromRequestParts<S>, S: Send + Sync> FromRequestParts<S> 
     type Rejection = Response;
 
     async fn from_request_parts(head: &mut Parts, state: &S) -> Result<Self, Response> {
-        enforce(head, A::requirement()).map_err(|response| *response)?;
+        enforce::<Axum>(head, A::need()).map_err(|response| *response)?;
         let inner = T::from_request_parts(head, state).await;
         Ok(Self(inner.map_err(IntoResponse::into_response)?, PhantomData))
     }
@@ -25,8 +25,8 @@ impl<A: Annotation, T: FromRequest<S>, S: Send + Sync> FromRequest<S> for Guarde
     type Rejection = Response;
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Response> {
-        let (head, body) = request.into_parts();
-        enforce(&head, A::requirement()).map_err(|response| *response)?;
+        let (mut head, body) = request.into_parts();
+        enforce::<Axum>(&mut head, A::need()).map_err(|response| *response)?;
         let inner = T::from_request(Request::from_parts(head, body), state).await;
         Ok(Self(inner.map_err(IntoResponse::into_response)?, PhantomData))
     }

@@ -1,4 +1,4 @@
-use acl_core::internal::{Builder, middleware_methods};
+use acl_core::internal::{Builder, adapter_methods};
 use axum::http::request::Parts;
 use axum::response::IntoResponse;
 use tower_layer::Layer;
@@ -13,10 +13,10 @@ use crate::service::AclService;
 /// which with `Router::layer` means after it.
 #[derive(Debug, Clone)]
 #[must_use = "a layer guards nothing until it is added to a router"]
-pub struct AclLayer(Builder<Axum>);
+pub struct AclLayer(pub(crate) Builder<Axum>);
 
 impl AclLayer {
-    middleware_methods!(Parts, map_extension, Send + Sync + 'static);
+    adapter_methods!(middleware: Parts, map_extension, Send + Sync + 'static);
 
     /// Makes the response to every 400, 401 and 403, those of annotations and `Access` included.
     /// Return the refusal itself for the default one.

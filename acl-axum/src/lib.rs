@@ -7,6 +7,7 @@ mod guarded;
 mod layer;
 mod refusal;
 mod require;
+mod routing;
 mod service;
 
 pub use access::Access;
@@ -21,7 +22,8 @@ pub use service::AclService;
 /// What `#[require]` expands to. Not part of the stable API.
 #[doc(hidden)]
 pub mod __private {
-    pub use acl_core::internal::{Annotation, Requirement};
+    pub use acl_core::Need;
+    pub use acl_core::internal::Annotation;
 
     pub use crate::guarded::Guarded;
 }

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use acl_core::internal::{self, refusal_methods};
+use acl_core::internal::{self, adapter_methods};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 
@@ -12,7 +12,7 @@ use crate::framework::Axum;
 pub struct Refusal(pub(crate) internal::Refusal<Axum>);
 
 impl Refusal {
-    refusal_methods!(StatusCode);
+    adapter_methods!(refusal: StatusCode);
 }
 
 impl IntoResponse for Refusal {
@@ -23,7 +23,7 @@ impl IntoResponse for Refusal {
 
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        fmt::Display::fmt(&*self.0, f)
     }
 }
 

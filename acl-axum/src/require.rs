@@ -1,21 +1,22 @@
 use std::task::{Context, Poll};
 
-use acl_core::internal::{Requirement, require_items};
+use acl_core::Need;
+use acl_core::internal::{adapter_methods, enforce};
 use axum::http::Request;
-use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use tower_layer::Layer;
 use tower_service::Service;
 
-use crate::framework::Visit;
+use crate::framework::Axum;
 use crate::future::ResponseFuture;
 
 /// The route layer that [`require`](fn@require) makes.
 #[derive(Debug, Clone)]
 #[must_use = "an annotation guards nothing until it is added to a route"]
-pub struct Require(Requirement);
+pub struct Require(pub(crate) Need);
 
-require_items! {
+adapter_methods! {
+    require:
     /// ```
     /// use acl_axum::require;
     /// use axum::{Router, routing::post};
@@ -26,15 +27,11 @@ require_items! {
     Require
 }
 
-pub(crate) fn enforce(head: &Parts, requirement: &Requirement) -> Result<(), Box<Response>> {
-    Visit::enforce(head.extensions.get(), head, requirement)
-}
-
 impl<S> Layer<S> for Require {
     type Service = RequireService<S>;
 
     fn layer(&self, inner: S) -> Self::Service {
-        RequireService { inner, requirement: self.0.clone() }
+        RequireService { inner, need: self.0.clone() }
     }
 }
 
@@ -42,7 +39,7 @@ impl<S> Layer<S> for Require {
 #[derive(Debug, Clone)]
 pub struct RequireService<S> {
     inner: S,
-    requirement: Requirement,
+    need: Need,
 }
 
 impl<S, B> Service<Request<B>> for RequireService<S>
@@ -58,12 +55,8 @@ where
     }
 
     fn call(&mut self, request: Request<B>) -> Self::Future {
-        let (head, body) = request.into_parts();
-        match enforce(&head, &self.requirement) {
-            Ok(()) => {
-                ResponseFuture::admitted(self.inner.call(Request::from_parts(head, body)), None)
-            }
-            Err(response) => ResponseFuture::refused(response),
-        }
+        let (mut head, body) = request.into_parts();
+        let admitted = enforce::<Axum>(&mut head, &self.need).map(|()| None);
+        ResponseFuture::new(admitted, || self.inner.call(Request::from_parts(head, body)))
     }
 }

@@ -1,4 +1,3 @@
-use std::sync::Arc;
 use std::task::{Context, Poll};
 
 use acl_core::internal::Gate;
@@ -13,7 +12,7 @@ use crate::future::ResponseFuture;
 #[derive(Debug, Clone)]
 pub struct AclService<S> {
     pub(crate) inner: S,
-    pub(crate) gate: Arc<Gate<Axum>>,
+    pub(crate) gate: Gate<Axum>,
 }
 
 impl<S, B> Service<Request<B>> for AclService<S>
@@ -32,13 +31,7 @@ where
     #[inline]
     fn call(&mut self, request: Request<B>) -> Self::Future {
         let (mut head, body) = request.into_parts();
-        match self.gate.admit(&head) {
-            Ok(visit) => {
-                let deferral = visit.deferral();
-                head.extensions.insert(visit);
-                ResponseFuture::admitted(self.inner.call(Request::from_parts(head, body)), deferral)
-            }
-            Err(response) => ResponseFuture::refused(response),
-        }
+        let admitted = self.gate.admit(&mut head);
+        ResponseFuture::new(admitted, || self.inner.call(Request::from_parts(head, body)))
     }
 }

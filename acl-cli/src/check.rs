@@ -21,6 +21,10 @@ pub struct Arguments {
     /// A role that the caller holds; repeat for several [default: an anonymous caller]
     #[arg(long = "role", value_name = "ROLE")]
     roles: Vec<String>,
+    /// A role that the caller holds and the policy may lack, as identity providers send; repeat for
+    /// several
+    #[arg(long = "extra-role", value_name = "ROLE")]
+    extra_roles: Vec<String>,
     /// The resource [default: only the rules on all resources count]
     #[arg(long)]
     resource: Option<String>,
@@ -38,11 +42,23 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
-    let Arguments { policy, roles, resource, privilege, request, assumptions, form } = arguments;
+    let Arguments {
+        policy,
+        mut roles,
+        extra_roles,
+        resource,
+        privilege,
+        request,
+        assumptions,
+        form,
+    } = arguments;
     let [resource, privilege] = [resource, privilege].map(|id| id.filter(|id| id != "*"));
     let about = request.map_or(About::Access { resource, privilege }, About::Request);
+    roles.extend(extra_roles.iter().cloned());
     let caller = (!roles.is_empty()).then(|| Roles::new(roles));
-    let reply = Oracle::load(&policy)?.ask(&Question { caller, about, assumptions })?;
+    let mut oracle = Oracle::load(&policy)?;
+    oracle.extra_roles = extra_roles;
+    let reply = oracle.ask(&Question { caller, about, assumptions })?;
     out.report(&form, &reply)?;
     Ok(Status::yes_if(reply.answer == Conclusion::Allowed))
 }

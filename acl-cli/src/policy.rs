@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use acl_core::internal::{
-    DEFAULT_PRIVILEGES, Routed, Searcher, did_you_mean, loader_with_stand_in,
-};
-use acl_core::{Acl, ConditionError, Format, IdKind, Loader, Rule};
+use acl_core::internal::RouteView;
+use acl_core::internal::rules::Searcher;
+use acl_core::internal::{DEFAULT_PRIVILEGES, did_you_mean, loader_with_stand_in};
+use acl_core::{Acl, ConditionError, Format, IdKind, Judge, Loader, Rule};
 
 use crate::failure::Failure;
 
@@ -23,13 +23,13 @@ pub fn format_of(path: &Path) -> Result<Format, Failure> {
 }
 
 pub struct Policy {
-    pub routed: Routed,
+    pub judge: Judge,
     pub rules: Vec<Rule>,
 }
 
 impl Policy {
     pub fn new(acl: Acl) -> Self {
-        Self { rules: acl.rules().collect(), routed: Routed::new(acl) }
+        Self { rules: acl.rules().collect(), judge: Judge::new(acl) }
     }
 
     pub fn load(path: &Path) -> Result<Self, Failure> {
@@ -37,7 +37,11 @@ impl Policy {
     }
 
     pub fn acl(&self) -> &Acl {
-        self.routed.acl()
+        self.judge.acl()
+    }
+
+    pub fn view(&self) -> RouteView<'_> {
+        RouteView(&self.judge)
     }
 
     /// Declared or named, in the policy's order.

@@ -6,8 +6,12 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use acl_core::internal::{Demand, Method, Need, Shown, Verdict, loader_with_stand_in};
-use acl_core::{All, ConditionError, Context, Explanation, IdKind, Roles};
+use acl_core::internal::loader_with_stand_in;
+use acl_core::internal::shown::Shown;
+use acl_core::internal::{RouteView, rules::Searcher};
+use acl_core::{
+    ConditionError, Context, Explanation, IdKind, Outcome, RefusalKind, Resource, Roles,
+};
 use serde::Serialize;
 
 use crate::analysis::trail::Trail;
@@ -36,7 +40,7 @@ pub enum About {
 
 #[derive(Debug, Clone)]
 pub struct Request {
-    method: Method,
+    method: String,
     path: String,
 }
 
@@ -56,7 +60,11 @@ impl FromStr for Request {
             None if target.starts_with('/') || target == "*" => target,
             None => Err(USAGE)?,
         };
-        let method = Method::parse(method).map_err(|error| error.to_string())?;
+        let is_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_');
+        let method = method.to_ascii_uppercase();
+        if !method.chars().all(is_name) || matches!(&*method, "ANY" | "ALL") {
+            Err(format!("{method:?} is not an HTTP method: write one name, such as GET"))?;
+        }
         Ok(Self { method, path: path.to_owned() })
     }
 }
@@ -208,52 +216,39 @@ impl Oracle {
     fn ask_once(&self, question: &Question) -> Result<Way, Failure> {
         let answer = Conclusion::Denied;
         let mut way = Way { assuming: BTreeMap::new(), answer, rules: Vec::new(), why: Vec::new() };
-        let roles = question.caller.clone().unwrap_or_default();
+        let (caller, context) = (question.caller.as_ref(), &Context::new());
         let Request { method, path } = match &question.about {
             About::Request(request) => request,
             About::Access { resource, privilege } => {
-                if way.add(&self.explain(&roles, resource.as_deref(), privilege.as_deref())?) {
+                let searcher = Searcher(self.policy.acl());
+                let resource = resource.as_ref().map(|id| id as &dyn Resource);
+                if way.add(&searcher.explain(caller, resource, privilege.as_deref(), context)?) {
                     way.answer = Conclusion::Allowed;
+                } else {
+                    way.why.extend(caller.and_then(|caller| searcher.ignored_roles(caller)));
                 }
                 return Ok(way);
             }
         };
-        let (routed, line) = (&self.policy.routed, (method.as_str(), path.as_str()));
-        way.answer = match routed.verdict(line, question.caller.as_ref(), &Context::new()) {
-            Verdict::Allowed => Conclusion::Allowed,
-            Verdict::Deferred => Conclusion::Deferred,
-            Verdict::Denied => Conclusion::Denied,
-            Verdict::BadPath => Conclusion::BadPath,
+        let request =
+            acl_core::Request::new(method, path).with_caller(caller).with_context(context);
+        let decision = self.policy.judge.decide(request);
+        way.answer = match decision.outcome() {
+            _ if decision.is_allowed() => Conclusion::Allowed,
+            _ if decision.refusal() == Some(RefusalKind::BadPath) => Conclusion::BadPath,
+            Outcome::Deferred => Conclusion::Deferred,
+            _ => Conclusion::Denied,
         };
-        let needs = routed.needs(line.0, line.1);
-        way.why.extend(needs.as_ref().err().map(|fault| format!("the path has {fault}")));
-        for Need { route, demand } in needs.unwrap_or_default() {
-            let route = route.map(|route| format!("route {}", printable(&route.to_string())));
-            way.why.push(route.unwrap_or("no route matches".to_owned()));
-            match demand {
-                Demand::Privilege(privilege, resource) => {
-                    _ = way.add(&self.explain(&roles, resource, privilege)?)
-                }
-                Demand::Deferred => way.why.push("an annotation or the handler decides".into()),
-                Demand::Public | Demand::Unlisted => {}
+        for (route, explanation) in self.policy.view().explain(request) {
+            let line = route.map(|route| format!("route {}", printable(&route.to_string())));
+            way.why.push(line.unwrap_or("no route matches".to_owned()));
+            explanation.iter().for_each(|explanation| _ = way.add(explanation));
+            if route.is_some_and(|route| route.is_deferred()) {
+                way.why.push("an annotation or the handler decides".into());
             }
         }
+        way.why.extend(RouteView::notes(&decision).iter().map(|note| printable(note)));
         Ok(way)
-    }
-
-    fn explain(
-        &self,
-        roles: &Roles,
-        resource: Option<&str>,
-        privilege: Option<&str>,
-    ) -> Result<Explanation, Failure> {
-        let acl = self.policy.acl();
-        Ok(match (resource, privilege) {
-            (Some(resource), Some(privilege)) => acl.explain(roles, resource, privilege),
-            (Some(resource), None) => acl.explain(roles, resource, All),
-            (None, Some(privilege)) => acl.explain(roles, All, privilege),
-            (None, None) => acl.explain(roles, All, All),
-        }?)
     }
 }
 

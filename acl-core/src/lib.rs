@@ -7,6 +7,7 @@ mod gate;
 mod inspect;
 #[doc(hidden)]
 pub mod internal;
+mod judge;
 mod limits;
 mod model;
 #[cfg(feature = "serde")]
@@ -26,8 +27,9 @@ pub use decision::failure::ConditionError;
 pub use decision::query::Query;
 pub use decision::roles::Roles;
 pub use error::{Error, IdKind};
-pub use gate::audit::{Decision, Outcome};
-pub use gate::refusal::RefusalKind;
+pub use judge::deciding::Judge;
+pub use judge::decision::{Decision, Outcome, RefusalKind};
+pub use judge::request::Request;
 pub use model::condition::Condition;
 pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};
 pub use model::id_set::{Ids, PrivilegeSet, ResourceSet, RoleSet};
@@ -38,6 +40,8 @@ pub use policy::{
     format::Format,
     loader::Loader,
 };
+pub use routes::guarded::GuardedRoute;
+pub use routes::need::{Need, by_path, on, public};
 pub use shared::SharedAcl;
 #[cfg(feature = "watch")]
 pub use watch::Watcher;

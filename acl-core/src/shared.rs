@@ -1,15 +1,14 @@
 //! A policy that can be swapped while it is being read.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
 use arc_swap::ArcSwap;
 
 use crate::acl::Acl;
 use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 use crate::error::Error;
-use crate::routes::settings::Settings;
-use crate::routes::table::Table;
+use crate::judge::deciding::{CodeSettings, Judge};
 
 /// A cheap handle to a policy that can be replaced at run time. Clones share the policy.
 ///
@@ -32,6 +31,8 @@ pub struct SharedAcl(Arc<Shared>);
 struct Shared {
     current: ArcSwap<Acl>,
     writer: Mutex<Writer>,
+    /// The view with no settings of its own, once someone has asked for it.
+    plain: OnceLock<Arc<View>>,
 }
 
 #[derive(Default)]
@@ -40,37 +41,45 @@ struct Writer {
     /// Versions that readers still held at their swap. Keeping them until a later swap means that
     /// a writer frees them, and never a request.
     retired: Vec<Arc<Acl>>,
-    retired_tables: Vec<Arc<Routed>>,
+    retired_judges: Vec<Arc<Judge>>,
 }
 
 /// The policy as a middleware with certain settings of its own sees it.
 pub(crate) struct View {
-    settings: Settings,
-    pub(crate) current: ArcSwap<Routed>,
+    code: Arc<CodeSettings>,
+    current: ArcSwap<Judge>,
 }
 
-/// One version of a policy with its route table.
-#[derive(Debug)]
-pub struct Routed {
-    pub(crate) acl: Arc<Acl>,
-    pub(crate) table: Table,
-}
+impl View {
+    #[inline]
+    pub(crate) fn judge(&self) -> Arc<Judge> {
+        self.current.load_full()
+    }
 
-impl Routed {
-    pub(crate) fn with_settings(acl: Arc<Acl>, settings: &Settings) -> Self {
-        Self { table: Table::new(&acl.engine.model, &acl.http, settings), acl }
+    fn judge_for(&self, acl: &Arc<Acl>) -> Arc<Judge> {
+        for mistake in self.code.routes.iter().flat_map(|route| route.mistakes(&acl.engine.model)) {
+            tracing::error!(target: "acl", "the new policy leaves a route refusing everyone: {mistake}");
+        }
+        Arc::new(Judge::with_settings(acl.clone(), self.code.clone()))
     }
 }
 
 impl SharedAcl {
     /// Shares `acl`.
     pub fn new(acl: Acl) -> Self {
-        Self(Arc::new(Shared { current: ArcSwap::from_pointee(acl), writer: Mutex::default() }))
+        let (writer, plain) = Default::default();
+        Self(Arc::new(Shared { current: ArcSwap::from_pointee(acl), writer, plain }))
     }
 
     /// The policy as it is now. Later swaps do not change it.
     pub fn snapshot(&self) -> Arc<Acl> {
         self.0.current.load_full()
+    }
+
+    /// The judge of the policy as it is now. It is built once for each version, so ask for it with
+    /// each request.
+    pub fn judge(&self) -> Arc<Judge> {
+        self.0.plain.get_or_init(|| self.view(&Arc::default())).judge()
     }
 
     /// [`Acl::is_allowed`] on the current policy.
@@ -92,7 +101,7 @@ impl SharedAcl {
     /// Edits a copy of the policy and swaps it in, unless `edit` fails or panics.
     ///
     /// Writers take turns, so none loses another's edit. For that reason `edit` must not call
-    /// `replace` or `update` on this policy, or build a middleware from it.
+    /// `replace` or `update` on this policy, or build a middleware or a judge from it.
     pub fn update<T>(&self, edit: impl FnOnce(&mut Acl) -> Result<T, Error>) -> Result<T, Error> {
         self.try_update(edit)
     }
@@ -113,25 +122,25 @@ impl SharedAcl {
 
     fn publish(&self, writer: &mut Writer, acl: Arc<Acl>) {
         let views = writer.views();
-        let build = |view: &Arc<View>| Arc::new(Routed::with_settings(acl.clone(), &view.settings));
-        let tables: Vec<_> = views.iter().map(build).collect();
-        for (view, routed) in views.iter().zip(tables) {
-            writer.retired_tables.push(view.current.swap(routed));
+        let judges: Vec<_> = views.iter().map(|view| view.judge_for(&acl)).collect();
+        for (view, judge) in views.iter().zip(judges) {
+            writer.retired_judges.push(view.current.swap(judge));
         }
         let old = self.0.current.swap(acl);
         if !writer.retired.iter().any(|kept| Arc::ptr_eq(kept, &old)) {
             writer.retired.push(old);
         }
-        writer.retired_tables.retain(|routed| Arc::strong_count(routed) > 1);
+        writer.retired_judges.retain(|judge| Arc::strong_count(judge) > 1);
         writer.retired.retain(|acl| Arc::strong_count(acl) > 1);
     }
 
     /// Middlewares with equal settings, as actix-web's workers have, share one route table.
-    pub(crate) fn view(&self, settings: &Settings) -> Arc<View> {
+    pub(crate) fn view(&self, code: &Arc<CodeSettings>) -> Arc<View> {
         let mut writer = self.writer();
-        writer.views().into_iter().find(|view| view.settings == *settings).unwrap_or_else(|| {
-            let current = ArcSwap::from_pointee(Routed::with_settings(self.snapshot(), settings));
-            let view = Arc::new(View { settings: settings.clone(), current });
+        writer.views().into_iter().find(|view| view.code == *code).unwrap_or_else(|| {
+            let current =
+                ArcSwap::from_pointee(Judge::with_settings(self.snapshot(), code.clone()));
+            let view = Arc::new(View { code: code.clone(), current });
             writer.views.push(Arc::downgrade(&view));
             view
         })

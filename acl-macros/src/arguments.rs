@@ -1,13 +1,26 @@
 //! `PRIVILEGE` or `PRIVILEGE, on = RESOURCE`.
 
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
 use syn::parse::{Parse, ParseStream};
+use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprLit, Ident, Lit, Result, Token};
 
 const USAGE: &str = "write `#[require(\"publish\")]` or `#[require(\"read\", on = \"billing\")]`";
 
 pub(crate) struct Arguments {
-    pub(crate) privilege: Expr,
-    pub(crate) resource: Option<Expr>,
+    privilege: Expr,
+    resource: Option<Expr>,
+}
+
+impl Arguments {
+    /// An expression that makes the `Need`.
+    pub(crate) fn need(&self, private: &TokenStream) -> TokenStream {
+        let Self { privilege, resource } = self;
+        let need = quote_spanned!(privilege.span()=> Need::of_privilege(#privilege));
+        let on = resource.as_ref().map(|id| quote_spanned!(id.span()=> .with_resource(#id)));
+        quote!(#private::#need #on)
+    }
 }
 
 impl Parse for Arguments {

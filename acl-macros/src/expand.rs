@@ -4,9 +4,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::spanned::Spanned;
-use syn::{Error, FnArg, Item, ItemFn, PatType, Result, ReturnType, parse_quote};
+use quote::{ToTokens, format_ident, quote};
+use syn::{
+    Error, FnArg, GenericArgument, Item, ItemFn, PatType, PathArguments, Result, ReturnType, Type,
+    parse_quote,
+};
 
 use crate::arguments::Arguments;
 
@@ -25,7 +27,7 @@ pub(crate) fn require(adapter: Adapter, arguments: TokenStream, item: TokenStrea
 }
 
 fn expand(adapter: Adapter, arguments: TokenStream, item: TokenStream) -> Result<TokenStream> {
-    let Arguments { privilege, resource } = syn::parse2(arguments)?;
+    let arguments: Arguments = syn::parse2(arguments)?;
     let mut handler = match syn::parse2(item)? {
         Item::Fn(handler) => handler,
         other => return Err(Error::new_spanned(other, "`#[require]` goes on a handler function")),
@@ -42,6 +44,7 @@ fn expand(adapter: Adapter, arguments: TokenStream, item: TokenStream) -> Result
     handler.sig.to_token_stream().to_string().hash(&mut hasher);
     let marker = format_ident!("__Require{:016x}", hasher.finish());
 
+    let earlier = annotation_of(&handler).into_iter();
     let mut wrapped = take_wrapped(adapter, &mut handler)?;
     let (pattern, ty) = match adapter {
         Adapter::Axum if wrapped.len() == 1 => {
@@ -58,8 +61,7 @@ fn expand(adapter: Adapter, arguments: TokenStream, item: TokenStream) -> Result
     handler.sig.inputs.insert(0, guard);
 
     let visibility = &handler.vis;
-    let requirement = quote_spanned!(privilege.span()=> Requirement::new(#privilege));
-    let on = resource.map(|resource| quote_spanned!(resource.span()=> .on(#resource)));
+    let need = arguments.need(&private);
     Ok(quote! {
         #handler
 
@@ -68,13 +70,29 @@ fn expand(adapter: Adapter, arguments: TokenStream, item: TokenStream) -> Result
         #visibility enum #marker {}
 
         impl #private::Annotation for #marker {
-            fn requirement() -> &'static #private::Requirement {
-                static __REQUIREMENT: ::std::sync::LazyLock<#private::Requirement> =
-                    ::std::sync::LazyLock::new(|| #private::#requirement #on);
-                &__REQUIREMENT
+            fn need() -> &'static #private::Need {
+                static __NEED: ::std::sync::LazyLock<#private::Need> =
+                    ::std::sync::LazyLock::new(|| #need);
+                &__NEED
+            }
+
+            fn stacked() -> ::std::vec::Vec<#private::Need> {
+                let own = ::std::vec![<Self as #private::Annotation>::need().clone()];
+                [#(<#earlier as #private::Annotation>::stacked(),)* own].concat()
             }
         }
     })
+}
+
+/// The type that an earlier `#[require]` on this handler has made.
+pub(crate) fn annotation_of(handler: &ItemFn) -> Option<Type> {
+    let FnArg::Typed(PatType { ty, .. }) = handler.sig.inputs.first()? else { return None };
+    let Type::Path(ty) = &**ty else { return None };
+    let mut segments = ty.path.segments.iter().rev();
+    let (last, module) = segments.next().zip(segments.next())?;
+    let PathArguments::AngleBracketed(arguments) = &last.arguments else { return None };
+    let GenericArgument::Type(marker) = arguments.args.first()? else { return None };
+    (module.ident == "__private" && last.ident == "Guarded").then(|| marker.clone())
 }
 
 /// Takes out the parameters that the guard is to wrap.

@@ -4,21 +4,20 @@
 
 use std::sync::LazyLock;
 
-use acl_core::internal::{Routed, Verdict};
-use acl_core::{Acl, Context, Format};
+use acl_core::{Acl, Format, Judge, Request};
 
-static POLICY: LazyLock<Routed> = LazyLock::new(|| {
+static POLICY: LazyLock<Judge> = LazyLock::new(|| {
     let text = "
 version: 1
 resources: { secret: }
 allow: [{ roles: '*', resources: '*', privileges: '*' }]
 deny: [{ roles: '*', resources: secret, privileges: '*' }]
 http: { routes: { /a: secret, '/b/{id}/é': secret }, public: [/a/b] }";
-    Routed::new(Acl::load_str(text, Format::Yaml).unwrap())
+    Judge::new(Acl::load_str(text, Format::Yaml).unwrap())
 });
 
 libfuzzer_sys::fuzz_target!(|path: &str| {
-    if POLICY.verdict(("GET", path), None, &Context::new()) != Verdict::Allowed {
+    if path.contains(['?', '#']) || !POLICY.decide(Request::new("GET", path)).is_allowed() {
         return;
     }
     let decoded = percent_encoding::percent_decode_str(path).decode_utf8().unwrap();

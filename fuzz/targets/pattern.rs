@@ -2,31 +2,32 @@
 
 #![no_main]
 
-use acl_core::internal::{Pattern, Routed, Verdict, encode_segment};
-use acl_core::{Acl, Context};
+use acl_core::internal::shape::{End, Part};
+use acl_core::internal::{RouteView, encode_segment};
+use acl_core::{Acl, Judge, Request};
 
-fn public(pattern: &str) -> Routed {
+fn public(pattern: &str) -> Option<Judge> {
     let mut acl = Acl::new();
-    acl.add_public_route(pattern).unwrap();
-    Routed::new(acl)
+    acl.add_public_route(pattern).ok()?;
+    Some(Judge::new(acl))
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let Ok(pattern) = Pattern::parse(text) else { return };
-    let printed = pattern.to_string();
-    assert_eq!(Pattern::parse(&printed).unwrap().to_string(), printed);
+    let Some(judge) = public(text) else { return };
+    let (route, shape, _) = RouteView(&judge).routes().next().unwrap();
+    let again = public(&route.pattern.to_string()).unwrap();
+    assert!(RouteView(&again).routes().eq([(route, shape, false)]));
 
-    let policies = [public(text), public(&printed)];
-    let [shape, again] = policies.each_ref().map(|one| one.routes().next().unwrap().0.shape());
-    assert!(shape == again);
-
-    let segments = shape.segments.iter().map(|literal| literal.as_deref().unwrap_or("x"));
-    let segments: Vec<_> = segments.chain(shape.open.then_some("x")).collect();
+    let segments = shape.parts.iter().map(|part| match part {
+        Part::Literal(text) => text.to_string(),
+        Part::One { before, after } => format!("{before}x{after}"),
+        Part::Many => "x".into(),
+    });
+    let segments: Vec<_> = segments.chain((shape.end == End::Open).then(|| "x".into())).collect();
     // A file server would read such a path otherwise, and that reading is not public.
-    if !segments.iter().any(|segment| segment.contains(['/', '\\', '+'])) {
-        let path: Vec<_> = segments.into_iter().map(encode_segment).collect();
-        let method = pattern.method().map_or("GET", |method| method.as_str());
-        let line = (method, &*format!("/{}", path.join("/")));
-        assert_eq!(policies[0].verdict(line, None, &Context::new()), Verdict::Allowed);
+    if !segments.iter().any(|segment| segment.contains(['/', '\\'])) {
+        let path: Vec<_> = segments.iter().map(|segment| encode_segment(segment)).collect();
+        let method = route.pattern.method().map_or("GET", |method| method.as_str());
+        assert!(judge.decide(Request::new(method, &format!("/{}", path.join("/")))).is_allowed());
     }
 });

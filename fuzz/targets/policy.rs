@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use acl_core::Format;
-use acl_core::internal::{Routed, loader_with_stand_in};
+use acl_core::{Format, Judge};
+use acl_core::internal::loader_with_stand_in;
 
 const FORMATS: [Format; 3] = [Format::Toml, Format::Json, Format::Yaml];
 
@@ -22,6 +22,6 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             let again = loader.load_str(&acl.save_string(other).unwrap(), other).unwrap();
             assert_eq!(again.save_string(Format::Json).unwrap(), document);
         }
-        Routed::new(acl);
+        Judge::new(acl);
     }
 });

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::iter;
 
 use acl_core::Combine;
-use acl_core::internal::{PlaceKey, RoleKey, Searcher, Step};
+use acl_core::internal::rules::{PlaceKey, RoleKey, Searcher, Step};
 use foldhash::HashMap;
 
 use super::ladder::Ladder;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use acl_core::internal::{Step, applies_when};
+use acl_core::internal::rules::{Step, applies_when};
 use acl_core::{Combine, Condition, Effect};
 use foldhash::HashMap;
 

@@ -1,5 +1,6 @@
 //! A policy's infinitely many questions, as the few classes that can have different answers.
 
+pub mod demand;
 pub mod grid;
 pub mod ladder;
 pub mod paths;

@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use acl_core::internal::{End, Part, Routed, Shape, encode_segment};
+use acl_core::internal::encode_segment;
+use acl_core::internal::shape::{End, Part, Shape};
 use foldhash::HashSet;
 
 use crate::failure::Failure;
+use crate::policy::Policy;
 
 /// Bounds the walk, which patterns that cross at many parameters make exponential.
 const MOST_BYTES: usize = 64 << 20;
@@ -61,15 +63,12 @@ struct Walker<'s> {
     filler: String,
 }
 
-pub fn classes(policies: &[&Routed], methods: &[String]) -> Result<Vec<PathClass>, Failure> {
-    let shapes: Vec<_> = policies.iter().flat_map(|routed| routed.shapes()).collect();
+pub fn classes(policies: &[&Policy], methods: &[String]) -> Result<Vec<PathClass>, Failure> {
+    let routes = || policies.iter().flat_map(|policy| policy.view().routes());
+    let shapes: Vec<_> = routes().map(|(_, shape, _)| shape).collect();
     let walker = Walker { filler: filler(shapes.iter().copied()), shapes };
-    let mut classes = walker.walk(policies.iter().any(|routed| routed.is_strict()))?;
-    if policies
-        .iter()
-        .flat_map(|routed| routed.routes())
-        .any(|(route, _)| route.pattern.has_opaque())
-    {
+    let mut classes = walker.walk(policies.iter().any(|policy| policy.acl().is_strict()))?;
+    if routes().any(|(route, ..)| route.pattern.has_opaque()) {
         let encoded = encoded(&classes, policies, methods, &encode_segment(&walker.filler))?;
         classes.extend(encoded);
     }
@@ -176,7 +175,7 @@ impl Walker<'_> {
 /// the others split it into is each class that lies below the segments before it.
 fn encoded(
     classes: &[PathClass],
-    policies: &[&Routed],
+    policies: &[&Policy],
     methods: &[String],
     filler: &str,
 ) -> Result<Vec<PathClass>, Failure> {
@@ -197,7 +196,7 @@ fn encoded(
                 &example[at].replacen(filler, &format!("{filler}%2F{filler}"), 1),
             );
             let differs = |method: &String| {
-                let splits = |routed: &&Routed| routed.splits(method, &unnamed.example);
+                let splits = |policy: &&Policy| policy.view().splits(method, &unnamed.example);
                 policies.iter().any(splits) && !policies.iter().all(splits)
             };
             if !methods.iter().any(differs) {
@@ -213,10 +212,9 @@ fn encoded(
                     return Err(TOO_MANY);
                 }
                 let needs = |method: &String| -> Vec<Vec<_>> {
-                    let needs = policies.iter().map(|routed| routed.needs(method, &class.example));
-                    needs
-                        .map(|needs| needs.iter().flatten().map(|need| need.demand).collect())
-                        .collect()
+                    let needs =
+                        policies.iter().map(|policy| policy.demands(method, &class.example));
+                    needs.map(|needs| needs.iter().map(|&(_, demand)| demand).collect()).collect()
                 };
                 if seen.insert(methods.iter().map(needs).collect::<Vec<_>>()) {
                     found.push(class);

@@ -1,11 +1,12 @@
 //! One request for each class that the routes of some policies tell apart.
 
-use acl_core::internal::{DEFAULT_PRIVILEGES, Routed};
+use acl_core::internal::DEFAULT_PRIVILEGES;
 use indexmap::IndexSet;
 
 use super::paths::{self, PathClass};
 use crate::failure::Failure;
 use crate::output::list;
+use crate::policy::Policy;
 
 pub struct Requests {
     /// The named methods, then one that stands for all others.
@@ -15,14 +16,14 @@ pub struct Requests {
 }
 
 /// The methods that have a privilege by default, then those that these policies name.
-pub fn methods<'a>(policies: &[&'a Routed]) -> IndexSet<&'a str> {
-    let named = policies.iter().flat_map(|routed| routed.named_methods());
+pub fn methods<'a>(policies: &[&'a Policy]) -> IndexSet<&'a str> {
+    let named = policies.iter().flat_map(|policy| policy.view().named_methods());
     let usual = DEFAULT_PRIVILEGES.map(|(method, _)| method);
-    ["GET", "HEAD"].into_iter().chain(usual).chain(named.map(|method| method.as_str())).collect()
+    ["GET", "HEAD"].into_iter().chain(usual).chain(named).collect()
 }
 
 impl Requests {
-    pub fn of(policies: &[&Routed]) -> Result<Self, Failure> {
+    pub fn of(policies: &[&Policy]) -> Result<Self, Failure> {
         let methods = methods(policies);
         let mut others = (0..).map(|number| format!("OTHER{}", "_".repeat(number)));
         let other = others.find(|name| !methods.contains(name.as_str()));

@@ -2,7 +2,8 @@ use std::env;
 use std::io::Write;
 use std::path::PathBuf;
 
-use acl_core::internal::{OWNER, Shown};
+use acl_core::internal::rules::OWNER;
+use acl_core::internal::shown::Shown;
 use acl_core::{Acl, Format};
 use acl_postgres::{Note, Revision, StoreError};
 use serde_json::json;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use acl_core::internal::Shown;
+use acl_core::internal::shown::Shown;
 use indexmap::IndexSet;
 use serde::Serialize;
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use acl_core::internal::Shown;
+use acl_core::internal::shown::Shown;
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};

@@ -4,11 +4,12 @@
 use std::collections::BTreeSet;
 
 use acl_core::IdKind;
-use acl_core::internal::{Demand, OrAll};
+use acl_core::internal::shown::OrAll;
 use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::callers::{Caller, Who};
+use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::ladder::{Answer, Comparer, Ladder};
 use crate::analysis::requests::Requests;
@@ -53,27 +54,26 @@ pub fn changes<'a>(
     grids: &[Grid<'a>; 2],
     callers: &[Caller<'a>],
 ) -> Result<Vec<Change<'a>>, Failure> {
-    let routed = grids.each_ref().map(|grid| &grid.policy.routed);
-    let requests = Requests::of(&routed)?;
-    let mut judge = Judge { grids, callers, comparer: Comparer::default() };
+    let policies = grids.each_ref().map(|grid| grid.policy);
+    let requests = Requests::of(&policies)?;
+    let mut weigher = Weigher { grids, callers, comparer: Comparer::default() };
     let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
     for (path_at, path) in requests.paths.iter().enumerate() {
         for (method_at, method) in requests.methods.iter().enumerate() {
-            let layer = routed.map(|routed| {
-                let needs = routed.needs(method, &path.example).unwrap_or_default();
-                let demands = needs.into_iter().map(|need| need.demand);
+            let layer = policies.map(|policy| {
+                let demands =
+                    policy.demands(method, &path.example).into_iter().map(|(_, demand)| demand);
                 Ask::Layer(demands.filter(|&demand| demand != Demand::Public).collect())
             });
-            let annotation = routed.map(|routed| {
-                Ask::Annotation(routed.annotated(method, &path.example).unwrap_or_default())
-            });
+            let annotation = policies
+                .map(|policy| Ask::Annotation(policy.view().annotated(method, &path.example)));
             // No annotation is reached by a request that is refused to everyone.
             let unlisted =
                 |ask: &Ask<'_>| matches!(ask, Ask::Layer(all) if all.contains(&Demand::Unlisted));
             let annotation = Some(annotation).filter(|_| !layer.iter().any(unlisted));
             for asks in [layer].into_iter().chain(annotation).filter(|[old, new]| old != new) {
                 if !groups.contains_key(&asks) {
-                    groups.insert(asks.clone(), (judge.effects(&asks)?, IndexMap::new()));
+                    groups.insert(asks.clone(), (weigher.effects(&asks)?, IndexMap::new()));
                 }
                 groups[&asks].1.entry(path_at).or_default().push(method_at);
             }
@@ -145,7 +145,7 @@ impl Ask<'_> {
     }
 }
 
-struct Judge<'j, 'a> {
+struct Weigher<'j, 'a> {
     grids: &'j [Grid<'a>; 2],
     callers: &'j [Caller<'a>],
     comparer: Comparer<'a>,
@@ -154,7 +154,7 @@ struct Judge<'j, 'a> {
 /// Under each policy, the checks that must all allow. `None` allows nobody.
 type Checks<'a> = [Vec<Option<(Option<&'a str>, Wanted<'a>)>>; 2];
 
-impl<'a> Judge<'_, 'a> {
+impl<'a> Weigher<'_, 'a> {
     fn effects(&mut self, asks: &[Ask<'a>; 2]) -> Result<Effects<'a>, Failure> {
         let mut effects = Effects::default();
         match asks {

@@ -1,10 +1,12 @@
 //! Findings about requests.
 
 use acl_core::Effect;
-use acl_core::internal::{Demand, Need, OWNER};
+use acl_core::internal::Route;
+use acl_core::internal::rules::OWNER;
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Kind, Report};
+use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::ladder::Answer;
 use crate::analysis::requests::Requests;
@@ -14,18 +16,17 @@ use crate::failure::Failure;
 const SAFE_METHODS: [&str; 7] = ["GET", "HEAD", "OPTIONS", "TRACE", "QUERY", "PROPFIND", "REPORT"];
 
 pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
-    let routed = &grid.policy.routed;
-    let requests = Requests::of(&[routed])?;
+    let requests = Requests::of(&[grid.policy])?;
     // One example for each cause.
     let (mut overlaps, mut writes) = (IndexMap::new(), IndexMap::new());
     for path in &requests.paths {
         for method in &requests.methods {
-            let needs = routed.needs(method, &path.example).unwrap_or_default();
+            let needs = grid.policy.demands(method, &path.example);
             let example = || format!("{method} {}", path.example);
             // An encoded slash has several readings, and so several routes that do not overlap.
             let plain = !path.example.contains("%2F") && !path.example.contains("%5C");
-            if plain && needs.iter().any(|need| need.demand != needs[0].demand) {
-                let routes = needs.iter().filter_map(|need| Some(need.route?.to_string()));
+            if plain && needs.iter().any(|(_, demand)| *demand != needs[0].1) {
+                let routes = needs.iter().filter_map(|&(route, _)| Some(route?.to_string()));
                 overlaps.entry(routes.collect::<Vec<_>>().join(" and ")).or_insert_with(example);
             }
             if !SAFE_METHODS.contains(&method.as_str()) {
@@ -47,9 +48,12 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
 
 /// What lets an anonymous caller through, if anything does. A public pattern that names its method
 /// is taken as meant, and a deferred route has the handler's check still to come.
-fn anonymous_causes(grid: &Grid<'_>, needs: &[Need<'_>]) -> Result<IndexSet<String>, Failure> {
+fn anonymous_causes(
+    grid: &Grid<'_>,
+    needs: &[(Option<&Route>, Demand<'_>)],
+) -> Result<IndexSet<String>, Failure> {
     let (mut causes, mut ladders) = (IndexSet::new(), Vec::new());
-    for Need { route, demand } in needs {
+    for (route, demand) in needs {
         match (*demand, route) {
             (Demand::Deferred | Demand::Unlisted, _) => return Ok(IndexSet::new()),
             (Demand::Public, Some(route)) if route.pattern.method().is_none() => {

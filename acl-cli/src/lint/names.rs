@@ -22,7 +22,7 @@ pub(super) fn inspect(policy: &Policy, report: &mut Report) {
             report.add(Kind::Case, format!("the {kind}s {} differ only by case", list(alike)));
         }
     }
-    for method in policy.routed.named_methods().map(|method| method.as_str()) {
+    for method in policy.view().named_methods() {
         let hint = did_you_mean(method, USUAL_METHODS);
         if !USUAL_METHODS.contains(&method) && !hint.is_empty() {
             report.add(Kind::UnknownMethod, format!("{method} is not a usual method{hint}"));

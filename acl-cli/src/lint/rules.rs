@@ -1,6 +1,7 @@
 //! Findings about rules, from one search in every cell.
 
-use acl_core::internal::{OrAll, PlaceKey, RoleKey, Shown, Step, StepId};
+use acl_core::internal::rules::{PlaceKey, RoleKey, Step, StepId};
+use acl_core::internal::shown::{OrAll, Shown};
 use acl_core::{Effect, IdKind};
 use foldhash::{HashMap, HashSet};
 

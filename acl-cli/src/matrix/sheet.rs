@@ -1,7 +1,8 @@
 //! Every answer of a policy, for the formats to lay out.
 
 use acl_core::IdKind;
-use acl_core::internal::{DEFAULT_PRIVILEGES, RoleKey};
+use acl_core::internal::DEFAULT_PRIVILEGES;
+use acl_core::internal::rules::RoleKey;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 use serde::Serialize;
@@ -171,7 +172,7 @@ fn rows<'a>(grid: &Grid<'a>, only: &[String]) -> Vec<Row<'a>> {
 fn privileges(policy: &Policy) -> Vec<Option<&str>> {
     let methods = DEFAULT_PRIVILEGES.into_iter().filter(|_| !policy.declares_privileges());
     let of_methods =
-        methods.filter_map(|(method, _)| Some(policy.routed.method_privilege(method)?.as_str()));
+        methods.filter_map(|(method, _)| Some(policy.view().method_privilege(method)?.as_str()));
     let named: IndexSet<_> = of_methods.chain(policy.privileges()).collect();
     named.into_iter().map(Some).chain([None]).collect()
 }

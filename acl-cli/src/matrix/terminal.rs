@@ -1,7 +1,7 @@
 //! The matrix as a table of text.
 
 use acl_core::IdKind;
-use acl_core::internal::{OrAll, Shown};
+use acl_core::internal::shown::{OrAll, Shown};
 
 use super::sheet::{Access, Sheet};
 use crate::output::table;

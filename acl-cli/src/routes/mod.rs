@@ -6,9 +6,12 @@ use std::fmt;
 use std::path::PathBuf;
 
 use acl_core::IdKind;
-use acl_core::internal::{Demand, End, Need, OrAll, Origin, Route, Shape, Target};
+use acl_core::internal::Route;
+use acl_core::internal::shape::{End, Shape};
+use acl_core::internal::shown::OrAll;
 use serde::Serialize;
 
+use crate::analysis::demand::Demand;
 use crate::analysis::paths::filler;
 use crate::analysis::requests::methods;
 use crate::failure::{Failure, Status};
@@ -77,19 +80,19 @@ struct Table<'a> {
     methods: indexmap::IndexMap<&'a str, Option<&'a str>>,
 }
 
-fn row<'a>(((route, origin), shape): ((&'a Route, Origin), &Shape)) -> Row<'a> {
-    let guard = match route.target {
-        Target::Resource(..) => Guard::Checked,
-        Target::Public => Guard::Public,
-        Target::Deferred => Guard::Deferred,
+fn row<'a>((route, shape, derived): (&'a Route, &Shape, bool)) -> Row<'a> {
+    let guard = match route {
+        _ if route.need.is_public() => Guard::Public,
+        _ if route.is_deferred() => Guard::Deferred,
+        _ => Guard::Checked,
     };
-    let resource = route.resource().map(|id| id.as_str());
+    let resource = route.need.resource().map(|id| id.as_str());
     Row {
         path: route.pattern.path(),
         method: route.pattern.method().map(|method| method.as_str()),
         below: shape.end == End::Open,
-        derived: origin == Origin::Derived,
-        asked: Asked { guard, resource, privilege: route.privilege().map(|id| id.as_str()) },
+        derived,
+        asked: Asked { guard, resource, privilege: route.need.privilege().map(|id| id.as_str()) },
     }
 }
 
@@ -133,10 +136,11 @@ struct Coverage<'a> {
 }
 
 fn guarded<'a>(policy: &'a Policy, operation: openapi::Operation, filler: &str) -> Guarded<'a> {
-    let needs = policy.routed.needs(operation.method, &operation.example(filler));
-    let bad_path = needs.as_ref().err().map(ToString::to_string);
-    let needs = needs.unwrap_or_default();
-    let asked = |need: &Need<'a>| match need.demand {
+    let example = operation.example(filler);
+    let bad_path =
+        policy.view().applying(operation.method, &example).err().map(|fault| fault.to_string());
+    let needs = policy.demands(operation.method, &example);
+    let asked = |&(_, demand): &(_, Demand<'a>)| match demand {
         Demand::Privilege(privilege, resource) => {
             Asked { guard: Guard::Checked, resource, privilege }
         }
@@ -145,7 +149,7 @@ fn guarded<'a>(policy: &'a Policy, operation: openapi::Operation, filler: &str) 
         Demand::Deferred => Asked { guard: Guard::Deferred, resource: None, privilege: None },
     };
     let routes: Vec<_> =
-        needs.iter().filter_map(|need| Some(need.route?.pattern.to_string())).collect();
+        needs.iter().filter_map(|&(route, _)| Some(route?.pattern.to_string())).collect();
     Guarded {
         method: operation.method,
         path: operation.path,
@@ -174,17 +178,16 @@ impl fmt::Display for Coverage<'_> {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let policy = Policy::load(&arguments.policy)?;
-    let routed = &policy.routed;
+    let view = policy.view();
     let Some(document) = &arguments.openapi else {
-        let mut routes: Vec<_> = routed.routes().zip(routed.shapes()).map(row).collect();
+        let mut routes: Vec<_> = view.routes().map(row).collect();
         routes.sort_by(|a, b| (&a.path, a.method).cmp(&(&b.path, b.method)));
-        let methods = methods(&[routed]).into_iter();
-        let methods =
-            methods.map(|name| (name, routed.method_privilege(name).map(|id| id.as_str())));
+        let methods = methods(&[&policy]).into_iter();
+        let methods = methods.map(|name| (name, view.method_privilege(name).map(|id| id.as_str())));
         out.report(&arguments.form, &Table { routes, methods: methods.collect() })?;
         return Ok(Status::Yes);
     };
-    let filler = filler(routed.shapes());
+    let filler = filler(view.routes().map(|(_, shape, _)| shape));
     let operations = openapi::read(document, arguments.base_path.as_deref())?.into_iter();
     let operations: Vec<_> = operations.map(|one| guarded(&policy, one, &filler)).collect();
     let without_route = operations.iter().filter(|operation| !operation.has_route).count();

@@ -3,8 +3,11 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use acl_core::internal::{Demand, Routed, Verdict};
-use acl_core::{Acl, All, ConditionError, Context, Format, Loader, RoleArg, Roles};
+use acl_core::internal::RouteView;
+use acl_core::{
+    Acl, All, ConditionError, Context, Format, Judge, Loader, Need, Outcome, Request, RoleArg,
+    Roles,
+};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -18,7 +21,7 @@ struct Answers([Option<bool>; 2]);
 type Shift = [bool; 2];
 
 struct Pair {
-    policies: [Routed; 2],
+    policies: [Judge; 2],
     contexts: Vec<Context>,
     report: Value,
     /// For a failure's message.
@@ -54,7 +57,7 @@ fn pairs() -> impl Iterator<Item = Pair> {
         folder.write("old.json", &texts[0]).write("new.json", &texts[1]);
         let report = folder.json("diff old.json new.json");
         let story = format!("seed {seed}\n{}\n{}\n{report}", texts[0], texts[1]);
-        let policies = texts.map(|text| Routed::new(loader.load_str(&text, Format::Json).unwrap()));
+        let policies = texts.map(|text| Judge::new(loader.load_str(&text, Format::Json).unwrap()));
         let values = [Some(false), Some(true), None];
         let context =
             |at: usize| Context::new().with_value(Answers([values[at / 3], values[at % 3]]));
@@ -121,9 +124,20 @@ fn covers(shown: &str, path: &str) -> bool {
     matches!((segments.next(), segments.next()), (None | Some(""), None))
 }
 
-fn demands<'p>(policy: &'p Routed, method: &str, path: &str) -> BTreeSet<Demand<'p>> {
-    let demands = policy.needs(method, path).unwrap().into_iter().map(|need| need.demand);
-    demands.filter(|&demand| demand != Demand::Public).collect()
+/// Each check as its resource and privilege, or the word for what stands in place of one.
+fn demands(policy: &Judge, method: &str, path: &str) -> BTreeSet<String> {
+    let view = RouteView(policy);
+    let needs =
+        view.applying(method, path).unwrap().into_iter().map(|it| it.map(|(route, _)| &route.need));
+    let words = needs.filter(|need| !need.is_some_and(Need::is_public)).map(|need| match need {
+        None if policy.acl().is_strict() => "unlisted".to_owned(),
+        Some(need) if need.resource().is_none() => need.to_string(),
+        _ => {
+            let privilege = need.and_then(Need::privilege).or(view.method_privilege(method));
+            format!("{:?}", (need.and_then(Need::resource), privilege))
+        }
+    });
+    words.collect()
 }
 
 fn example(shown: &Value) -> String {
@@ -131,7 +145,7 @@ fn example(shown: &Value) -> String {
 }
 
 impl Pair {
-    fn shift<T: Ord>(&self, answer: impl Fn(&Routed, &Context) -> T) -> Shift {
+    fn shift<T: Ord>(&self, answer: impl Fn(&Judge, &Context) -> T) -> Shift {
         let [old, new] = &self.policies;
         let change = |with| answer(new, with).cmp(&answer(old, with));
         let changes: Vec<_> = self.contexts.iter().map(change).collect();
@@ -139,10 +153,15 @@ impl Pair {
     }
 
     fn request_shift(&self, who: Option<&Roles>, line: (&str, &str)) -> Shift {
-        self.shift(|policy, with| match policy.verdict(line, who, with) {
-            Verdict::Allowed => 2,
-            Verdict::Deferred => 1,
-            _ => 0,
+        self.shift(|policy, with| {
+            match policy
+                .decide(Request::new(line.0, line.1).with_caller(who).with_context(with))
+                .outcome()
+            {
+                Outcome::Allowed | Outcome::Public => 2,
+                Outcome::Deferred => 1,
+                _ => 0,
+            }
         })
     }
 

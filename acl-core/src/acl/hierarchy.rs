@@ -124,7 +124,7 @@ impl Acl {
     fn remove_resources(&mut self, resources: &[ResourceIx]) -> Result<&mut Self, Error> {
         let model = &mut self.engine.model;
         for route in self.http.routes() {
-            if let Some(id) = route.resource()
+            if let Some(id) = route.need.resource()
                 && resources.binary_search(&model.resources.find(id)?).is_ok()
             {
                 let setting = format!("the route {route}");

@@ -1,7 +1,8 @@
 use super::Acl;
 use crate::error::Error;
 use crate::model::id::{Privilege, Resource, Role, RoleId};
-use crate::routes::route::{Matching, Route, Target};
+use crate::routes::need::{Kind, Need, public};
+use crate::routes::route::{Matching, Route};
 
 /// # HTTP settings
 ///
@@ -76,8 +77,8 @@ impl Acl {
         resource: impl Resource,
         privilege: impl Privilege,
     ) -> Result<&mut Self, Error> {
-        let target = Target::resource(resource.resource_id(), Some(privilege.privilege_id()))?;
-        self.declare(pattern, target)
+        let need = Need::of_ids(resource.resource_id(), Some(privilege.privilege_id()))?;
+        self.declare(pattern, need)
     }
 
     /// Maps the pattern to `resource`, and unless matching is strict, everything below it.
@@ -86,17 +87,17 @@ impl Acl {
         pattern: &str,
         resource: impl Resource,
     ) -> Result<&mut Self, Error> {
-        self.declare(pattern, Target::resource(resource.resource_id(), None)?)
+        self.declare(pattern, Need::of_ids(resource.resource_id(), None)?)
     }
 
     /// Lets anyone make the matching requests.
     pub fn add_public_route(&mut self, pattern: &str) -> Result<&mut Self, Error> {
-        self.declare(pattern, Target::Public)
+        self.declare(pattern, public())
     }
 
     /// Leaves the matching requests to an annotation or to the handler.
     pub fn add_deferred_route(&mut self, pattern: &str) -> Result<&mut Self, Error> {
-        self.declare(pattern, Target::Deferred)
+        self.declare(pattern, Need::of_kind(Kind::Deferred))
     }
 
     /// Removes the routes, of any kind, that were declared with this pattern.
@@ -105,8 +106,8 @@ impl Acl {
         Ok(self)
     }
 
-    fn declare(&mut self, pattern: &str, target: Target) -> Result<&mut Self, Error> {
-        self.http.add_route(&self.engine.model, Route::new(pattern, target)?)?;
+    fn declare(&mut self, pattern: &str, need: Need) -> Result<&mut Self, Error> {
+        self.http.add_route(&self.engine.model, Route::new(pattern, need)?)?;
         Ok(self)
     }
 }

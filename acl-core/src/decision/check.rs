@@ -5,12 +5,14 @@ use std::any::{Any, TypeId};
 use super::arguments::Who;
 use crate::model::id::Resource;
 
+/// An id and its object; `None` is all resources.
+pub(crate) type Target<'a> = Option<(&'a str, &'a dyn Resource)>;
+
 /// Whether someone has a privilege on a resource.
 #[derive(Clone, Copy)]
 pub(crate) struct Check<'a> {
     pub(crate) who: Who<'a>,
-    /// The id and the object; `None` is all.
-    pub(crate) target: Option<(&'a str, &'a dyn Resource)>,
+    pub(crate) target: Target<'a>,
     pub(crate) privilege: Option<&'a str>,
     pub(crate) facts: &'a dyn Facts,
 }

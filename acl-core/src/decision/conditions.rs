@@ -14,7 +14,7 @@ use crate::model::id::check_id;
 use crate::model::shown::Shown;
 
 /// The name of the built-in condition.
-pub const OWNER: &str = "owner";
+pub(crate) const OWNER: &str = "owner";
 
 /// What a condition's function returns: `bool`, or `Result<bool, ConditionError>`.
 pub trait ConditionResult: Answers {}
@@ -67,6 +67,11 @@ impl Conditions {
 
     pub(crate) fn has(&self, name: &str) -> bool {
         name == OWNER || self.functions.contains_key(name)
+    }
+
+    #[inline]
+    pub(crate) fn may_read_params(&self) -> bool {
+        !self.functions.is_empty()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {

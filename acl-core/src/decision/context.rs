@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::check::{Ambiguous, Facts};
 
-/// Parameters and typed values for conditions, in a check made outside a request.
+/// Parameters and typed values for conditions. Cheap to clone.
 ///
 /// ```
 /// # use acl_core::{Acl, All, Context};
@@ -21,10 +21,15 @@ use super::check::{Ambiguous, Facts};
 /// assert!(!acl.is_allowed("staff", All, "read"));
 /// # Ok::<(), acl_core::Error>(())
 /// ```
-#[derive(Debug, Clone, Default)]
-pub struct Context {
-    params: Vec<(String, String)>,
-    pub(crate) values: Values,
+#[derive(Clone, Default)]
+pub struct Context(Option<Arc<Contents>>);
+
+/// In each list, the latest of a name or a type wins.
+#[derive(Clone, Default)]
+struct Contents {
+    /// `None` where a route gives one name to different values.
+    params: Vec<(String, Option<String>)>,
+    values: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Context {
@@ -33,51 +38,61 @@ impl Context {
         Self::default()
     }
 
+    #[inline]
+    pub(crate) fn empty() -> &'static Self {
+        const { &Self(None) }
+    }
+
+    fn edit(mut self, edit: impl FnOnce(&mut Contents)) -> Self {
+        edit(Arc::make_mut(self.0.get_or_insert_default()));
+        self
+    }
+
     /// Sets what [`Query::param`](crate::Query::param) gives for `name`.
     #[must_use]
-    pub fn with_param(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.params.push((name.into(), value.into()));
-        self
+    pub fn with_param(self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.edit(|contents| contents.params.push((name.into(), Some(value.into()))))
+    }
+
+    /// With a route's parameters in place of its own.
+    pub(crate) fn with_route_params(self, params: Vec<(String, String)>) -> Self {
+        if params.is_empty() {
+            return self;
+        }
+        self.edit(|contents| {
+            contents.params.clear();
+            for (name, value) in params {
+                match contents.params.iter_mut().find(|(known, _)| *known == name) {
+                    Some((_, first)) => _ = first.take_if(|first| *first != value),
+                    None => contents.params.push((name, Some(value))),
+                }
+            }
+        })
     }
 
     /// Sets what [`Query::value`](crate::Query::value) gives for the type `T`.
     #[must_use]
-    pub fn with_value<T: Any + Send + Sync>(mut self, value: T) -> Self {
-        self.values.push(Arc::new(value));
-        self
-    }
-}
-
-pub(crate) type Value = Arc<dyn Any + Send + Sync>;
-
-/// Typed values, as a list that is one word when empty. The latest of a type wins.
-#[derive(Clone, Default)]
-pub(crate) struct Values(Option<Arc<(Value, Values)>>);
-
-impl Values {
-    pub(crate) fn push(&mut self, value: Value) {
-        self.0 = Some(Arc::new((value, std::mem::take(self))));
-    }
-
-    pub(crate) fn get(&self, wanted: TypeId) -> Option<&dyn Any> {
-        std::iter::successors(self.0.as_deref(), |(_, earlier)| earlier.0.as_deref())
-            .map(|(value, _)| &**value as &dyn Any)
-            .find(|value| (*value).type_id() == wanted)
-    }
-}
-
-impl fmt::Debug for Values {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("..")
+    pub fn with_value<T: Any + Send + Sync>(self, value: T) -> Self {
+        self.edit(|contents| contents.values.push(Arc::new(value)))
     }
 }
 
 impl Facts for Context {
     fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
-        Ok(self.params.iter().rfind(|(known, _)| known == name).map(|(_, value)| value.as_str()))
+        let found =
+            self.0.as_ref().and_then(|it| it.params.iter().rfind(|(known, _)| known == name));
+        found.map(|(_, value)| value.as_deref().ok_or(Ambiguous)).transpose()
     }
 
     fn value(&self, wanted: TypeId) -> Option<&dyn Any> {
-        self.values.get(wanted)
+        let values = self.0.as_ref()?.values.iter().map(|value| &**value as &dyn Any);
+        values.rev().find(|value| (*value).type_id() == wanted)
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let params = self.0.as_ref().map_or(&[][..], |contents| &contents.params);
+        f.debug_struct("Context").field("params", &params).finish_non_exhaustive()
     }
 }

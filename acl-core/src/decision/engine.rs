@@ -67,6 +67,12 @@ impl Engine {
         }
     }
 
+    /// Whether any check could ask for a parameter.
+    #[inline]
+    pub(crate) fn may_read_params(&self) -> bool {
+        self.conditions.may_read_params()
+    }
+
     /// `false` wherever [`Self::decide`] gives an error, without the cost of building one.
     pub(crate) fn is_allowed(&self, check: &Check<'_>, implied: &Implied) -> bool {
         let place = self.known_place(check.resource(), check.privilege);

@@ -1,112 +1,46 @@
-//! Checks made inside the layer, by annotations and handlers.
+//! Checks made inside a handler.
 
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::deferral::{Deferral, Progress};
-use super::entrance::Gate;
+use super::admission::Admission;
 use super::framework::Framework;
-use super::judge::{Case, On};
-use super::refusal::Refusal;
-use super::requirement::Requirement;
-use super::ruling::Asker;
+use super::respond::Refused;
+use crate::acl::Acl;
 use crate::decision::arguments::{PrivilegeArg, ResourceArg};
-use crate::decision::context::Values;
+use crate::decision::check::Target;
+use crate::decision::context::Context;
 use crate::decision::roles::Roles;
+use crate::judge::deciding::Judge;
+use crate::judge::decision::Decision;
 use crate::model::id::PrivilegeId;
-use crate::shared::Routed;
 
-/// What the layer leaves in a request's extensions, so that every later check sees the same caller
-/// and the same version of the policy.
-pub struct Visit<F: Framework> {
-    pub(crate) gate: Arc<Gate<F>>,
-    pub(crate) routed: Arc<Routed>,
-    pub(crate) caller: Option<Roles>,
-    pub(crate) values: Values,
-    pub(crate) deferral: Option<Deferral<F>>,
-}
-
-impl<F: Framework> Visit<F> {
-    /// What the layer must consult when the response comes back.
-    pub fn deferral(&self) -> Option<Deferral<F>> {
-        self.deferral.clone()
-    }
-
-    /// Whether a refusal needs more of the request than its method and path.
-    pub fn has_hook(&self) -> bool {
-        self.gate.options.on_refusal.is_some()
-    }
-
-    /// Enforces an annotation, given the visit found in the request's extensions.
-    pub fn enforce(
-        visit: Option<&Self>,
-        head: &F::Head,
-        requirement: &Requirement,
-    ) -> Result<(), Box<F::Response>> {
-        let visit = visit.ok_or_else(|| Refusal::<F>::missing_layer(head).response())?;
-        let on = requirement.resource.as_ref().map_or(On::Route, |id| On::Given(Some((id, id))));
-        visit
-            .require(head, on, requirement.privilege.as_deref(), Asker::Annotation)
-            .map_err(|refusal| Box::new(visit.respond(refusal, head)))
-    }
-
-    fn case<'a>(&'a self, head: &'a F::Head) -> Case<'a> {
-        Case::new((F::method(head), F::path(head)), self.caller.as_ref(), &self.values)
-    }
-
-    fn require(
-        &self,
-        head: &F::Head,
-        on: On<'_>,
-        privilege: Option<&str>,
-        asker: Asker<'_>,
-    ) -> Result<(), Refusal<F>> {
-        let case = self.case(head);
-        let ruling = self.routed.judge_requirement(&case, on, privilege, asker);
-        let result = self.gate.conclude(&self.routed, &case, &ruling);
-        self.advance(if result.is_ok() { Progress::Decided } else { Progress::Refused });
-        result
-    }
-
-    fn respond(&self, refusal: Refusal<F>, head: &F::Head) -> F::Response {
-        self.advance(Progress::Decided);
-        self.gate.respond(refusal, head)
-    }
-
-    fn advance(&self, progress: Progress) {
-        self.deferral.iter().for_each(|deferral| deferral.advance(progress));
-    }
-}
-
-impl<F: Framework> Clone for Visit<F> {
-    fn clone(&self) -> Self {
-        Self {
-            gate: self.gate.clone(),
-            routed: self.routed.clone(),
-            caller: self.caller.clone(),
-            values: self.values.clone(),
-            deferral: self.deferral.clone(),
-        }
-    }
-}
-
-impl<F: Framework> fmt::Debug for Visit<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Visit").field("caller", &self.caller).finish_non_exhaustive()
-    }
-}
-
-/// What an adapter's `Access` wraps; `access_methods!` documents its methods.
+/// What an adapter's `Access` wraps; `adapter_methods!` documents its methods.
 pub struct Access<F: Framework> {
-    visit: Visit<F>,
+    admission: Admission<F>,
     head: Arc<F::Head>,
 }
 
 #[allow(missing_docs)]
 impl<F: Framework> Access<F> {
-    pub fn new(visit: Visit<F>, head: F::Head) -> Self {
-        Self { visit, head: Arc::new(head) }
+    /// `copy` is told whether a hook will want more of the request than its method and path.
+    pub fn extract(
+        head: &mut F::Head,
+        copy: impl FnOnce(&F::Head, bool) -> F::Head,
+    ) -> Result<Self, Refusal<F>> {
+        let admission = Admission::<F>::find(head)?;
+        let head = Arc::new(copy(head, admission.options.responder.hook.is_some()));
+        Ok(Self { admission, head })
+    }
+
+    pub fn for_test(acl: Arc<Acl>, caller: Option<Roles>, head: F::Head) -> Self {
+        let admission = Admission::new(Arc::default(), Arc::new(Judge::new(acl)), caller);
+        Self { admission, head: Arc::new(head) }
+    }
+
+    fn decide<'a>(&'a self, target: Target<'a>, privilege: Option<&'a str>) -> Decision<'a> {
+        self.admission.judge.decide_check(self.admission.request(&self.head), target, privilege)
     }
 
     pub fn require(
@@ -114,51 +48,105 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<(), Refusal<F>> {
-        let on = On::Given(resource.target());
-        let result = self.visit.require(&self.head, on, privilege.wanted(), Asker::Handler);
-        result.map_err(|refusal| refusal.within(self.clone()))
+        let result = self.admission.conclude(self.decide(resource.target(), privilege.wanted()));
+        result.map_err(|refused| Refusal(Box::new((refused, Some(self.clone())))))
     }
 
     pub fn can(&self, resource: &impl ResourceArg, privilege: &impl PrivilegeArg) -> bool {
-        let (case, on) = (self.visit.case(&self.head), On::Given(resource.target()));
-        self.visit.routed.judge_requirement(&case, on, privilege.wanted(), Asker::Handler).passes()
+        let decision = self.decide(resource.target(), privilege.wanted());
+        if decision.is_mistake() {
+            decision.log();
+        } else if !decision.passes()
+            && decision.privilege().is_some_and(|id| self.is_unheard_of(id))
+        {
+            tracing::warn!(target: "acl", "`can` was asked about an unknown privilege: {decision}");
+        }
+        decision.passes()
+    }
+
+    fn is_unheard_of(&self, privilege: &str) -> bool {
+        let Judge { acl, table, .. } = &*self.admission.judge;
+        acl.engine.model.privileges.declared.is_none()
+            && !acl.engine.model.names_privilege(privilege)
+            && table.methods.privileges().all(|id| id != privilege)
+            && !self.known_privileges().iter().any(|&id| id == privilege)
+    }
+
+    fn known_privileges(&self) -> Vec<&PrivilegeId> {
+        let judge = &*self.admission.judge;
+        if judge.acl.engine.model.privileges.declared.is_some() {
+            return judge.acl.privileges().collect();
+        }
+        let named = judge.acl.privileges().chain(judge.privileges_of_routes());
+        Vec::from_iter(named.collect::<BTreeSet<_>>())
     }
 
     pub fn privileges(&self, resource: &impl ResourceArg) -> Vec<PrivilegeId> {
-        let Routed { acl, table } = &*self.visit.routed;
-        let mut known: Vec<_> = acl.privileges().collect();
-        if acl.engine.model.privileges.declared.is_none() {
-            let of_methods = table.methods.privileges();
-            let of_routes = table.entries.iter().filter_map(|entry| entry.route.privilege());
-            let all: BTreeSet<_> = known.into_iter().chain(of_methods).chain(of_routes).collect();
-            known = all.into_iter().collect();
+        let mut allowed = Vec::new();
+        for privilege in self.known_privileges() {
+            let decision = self.decide(resource.target(), Some(privilege));
+            if decision.is_mistake() {
+                decision.log();
+                break;
+            }
+            allowed.extend(decision.passes().then(|| privilege.clone()));
         }
-        known.into_iter().filter(|privilege| self.can(resource, privilege)).cloned().collect()
+        allowed
     }
 
     pub fn caller(&self) -> Option<&Roles> {
-        self.visit.caller.as_ref()
+        self.admission.caller.as_ref()
     }
 
-    pub fn with_value<T: Send + Sync + 'static>(&self, value: T) -> Self {
+    pub fn with_context(&self, edit: impl FnOnce(Context) -> Context) -> Self {
         let mut access = self.clone();
-        access.visit.values.push(Arc::new(value));
+        access.admission.context = edit(access.admission.context);
         access
-    }
-
-    pub(crate) fn respond(&self, refusal: Refusal<F>) -> F::Response {
-        self.visit.respond(refusal, &self.head)
     }
 }
 
 impl<F: Framework> Clone for Access<F> {
     fn clone(&self) -> Self {
-        Self { visit: self.visit.clone(), head: self.head.clone() }
+        Self { admission: self.admission.clone(), head: self.head.clone() }
     }
 }
 
 impl<F: Framework> fmt::Debug for Access<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.visit.fmt(f)
+        f.debug_struct("Access").field("caller", &self.caller()).finish_non_exhaustive()
+    }
+}
+
+/// What an adapter's `Refusal` wraps: a refusal, and the request whose hook makes its response. The
+/// hook itself is given one without a request.
+pub struct Refusal<F: Framework>(Box<(Refused, Option<Access<F>>)>);
+
+impl<F: Framework> Refusal<F> {
+    /// The hook's response, or the default one.
+    pub fn response(&self) -> F::Response {
+        match &*self.0 {
+            (refused, Some(access)) => access.admission.respond(refused.clone(), &access.head),
+            (refused, None) => refused.default_response::<F>(),
+        }
+    }
+}
+
+impl<F: Framework> From<Refused> for Refusal<F> {
+    fn from(refused: Refused) -> Self {
+        Self(Box::new((refused, None)))
+    }
+}
+
+impl<F: Framework> std::ops::Deref for Refusal<F> {
+    type Target = Refused;
+
+    fn deref(&self) -> &Refused {
+        &self.0.0
+    }
+}
+
+impl<F: Framework> fmt::Debug for Refusal<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&**self, f)
     }
 }

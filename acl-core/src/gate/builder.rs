@@ -1,131 +1,144 @@
 //! Collects a middleware's settings.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::audit::Decision;
-use super::entrance::Gate;
+use super::access::Refusal;
+use super::entrance::{Gate, Setup};
 use super::framework::Framework;
-use super::judge::Deferring;
-use super::refusal::Refusal;
-use crate::decision::context::Value;
+use super::options::Options;
+use crate::acl::Acl;
+use crate::decision::context::Context;
 use crate::decision::roles::Roles;
 use crate::error::Error;
-use crate::routes::route::{Route, Target};
+use crate::judge::deciding::CodeSettings;
+use crate::judge::decision::Decision;
+use crate::routes::guarded::GuardedRoute;
+use crate::routes::need::{Kind, Need, public};
+use crate::routes::route::{Matching, Route};
 use crate::routes::settings::Settings;
 use crate::shared::SharedAcl;
 
-type Reader<F, T> = Arc<dyn Fn(&<F as Framework>::Head) -> Option<T> + Send + Sync>;
-type Observer = Arc<dyn Fn(&Decision<'_>) + Send + Sync>;
-type Hook<F> =
-    Arc<dyn Fn(Refusal<F>, &<F as Framework>::Head) -> <F as Framework>::Response + Send + Sync>;
-
-/// The settings that a policy file cannot hold.
-pub(crate) struct Options<F: Framework> {
-    pub(crate) deferring: Deferring,
-    pub(crate) report_only: bool,
-    pub(crate) challenge: Arc<str>,
-    pub(crate) roles_from: Option<Reader<F, Roles>>,
-    pub(crate) values_from: Vec<Reader<F, Value>>,
-    pub(crate) on_decision: Vec<Observer>,
-    pub(crate) on_refusal: Option<Hook<F>>,
-}
-
-impl<F: Framework> Clone for Options<F> {
-    fn clone(&self) -> Self {
-        Self {
-            challenge: self.challenge.clone(),
-            roles_from: self.roles_from.clone(),
-            values_from: self.values_from.clone(),
-            on_decision: self.on_decision.clone(),
-            on_refusal: self.on_refusal.clone(),
-            ..*self
-        }
-    }
-}
-
-/// What `AclLayer` and `AclMiddleware` wrap; `middleware_methods!` documents its methods.
+/// What `AclLayer` and `AclMiddleware` wrap; `adapter_methods!` documents its methods.
 pub struct Builder<F: Framework> {
     shared: SharedAcl,
-    settings: Arc<Settings>,
-    options: Options<F>,
+    code: Arc<CodeSettings>,
+    options: Arc<Options<F>>,
     /// axum applies a clone of the layer to each route, and they all share one gate.
-    built: Arc<OnceLock<Arc<Gate<F>>>>,
+    gate: Gate<F>,
 }
 
 #[allow(missing_docs)]
 impl<F: Framework> Builder<F> {
     pub fn new(shared: SharedAcl) -> Self {
-        let options = Options {
-            deferring: Deferring::Listed,
-            report_only: false,
-            challenge: "Bearer".into(),
-            roles_from: None,
-            values_from: Vec::new(),
-            on_decision: Vec::new(),
-            on_refusal: None,
-        };
-        Self { shared, settings: Arc::default(), options, built: Arc::default() }
+        Self { shared, code: Arc::default(), options: Arc::default(), gate: Gate::pending() }
     }
 
-    pub fn gate(&self) -> Arc<Gate<F>> {
-        let build = || {
-            if self.options.report_only {
-                tracing::warn!(
-                    target: "acl",
-                    "report-only mode: nothing is enforced, and what would be refused is logged"
-                );
-            }
-            let view = self.shared.view(&self.settings);
-            Arc::new(Gate { view, options: self.options.clone(), _policy: self.shared.clone() })
-        };
-        self.built.get_or_init(build).clone()
+    pub fn gate(&self) -> Gate<F> {
+        self.gate.set_up(|| self.setup());
+        self.gate.clone()
+    }
+
+    fn setup(&self) -> Setup<F> {
+        if self.options.reporter.report_only {
+            tracing::warn!(
+                target: "acl",
+                "report-only mode: nothing is enforced, and what would be refused is logged"
+            );
+        }
+        let (view, options) = (self.shared.view(&self.code), self.options.clone());
+        Setup { view, options, route: None, _policy: self.shared.clone() }
+    }
+
+    /// Gives each route's gate its policy, or stops the program with every mistake.
+    #[track_caller]
+    pub(super) fn guard(mut self, routes: Vec<GuardedRoute>, gates: &[Gate<F>]) {
+        let acl = self.shared.snapshot();
+        let model = &acl.engine.model;
+        let mistakes: Vec<_> = routes.iter().flat_map(|route| route.mistakes(model)).collect();
+        assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
+        for doubt in routes.iter().flat_map(|route| route.doubts(model)) {
+            tracing::warn!(target: "acl", "{doubt}");
+        }
+        Arc::make_mut(&mut self.code).routes = routes;
+        let Setup { view, options, _policy, .. } = self.setup();
+        for (number, gate) in gates.iter().enumerate() {
+            let (view, options, _policy) = (view.clone(), options.clone(), _policy.clone());
+            gate.set_up(|| Setup { view, options, route: Some(number), _policy });
+        }
     }
 
     fn options(mut self, edit: impl FnOnce(&mut Options<F>)) -> Self {
-        edit(&mut self.options);
-        Self { built: Arc::default(), ..self }
+        edit(Arc::make_mut(&mut self.options));
+        Self { gate: Gate::pending(), ..self }
     }
 
     /// A mistake here is in the program's text, so it stops the program as axum's own do.
     #[track_caller]
-    fn settings(
-        mut self,
-        edit: impl FnOnce(&mut Settings, &crate::Acl) -> Result<(), Error>,
-    ) -> Self {
-        match edit(Arc::make_mut(&mut self.settings), &self.shared.snapshot()) {
-            Ok(()) => Self { built: Arc::default(), ..self },
+    fn http(mut self, edit: impl FnOnce(&mut Settings, &Acl) -> Result<(), Error>) -> Self {
+        match edit(&mut Arc::make_mut(&mut self.code).http, &self.shared.snapshot()) {
+            Ok(()) => Self { gate: Gate::pending(), ..self },
             Err(error) => panic!("cannot set up the ACL middleware: {error}"),
         }
     }
 
     #[track_caller]
     pub fn anonymous(self, role: &str) -> Self {
-        self.settings(|settings, acl| {
-            acl.engine.model.roles.find_id(role).map(|id| settings.implied.anonymous = Some(id))
+        self.http(|http, acl| {
+            acl.engine.model.roles.find_id(role).map(|id| http.implied.anonymous = Some(id))
+        })
+    }
+
+    #[track_caller]
+    pub fn signed_in(self, role: &str) -> Self {
+        self.http(|http, acl| {
+            acl.engine.model.roles.find_id(role).map(|id| http.implied.signed_in = Some(id))
+        })
+    }
+
+    #[track_caller]
+    pub fn strict(mut self) -> Self {
+        Arc::make_mut(&mut self.code).matching = Matching::Strict;
+        self.http(|http, acl| {
+            http.set_matching(Matching::Strict)?;
+            http.check_against(&acl.http)
         })
     }
 
     #[track_caller]
     pub fn method(self, method: &str, privilege: &str) -> Self {
-        self.settings(|settings, acl| settings.set_method(&acl.engine.model, method, privilege))
+        self.http(|http, acl| http.set_method(&acl.engine.model, method, privilege))
     }
 
     #[track_caller]
-    pub fn route(self, pattern: &str, target: Result<Target, Error>) -> Self {
-        self.settings(|settings, acl| {
-            let route = Route::new(pattern, target?)?;
-            acl.http.check_clash(&route)?;
-            settings.add_route(&acl.engine.model, route)
+    pub fn route(self, pattern: &str, resource: &str, privilege: Option<&str>) -> Self {
+        self.declare(pattern, Need::of_ids(resource, privilege))
+    }
+
+    #[track_caller]
+    pub fn public(self, pattern: &str) -> Self {
+        self.declare(pattern, Ok(public()))
+    }
+
+    #[track_caller]
+    pub fn defer(self, pattern: &str) -> Self {
+        self.declare(pattern, Ok(Need::of_kind(Kind::Deferred)))
+    }
+
+    #[track_caller]
+    fn declare(self, pattern: &str, need: Result<Need, Error>) -> Self {
+        self.http(|http, acl| {
+            http.add_beside(&acl.http, &acl.engine.model, Route::new(pattern, need?)?)
         })
     }
 
-    pub fn defer_all(self) -> Self {
-        self.options(|options| options.deferring = Deferring::All)
+    pub fn defer_all(mut self) -> Self {
+        Arc::make_mut(&mut self.code).defer_all = true;
+        Self { gate: Gate::pending(), ..self }
     }
 
     pub fn report_only(self) -> Self {
-        self.options(|options| options.report_only = true)
+        self.options(|options| options.reporter.report_only = true)
     }
 
     #[track_caller]
@@ -136,7 +149,7 @@ impl<F: Framework> Builder<F> {
             "cannot set up the ACL middleware: the challenge {challenge:?} must be printable \
              ASCII, such as `Bearer realm=\"api\"`"
         );
-        self.options(|options| options.challenge = challenge.into())
+        self.options(|options| options.responder.challenge = challenge.into())
     }
 
     pub fn roles_from(
@@ -146,23 +159,23 @@ impl<F: Framework> Builder<F> {
         self.options(|options| options.roles_from = Some(Arc::new(read)))
     }
 
-    pub fn value_from<T: Send + Sync + 'static>(
+    pub fn context_from(
         self,
-        read: impl Fn(&F::Head) -> Option<T> + Send + Sync + 'static,
+        read: impl Fn(&F::Head, Context) -> Context + Send + Sync + 'static,
     ) -> Self {
-        let read = move |head: &F::Head| Some(Arc::new(read(head)?) as Value);
-        self.options(|options| options.values_from.push(Arc::new(read)))
+        self.options(|options| options.context_from.push(Arc::new(read)))
     }
 
     pub fn on_decision(self, observe: impl Fn(&Decision<'_>) + Send + Sync + 'static) -> Self {
-        self.options(|options| options.on_decision.push(Arc::new(observe)))
+        self.options(|options| options.reporter.observers.push(Arc::new(observe)))
     }
 
     pub fn on_refusal(
         self,
         hook: impl Fn(Refusal<F>, &F::Head) -> F::Response + Send + Sync + 'static,
     ) -> Self {
-        self.options(|options| options.on_refusal = Some(Arc::new(hook)))
+        let hook = Arc::new(move |refused, head: &F::Head| hook(Refusal::from(refused), head));
+        self.options(|options| options.responder.hook = Some(hook))
     }
 }
 
@@ -170,9 +183,9 @@ impl<F: Framework> Clone for Builder<F> {
     fn clone(&self) -> Self {
         Self {
             shared: self.shared.clone(),
-            settings: self.settings.clone(),
+            code: self.code.clone(),
             options: self.options.clone(),
-            built: self.built.clone(),
+            gate: self.gate.clone(),
         }
     }
 }

@@ -1,84 +1,71 @@
-//! The outer layer's part: lets a request in, or answers it.
+//! Lets a request in, or answers it.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::access::Visit;
-use super::audit::{Decision, Outcome};
-use super::builder::Options;
+use super::admission::Admission;
 use super::deferral::Deferral;
 use super::framework::Framework;
-use super::judge::Case;
-use super::refusal::Refusal;
-use super::ruling::{Ground, Ruling};
-use crate::decision::context::Values;
-use crate::shared::{Routed, SharedAcl, View};
+use super::options::Options;
+use super::respond::{Refused, fit_to};
+use crate::judge::decision::Outcome;
+use crate::shared::{SharedAcl, View};
 
-/// A middleware's settings, joined to its policy.
-pub struct Gate<F: Framework> {
-    pub(crate) view: Arc<View>,
-    pub(crate) options: Options<F>,
+/// Stands before a middleware's whole service, or before one guarded route. A route's gate is made
+/// with the route, and is given its policy when all the routes are known.
+pub struct Gate<F: Framework>(Arc<OnceLock<Setup<F>>>);
+
+pub(super) struct Setup<F: Framework> {
+    pub(super) view: Arc<View>,
+    pub(super) options: Arc<Options<F>>,
+    pub(super) route: Option<usize>,
     /// Whatever keeps the policy current runs for as long as someone holds it.
-    pub(crate) _policy: SharedAcl,
+    pub(super) _policy: SharedAcl,
 }
 
 impl<F: Framework> Gate<F> {
-    /// The visit to put in the request's extensions, or the response that refuses the request.
+    pub(super) fn pending() -> Self {
+        Self(Arc::default())
+    }
+
+    pub(super) fn set_up(&self, setup: impl FnOnce() -> Setup<F>) {
+        self.0.get_or_init(setup);
+    }
+
+    /// Admits the request, with a net under it if it is deferred, or gives the response that
+    /// refuses it.
     #[inline]
-    pub fn admit(self: &Arc<Self>, head: &F::Head) -> Result<Visit<F>, Box<F::Response>> {
-        let routed = self.view.current.load_full();
-        let caller = match &self.options.roles_from {
-            Some(read) => read(head),
-            None => F::roles(head),
+    pub fn admit(&self, head: &mut F::Head) -> Result<Option<Deferral<F>>, Box<F::Response>> {
+        let Some(Setup { view, options, route, .. }) = self.0.get() else {
+            let response = Refused::missing_layer::<F>(head).default_response::<F>();
+            return Err(Box::new(fit_to::<F>(F::method(head), response)));
         };
-        let mut values = Values::default();
-        for value in self.options.values_from.iter().filter_map(|read| read(head)) {
-            values.push(value);
+        let mut admission = Admission::new(options.clone(), view.judge(), options.caller(head));
+        admission.context = options.context(head);
+        admission.route = *route;
+        admission.websocket = F::is_websocket(head);
+        if admission.judge.guarded(&admission.request(head)).is_none() {
+            admission.rewritten = F::rewritten(head).map(Arc::new);
         }
-        let line = (F::method(head), F::path(head));
-        let case = Case::new(line, caller.as_ref(), &values);
-        let (ruling, deferred) = routed.judge_request(&case, self.options.deferring);
-        if let Err(refusal) = self.conclude(&routed, &case, &ruling) {
-            return Err(Box::new(self.respond(refusal, head)));
-        }
+        let outcome = admission.read_params(head).and_then(|()| {
+            let mut decision = admission.judge.decide(admission.request(head));
+            options.conclude(&mut decision).map(|()| decision.outcome())
+        });
         // What report-only mode lets through is reported once, not again as unchecked.
-        let deferral = (deferred && ruling.passes())
-            .then(|| Deferral::new(self.clone(), routed.clone(), line, caller.clone()));
-        Ok(Visit { gate: self.clone(), routed, caller, values, deferral })
+        let deferral = match outcome {
+            Err(refused) => return Err(Box::new(options.responder.respond(refused, head))),
+            Ok(Outcome::Deferred) => Some(Deferral::open(&mut admission, head)),
+            Ok(_) => None,
+        };
+        F::extend(head, admission);
+        Ok(deferral)
     }
+}
 
-    /// Reports a ruling, and turns it into a refusal if it is one to enforce.
+impl<F: Framework> Clone for Gate<F> {
     #[inline]
-    pub(crate) fn conclude(
-        &self,
-        routed: &Routed,
-        case: &Case<'_>,
-        ruling: &Ruling<'_>,
-    ) -> Result<(), Refusal<F>> {
-        let outcome = match ruling.ground {
-            Ground::Public => Outcome::Public,
-            Ground::Deferred => Outcome::Deferred,
-            _ if ruling.passes() => Outcome::Allowed,
-            _ if self.options.report_only => Outcome::WouldRefuse,
-            _ => Outcome::Refused,
-        };
-        let decision = Decision { case, ruling, model: &routed.acl.engine.model, outcome };
-        decision.log();
-        self.options.on_decision.iter().for_each(|observe| observe(&decision));
-        match outcome {
-            Outcome::Refused => Err(Refusal::new(ruling, case.caller.is_some())),
-            _ => Ok(()),
-        }
-    }
-
-    #[cold]
-    pub(crate) fn respond(&self, refusal: Refusal<F>, head: &F::Head) -> F::Response {
-        let mut response = match &self.options.on_refusal {
-            Some(hook) => hook(refusal, head),
-            None => refusal.response(),
-        };
-        F::challenge(&mut response, &self.options.challenge);
-        response
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
     }
 }
 

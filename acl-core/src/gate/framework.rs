@@ -1,5 +1,3 @@
-use crate::decision::roles::Roles;
-
 /// What an adapter tells the core about its framework.
 pub trait Framework: 'static {
     /// A request without its body, as the application's closures see it.
@@ -13,15 +11,30 @@ pub trait Framework: 'static {
     /// The request's method.
     fn method(head: &Self::Head) -> &str;
 
-    /// The full path as sent, without the query.
+    /// The full path, not decoded and without the query.
     fn path(head: &Self::Head) -> &str;
 
-    /// The `Roles` extension.
-    fn roles(head: &Self::Head) -> Option<Roles>;
+    /// If the path was visibly rewritten: the one that is routed, and another that may be.
+    fn rewritten(head: &mut Self::Head) -> Option<(String, Option<String>)>;
+
+    /// Whether a CONNECT opens a WebSocket.
+    fn is_websocket(head: &Self::Head) -> bool;
+
+    /// The decoded parameters of the framework's own route; `None` if one is not UTF-8.
+    fn params(head: &mut Self::Head) -> Option<Vec<(String, String)>>;
+
+    /// A copy of one of the request's extensions.
+    fn extension<T: Clone + Send + Sync + 'static>(head: &Self::Head) -> Option<T>;
+
+    /// Sets one of the request's extensions.
+    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Self::Head, extension: T);
 
     /// A response with a fixed body.
     fn response(status: u16, content_type: &'static str, body: &'static str) -> Self::Response;
 
     /// Gives a 401 this `WWW-Authenticate` value, which is printable ASCII, unless it has one.
     fn challenge(response: &mut Self::Response, challenge: &str);
+
+    /// The response as it answers a HEAD.
+    fn without_body(response: Self::Response) -> Self::Response;
 }

@@ -3,12 +3,13 @@
 //! They are macros because only an adapter may implement its framework's traits for a type, so the
 //! types must be its own. Each expands inside an `impl` of a newtype around the core's type.
 
-/// The builder methods of `AclLayer` and `AclMiddleware`. `$head` is what closures see of a
-/// request, and `$extension` maps one of its extensions, whose types meet `$bound`.
+/// The methods of one of an adapter's types.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __middleware_methods {
-    ($head:ty, $extension:path, $($bound:tt)+) => {
+macro_rules! __adapter_methods {
+    // The builder methods of `AclLayer` and `AclMiddleware`. `$head` is what closures see of a
+    // request, and `$extension` maps one of its extensions, whose types meet `$bound`.
+    (middleware: $head:ty, $extension:path, $($bound:tt)+) => {
         /// Enforces an [`Acl`](crate::Acl), or a [`SharedAcl`](crate::SharedAcl) that can change
         /// at run time.
         ///
@@ -24,6 +25,20 @@ macro_rules! __middleware_methods {
         #[track_caller]
         pub fn anonymous(self, role: impl $crate::Role) -> Self {
             Self(self.0.anonymous(role.role_id()))
+        }
+
+        /// Sets a role that every caller with [`Roles`](crate::Roles) holds beside their own, in
+        /// place of the policy's.
+        #[track_caller]
+        pub fn signed_in(self, role: impl $crate::Role) -> Self {
+            Self(self.0.signed_in(role.role_id()))
+        }
+
+        /// Makes the routes a [closed list](crate::Acl::set_strict). Call it before adding routes
+        /// that only strict matching tells apart, such as `/docs` and `/docs/`.
+        #[track_caller]
+        pub fn strict(self) -> Self {
+            Self(self.0.strict())
         }
 
         /// Sets the privilege that a method needs, in place of the policy's. HEAD follows GET
@@ -42,21 +57,19 @@ macro_rules! __middleware_methods {
             resource: impl $crate::Resource,
             privilege: impl $crate::Privilege,
         ) -> Self {
-            let (resource, privilege) = (resource.resource_id(), Some(privilege.privilege_id()));
-            Self(self.0.route(pattern, $crate::internal::Target::resource(resource, privilege)))
+            Self(self.0.route(pattern, resource.resource_id(), Some(privilege.privilege_id())))
         }
 
-        /// Maps the pattern, and everything below it, to `resource`.
+        /// Maps the pattern to `resource`, and unless matching is strict, everything below it.
         #[track_caller]
         pub fn resource_route(self, pattern: &str, resource: impl $crate::Resource) -> Self {
-            let target = $crate::internal::Target::resource(resource.resource_id(), None);
-            Self(self.0.route(pattern, target))
+            Self(self.0.route(pattern, resource.resource_id(), None))
         }
 
         /// Lets anyone make the requests that match.
         #[track_caller]
         pub fn public(self, pattern: &str) -> Self {
-            Self(self.0.route(pattern, Ok($crate::internal::Target::Public)))
+            Self(self.0.public(pattern))
         }
 
         /// Leaves the requests that match to an annotation or to
@@ -66,7 +79,7 @@ macro_rules! __middleware_methods {
         /// 500. The handler has run by then, so what it changed stays changed.
         #[track_caller]
         pub fn defer(self, pattern: &str) -> Self {
-            Self(self.0.route(pattern, Ok($crate::internal::Target::Deferred)))
+            Self(self.0.defer(pattern))
         }
 
         /// [Defers](Self::defer) every route but the public ones and those that name a privilege.
@@ -89,11 +102,13 @@ macro_rules! __middleware_methods {
             self,
             read: impl Fn(&$head) -> Option<T> + Send + Sync + 'static,
         ) -> Self {
-            Self(self.0.value_from(read))
+            Self(self.0.context_from(move |head, context| {
+                read(head).into_iter().fold(context, $crate::Context::with_value)
+            }))
         }
 
-        /// Sets the `WWW-Authenticate` value of a 401, by default `Bearer`. It panics unless the
-        /// value is printable ASCII.
+        /// Sets the `WWW-Authenticate` value of a 401, by default `Bearer realm="api"`. It panics
+        /// unless the value is printable ASCII.
         #[track_caller]
         pub fn challenge(self, challenge: &str) -> Self {
             Self(self.0.challenge(challenge))
@@ -114,13 +129,17 @@ macro_rules! __middleware_methods {
             Self(self.0.report_only())
         }
     };
-}
+    // The methods of `Access`.
+    (access: $refusal:ident, $head:expr) => {
+        /// One for a handler's unit test: this caller, or with `None` one who has not signed in,
+        /// under this policy.
+        pub fn for_test(
+            acl: impl Into<std::sync::Arc<$crate::Acl>>,
+            caller: impl Into<Option<$crate::Roles>>,
+        ) -> Self {
+            Self($crate::internal::Access::for_test(acl.into(), caller.into(), $head))
+        }
 
-/// The methods of `Access`.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __access_methods {
-    ($refusal:ident) => {
         /// Requires a privilege on a resource or a loaded object. Return the error with `?`.
         pub fn require(
             &self,
@@ -130,8 +149,8 @@ macro_rules! __access_methods {
             self.0.require(&resource, &privilege).map_err($refusal)
         }
 
-        /// Whether the caller has the privilege, for choosing what to show. It is not logged, does
-        /// not settle a deferred route, and gives the policy's answer in report-only mode too.
+        /// Whether the caller has the privilege, for choosing what to show. It logs only an unknown
+        /// id, does not settle a deferred route, and gives the policy's answer in report-only mode too.
         #[must_use = "`can` refuses nobody; `require` does"]
         pub fn can(
             &self,
@@ -155,62 +174,59 @@ macro_rules! __access_methods {
         /// A copy whose checks give conditions this value too.
         #[must_use]
         pub fn with_value<T: Send + Sync + 'static>(&self, value: T) -> Self {
-            Self(self.0.with_value(value))
+            Self(self.0.with_context(|context| context.with_value(value)))
+        }
+
+        /// A copy whose checks see this path parameter, unless a pattern of the policy gives it.
+        #[must_use]
+        pub fn with_param(&self, name: impl Into<String>, value: impl Into<String>) -> Self {
+            Self(self.0.with_context(|context| context.with_param(name, value)))
         }
     };
-}
-
-/// The methods of `Require`, and the function that makes one.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __require_items {
-    ($(#[$example:meta])* $require:ident) => {
-        /// Requires a privilege on the route's resource, before any extractor runs. Several must all
-        /// be met.
+    // The methods of `Require`, and the function that makes one.
+    (require: $(#[$example:meta])* $require:ident) => {
+        /// Requires a privilege. As a route's need in [`Routes`](crate::Routes), with `.on(..)`, it
+        /// stands in place of the method's privilege.
         ///
-        /// **It adds to what the middleware requires, unless the route is deferred**: the middleware
+        /// As a layer it is an annotation, checked on the route's resource before any extractor
+        /// runs. Several must all be met. **It adds to what the middleware requires, unless the route is deferred**: the middleware
         /// runs before an annotation can be seen. With no middleware outside it, it answers 500.
         /// It panics at start-up if an id is empty or `"*"`.
         ///
         $(#[$example])*
         #[track_caller]
         pub fn require(privilege: impl $crate::PrivilegeArg) -> $require {
-            $require($crate::internal::Requirement::new(privilege))
+            $require($crate::Need::of_privilege(privilege))
         }
 
         impl $require {
             /// Asks about `resource` in place of the route's.
             #[track_caller]
             pub fn on(self, resource: impl $crate::Resource) -> Self {
-                Self(self.0.on(resource))
+                Self(self.0.with_resource(resource))
             }
         }
     };
-}
-
-/// The methods of `Refusal`.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __refusal_methods {
-    ($status:ty) => {
+    // The methods of `Refusal`.
+    (refusal: $status:ty) => {
         /// Why the request is refused.
         pub fn kind(&self) -> $crate::RefusalKind {
-            self.0.kind()
+            self.0.kind
         }
 
         /// The status of the default response.
         pub fn status(&self) -> $status {
-            <$status>::from_u16(self.0.status()).unwrap_or(<$status>::FORBIDDEN)
+            <$status>::from_u16(self.0.kind.status()).unwrap_or(<$status>::FORBIDDEN)
         }
 
         /// The resource checked; `None` for all resources, or if no rule was consulted.
         pub fn resource(&self) -> Option<&str> {
-            self.0.resource()
+            self.0.resource.as_deref()
         }
 
         /// The privilege wanted; `None` for all privileges, or if no rule was consulted.
         pub fn privilege(&self) -> Option<&str> {
-            self.0.privilege()
+            self.0.privilege.as_deref()
         }
     };
 }

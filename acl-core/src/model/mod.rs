@@ -13,8 +13,9 @@ pub(crate) mod privileges;
 pub(crate) mod resources;
 pub(crate) mod roles;
 pub(crate) mod rule;
-pub(crate) mod shown;
+pub mod shown;
 pub(crate) mod slots;
+pub(crate) mod suggest;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Model {
@@ -33,6 +34,10 @@ impl Model {
             privilege: self.privileges.id(hit.slot.privilege).cloned(),
             condition: hit.slot.condition.clone(),
         }
+    }
+
+    pub(crate) fn names_privilege(&self, id: &str) -> bool {
+        self.privileges.get(id).is_some_and(|privilege| self.slots.names(privilege))
     }
 
     /// The privileges that some rule names.

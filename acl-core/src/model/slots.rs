@@ -90,6 +90,10 @@ impl Slots {
         counts.filter(|&(_, &rules)| rules > 0).map(|(at, _)| PrivilegeIx::at(at))
     }
 
+    pub(crate) fn names(&self, privilege: PrivilegeIx) -> bool {
+        self.by_privilege.get(privilege.get()).is_some_and(|&rules| rules > 0)
+    }
+
     pub(crate) fn set(&mut self, role: RoleIx, resource: ResourceIx, slot: Slot) {
         let privilege = slot.privilege;
         let shelf = grown_to(&mut self.shelves, resource.get());

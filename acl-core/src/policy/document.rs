@@ -11,7 +11,7 @@ use crate::decision::combine::Combine;
 use crate::model::Model;
 use crate::model::condition::Expression;
 use crate::model::rule::Effect;
-use crate::routes::route::{Matching, Target};
+use crate::routes::route::Matching;
 use crate::routes::settings::Settings;
 
 /// An access-control policy: roles, resources, rules, and how HTTP requests map to them.
@@ -223,19 +223,14 @@ impl<'a> Http<'a> {
         };
         for route in settings.routes() {
             let pattern = route.pattern.to_string();
-            let target = match &route.target {
-                Target::Public => {
-                    http.public.push(pattern);
-                    continue;
-                }
-                Target::Deferred => {
-                    http.deferred.push(pattern);
-                    continue;
-                }
-                Target::Resource(resource, None) => Route::Resource(resource),
-                Target::Resource(resource, Some(privilege)) => {
-                    Route::Privilege { resource, privilege }
-                }
+            let Some(resource) = route.need.resource() else {
+                if route.is_deferred() { &mut http.deferred } else { &mut http.public }
+                    .push(pattern);
+                continue;
+            };
+            let target = match route.need.privilege() {
+                Some(privilege) => Route::Privilege { resource, privilege },
+                None => Route::Resource(resource),
             };
             // One pattern can name a privilege for itself and a resource for what is below it. A
             // table has each key once, so the resource's gets the `{*rest}` that it implies.

@@ -2,11 +2,11 @@
 
 use super::report::{At, Report};
 use super::shape::Word;
-use super::suggest::did_you_mean;
 use super::tree::{Node, Value};
 use crate::decision::combine::Combine;
 use crate::model::condition::Condition;
 use crate::model::rule::Effect;
+use crate::model::suggest::did_you_mean;
 
 /// A role or a resource, with its parents.
 pub(super) type Declared<'n> = (Word<'n>, Vec<Word<'n>>);

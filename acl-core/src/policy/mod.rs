@@ -19,7 +19,6 @@ pub(crate) mod save;
 #[cfg(all(test, feature = "json"))]
 mod schema;
 mod shape;
-pub(crate) mod suggest;
 #[cfg(feature = "toml")]
 mod toml;
 mod tree;

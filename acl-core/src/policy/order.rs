@@ -5,10 +5,10 @@ use foldhash::HashMap;
 use super::draft::Declared;
 use super::report::Report;
 use super::shape::Word;
-use super::suggest::did_you_mean;
 use crate::error::{Error, IdKind};
 use crate::model::id::check_id;
 use crate::model::shown::Shown;
+use crate::model::suggest::did_you_mean;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {

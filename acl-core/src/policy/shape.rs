@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::report::{At, Report};
-use super::suggest::did_you_mean;
 use super::tree::{Node, Value};
+use crate::model::suggest::did_you_mean;
 
 /// Text from the file, with its place.
 #[derive(Debug, Clone, Copy)]

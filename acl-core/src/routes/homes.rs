@@ -1,7 +1,8 @@
 //! The routes that follow from the resource tree.
 
+use super::need::Need;
 use super::pattern::Pattern;
-use super::route::{Route, Target};
+use super::route::Route;
 use crate::model::index::ResourceIx;
 use crate::model::resources::ResourceTree;
 
@@ -31,7 +32,7 @@ pub(crate) fn derive_homes<'r>(
         for stem in stems[below.get()].iter().filter(|_| has_home) {
             if let Ok(pattern) = Pattern::parse(&format!("{stem}{name}")) {
                 own.push(pattern.stem.clone());
-                take(Route { pattern, target: Target::Resource(id.clone(), None) })?;
+                take(Route { pattern, need: Need::of_pattern(id.clone(), None) })?;
             }
         }
         stems[resource.get()] = own;

@@ -5,30 +5,52 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::method::MethodIx;
+use super::need::Need;
 use super::reading::Reading;
 use super::route::Route;
 use super::shape::{End, Part, Shape};
 use crate::decision::check::Ambiguous;
+use crate::model::Model;
 use crate::model::index::{PrivilegeIx, ResourceIx};
 
 /// Where a route comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
+pub(crate) enum Origin {
     /// The policy or the middleware's builder.
     Declared,
     /// The resource tree.
     Derived,
 }
 
-/// A route with its names looked up. One in code may name what a later policy lacks: `None`.
+/// A need's names, looked up. One in code may name what a later policy lacks: `None`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Found {
+    pub(crate) resource: Option<ResourceIx>,
+    pub(crate) privilege: Option<PrivilegeIx>,
+}
+
+impl Found {
+    pub(crate) const ALL: Self =
+        Self { resource: Some(ResourceIx::ALL), privilege: Some(PrivilegeIx::ALL) };
+
+    pub(crate) fn new(model: &Model, need: &Need) -> Self {
+        Self {
+            resource: need.resource().and_then(|id| model.resources.get(id)),
+            privilege: need
+                .privilege()
+                .map_or(Self::ALL.privilege, |id| model.privileges.listed(id)),
+        }
+    }
+}
+
+/// A route in a table.
 #[derive(Debug)]
 pub(crate) struct Entry {
     pub(crate) route: Route,
     pub(crate) origin: Origin,
     pub(crate) shape: Shape,
     pub(crate) method: MethodIx,
-    pub(crate) resource: Option<ResourceIx>,
-    pub(crate) privilege: Option<PrivilegeIx>,
+    pub(crate) found: Found,
 }
 
 impl Entry {
@@ -93,7 +115,8 @@ impl<'t, 'r> Matched<'t, 'r> {
     /// The routes that would apply if none were public or deferred: they say which resource an
     /// annotation means.
     pub(crate) fn naming_resources(&self) -> Entries<'t> {
-        let naming = self.entries.iter().copied().filter(|entry| entry.route.resource().is_some());
+        let naming =
+            self.entries.iter().copied().filter(|entry| entry.route.need.resource().is_some());
         Matched { entries: &naming.collect::<Entries<'_>>(), reading: self.reading }
             .applying()
             .collect()

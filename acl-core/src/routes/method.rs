@@ -26,7 +26,7 @@ pub struct Method(Box<str>);
 impl Method {
     /// Accepts any case. Words that look like "every method" are refused: as methods they would
     /// match nothing, and leave open what they were meant to guard.
-    pub fn parse(text: &str) -> Result<Self, Error> {
+    pub(crate) fn parse(text: &str) -> Result<Self, Error> {
         let name = text.to_ascii_uppercase();
         let well_formed = name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'));

@@ -1,15 +1,17 @@
 //! From a request's method and path to the routes that apply to it.
 
 pub(crate) mod forks;
+pub(crate) mod guarded;
 pub(crate) mod homes;
 pub(crate) mod matched;
 pub(crate) mod method;
+pub(crate) mod need;
 pub(crate) mod pattern;
 pub(crate) mod reading;
 pub(crate) mod route;
 pub(crate) mod segment;
 pub(crate) mod settings;
-pub(crate) mod shape;
+pub mod shape;
 pub(crate) mod spelling;
 pub(crate) mod table;
 pub(crate) mod trie;

@@ -79,6 +79,17 @@ impl Pattern {
         Self { rest: Some(name.into()), slash: false, ..self.clone() }
     }
 
+    /// A warning, if it seems meant as a regular expression, which would match nothing here.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        self.segments.iter().any(Segment::looks_like_a_regex).then(|| {
+            format!(
+                "the pattern {:?} is not a regex, and matches only those very characters: write a \
+                 pattern for each alternative, or {{name}} for any segment",
+                self.to_string()
+            )
+        })
+    }
+
     /// The method, if it names one.
     pub fn method(&self) -> Option<&Method> {
         self.method.as_ref()

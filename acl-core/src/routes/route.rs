@@ -2,37 +2,20 @@
 
 use std::fmt;
 
+use super::need::{Kind, Need, Wanted};
 use super::pattern::Pattern;
 use super::shape::{End, Part, Shape};
 use crate::error::Error;
-use crate::model::id::{PrivilegeId, ResourceId};
+use crate::model::id::ResourceId;
 use crate::model::shown::Shown;
 
-/// What a route says of its requests.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Target {
-    /// They concern this resource, and need this privilege in place of the method's.
-    Resource(ResourceId, Option<PrivilegeId>),
-    /// Anyone may make them.
-    Public,
-    /// An annotation or the handler decides.
-    Deferred,
-}
-
-impl Target {
-    /// Checks the form of both ids.
-    pub fn resource(resource: &str, privilege: Option<&str>) -> Result<Self, Error> {
-        Ok(Self::Resource(ResourceId::new(resource)?, privilege.map(PrivilegeId::new).transpose()?))
-    }
-}
-
-/// A pattern and its target.
+/// A pattern, and what its requests need.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Route {
     /// The pattern.
     pub pattern: Pattern,
-    /// What it says.
-    pub target: Target,
+    /// A privilege on a resource, nothing, or an annotation's or the handler's decision.
+    pub need: Need,
 }
 
 /// How patterns are matched.
@@ -46,51 +29,49 @@ pub(crate) enum Matching {
 }
 
 impl Route {
-    pub(crate) fn new(pattern: &str, target: Target) -> Result<Self, Error> {
-        Ok(Self { pattern: Pattern::parse(pattern)?, target })
+    pub(crate) fn new(pattern: &str, need: Need) -> Result<Self, Error> {
+        let pattern = Pattern::parse(pattern)?;
+        pattern.doubt().iter().for_each(|doubt| tracing::warn!(target: "acl", "{doubt}"));
+        Ok(Self { pattern, need })
     }
 
     /// Routers disagree on whether `{*rest}` may be empty, so the answer is the one that refuses:
     /// it may where it guards a resource, and may not where it exempts from the check.
     pub(crate) fn shape(&self, matching: Matching) -> Shape {
         let Pattern { method, segments, rest, slash, .. } = &self.pattern;
-        let one_more = (rest.is_some() && self.resource().is_none()).then(Part::bare);
+        let one_more = (rest.is_some() && self.need.resource.is_none()).then(Part::bare);
         let parts = segments.iter().map(|segment| segment.part.clone()).chain(one_more).collect();
         let end = match matching {
             _ if rest.is_some() => End::Open,
-            Matching::Covering if matches!(self.target, Target::Resource(_, None)) => End::Open,
+            Matching::Covering if self.covers() => End::Open,
             Matching::Strict if *slash => End::Slash,
             _ => End::Closed,
         };
         Shape { method: method.clone(), parts, end }
     }
 
-    /// The resource that it names.
-    pub fn resource(&self) -> Option<&ResourceId> {
-        if let Target::Resource(resource, _) = &self.target { Some(resource) } else { None }
+    /// Whether it names a resource and leaves the privilege to the method.
+    fn covers(&self) -> bool {
+        self.need.resource.is_some() && self.need.privilege == Wanted::OfMethod
     }
 
-    /// The privilege that it names.
-    pub fn privilege(&self) -> Option<&PrivilegeId> {
-        if let Target::Resource(_, privilege) = &self.target { privilege.as_ref() } else { None }
+    /// Whether an annotation or the handler decides.
+    pub fn is_deferred(&self) -> bool {
+        self.need.kind == Kind::Deferred
     }
 
     /// The resource whose home this is.
-    pub(crate) fn home_of(&self) -> Option<&ResourceId> {
-        self.resource().filter(|_| self.pattern.method.is_none() && self.privilege().is_none())
+    pub fn home_of(&self) -> Option<&ResourceId> {
+        self.need.resource().filter(|_| self.pattern.method.is_none() && self.covers())
     }
 }
 
 impl fmt::Display for Route {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?} ", self.pattern.to_string())?;
-        match &self.target {
-            Target::Resource(resource, None) => write!(f, "({})", Shown(resource)),
-            Target::Resource(resource, Some(privilege)) => {
-                write!(f, "({} on {})", Shown(privilege), Shown(resource))
-            }
-            Target::Public => f.write_str("(public)"),
-            Target::Deferred => f.write_str("(deferred)"),
+        match self.need.resource().filter(|_| self.covers()) {
+            Some(resource) => write!(f, "({})", Shown(resource)),
+            None => write!(f, "({})", self.need),
         }
     }
 }

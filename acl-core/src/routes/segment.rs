@@ -61,9 +61,11 @@ impl Segment {
         Ok(Self { part, name: Some(name.into()), written, opaque })
     }
 
-    /// Whether a literal, as written, is more likely a regular expression than a name.
+    /// Whether, as written, it is more likely a regular expression than a name.
     pub(crate) fn looks_like_a_regex(&self) -> bool {
-        let Part::Literal(decoded) = &self.part else { return false };
+        let Part::Literal(decoded) = &self.part else {
+            return self.name.as_ref().is_some_and(|name| name.ends_with('+'));
+        };
         let text = self.written.as_ref().unwrap_or(decoded);
         let class = text.split_once('[').is_some_and(|(_, rest)| rest.contains(']'));
         class

@@ -19,7 +19,7 @@ pub(crate) struct Settings {
     pub(crate) implied: Implied,
     pub(crate) methods: BTreeMap<Method, PrivilegeId>,
     matching: Matching,
-    /// Routes of one shape have one target, and differ in spelling or in parameters' names.
+    /// Routes of one shape have one need, and differ in spelling or in parameters' names.
     routes: IndexMap<Shape, Vec<Route>, RandomState>,
 }
 
@@ -35,7 +35,7 @@ impl Settings {
 
     /// The privileges that methods and routes name.
     pub(crate) fn privileges(&self) -> impl Iterator<Item = &PrivilegeId> {
-        self.methods.values().chain(self.routes().filter_map(Route::privilege))
+        self.methods.values().chain(self.routes().filter_map(|route| route.need.privilege()))
     }
 
     pub(crate) fn matching(&self) -> Matching {
@@ -62,9 +62,33 @@ impl Settings {
     }
 
     pub(crate) fn add_route(&mut self, model: &Model, route: Route) -> Result<(), Error> {
-        route.resource().map(|resource| model.resources.find(resource)).transpose()?;
-        route.privilege().map(|privilege| model.privileges.check(privilege)).transpose()?;
+        route.need.resource().map(|resource| model.resources.find(resource)).transpose()?;
+        route.need.privilege().map(|privilege| model.privileges.check(privilege)).transpose()?;
         self.insert(route)
+    }
+
+    /// Adds a route of the code's, which must not clash with one of the policy's either.
+    pub(crate) fn add_beside(
+        &mut self,
+        policy: &Self,
+        model: &Model,
+        route: Route,
+    ) -> Result<(), Error> {
+        if self.matching < policy.matching {
+            self.set_matching(policy.matching)?;
+        }
+        if self.matching == policy.matching {
+            policy.check_clash(&route)?;
+            return self.add_route(model, route);
+        }
+        self.add_route(model, route)?;
+        self.check_against(policy)
+    }
+
+    /// Whether these routes and the policy's can stand together, matched as these are.
+    pub(crate) fn check_against(&self, policy: &Self) -> Result<(), Error> {
+        let mut both = self.clone();
+        policy.routes().try_for_each(|route| both.insert(route.clone()))
     }
 
     fn insert(&mut self, route: Route) -> Result<(), Error> {
@@ -76,7 +100,7 @@ impl Settings {
         Ok(())
     }
 
-    pub(crate) fn check_clash(&self, route: &Route) -> Result<(), Error> {
+    fn check_clash(&self, route: &Route) -> Result<(), Error> {
         let shape = route.shape(self.matching);
         let mut rival = self.routes.get(&shape).and_then(|alike| alike.first());
         // A file has each pattern once. Any other that stands both for itself and for what is
@@ -86,7 +110,7 @@ impl Settings {
             let mut others = self.routes.get(&Shape { end, ..shape }).into_iter().flatten();
             rival = others.find(|other| other.pattern == route.pattern).or(rival);
         }
-        match rival.filter(|first| first.target != route.target) {
+        match rival.filter(|first| first.need != route.need) {
             Some(first) => {
                 Err(Error::RouteClash { first: first.to_string(), second: route.to_string() })
             }

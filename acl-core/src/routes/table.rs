@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::forks::OddPath;
 use super::homes::derive_homes;
-use super::matched::{Entries, Entry, Matched, Origin};
+use super::matched::{Entries, Entry, Found, Matched, Origin};
 use super::method::{MethodIx, Methods};
 use super::reading::{Departure, PLAIN_SEGMENTS, Reading, Segments, split_plain};
 use super::route::{Matching, Route};
@@ -28,11 +28,16 @@ pub(crate) struct Table {
 impl Table {
     /// Where `code` and `policy` both set an implied role or a method, `code` wins. Where their
     /// routes clash, both must allow.
-    pub(crate) fn new(model: &Model, policy: &Settings, code: &Settings) -> Self {
+    pub(crate) fn new(
+        model: &Model,
+        policy: &Settings,
+        code: &Settings,
+        matching: Matching,
+    ) -> Self {
         let declared = || policy.routes().chain(code.routes());
         let mut table = Self {
             implied: code.implied.or(&policy.implied),
-            matching: policy.matching().max(code.matching()),
+            matching: policy.matching().max(matching),
             methods: Methods::new(model, policy.methods.iter().chain(&code.methods)),
             entries: Vec::new(),
             trie: Trie::default(),
@@ -57,9 +62,8 @@ impl Table {
         let method = method.map_or(MethodIx::ANY, |name| self.methods.number(name));
         let shape = route.shape(self.matching);
         self.trie.insert(&shape, &route.pattern.segments, self.entries.len());
-        let resource = route.resource().and_then(|id| model.resources.get(id));
-        let privilege = route.privilege().and_then(|id| model.privileges.listed(id));
-        self.entries.push(Entry { route, origin, shape, method, resource, privilege });
+        let found = Found::new(model, &route.need);
+        self.entries.push(Entry { route, origin, shape, method, found });
     }
 
     /// Calls `visit` with what matches each reading of the path, until it breaks. A plain path has

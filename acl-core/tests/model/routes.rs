@@ -1,24 +1,32 @@
 //! What the layer asks of a request, with no framework involved.
 
-use acl_core::internal::{Demand, Routed};
-use acl_core::{Acl, All, Error, Format, Roles};
+use std::collections::BTreeSet;
 
-fn table(resources: &str, http: &str) -> Routed {
+use acl_core::internal::{Route, RouteView};
+use acl_core::{Acl, All, Error, Format, Judge, Roles};
+
+fn table(resources: &str, http: &str) -> Judge {
     let text = format!("version: 1\nresources: {{{resources}}}\nhttp: {{{http}}}");
-    Routed::new(Acl::load_str(&text, Format::Yaml).unwrap())
+    Judge::new(Acl::load_str(&text, Format::Yaml).unwrap())
 }
 
 #[track_caller]
-fn assert_needs(table: &Routed, cases: &[(&str, &str)]) {
+fn assert_needs(judge: &Judge, cases: &[(&str, &str)]) {
+    let view = RouteView(judge);
     for (request, expected) in cases {
         let (method, path) = request.split_once(' ').unwrap();
-        let found = table.needs(method, path).map_or("400".into(), |needs| {
-            let word = |need: &acl_core::internal::Need<'_>| match need.demand {
-                Demand::Privilege(to, on) => format!("{}:{}", to.unwrap_or("*"), on.unwrap_or("*")),
-                other => format!("{other:?}").to_lowercase(),
-            };
-            let words: std::collections::BTreeSet<_> = needs.iter().map(word).collect();
-            Vec::from_iter(words).join(" ")
+        let word = |route: Option<&Route>| match route.map(|route| &route.need) {
+            None if judge.acl().is_strict() => "unlisted".to_owned(),
+            Some(need) if need.resource().is_none() => need.to_string(),
+            need => {
+                let to = need.and_then(|need| need.privilege()).or(view.method_privilege(method));
+                let on = need.and_then(|need| need.resource());
+                format!("{}:{}", to.map_or("*", |id| id), on.map_or("*", |id| id))
+            }
+        };
+        let found = view.applying(method, path).map_or("400".into(), |routes| {
+            let words = routes.into_iter().map(|route| word(route.map(|(route, _)| route)));
+            Vec::from_iter(words.collect::<BTreeSet<_>>()).join(" ")
         });
         assert_eq!(found, *expected, "{request}");
     }

@@ -1,7 +1,7 @@
 //! Files that a release has accepted. They are never edited, and must always load.
 
-use acl_core::internal::{Routed, Verdict};
-use acl_core::{Acl, All, Context, Format, Loader, Roles};
+use acl_core::internal::RouteView;
+use acl_core::{Acl, All, Format, Judge, Loader, Outcome, Request, Roles};
 
 pub const V1: [(&str, Format, &str); 3] = [
     ("toml", Format::Toml, include_str!("../fixtures/v1/policy.toml")),
@@ -29,15 +29,11 @@ pub fn content(acl: &Acl) -> Vec<String> {
             Vec::from_iter(acl.privileges())
         )
     ));
-    let routed = Routed::new(acl.clone());
+    let judge = Judge::new(acl.clone());
+    let view = RouteView(&judge);
+    lines.extend(view.routes().map(|(route, shape, _)| format!("{shape:?} {:?}", route.need)));
     lines.extend(
-        routed
-            .routes()
-            .zip(routed.shapes())
-            .map(|((route, _), shape)| format!("{shape:?} {:?}", route.target)),
-    );
-    lines.extend(
-        routed.named_methods().map(|m| format!("{m} {:?}", routed.method_privilege(m.as_str()))),
+        view.named_methods().map(|name| format!("{name} {:?}", view.method_privilege(name))),
     );
     lines.sort();
     lines.dedup();
@@ -56,16 +52,20 @@ fn version_1_means_what_it_always_did_in_every_format() {
         assert!(!acl.is_allowed("staff", "記事", "create"));
         assert!(!acl.is_allowed(["editor", "suspended"], "latest", "read"));
 
-        let (routed, staff) = (Routed::new(acl), Roles::new(["staff"]));
-        for (line, caller, verdict) in [
-            (("GET", "/news/latest"), None, Verdict::Allowed),
-            (("GET", "/assets/a/b"), None, Verdict::Allowed),
-            (("POST", "/invoices/7"), Some(&staff), Verdict::Allowed),
-            (("PATCH", "/news/7"), Some(&staff), Verdict::Denied),
-            (("POST", "/news/7/publish"), Some(&staff), Verdict::Denied),
-            (("DELETE", "/news/latest/7"), None, Verdict::Deferred),
+        let (judge, staff) = (Judge::new(acl), Roles::new(["staff"]));
+        for (line, caller, outcome) in [
+            (("GET", "/news/latest"), None, Outcome::Allowed),
+            (("GET", "/assets/a/b"), None, Outcome::Public),
+            (("POST", "/invoices/7"), Some(&staff), Outcome::Allowed),
+            (("PATCH", "/news/7"), Some(&staff), Outcome::Refused),
+            (("POST", "/news/7/publish"), Some(&staff), Outcome::Refused),
+            (("DELETE", "/news/latest/7"), None, Outcome::Deferred),
         ] {
-            assert_eq!(routed.verdict(line, caller, &Context::new()), verdict, "{line:?}");
+            assert_eq!(
+                judge.decide(Request::new(line.0, line.1).with_caller(caller)).outcome(),
+                outcome,
+                "{line:?}"
+            );
         }
     }
 }

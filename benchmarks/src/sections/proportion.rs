@@ -1,7 +1,6 @@
 //! How the middleware's decision grows with the table, the path and the caller.
 
-use acl_core::internal::{Routed, Verdict};
-use acl_core::{Context, Roles};
+use acl_core::{Judge, Outcome, Request, Roles};
 
 use crate::http::api::Api;
 use crate::plan::Plan;
@@ -16,16 +15,16 @@ fn show(what: &str, mut sample: impl FnMut(usize) -> f64) {
 
 pub fn run() {
     heading("Proportion", &["From, to", "Small", "Large", "Ratio"]);
-    let (context, writer) = (Context::new(), Roles::new(["writer"]));
-    let judge = |policy: &Routed, line: (&str, &str), caller: &Roles| {
-        policy.verdict(line, Some(caller), &context)
+    let writer = Roles::new(["writer"]);
+    let judge = |policy: &Judge, line: (&str, &str), caller: &Roles| {
+        policy.decide(Request::new(line.0, line.1).with_caller(caller)).outcome()
     };
 
     let calls = Api::generated(100).calls;
-    let tables = [100, 100_000].map(|routes| Routed::new(Api::generated(routes).acl));
+    let tables = [100, 100_000].map(|routes| Judge::new(Api::generated(routes).acl));
     show("100 routes, 100,000", |size| {
         each(passes(100, &calls), |call| {
-            assert_eq!(judge(&tables[size], (&call.method, &call.path), &writer), Verdict::Allowed);
+            assert_eq!(judge(&tables[size], (&call.method, &call.path), &writer), Outcome::Allowed);
         })
     });
 
@@ -36,19 +35,19 @@ pub fn run() {
         let paths = [6_500, 65_000].map(|bytes| format!("/api{}", part.repeat(bytes / part.len())));
         show(&format!("{what} of 6,500 bytes, 65,000"), |size| {
             each(0..10, |_| {
-                assert_eq!(judge(&tables[0], ("GET", &paths[size]), &writer), Verdict::Allowed)
+                assert_eq!(judge(&tables[0], ("GET", &paths[size]), &writer), Outcome::Allowed)
             })
         });
     }
 
     // No role is allowed, so every one is judged.
     let plan = Plan::groups(1_000);
-    let policy = Routed::new(plan.build());
+    let policy = Judge::new(plan.build());
     let callers =
         [1_000, 10_000].map(|held| plan.roles.iter().rev().take(held).map(|role| role.0).collect());
     show("A caller with 1,000 roles, 10,000", |size| {
         each(0..10, |_| {
-            assert_eq!(judge(&policy, ("POST", "/data0"), &callers[size]), Verdict::Denied)
+            assert_eq!(judge(&policy, ("POST", "/data0"), &callers[size]), Outcome::Refused)
         })
     });
 }

@@ -9,8 +9,9 @@ use crate::policy::draft::DraftHttp;
 use crate::policy::report::{At, Report};
 use crate::routes::homes::derive_homes;
 use crate::routes::method::Method;
+use crate::routes::need::{Kind, Need, public};
 use crate::routes::pattern::Pattern;
-use crate::routes::route::{Matching, Route, Target};
+use crate::routes::route::{Matching, Route};
 
 pub(super) fn add(acl: &mut Acl, draft: &DraftHttp<'_>, report: &mut Report<'_>) {
     let (model, http) = (&acl.engine.model, &mut acl.http);
@@ -36,21 +37,23 @@ pub(super) fn add(acl: &mut Acl, draft: &DraftHttp<'_>, report: &mut Report<'_>)
         let resource = report.resource(model, resource).and_then(|at| model.resources.id(at));
         let privilege =
             privilege.map_or(Some(None), |word| report.privilege(model, word).map(Some));
-        let target = resource.cloned().zip(privilege);
+        let need = resource.cloned().zip(privilege);
         routes.push((
             pattern,
-            target.map(|(resource, privilege)| Target::Resource(resource, privilege)),
+            need.map(|(resource, privilege)| Need::of_pattern(resource, privilege)),
         ));
     }
-    routes.extend(draft.public.iter().map(|&pattern| (pattern, Some(Target::Public))));
-    routes.extend(draft.deferred.iter().map(|&pattern| (pattern, Some(Target::Deferred))));
+    routes.extend(draft.public.iter().map(|&pattern| (pattern, Some(public()))));
+    routes.extend(
+        draft.deferred.iter().map(|&pattern| (pattern, Some(Need::of_kind(Kind::Deferred)))),
+    );
     routes.sort_by_key(|(pattern, _)| pattern.at);
 
     let mut first_of_shape = HashMap::default();
-    for (word, target) in routes {
+    for (word, need) in routes {
         let pattern = Pattern::parse(word.text).map_err(|error| report.add(word.at, error));
-        let Some((pattern, target)) = pattern.ok().zip(target) else { continue };
-        let route = Route { pattern, target };
+        let Some((pattern, need)) = pattern.ok().zip(need) else { continue };
+        let route = Route { pattern, need };
         let first = *first_of_shape.entry(route.shape(http.matching())).or_insert(word.at);
         if let Err(error) = http.add_route(model, route) {
             report.add_with(word.at, |report| match report.line_of(first) {

@@ -29,7 +29,7 @@ fn a_refusal_is_a_problem_document_that_reveals_nothing() {
     let app = refusing(Layer::new(newsroom()));
     for line in REFUSED {
         for (request, status, title, challenge) in [
-            (call(line), 401, "Unauthorized", Some("Bearer")),
+            (call(line), 401, "Unauthorized", Some("Bearer realm=\"api\"")),
             (call(line).by(""), 403, "Forbidden", None),
             (call(&format!("{line}/..")), 400, "Bad Request", None),
         ] {

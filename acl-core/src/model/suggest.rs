@@ -5,6 +5,15 @@ const LONGEST: usize = 100;
 
 /// `; did you mean "x"?` for the candidate nearest to `name`, or nothing if none is near.
 pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    nearest_name(name, candidates)
+        .map(|near| format!("; did you mean {near:?}?"))
+        .unwrap_or_default()
+}
+
+pub(crate) fn nearest_name<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let name = name.trim().to_lowercase();
     let reach = (name.chars().count() / 3).clamp(1, 3);
     candidates
@@ -13,6 +22,5 @@ pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str
         .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= reach)
         .min()
-        .map(|(_, nearest)| format!("; did you mean {nearest:?}?"))
-        .unwrap_or_default()
+        .map(|(_, nearest)| nearest)
 }

@@ -1,0 +1,60 @@
+//! The part of an adapter's `Routes` that belongs to no framework.
+
+use std::fmt;
+
+use super::builder::Builder;
+use super::entrance::Gate;
+use super::framework::Framework;
+use crate::routes::guarded::GuardedRoute;
+use crate::routes::need::Need;
+
+/// Guarded routes, each with its gate.
+pub struct RouteList<F: Framework> {
+    routes: Vec<GuardedRoute>,
+    gates: Vec<Gate<F>>,
+}
+
+impl<F: Framework> RouteList<F> {
+    /// Lists a route, and gives the gate to put before its handler.
+    pub fn add(&mut self, method: Option<&str>, path: &str, needs: Vec<Need>) -> Gate<F> {
+        let gate = Gate::pending();
+        self.routes.push(GuardedRoute { method: method.map(Box::from), path: path.into(), needs });
+        self.gates.push(gate.clone());
+        gate
+    }
+
+    /// Lists a service that takes everything below `prefix`.
+    pub fn add_mount(&mut self, prefix: &str, needs: Vec<Need>) -> Gate<F> {
+        self.add(None, &format!("{}/*", prefix.trim_end_matches('/')), needs)
+    }
+
+    /// Lists other routes, with `full` making their paths.
+    pub fn append(&mut self, other: Self, full: impl Fn(&str) -> String) {
+        let moved = |route: GuardedRoute| GuardedRoute { path: full(&route.path), ..route };
+        self.routes.extend(other.routes.into_iter().map(moved));
+        self.gates.extend(other.gates);
+    }
+
+    /// The routes, in the order of their listing.
+    pub fn routes(&self) -> &[GuardedRoute] {
+        &self.routes
+    }
+
+    /// Puts the policy behind every gate, or stops the program with every mistake.
+    #[track_caller]
+    pub fn guard(self, builder: Builder<F>) {
+        builder.guard(self.routes, &self.gates);
+    }
+}
+
+impl<F: Framework> Default for RouteList<F> {
+    fn default() -> Self {
+        Self { routes: Vec::new(), gates: Vec::new() }
+    }
+}
+
+impl<F: Framework> fmt::Debug for RouteList<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.routes.iter().map(ToString::to_string)).finish()
+    }
+}

@@ -1,0 +1,148 @@
+//! A policy's rules, as its searches meet them.
+
+use crate::acl::Acl;
+use crate::decision::combine::Combine;
+use crate::decision::engine::applies;
+use crate::decision::search::search;
+use crate::decision::{
+    arguments::Who, check::Check, context::Context, explanation::Explanation, roles::Roles,
+};
+use crate::error::Error;
+use crate::judge::hints;
+use crate::model::condition::Condition;
+use crate::model::id::Resource;
+use crate::model::index::{PrivilegeIx, ResourceIx};
+use crate::model::roles::RoleRef;
+use crate::model::rule::{Effect, Rule};
+use crate::model::slots::Hit;
+
+/// The name of the built-in condition.
+pub const OWNER: &str = crate::decision::conditions::OWNER;
+
+/// A role of one policy, looked up once for many searches.
+#[derive(Debug, Clone, Copy)]
+pub struct RoleKey(RoleRef);
+
+impl RoleKey {
+    /// All roles.
+    pub const ALL: Self = Self(RoleRef::ALL);
+}
+
+/// A resource and a privilege of one policy, looked up once for many searches.
+#[derive(Debug, Clone, Copy)]
+pub struct PlaceKey(ResourceIx, PrivilegeIx);
+
+impl PlaceKey {
+    /// The same resource, with a privilege that no rule names.
+    #[must_use]
+    pub fn unnamed(self) -> Self {
+        Self(self.0, PrivilegeIx::UNNAMED)
+    }
+}
+
+/// A rule that a search meets.
+#[derive(Debug, Clone, Copy)]
+pub struct Step<'a>(Hit<'a>);
+
+/// Tells a rule from the others of its policy.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct StepId(usize, usize, usize);
+
+impl<'a> Step<'a> {
+    /// Its identity.
+    pub fn id(self) -> StepId {
+        StepId(self.0.role.get(), self.0.resource.get(), self.0.slot.privilege.get())
+    }
+
+    /// Whether it is this role's own rule.
+    pub fn is_for(self, role: RoleKey) -> bool {
+        self.0.role == role.0.index
+    }
+
+    /// Whether both are on one resource.
+    pub fn is_beside(self, other: Self) -> bool {
+        self.0.resource == other.0.resource
+    }
+
+    /// Its effect.
+    pub fn effect(self) -> Effect {
+        self.0.slot.effect
+    }
+
+    /// Its condition.
+    pub fn condition(self) -> Option<&'a Condition> {
+        self.0.slot.condition.as_deref()
+    }
+
+    /// Whether it overrides the other roles that a caller holds.
+    pub fn vetoes(self, combine: Combine) -> bool {
+        combine.vetoes(self.0)
+    }
+}
+
+/// Whether a rule applies when `named` answers for each condition; `None` is failure.
+pub fn applies_when(
+    effect: Effect,
+    condition: &Condition,
+    mut named: impl FnMut(&str) -> Option<bool>,
+) -> bool {
+    applies(effect, condition.0.evaluate(&mut named))
+}
+
+/// The rules of a policy, as its searches meet them.
+#[derive(Debug, Clone, Copy)]
+pub struct Searcher<'a>(pub &'a Acl);
+
+impl<'a> Searcher<'a> {
+    /// Looks up a role.
+    pub fn role(self, id: &str) -> Option<RoleKey> {
+        self.0.engine.model.roles.get(id).map(RoleKey)
+    }
+
+    /// Looks up a resource and a privilege; `None` is all.
+    pub fn place(self, resource: Option<&str>, privilege: Option<&str>) -> Option<PlaceKey> {
+        self.0.engine.known_place(resource, privilege).map(|(on, to)| PlaceKey(on, to))
+    }
+
+    /// Offers each rule that bears on the question to `take`, in order, until it returns `true`.
+    pub fn search(self, role: RoleKey, place: PlaceKey, mut take: impl FnMut(Step<'a>) -> bool) {
+        search(&self.0.engine.model, role.0, place.0, place.1, |hit| take(Step(hit)));
+    }
+
+    /// Every rule.
+    pub fn steps(self) -> impl Iterator<Item = Step<'a>> {
+        self.0.engine.model.slots.iter().map(Step)
+    }
+
+    /// The rule with its names.
+    pub fn rule(self, step: Step<'_>) -> Rule {
+        self.0.engine.model.rule(step.0)
+    }
+
+    /// Explains a check for a caller, or with `None` for one who has not signed in.
+    pub fn explain(
+        self,
+        caller: Option<&Roles>,
+        resource: Option<&dyn Resource>,
+        privilege: Option<&str>,
+        context: &Context,
+    ) -> Result<Explanation, Error> {
+        let (who, target) =
+            (caller.map_or(Who::Nobody, Who::Held), resource.map(|it| (it.resource_id(), it)));
+        Explanation::of(
+            &self.0.engine,
+            &Check { who, target, privilege, facts: context },
+            &self.0.http.implied,
+        )
+    }
+
+    /// The clause of the audit log that names a caller's unknown roles.
+    pub fn ignored_roles(self, caller: &Roles) -> Option<String> {
+        hints::ignored_roles(&self.0.engine.model, caller)
+    }
+
+    /// Whether the policy declares its privileges.
+    pub fn declares_privileges(self) -> bool {
+        self.0.engine.model.privileges.declared.is_some()
+    }
+}

@@ -1,0 +1,364 @@
+//! Matches a request, and decides each of its needs.
+
+use std::any::{Any, TypeId};
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
+
+use super::decision::{Decision, Reason, Source};
+use super::request::Request;
+use crate::acl::Acl;
+use crate::decision::arguments::Who;
+use crate::decision::check::{Ambiguous, Check, Facts, Target};
+use crate::decision::context::Context;
+use crate::error::IdKind;
+use crate::model::id::{PrivilegeId, ResourceId};
+use crate::model::index::{PrivilegeIx, ResourceIx};
+use crate::routes::guarded::GuardedRoute;
+use crate::routes::matched::{Entry, Found, Matched};
+use crate::routes::method::MethodIx;
+use crate::routes::need::{Kind, Need, Wanted};
+use crate::routes::reading::Departure;
+use crate::routes::route::Matching;
+use crate::routes::settings::Settings;
+use crate::routes::table::Table;
+
+/// Decides requests by one version of a policy, with no framework. The adapters and the `acl`
+/// command decide with it too. [`SharedAcl::judge`](crate::SharedAcl::judge) gives the current one.
+///
+/// ```
+/// use acl_core::{Acl, Judge, RefusalKind, Request, Roles};
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("staff")?.add_resource("news")?.allow("staff", "news", "read")?;
+/// let (judge, staff) = (Judge::new(acl), Roles::new(["staff"]));
+///
+/// assert!(judge.decide(Request::new("GET", "/news/7").with_caller(&staff)).is_allowed());
+/// let decision = judge.decide(Request::new("GET", "/news/7"));
+/// assert_eq!(decision.refusal(), Some(RefusalKind::Unauthenticated));
+/// assert!(decision.to_string().contains("no rule allows it"));
+/// # Ok::<(), acl_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Judge {
+    pub(crate) acl: Arc<Acl>,
+    pub(crate) table: Table,
+    code: Arc<CodeSettings>,
+    /// For each need of each guarded route.
+    found: Vec<Vec<Found>>,
+}
+
+/// What an application's code adds to the policy's `[http]`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct CodeSettings {
+    pub(crate) http: Settings,
+    /// Whatever the policy says, matching is at least this strict.
+    pub(crate) matching: Matching,
+    /// Defer all routes but the public ones and those that name a privilege.
+    pub(crate) defer_all: bool,
+    pub(crate) routes: Vec<GuardedRoute>,
+}
+
+impl Judge {
+    /// Builds the policy's route table, so make one for many requests.
+    pub fn new(acl: impl Into<Arc<Acl>>) -> Self {
+        Self::with_settings(acl.into(), Arc::default())
+    }
+
+    pub(crate) fn with_settings(acl: Arc<Acl>, code: Arc<CodeSettings>) -> Self {
+        let model = &acl.engine.model;
+        let look_up =
+            |route: &GuardedRoute| route.needs.iter().map(|it| Found::new(model, it)).collect();
+        let found = code.routes.iter().map(look_up).collect();
+        Self { table: Table::new(model, &acl.http, &code.http, code.matching), found, code, acl }
+    }
+
+    /// The policy, for further checks within a request.
+    pub fn acl(&self) -> &Acl {
+        &self.acl
+    }
+
+    /// Decides a request under every reading of its path. It logs nothing: see [`Decision::log`].
+    #[inline]
+    pub fn decide<'a>(&'a self, request: Request<'a>) -> Decision<'a> {
+        let mut decision = Decision::new(&self.acl, request, Source::Method);
+        match self.guarded(&request) {
+            Some((route, found)) => _ = self.decide_guarded(&mut decision, route, found),
+            None => self.decide_by_path(&mut decision),
+        }
+        decision
+    }
+
+    /// The request's guarded route, unless that leaves it to the patterns.
+    #[inline]
+    pub(crate) fn guarded(&self, request: &Request<'_>) -> Option<(&GuardedRoute, &[Found])> {
+        let (route, found) = request.route.map(|at| (&self.code.routes[at], &*self.found[at]))?;
+        route.needs.iter().all(|need| need.kind != Kind::ByPath).then_some((route, found))
+    }
+
+    /// The privileges that methods, patterns and guarded routes name.
+    pub(crate) fn privileges_of_routes(&self) -> impl Iterator<Item = &PrivilegeId> {
+        let needs = self.table.entries.iter().map(|entry| &entry.route.need);
+        let needs = needs.chain(self.code.routes.iter().flat_map(|route| &route.needs));
+        self.table.methods.privileges().chain(needs.filter_map(Need::privilege))
+    }
+
+    #[inline]
+    pub(crate) fn method(&self, request: &Request<'_>) -> MethodIx {
+        if request.websocket { MethodIx::GET } else { self.table.methods.get(request.method) }
+    }
+
+    #[inline]
+    fn decide_guarded<'a>(
+        &'a self,
+        decision: &mut Decision<'a>,
+        route: &'a GuardedRoute,
+        found: &[Found],
+    ) -> ControlFlow<()> {
+        decision.source = Source::Route(route);
+        let (method, context) = (self.method(&decision.request), decision.request.context);
+        route.needs.iter().zip(found).try_for_each(|(need, &found)| {
+            if need.is_public() {
+                decision.settle(Reason::Public);
+                return Continue(());
+            }
+            self.check_need(decision, Some((need, found)), method, context)
+        })
+    }
+
+    fn decide_by_path<'a>(&'a self, decision: &mut Decision<'a>) {
+        let mut checked = false;
+        let mut decide = |decision: &mut Decision<'a>,
+                          entry: Option<&'a Entry>,
+                          method,
+                          facts: &dyn Facts| {
+            let kind = entry.map_or(Kind::Privilege, |entry| entry.route.need.kind);
+            let named = entry.filter(|entry| entry.route.need.privilege().is_some());
+            let source = |entry: Option<&'a Entry>| {
+                entry.map_or(Source::Method, |it| Source::Pattern(&it.route))
+            };
+            let (source, reason) = match kind {
+                _ if entry.is_none() && self.table.matching == Matching::Strict => {
+                    decision.settle(Reason::Unlisted);
+                    return Break(());
+                }
+                Kind::Public => (source(entry), Reason::Public),
+                Kind::Deferred => (source(entry), Reason::Deferred),
+                _ if self.code.defer_all && named.is_none() => (Source::Method, Reason::Deferred),
+                _ => {
+                    (checked, decision.source) = (true, source(named));
+                    let need = entry.map(|entry| (&entry.route.need, entry.found));
+                    return self.check_need(decision, need, method, facts);
+                }
+            };
+            // A check says more than a deferral, and that more than a public route.
+            let defers = matches!(reason, Reason::Deferred);
+            if !checked && (defers || !decision.deferred) {
+                decision.source = source;
+                decision.settle(reason);
+            }
+            decision.deferred |= defers;
+            Continue(())
+        };
+        let method = self.method(&decision.request);
+        self.for_each_reading(decision, method, |decision, matched, facts| {
+            or_none(matched.applying()).try_for_each(|entry| decide(decision, entry, method, facts))
+        });
+        // What a policy says of CONNECT by name holds for a WebSocket too.
+        if decision.request.websocket && decision.passes() {
+            let method = self.table.methods.get(decision.request.method);
+            let has_privilege = self.table.methods.privilege(method).0.is_some();
+            let names_it = |entry: &Option<&Entry>| {
+                has_privilege
+                    || (method != MethodIx::ANY && entry.is_some_and(|it| it.method == method))
+            };
+            self.for_each_reading(decision, method, |decision, matched, facts| {
+                let mut entries = or_none(matched.applying()).filter(names_it);
+                entries.try_for_each(|entry| decide(decision, entry, method, facts))
+            });
+        }
+    }
+
+    /// Decides what an annotation needs.
+    pub(crate) fn decide_annotation<'a>(
+        &'a self,
+        request: Request<'a>,
+        need: &'a Need,
+    ) -> Decision<'a> {
+        let privilege = need.privilege().map(|id| id.as_str());
+        let mut decision = Decision::new(&self.acl, request, Source::Annotation);
+        self.within(&mut decision, |decision, matched, facts| {
+            let resources: Vec<_> = match (matched, self.guarded(&request)) {
+                _ if need.resource.is_some() => vec![need.resource()],
+                (Some(matched), _) => self.annotated(matched).collect(),
+                (_, route) => {
+                    let needs = route.into_iter().flat_map(|(route, _)| &route.needs);
+                    needs.filter_map(Need::resource).map(Some).collect()
+                }
+            };
+            if resources.is_empty() {
+                decision.settle(Reason::NoResource);
+                return Break(());
+            }
+            let mut targets = resources.into_iter().map(|id| id.map(|id| (id.as_str(), id as _)));
+            targets.try_for_each(|target| self.check_ids(decision, target, privilege, facts))
+        });
+        decision
+    }
+
+    /// The resources that an annotation means where it names none; `None` is all.
+    pub(crate) fn annotated<'a>(
+        &self,
+        matched: &Matched<'a, '_>,
+    ) -> impl Iterator<Item = Option<&'a ResourceId>> {
+        let resources =
+            matched.naming_resources().into_iter().filter_map(|it| it.route.need.resource());
+        or_none(resources).filter(|id| id.is_some() || self.table.matching == Matching::Covering)
+    }
+
+    /// Decides a handler's own check.
+    pub(crate) fn decide_check<'a>(
+        &'a self,
+        request: Request<'a>,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+    ) -> Decision<'a> {
+        let mut decision = Decision::new(&self.acl, request, Source::Handler);
+        self.within(&mut decision, |decision, _, facts| {
+            self.check_ids(decision, target, privilege, facts)
+        });
+        decision
+    }
+
+    /// Visits the surroundings that a check inside a request has: its guarded route's, or those of
+    /// each reading of its path.
+    pub(crate) fn within<'a>(
+        &'a self,
+        decision: &mut Decision<'a>,
+        mut visit: impl FnMut(
+            &mut Decision<'a>,
+            Option<&Matched<'a, '_>>,
+            &dyn Facts,
+        ) -> ControlFlow<()>,
+    ) {
+        let request = decision.request;
+        if self.guarded(&request).is_some() {
+            let _ = visit(decision, None, request.context);
+        } else {
+            let visit = |decision: &mut _, matched: &Matched<'a, '_>, facts: &dyn Facts| {
+                visit(decision, Some(matched), facts)
+            };
+            self.for_each_reading(decision, self.method(&request), visit);
+        }
+    }
+
+    /// Goes on until `visit` breaks, which it does with a refusal.
+    #[inline]
+    fn for_each_reading<'a>(
+        &'a self,
+        decision: &mut Decision<'a>,
+        method: MethodIx,
+        mut visit: impl FnMut(&mut Decision<'a>, &Matched<'a, '_>, &dyn Facts) -> ControlFlow<()>,
+    ) {
+        let Request { path, other_path, context, .. } = decision.request;
+        for path in std::iter::once(path).chain(other_path) {
+            let mut flow = Continue(());
+            let read = self.table.resolve(method, path, |matched| {
+                flow = visit(decision, matched, &Surroundings { matched, context });
+                if flow.is_break() && matched.reading.departure != Departure::None {
+                    decision.reading = Some(matched.reading.to_string().into());
+                }
+                flow
+            });
+            if let Err(fault) = read {
+                return decision.settle(Reason::BadPath(fault));
+            }
+            if flow.is_break() {
+                return;
+            }
+        }
+    }
+
+    /// Checks a route's need, or with none, the method's privilege on all resources.
+    #[inline]
+    fn check_need<'a>(
+        &'a self,
+        decision: &mut Decision<'a>,
+        need: Option<(&'a Need, Found)>,
+        method: MethodIx,
+        facts: &dyn Facts,
+    ) -> ControlFlow<()> {
+        let mut found = need.map_or(Found::ALL, |(_, found)| found);
+        let privilege = match need.map(|(need, _)| &need.privilege) {
+            Some(Wanted::Named(id)) => Some(id),
+            Some(Wanted::AllAtOnce) => None,
+            Some(Wanted::OfMethod) | None => {
+                let (id, index) = self.table.methods.privilege(method);
+                found.privilege = Some(index);
+                id
+            }
+        };
+        let target = need.and_then(|(need, _)| need.resource()).map(|id| (id.as_str(), id as _));
+        self.check(decision, target, privilege.map(|id| id.as_str()), found, facts)
+    }
+
+    fn check_ids<'a>(
+        &'a self,
+        decision: &mut Decision<'a>,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+        facts: &dyn Facts,
+    ) -> ControlFlow<()> {
+        let model = &self.acl.engine.model;
+        let found = Found {
+            resource: target.map_or(Some(ResourceIx::ALL), |(id, _)| model.resources.get(id)),
+            privilege: privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.listed(id)),
+        };
+        self.check(decision, target, privilege, found, facts)
+    }
+
+    #[inline]
+    fn check<'a>(
+        &'a self,
+        decision: &mut Decision<'a>,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+        found: Found,
+        facts: &dyn Facts,
+    ) -> ControlFlow<()> {
+        (decision.resource, decision.privilege) = (target.map(|(id, _)| id), privilege);
+        decision.reason = match (found.resource, found.privilege) {
+            (None, _) => Reason::Unknown(IdKind::Resource),
+            (_, None) => Reason::Unknown(IdKind::Privilege),
+            (Some(on), Some(to)) => {
+                let who = decision.request.caller.map_or(Who::Nobody, Who::Held);
+                let check = Check { who, target, privilege, facts };
+                let failure = &mut decision.failure;
+                let hit = self.acl.engine.decide(&check, (on, to), &self.table.implied, failure);
+                hit.map_or(Reason::Unknown(IdKind::Role), Reason::Rule)
+            }
+        };
+        if decision.passes() { Continue(()) } else { Break(()) }
+    }
+}
+
+/// The items, or a lone `None` if there are none.
+#[inline]
+pub(crate) fn or_none<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = Option<T>> {
+    let mut items = items.fuse();
+    std::iter::once(items.next()).chain(items.map(Some))
+}
+
+struct Surroundings<'a> {
+    matched: &'a Matched<'a, 'a>,
+    context: &'a Context,
+}
+
+impl Facts for Surroundings<'_> {
+    fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
+        self.matched.param(name)?.map_or_else(|| self.context.param(name), |value| Ok(Some(value)))
+    }
+
+    fn value(&self, wanted: TypeId) -> Option<&dyn Any> {
+        self.context.value(wanted)
+    }
+}

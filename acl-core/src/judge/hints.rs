@@ -1,0 +1,64 @@
+//! The parts of a refusal's message that say what to mend.
+
+use super::request::Request;
+use crate::decision::roles::Roles;
+use crate::error::IdKind;
+use crate::model::Model;
+use crate::model::suggest::{did_you_mean, nearest_name};
+
+/// Anyone can cause a refusal, so wording one compares a bounded number of names.
+const COMPARED: usize = 512;
+const ROLES_EXAMINED: usize = 32;
+const ROLES_LISTED: usize = 8;
+
+pub(crate) fn ignored_roles(model: &Model, caller: &Roles) -> Option<String> {
+    let roles = &model.roles;
+    let mut unknown = caller.iter().filter(|id| roles.get(id).is_none());
+    let near = |id: &str| {
+        // Identity providers send `/staff`, `ROLE_STAFF` and `app:staff`.
+        let tail = id.rsplit(['/', ':', '\\']).next().unwrap_or(id);
+        let tail = tail.strip_prefix("ROLE_").unwrap_or(tail);
+        let plain =
+            [tail.to_owned(), tail.to_lowercase()].into_iter().find(|id| roles.get(id).is_some());
+        let known = roles.iter().map(|(_, id)| id.as_str()).take(COMPARED);
+        plain.or_else(|| nearest_name(id, known).map(str::to_owned))
+    };
+    let mut ignored: Vec<_> =
+        unknown.by_ref().take(ROLES_EXAMINED).map(|id| (id, near(id))).collect();
+    ignored.sort_by_key(|(_, near)| near.is_none());
+    let more = (ignored.len() + unknown.count()).saturating_sub(ROLES_LISTED);
+    let listed = ignored.iter().take(ROLES_LISTED).map(|(id, near)| match near {
+        Some(near) => format!("{id:?} (did you mean {near:?}?)"),
+        None => format!("{id:?}"),
+    });
+    let listed: Vec<_> = listed.chain((more > 0).then(|| format!("and {more} more"))).collect();
+    (!listed.is_empty()).then(|| format!("roles ignored as unknown: {}", listed.join(", ")))
+}
+
+pub(super) fn nearest(model: &Model, kind: IdKind, id: &str) -> String {
+    match (kind, &model.privileges.declared) {
+        (IdKind::Resource, _) => {
+            did_you_mean(id, model.resources.iter().map(|(_, id)| &**id).take(COMPARED))
+        }
+        (_, Some(declared)) => did_you_mean(id, declared.iter().map(|id| &**id).take(COMPARED)),
+        (_, None) => did_you_mean(id, model.privileges_in_rules().map(|id| &**id).take(COMPARED)),
+    }
+}
+
+pub(super) fn unnamed_privilege(model: &Model, id: &str) -> Option<String> {
+    (model.privileges.declared.is_none() && !model.names_privilege(id))
+        .then(|| format!("no rule names that privilege{}", nearest(model, IdKind::Privilege, id)))
+}
+
+pub(super) fn rewritten(path: &str, other: &str) -> String {
+    format!(
+        "the path was rewritten between {other:?} and {path:?}, and either may be the one that is \
+         routed, so both must be allowed (rewrite outside every router, or use `Routes`)"
+    )
+}
+
+pub(super) fn line_to_add(request: &Request<'_>) -> String {
+    let method = if request.websocket || request.method == "HEAD" { "GET" } else { request.method };
+    let pattern = format!("{method} {}", request.path);
+    format!("no strict route matches; to list it, add {pattern:?} = \"RESOURCE\" to [http.routes]")
+}

@@ -1,0 +1,55 @@
+use crate::decision::context::Context;
+use crate::decision::roles::Roles;
+
+/// An HTTP request, as a [`Judge`](crate::Judge) sees it.
+#[derive(Debug, Clone, Copy)]
+#[must_use]
+pub struct Request<'a> {
+    pub(crate) method: &'a str,
+    pub(crate) path: &'a str,
+    /// After a rewrite, another path that may be the one routed.
+    pub(crate) other_path: Option<&'a str>,
+    pub(crate) websocket: bool,
+    pub(crate) caller: Option<&'a Roles>,
+    pub(crate) context: &'a Context,
+    /// The number of the guarded route that the framework has matched.
+    pub(crate) route: Option<usize>,
+}
+
+impl<'a> Request<'a> {
+    /// A request by a caller who has not signed in. `path` is as sent, not decoded, from its
+    /// leading slash; a query is ignored.
+    pub fn new(method: &'a str, path: &'a str) -> Self {
+        Self::of_line(method, path.split(['?', '#']).next().unwrap_or_default())
+    }
+
+    #[inline]
+    pub(crate) fn of_line(method: &'a str, path: &'a str) -> Self {
+        let context = Context::empty();
+        Self {
+            method,
+            path,
+            other_path: None,
+            websocket: false,
+            caller: None,
+            context,
+            route: None,
+        }
+    }
+
+    /// Says who is calling: `&Roles`, or an `Option` of it.
+    pub fn with_caller(self, caller: impl Into<Option<&'a Roles>>) -> Self {
+        Self { caller: caller.into(), ..self }
+    }
+
+    /// Gives conditions a context. A parameter of the matching pattern wins over one of its own.
+    pub fn with_context(self, context: &'a Context) -> Self {
+        Self { context, ..self }
+    }
+
+    /// Marks a CONNECT as the opening of a WebSocket over HTTP/2, which is judged as the GET that
+    /// it stands for.
+    pub fn websocket(self) -> Self {
+        Self { websocket: self.method == "CONNECT", ..self }
+    }
+}

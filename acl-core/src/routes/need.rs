@@ -1,0 +1,126 @@
+//! What a route or an annotation asks of a request.
+
+use std::fmt;
+
+use crate::decision::arguments::PrivilegeArg;
+use crate::error::Error;
+use crate::model::id::{PrivilegeId, Resource, ResourceId};
+use crate::model::shown::Shown;
+
+/// What a route asks of its requests. [`on`], [`public`] and [`by_path`] make one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[must_use = "a need guards nothing until it is given to a route"]
+pub struct Need {
+    pub(crate) kind: Kind,
+    /// `None` in an annotation is the route's.
+    pub(crate) resource: Option<ResourceId>,
+    pub(crate) privilege: Wanted,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Public,
+    Deferred,
+    ByPath,
+    Privilege,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    OfMethod,
+    AllAtOnce,
+    Named(PrivilegeId),
+}
+
+/// The privilege of the request's method, on this resource. It panics if the id is empty or `"*"`.
+#[track_caller]
+pub fn on(resource: impl Resource) -> Need {
+    Need::of_kind(Kind::Privilege).with_resource(resource.resource_id())
+}
+
+/// Nothing: anyone may make the request.
+pub fn public() -> Need {
+    Need::of_kind(Kind::Public)
+}
+
+/// Whatever the policy's patterns ask of the path, as under the middleware. For a mounted service
+/// or a fallback whose parts differ.
+pub fn by_path() -> Need {
+    Need::of_kind(Kind::ByPath)
+}
+
+/// A mistake here is in the program's text, so it stops the program as axum's own do.
+#[track_caller]
+fn well_formed<T>(id: Result<T, Error>) -> T {
+    match id {
+        Ok(id) => id,
+        Err(error) => panic!("cannot set up `require` or `on`: {error}"),
+    }
+}
+
+impl Need {
+    pub(crate) fn of_kind(kind: Kind) -> Self {
+        Self { kind, resource: None, privilege: Wanted::OfMethod }
+    }
+
+    /// For a pattern; with no privilege, the method's.
+    pub(crate) fn of_pattern(resource: ResourceId, privilege: Option<PrivilegeId>) -> Self {
+        let privilege = privilege.map_or(Wanted::OfMethod, Wanted::Named);
+        Self { kind: Kind::Privilege, resource: Some(resource), privilege }
+    }
+
+    /// As [`Self::of_pattern`], checking the form of both ids.
+    pub(crate) fn of_ids(resource: &str, privilege: Option<&str>) -> Result<Self, Error> {
+        Ok(Self::of_pattern(
+            ResourceId::new(resource)?,
+            privilege.map(PrivilegeId::new).transpose()?,
+        ))
+    }
+
+    /// For `require`; `None` is every privilege at once.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn of_privilege(privilege: impl PrivilegeArg) -> Self {
+        let id = well_formed(privilege.wanted().map(PrivilegeId::new).transpose());
+        Self {
+            privilege: id.map_or(Wanted::AllAtOnce, Wanted::Named),
+            ..Self::of_kind(Kind::Privilege)
+        }
+    }
+
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn with_resource(self, resource: impl Resource) -> Self {
+        Self { resource: Some(well_formed(ResourceId::new(resource.resource_id()))), ..self }
+    }
+
+    /// Whether anyone may make the request.
+    pub fn is_public(&self) -> bool {
+        self.kind == Kind::Public
+    }
+
+    /// The resource, if it names one.
+    pub fn resource(&self) -> Option<&ResourceId> {
+        self.resource.as_ref()
+    }
+
+    /// The privilege, if it names one in place of the method's.
+    pub fn privilege(&self) -> Option<&PrivilegeId> {
+        if let Wanted::Named(id) = &self.privilege { Some(id) } else { None }
+    }
+}
+
+/// Reads `publish on news`, or `public`.
+impl fmt::Display for Need {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.kind, &self.privilege) {
+            (Kind::Public, _) => f.write_str("public"),
+            (Kind::Deferred, _) => f.write_str("deferred"),
+            (Kind::ByPath, _) => f.write_str("by path"),
+            (_, Wanted::OfMethod) => f.write_str("the method's privilege"),
+            (_, Wanted::AllAtOnce) => f.write_str("all privileges"),
+            (_, Wanted::Named(id)) => Shown(id).fmt(f),
+        }?;
+        self.resource.iter().try_for_each(|id| write!(f, " on {}", Shown(id)))
+    }
+}
