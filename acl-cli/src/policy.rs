@@ -1,14 +1,16 @@
 //! A loaded policy, and the names in it.
 
 use std::collections::BTreeSet;
+use std::io::Write;
 use std::path::Path;
 
-use acl_core::internal::RouteView;
 use acl_core::internal::rules::Searcher;
 use acl_core::internal::{DEFAULT_PRIVILEGES, did_you_mean, loader_with_stand_in};
+use acl_core::internal::{RouteView, load_with_sources};
 use acl_core::{Acl, ConditionError, Format, IdKind, Judge, Loader, Rule};
 
 use crate::failure::Failure;
+use crate::output::{NOTE, printable};
 
 /// The command lacks the application's conditions, so it accepts any name.
 pub fn loader() -> Loader {
@@ -33,7 +35,21 @@ impl Policy {
     }
 
     pub fn load(path: &Path) -> Result<Self, Failure> {
-        Ok(Self::new(loader().load(path)?))
+        Self::load_by(&loader(), path)
+    }
+
+    /// Prints what the application would log as warnings.
+    pub fn load_by(loader: &Loader, path: &Path) -> Result<Self, Failure> {
+        let (acl, sources) = load_with_sources(loader, path)?;
+        for (subject, message) in &sources.warnings {
+            let (file, line) = (path.display(), sources.lines.get(subject).unwrap_or(&1));
+            let _ = writeln!(
+                anstream::stderr(),
+                "{NOTE}warning:{NOTE:#} {file}:{line}: {}",
+                printable(message)
+            );
+        }
+        Ok(Self::new(acl))
     }
 
     pub fn acl(&self) -> &Acl {

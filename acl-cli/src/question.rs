@@ -153,14 +153,18 @@ impl Oracle {
             let value = values.assumed.get(name).copied().or_else(|| values.trail.value(name));
             value.ok_or_else(|| ConditionError::new("assumed"))
         });
-        Ok(Self { policy: Policy::new(loader.load(path)?), values, extra_roles: Vec::new() })
+        Ok(Self { policy: Policy::load_by(&loader, path)?, values, extra_roles: Vec::new() })
+    }
+
+    /// Whether a case may name this role.
+    pub fn knows_role(&self, id: &str) -> bool {
+        self.policy.acl().has_role(id) || self.extra_roles.iter().any(|extra| extra == id)
     }
 
     fn prepare(&self, question: &Question) -> Result<(), Failure> {
         let check = |kind, name: &str| self.policy.check_name(kind, name);
-        let is_meant = |id: &&str| !self.extra_roles.iter().any(|extra| extra == id);
         let roles = question.caller.iter().flat_map(Roles::iter);
-        roles.filter(is_meant).try_for_each(|id| check(IdKind::Role, id))?;
+        roles.filter(|id| !self.knows_role(id)).try_for_each(|id| check(IdKind::Role, id))?;
         if let About::Access { resource, privilege } = &question.about {
             resource.iter().try_for_each(|id| check(IdKind::Resource, id))?;
             privilege.iter().try_for_each(|id| check(IdKind::Privilege, id))?;

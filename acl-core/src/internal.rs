@@ -11,7 +11,13 @@ pub use crate::gate::{framework::Framework, route_list::RouteList};
 pub use crate::inspect::{routes::RouteView, rules};
 pub use crate::model::{shown, suggest::did_you_mean};
 #[cfg(feature = "serde")]
-pub use crate::policy::{decode::read_text, loader::loader_with_stand_in, save::write_atomically};
+pub use crate::policy::{
+    decode::read_text,
+    loader::{load_with_sources, loader_with_stand_in},
+    save::write_atomically,
+    sources::{Sources, Subject},
+    tree::Node,
+};
 pub use crate::routes::{
     method::DEFAULT_PRIVILEGES, route::Route, shape, spelling::encode_segment,
 };

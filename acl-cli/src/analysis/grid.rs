@@ -1,10 +1,11 @@
 //! The cells of a policy: a role, a resource and a privilege.
 
 use std::collections::BTreeSet;
-use std::iter;
+use std::{fmt, iter};
 
 use acl_core::Combine;
 use acl_core::internal::rules::{PlaceKey, RoleKey, Searcher, Step};
+use acl_core::internal::shown::Shown;
 use foldhash::HashMap;
 
 use super::ladder::Ladder;
@@ -18,6 +19,16 @@ pub enum Wanted<'a> {
     Other,
     /// Every privilege in one query, as a method with no privilege needs.
     AtOnce,
+}
+
+impl fmt::Display for Wanted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named(id) => Shown(id).fmt(f),
+            Self::Other => f.write_str("other privileges"),
+            Self::AtOnce => f.write_str("all privileges at once"),
+        }
+    }
 }
 
 /// The roles that are judged for a caller.
@@ -78,6 +89,12 @@ impl<'a> Grid<'a> {
     /// A signed-in caller who holds this role.
     pub fn holder(&self, role: RoleKey) -> Held {
         [Some(role), self.signed_in()]
+    }
+
+    /// An anonymous caller, and a holder of each role.
+    pub fn callers(&self) -> impl Iterator<Item = Held> {
+        let roles = self.policy.acl().roles().filter_map(|id| self.searcher.role(id));
+        iter::once([Some(self.stranger()), None]).chain(roles.map(|role| self.holder(role)))
     }
 
     /// A resource that the policy lacks is denied, and so is a caller for whom no role is judged.

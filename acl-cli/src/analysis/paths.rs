@@ -55,6 +55,17 @@ pub fn filler<'s>(shapes: impl Iterator<Item = &'s Shape>) -> String {
     (1..).map(|len| letter.to_string().repeat(len)).find(|text| !is_taken(text)).unwrap_or_default()
 }
 
+/// A path that a template matches, with `filler` for each parameter.
+pub fn example(template: &str, filler: &str) -> String {
+    let mut parts = template.split(['?', '#']).next().unwrap_or_default().split('{');
+    let mut path = parts.next().unwrap_or_default().to_owned();
+    for (name, after) in parts.map(|part| part.split_once('}').unwrap_or((part, ""))) {
+        path.extend(name.starts_with('*').then_some([filler, "/"]).into_iter().flatten());
+        path.extend([filler, after]);
+    }
+    path
+}
+
 /// The shapes that still match, each with how many of its parts are behind it.
 type State = Vec<(usize, usize)>;
 

@@ -1,8 +1,8 @@
 //! Findings about requests.
 
-use acl_core::Effect;
-use acl_core::internal::Route;
 use acl_core::internal::rules::OWNER;
+use acl_core::internal::{Route, Subject};
+use acl_core::{Effect, IdKind};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Kind, Report};
@@ -23,11 +23,18 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
         for method in &requests.methods {
             let needs = grid.policy.demands(method, &path.example);
             let example = || format!("{method} {}", path.example);
-            // An encoded slash has several readings, and so several routes that do not overlap.
-            let plain = !path.example.contains("%2F") && !path.example.contains("%5C");
+            // A path with several readings has several routes that do not overlap.
+            let plain = !path.example.contains("%2F")
+                && !path.example.contains("%5C")
+                && (path.example == "/" || !path.example.ends_with('/'))
+                && needs.iter().all(|(route, _)| route.is_some());
             if plain && needs.iter().any(|(_, demand)| *demand != needs[0].1) {
                 let routes = needs.iter().filter_map(|&(route, _)| Some(route?.to_string()));
-                overlaps.entry(routes.collect::<Vec<_>>().join(" and ")).or_insert_with(example);
+                let subject =
+                    needs.iter().rev().find_map(|&(route, _)| Some(subject(grid, route?)));
+                overlaps
+                    .entry((routes.collect::<Vec<_>>().join(" and "), subject))
+                    .or_insert_with(example);
             }
             if !SAFE_METHODS.contains(&method.as_str()) {
                 for cause in anonymous_causes(grid, &needs)? {
@@ -36,14 +43,30 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
             }
         }
     }
-    for (routes, example) in overlaps {
-        report
-            .add(Kind::Overlap, format!("{routes} overlap, so {example} must be allowed by each"));
+    for ((routes, subject), example) in overlaps {
+        let message = format!("{routes} overlap, so {example} must be allowed by each");
+        subject.into_iter().for_each(|subject| report.add(Kind::Overlap, subject, message.clone()));
     }
-    for (cause, example) in writes {
-        report.add(Kind::AnonymousWrite, format!("anonymous callers may {example}: {cause}"));
+    for ((cause, subject), example) in writes {
+        report.add(
+            Kind::AnonymousWrite,
+            subject,
+            format!("anonymous callers may {example}: {cause}"),
+        );
     }
     Ok(())
+}
+
+/// A derived route stands where its resource does.
+fn subject(grid: &Grid<'_>, route: &Route) -> Subject {
+    let mut routes = grid.policy.view().routes();
+    match route
+        .home_of()
+        .filter(|_| routes.any(|(it, _, derived)| derived && std::ptr::eq(it, route)))
+    {
+        Some(id) => Subject::Id(IdKind::Resource, id.to_string()),
+        None => Subject::Pattern(route.pattern.to_string()),
+    }
 }
 
 /// What lets an anonymous caller through, if anything does. A public pattern that names its method
@@ -51,13 +74,13 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
 fn anonymous_causes(
     grid: &Grid<'_>,
     needs: &[(Option<&Route>, Demand<'_>)],
-) -> Result<IndexSet<String>, Failure> {
+) -> Result<IndexSet<(String, Subject)>, Failure> {
     let (mut causes, mut ladders) = (IndexSet::new(), Vec::new());
     for (route, demand) in needs {
         match (*demand, route) {
             (Demand::Deferred | Demand::Unlisted, _) => return Ok(IndexSet::new()),
             (Demand::Public, Some(route)) if route.pattern.method().is_none() => {
-                causes.insert(format!("{route} names no method"));
+                causes.insert((format!("{route} names no method"), subject(grid, route)));
             }
             (Demand::Public, _) => {}
             (Demand::Privilege(privilege, resource), _) => {
@@ -66,7 +89,8 @@ fn anonymous_causes(
                 let steps =
                     place.into_iter().flat_map(|place| grid.deciding(grid.stranger(), place));
                 let allows = steps.filter(|step| step.effect() == Effect::Allow);
-                causes.extend(allows.map(|step| grid.searcher.rule(step).to_string()));
+                let rules = allows.map(|step| grid.searcher.rule(step));
+                causes.extend(rules.map(|rule| (rule.to_string(), Subject::from(&rule))));
             }
         }
     }

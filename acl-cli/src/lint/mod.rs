@@ -1,6 +1,8 @@
 //! `acl lint`.
 
+mod coverage;
 mod http;
+mod leaks;
 mod names;
 mod rules;
 
@@ -8,19 +10,34 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::PathBuf;
 
+use acl_core::internal::{Sources, Subject, load_with_sources};
 use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::analysis::grid::Grid;
 use crate::failure::{Failure, Status};
 use crate::output::{FormOption, NOTE, Output, count, printable};
-use crate::policy::Policy;
+use crate::policy::{Policy, loader};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 enum Kind {
     /// A write that callers who have not signed in may make
     AnonymousWrite,
+    /// A pattern that looks like a regular expression, and is matched literally
+    Regex,
+    /// A star inside an id, which is no wildcard
+    Star,
+    /// A resource's derived path that a declared one has replaced
+    UnmappedHome,
+    /// A strict pattern for a folder that leaves what is in it to a wider resource
+    OpenBelow,
+    /// A condition that restricts nothing, since a wider allow follows
+    IdleCondition,
+    /// A deny to all roles that a role's own allow beats
+    LostDeny,
+    /// A role that may not do what anonymous callers may
+    LessThanAnonymous,
     /// An inherited deny that beats a role's own allow on a wider resource
     InheritedDeny,
     /// An answer that would change if a role's parents were listed in another order
@@ -39,16 +56,23 @@ enum Kind {
 struct Finding {
     kind: Kind,
     message: String,
+    file: String,
+    line: Option<usize>,
 }
 
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 struct Report {
     findings: BTreeSet<Finding>,
+    #[serde(skip)]
+    file: String,
+    #[serde(skip)]
+    sources: Sources,
 }
 
 impl Report {
-    fn add(&mut self, kind: Kind, message: String) {
-        self.findings.insert(Finding { kind, message: printable(&message) });
+    fn add(&mut self, kind: Kind, subject: Subject, message: String) {
+        let (file, line) = (self.file.clone(), self.sources.lines.get(&subject).copied());
+        self.findings.insert(Finding { kind, message: printable(&message), file, line });
     }
 }
 
@@ -64,8 +88,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
-    let policy = Policy::load(&arguments.policy)?;
-    let (grid, mut report) = (Grid::new(&policy), Report::default());
+    let (acl, sources) = load_with_sources(&loader(), &arguments.policy)?;
+    let (policy, file) = (Policy::new(acl), arguments.policy.display().to_string());
+    let (grid, mut report) =
+        (Grid::new(&policy), Report { findings: BTreeSet::new(), file, sources });
+    for (subject, message) in std::mem::take(&mut report.sources.warnings) {
+        let starred = matches!(&subject, Subject::Id(_, id) if id.contains('*'));
+        report.add(if starred { Kind::Star } else { Kind::Regex }, subject, message);
+    }
+    coverage::inspect(&grid, &mut report)?;
     rules::inspect(&grid, &mut report)?;
     http::inspect(&grid, &mut report)?;
     names::inspect(&policy, &mut report);
@@ -76,9 +107,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Finding { kind, message } in &self.findings {
+        for Finding { kind, message, file, line } in &self.findings {
             let kind = kind.to_possible_value().unwrap_or_default();
-            writeln!(f, "{NOTE}{}:{NOTE:#} {message}", kind.get_name())?;
+            let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+            writeln!(f, "{file}{line}: {NOTE}{}:{NOTE:#} {message}", kind.get_name())?;
         }
         writeln!(f, "{}", count(self.findings.len(), "finding"))
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use acl_core::IdKind;
-use acl_core::internal::did_you_mean;
+use acl_core::internal::{Subject, did_you_mean};
 
 use super::{Kind, Report};
 use crate::output::list;
@@ -16,16 +16,22 @@ pub(super) fn inspect(policy: &Policy, report: &mut Report) {
     for kind in [IdKind::Role, IdKind::Resource, IdKind::Privilege, IdKind::Condition] {
         let mut folded = BTreeMap::<_, Vec<_>>::new();
         for name in policy.names(kind) {
-            folded.entry(name.to_lowercase()).or_default().push(format!("{name:?}"));
+            folded.entry(name.to_lowercase()).or_default().push(name);
         }
         for alike in folded.into_values().filter(|alike| alike.len() > 1) {
-            report.add(Kind::Case, format!("the {kind}s {} differ only by case", list(alike)));
+            let names = list(alike.iter().map(|name| format!("{name:?}")));
+            let subject = Subject::Id(kind, alike[1].to_owned());
+            report.add(Kind::Case, subject, format!("the {kind}s {names} differ only by case"));
         }
     }
     for method in policy.view().named_methods() {
         let hint = did_you_mean(method, USUAL_METHODS);
         if !USUAL_METHODS.contains(&method) && !hint.is_empty() {
-            report.add(Kind::UnknownMethod, format!("{method} is not a usual method{hint}"));
+            report.add(
+                Kind::UnknownMethod,
+                Subject::Method(method.to_owned()),
+                format!("{method} is not a usual method{hint}"),
+            );
         }
     }
 }

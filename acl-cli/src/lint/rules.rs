@@ -1,16 +1,17 @@
 //! Findings about rules, from one search in every cell.
 
+use acl_core::internal::Subject;
 use acl_core::internal::rules::{PlaceKey, RoleKey, Step, StepId};
 use acl_core::internal::shown::{OrAll, Shown};
 use acl_core::{Effect, IdKind};
 use foldhash::{HashMap, HashSet};
 
-use super::{Kind, Report};
+use super::{Kind, Report, leaks};
 use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::ladder::{Comparer, Ladder, Shift};
 use crate::failure::Failure;
 
-struct Subject<'a> {
+struct Caller<'a> {
     /// `None` for anonymous callers where they have no role.
     id: Option<&'a str>,
     key: RoleKey,
@@ -20,7 +21,7 @@ struct Subject<'a> {
 }
 
 struct Cell<'c, 'a> {
-    subject: &'c Subject<'a>,
+    caller: &'c Caller<'a>,
     resource: Option<&'a str>,
     wanted: Wanted<'a>,
     place: PlaceKey,
@@ -37,23 +38,23 @@ struct Inspector<'i, 'a> {
 }
 
 pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
-    let subjects = subjects(grid);
+    let callers = callers(grid);
     let (comparer, needed, seen) = Default::default();
     let mut inspector = Inspector { grid, report, comparer, needed, seen };
     let mut steps = Vec::new();
     for resource in grid.resources() {
         for wanted in classes(grid.named_for(resource)) {
             let Some(place) = grid.place(resource, wanted) else { continue };
-            for subject in &subjects {
+            for caller in &callers {
                 steps.clear();
-                grid.searcher.search(subject.key, place, |step| {
+                grid.searcher.search(caller.key, place, |step| {
                     steps.push(step);
                     step.condition().is_none()
                 });
                 let Some(&first) = steps.first() else { continue };
-                let cell = Cell { subject, resource, wanted, place };
+                let cell = Cell { caller, resource, wanted, place };
                 inspector.note_needed(&cell, &steps)?;
-                if !first.is_for(subject.key)
+                if !first.is_for(caller.key)
                     && !first.is_for(RoleKey::ALL)
                     && wanted != Wanted::AtOnce
                 {
@@ -63,27 +64,30 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
             }
         }
     }
-    for step in grid.searcher.steps() {
+    let is_idle = |step: Step<'_>| inspector.needed.get(&step.id()) != Some(&true);
+    let explained = leaks::inspect(grid, is_idle, inspector.report);
+    for step in grid.searcher.steps().filter(|step| !explained.contains(&step.id())) {
         let why = match inspector.needed.get(&step.id()) {
             Some(true) => continue,
             Some(false) => "changes no answer",
             None => "is never reached: another rule always decides first",
         };
-        inspector.report.add(Kind::IdleRule, format!("`{}` {why}", grid.searcher.rule(step)));
+        let rule = grid.searcher.rule(step);
+        inspector.report.add(Kind::IdleRule, Subject::from(&rule), format!("`{rule}` {why}"));
     }
     Ok(())
 }
 
-fn subjects<'a>(grid: &Grid<'a>) -> Vec<Subject<'a>> {
+fn callers<'a>(grid: &Grid<'a>) -> Vec<Caller<'a>> {
     let acl = grid.policy.acl();
     let keyed = |id: &'a acl_core::RoleId| Some((id.as_str(), grid.searcher.role(id)?));
     let allows = grid.policy.rules.iter().filter(|rule| rule.effect() == Effect::Allow);
     let allowed: HashSet<_> = allows.filter_map(|rule| Some(rule.role()?.as_str())).collect();
     let roles = acl.roles().filter_map(keyed).map(|(id, key)| {
         let parents = acl.role_parents(id).into_iter().flatten().filter_map(keyed).collect();
-        Subject { id: Some(id), key, parents, allows: allowed.contains(id) }
+        Caller { id: Some(id), key, parents, allows: allowed.contains(id) }
     });
-    let nobody = Subject { id: None, key: RoleKey::ALL, parents: Vec::new(), allows: false };
+    let nobody = Caller { id: None, key: RoleKey::ALL, parents: Vec::new(), allows: false };
     roles.chain(acl.anonymous().is_none().then_some(nobody)).collect()
 }
 
@@ -94,7 +98,7 @@ impl<'a> Inspector<'_, 'a> {
             let needed = self.needed.entry(step.id()).or_default();
             if !*needed {
                 let mut without = Ladder::DENY;
-                searcher.search(cell.subject.key, cell.place, |other| {
+                searcher.search(cell.caller.key, cell.place, |other| {
                     other.id() != step.id() && without.push(other, combine)
                 });
                 let with = Ladder::of(steps.iter().copied(), combine);
@@ -105,7 +109,7 @@ impl<'a> Inspector<'_, 'a> {
     }
 
     fn inherited_deny(&mut self, cell: &Cell<'_, 'a>, deny: Step<'a>) {
-        let Subject { id, key, allows, .. } = *cell.subject;
+        let Caller { id, key, allows, .. } = *cell.caller;
         if deny.effect() != Effect::Deny || !allows {
             return;
         }
@@ -120,14 +124,14 @@ impl<'a> Inspector<'_, 'a> {
             let [deny, allow] = [deny, allow].map(|step| self.grid.searcher.rule(step));
             let role = OrAll(IdKind::Role, id);
             let message = format!("{role} inherits `{deny}`, which beats its own `{allow}`");
-            self.report.add(Kind::InheritedDeny, message);
+            self.report.add(Kind::InheritedDeny, Subject::from(&deny), message);
         }
     }
 
     /// Whichever parent is listed last is searched first, so each parent's own rules on the
     /// deciding resource are what some order would give.
     fn parent_order(&mut self, cell: &Cell<'_, 'a>, first: Step<'a>) {
-        let Subject { id, parents, .. } = cell.subject;
+        let Caller { id, parents, .. } = cell.caller;
         if parents.len() < 2 {
             return;
         }
@@ -146,17 +150,18 @@ impl<'a> Inspector<'_, 'a> {
             && self.seen.insert((*id, first.id(), Some(rival.id())))
         {
             let [first, rival] = [first, rival].map(|step| self.grid.searcher.rule(step));
-            let privilege = match cell.wanted {
-                Wanted::Named(id) => Shown(id).to_string(),
-                _ => "other privileges".to_owned(),
-            };
+            let privilege = cell.wanted;
             let (role, on) = (OrAll(IdKind::Role, *id), OrAll(IdKind::Resource, cell.resource));
             let (winner, loser) = (Shown(winner), Shown(loser));
             let message = format!(
                 "for {role} and {privilege} on {on}, `{first}` beats `{rival}` only because \
                  {winner} is listed after {loser}"
             );
-            self.report.add(Kind::ParentOrder, message);
+            self.report.add(
+                Kind::ParentOrder,
+                Subject::Id(IdKind::Role, id.unwrap_or_default().to_owned()),
+                message,
+            );
         }
     }
 }

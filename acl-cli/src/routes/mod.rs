@@ -1,5 +1,7 @@
 //! `acl routes`.
 
+mod asked;
+mod coverage;
 mod openapi;
 
 use std::fmt;
@@ -8,15 +10,15 @@ use std::path::PathBuf;
 use acl_core::IdKind;
 use acl_core::internal::Route;
 use acl_core::internal::shape::{End, Shape};
-use acl_core::internal::shown::OrAll;
+use acl_core::internal::shown::{OrAll, Shown};
 use serde::Serialize;
 
-use crate::analysis::demand::Demand;
-use crate::analysis::paths::filler;
 use crate::analysis::requests::methods;
 use crate::failure::{Failure, Status};
-use crate::output::{FormOption, Output, count, list, printable, table};
+use crate::output::{FormOption, Output, list, printable, table};
 use crate::policy::Policy;
+use asked::{Asked, Guard};
+use coverage::Coverage;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,41 +28,14 @@ pub struct Arguments {
     /// any has no route
     #[arg(long, value_name = "FILE")]
     openapi: Option<PathBuf>,
+    /// Also exit with 1 if an operation has no route of its own, and only a wider prefix covers it
+    #[arg(long, requires = "openapi")]
+    strict: bool,
     /// What the service's paths start with [default: the path of the document's first server]
     #[arg(long, value_name = "PATH", requires = "openapi")]
     base_path: Option<String>,
     #[command(flatten)]
     form: FormOption,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-enum Guard {
-    Checked,
-    Public,
-    Deferred,
-    Refused,
-}
-
-/// What is asked of a request.
-#[derive(Serialize)]
-struct Asked<'a> {
-    guard: Guard,
-    resource: Option<&'a str>,
-    privilege: Option<&'a str>,
-}
-
-impl Asked<'_> {
-    fn words(&self, no_privilege: &str) -> String {
-        let on = OrAll(IdKind::Resource, self.resource);
-        match (self.guard, self.privilege) {
-            (Guard::Public, _) => "public".to_owned(),
-            (Guard::Deferred, _) => "deferred".to_owned(),
-            (Guard::Refused, _) => "refused to everyone".to_owned(),
-            (Guard::Checked, None) => format!("{no_privilege} on {on}"),
-            (Guard::Checked, to) => format!("{} on {on}", OrAll(IdKind::Privilege, to)),
-        }
-    }
 }
 
 #[derive(Serialize)]
@@ -76,6 +51,9 @@ struct Row<'a> {
 
 #[derive(Serialize)]
 struct Table<'a> {
+    strict: bool,
+    anonymous: Option<&'a str>,
+    signed_in: Option<&'a str>,
     routes: Vec<Row<'a>>,
     methods: indexmap::IndexMap<&'a str, Option<&'a str>>,
 }
@@ -109,70 +87,20 @@ impl fmt::Display for Table<'_> {
         });
         f.write_str(&table(["METHOD", "PATH", "NEEDS", "ORIGIN"], rows.collect()))?;
         let method = |(method, &to)| format!("{method} {}", OrAll(IdKind::Privilege, to));
-        writeln!(f, "\nAny other path is judged by the rules on all resources.")?;
+        let others = if self.strict {
+            "refused to everyone"
+        } else {
+            "judged by the rules on all resources"
+        };
+        writeln!(f, "\nAny other path is {others}.")?;
+        if let Some(id) = self.signed_in {
+            writeln!(f, "Every signed-in caller holds {}.", Shown(id))?;
+        }
         writeln!(
             f,
             "Methods: {}; any other needs all privileges.",
             list(self.methods.iter().map(method))
         )
-    }
-}
-
-#[derive(Serialize)]
-struct Guarded<'a> {
-    method: &'static str,
-    path: String,
-    has_route: bool,
-    /// Why the middleware answers 400, if it does.
-    bad_path: Option<String>,
-    needs: Vec<Asked<'a>>,
-    routes: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct Coverage<'a> {
-    operations: Vec<Guarded<'a>>,
-    without_route: usize,
-}
-
-fn guarded<'a>(policy: &'a Policy, operation: openapi::Operation, filler: &str) -> Guarded<'a> {
-    let example = operation.example(filler);
-    let bad_path =
-        policy.view().applying(operation.method, &example).err().map(|fault| fault.to_string());
-    let needs = policy.demands(operation.method, &example);
-    let asked = |&(_, demand): &(_, Demand<'a>)| match demand {
-        Demand::Privilege(privilege, resource) => {
-            Asked { guard: Guard::Checked, resource, privilege }
-        }
-        Demand::Unlisted => Asked { guard: Guard::Refused, resource: None, privilege: None },
-        Demand::Public => Asked { guard: Guard::Public, resource: None, privilege: None },
-        Demand::Deferred => Asked { guard: Guard::Deferred, resource: None, privilege: None },
-    };
-    let routes: Vec<_> =
-        needs.iter().filter_map(|&(route, _)| Some(route?.pattern.to_string())).collect();
-    Guarded {
-        method: operation.method,
-        path: operation.path,
-        has_route: !routes.is_empty(),
-        bad_path,
-        needs: needs.iter().map(asked).collect(),
-        routes,
-    }
-}
-
-impl fmt::Display for Coverage<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows = self.operations.iter().map(|operation| {
-            let refused = operation.bad_path.iter().map(|fault| format!("refused: it has {fault}"));
-            let needs = operation.needs.iter().map(|asked| asked.words("all privileges"));
-            let routes =
-                if operation.has_route { list(&operation.routes) } else { "NO ROUTE".into() };
-            let (method, path) = (operation.method.to_owned(), printable(&operation.path));
-            vec![method, path, list(needs.chain(refused)), printable(&routes)]
-        });
-        f.write_str(&table(["METHOD", "PATH", "NEEDS", "ROUTE"], rows.collect()))?;
-        let operations = count(self.operations.len(), "operation");
-        writeln!(f, "\n{operations}, {} with no route", self.without_route)
     }
 }
 
@@ -184,13 +112,24 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
         routes.sort_by(|a, b| (&a.path, a.method).cmp(&(&b.path, b.method)));
         let methods = methods(&[&policy]).into_iter();
         let methods = methods.map(|name| (name, view.method_privilege(name).map(|id| id.as_str())));
-        out.report(&arguments.form, &Table { routes, methods: methods.collect() })?;
+        let acl = policy.acl();
+        let [anonymous, signed_in] =
+            [acl.anonymous(), acl.signed_in()].map(|id| id.map(|id| id.as_str()));
+        out.report(
+            &arguments.form,
+            &Table {
+                strict: acl.is_strict(),
+                anonymous,
+                signed_in,
+                routes,
+                methods: methods.collect(),
+            },
+        )?;
         return Ok(Status::Yes);
     };
-    let filler = filler(view.routes().map(|(_, shape, _)| shape));
-    let operations = openapi::read(document, arguments.base_path.as_deref())?.into_iter();
-    let operations: Vec<_> = operations.map(|one| guarded(&policy, one, &filler)).collect();
-    let without_route = operations.iter().filter(|operation| !operation.has_route).count();
-    out.report(&arguments.form, &Coverage { operations, without_route })?;
-    Ok(Status::yes_if(without_route == 0))
+    let coverage = Coverage::new(&policy, openapi::read(document, arguments.base_path.as_deref())?);
+    out.report(&arguments.form, &coverage)?;
+    Ok(Status::yes_if(
+        coverage.without_route == 0 && !(arguments.strict && coverage.prefix_only > 0),
+    ))
 }

@@ -11,10 +11,10 @@ roles:
   editor: { inherits: [staff] }
   administrator:
 
-# A rule on a resource covers those under it. Each resource guards the path of its id.
+# A rule on a resource covers those under it.
 resources:
-  news:                    # /news and below
-  drafts: { parent: news } # /news/drafts and below
+  news:
+  drafts: { parent: news }
 
 # A rule names roles, resources and privileges: each an id, a list, or "*" for all.
 allow:
@@ -29,7 +29,10 @@ deny:
 
 # GET needs read; POST create; PUT and PATCH update; DELETE delete.
 http:
+  strict: true          # a request that no route below matches is refused
   anonymous: guest      # the role of callers who hold none
   public: [GET /health] # open to anyone
   routes:
+    /news/{*rest}: news # /news and below
+    /news/drafts/{*rest}: drafts
     POST /news/drafts/{id}/publish: { resource: drafts, privilege: publish }

@@ -82,3 +82,20 @@ fn the_command_gives_githubs_answers() {
     folder.write("api.json", policy.to_string()).write("cases.tsv", cases);
     folder.acl("test api.json cases.tsv").gives(0, &["7098 cases passed"]);
 }
+
+#[test]
+fn a_title_excels_sep_line_and_a_quoted_line_break_are_read() {
+    let site = Folder::new();
+    for table in [
+        "Who may do what, by role\n\nroles,request,expect\nstaff,GET /news,allow",
+        "sep=;\r\nroles;request;expect\r\nguest, editor;GET /news;allow\r\n",
+        "roles,request,expect,note\n\"guest\neditor\",GET /news,allow,\"one\n# two \"\"x\"\"\"\n",
+    ] {
+        site.write("cases.csv", table).acl("test site.yaml cases.csv").gives(0, &["1 case passed"]);
+    }
+    let open =
+        "roles,request,expect,note\nstaff,GET /news,allow,\"oops\n\"guest, staff\",GET /news,deny";
+    site.write("cases.csv", open)
+        .acl("test site.yaml cases.csv")
+        .gives(2, &["cases.csv:2: a quote is not closed"]);
+}

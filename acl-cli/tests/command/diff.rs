@@ -59,3 +59,20 @@ fn fail_on_picks_the_direction_that_fails() {
     diff(publish, loss, "--fail-on loss").gives(1, &["- publish"]);
     diff(publish, gain, "--fail-on loss").gives(0, &["+ delete"]);
 }
+
+#[test]
+fn making_a_parameter_opaque_is_a_gain_for_what_it_no_longer_splits_into() {
+    let policy = |parameter| {
+        format!(
+            "version: 1
+resources: {{ files: , private: {{ parent: files }} }}
+allow: [{{ roles: '*', resources: files, privileges: read }}]
+deny: [{{ roles: '*', resources: private, privileges: read }}]
+http: {{ routes: {{ 'GET /files/{{{parameter}}}': files }} }}"
+        )
+    };
+    let site = Folder::new();
+    site.write("old.yaml", policy("id")).write("new.yaml", policy("id:opaque"));
+    site.acl("diff old.yaml new.yaml --fail-on gain")
+        .gives(1, &["/files/private%2F{*other}", "+ anonymous"]);
+}

@@ -92,3 +92,28 @@ fn slips_of_spelling_are_found() {
         [r#"GTE is not a usual method; did you mean "GET"?"#]
     );
 }
+
+#[test]
+fn a_home_that_a_declaration_has_unmapped_is_found() {
+    let policy = |routes| format!("resources: {{ admin: }}\nhttp: {{ routes: {{ {routes} }} }}");
+    let [finding] = &findings("unmapped-home", &policy("/backstage: admin"))[..] else { panic!() };
+    assert!(finding.contains(r#"has unmapped "/admin" from admin"#), "{finding}");
+    assert_eq!(findings("unmapped-home", &policy("/backstage: admin, /admin: admin")), [""; 0]);
+    assert_eq!(findings("unmapped-home", &policy("/v1/admin: admin")), [""; 0]);
+    let open = "\nallow: [{ roles: '*', resources: '*', privileges: read }]
+deny: [{ roles: '*', resources: admin, privileges: read }]";
+    assert_eq!(findings("unmapped-home", &(policy("/v1/admin: admin") + open)).len(), 1);
+}
+
+#[test]
+fn a_strict_folder_that_leaves_its_files_open_is_found() {
+    let policy = "
+resources: { files: , private: }
+allow: [{ roles: '*', resources: files, privileges: read }]
+http: { strict: true, routes: { '/files/{*rest}': files, /files/private: private } }";
+    assert_eq!(findings("open-below", policy).len(), 1);
+    assert_eq!(
+        findings("open-below", &policy.replace("/files/private:", "'/files/private/{*rest}':")),
+        [""; 0]
+    );
+}

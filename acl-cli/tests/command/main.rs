@@ -8,6 +8,7 @@ mod database;
 mod diff;
 mod files;
 mod folder;
+mod known_faults;
 mod lint;
 mod manual;
 mod matrix;

@@ -114,6 +114,11 @@ impl<'a> Searcher<'a> {
         self.0.engine.model.slots.iter().map(Step)
     }
 
+    /// The rules on the same resource as this one.
+    pub fn steps_beside(self, step: Step<'_>) -> impl Iterator<Item = Step<'a>> + use<'a> {
+        self.0.engine.model.slots.on(step.0.resource).map(Step)
+    }
+
     /// The rule with its names.
     pub fn rule(self, step: Step<'_>) -> Rule {
         self.0.engine.model.rule(step.0)

@@ -76,11 +76,13 @@ impl Slots {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Hit<'_>> {
-        self.shelves.iter().enumerate().flat_map(|(at, shelf)| {
-            let resource = ResourceIx::at(at);
-            shelf.pairs.iter().flat_map(move |(&role, pair)| {
-                pair.slots.iter().map(move |slot| Hit { role, resource, slot })
-            })
+        (0..self.shelves.len()).flat_map(|at| self.on(ResourceIx::at(at)))
+    }
+
+    pub(crate) fn on(&self, resource: ResourceIx) -> impl Iterator<Item = Hit<'_>> {
+        let pairs = self.shelf(resource).into_iter().flat_map(|shelf| &shelf.pairs);
+        pairs.flat_map(move |(&role, pair)| {
+            pair.slots.iter().map(move |slot| Hit { role, resource, slot })
         })
     }
 

@@ -11,12 +11,14 @@ use super::draft::EMPTY;
 use super::error::{LoadError, Position};
 use super::format::Format;
 use super::report::{At, Report};
+use super::sources::{self, Sources};
 use super::tree::Node;
 use crate::acl::Acl;
 use crate::decision::conditions::{ConditionResult, Conditions};
 use crate::decision::failure::ConditionError;
 use crate::decision::query::Query;
 use crate::error::Error;
+use crate::limits;
 
 /// Loads policies that use the application's own conditions.
 ///
@@ -64,28 +66,52 @@ impl Loader {
     }
 
     pub(crate) fn load_file_text(&self, path: &Path, text: &str) -> Result<Acl, LoadError> {
+        self.read_file(path, text, None)
+    }
+
+    fn read_file(
+        &self,
+        path: &Path,
+        text: &str,
+        sources: Option<&mut Sources>,
+    ) -> Result<Acl, LoadError> {
+        let _file = tracing::warn_span!(target: "acl", "policy", ?path).entered();
         let format = Format::from_path(path).ok_or_else(|| LoadError::new(None, Format::UNKNOWN));
-        format.and_then(|format| self.load_str(text, format)).map_err(|error| error.in_file(path))
+        format
+            .and_then(|format| self.read(text, format, sources))
+            .map_err(|error| error.in_file(path))
     }
 
     /// Loads a policy from its text.
     pub fn load_str(&self, text: &str, format: Format) -> Result<Acl, LoadError> {
+        self.read(text, format, None)
+    }
+
+    #[allow(unused_variables, reason = "a build may have no format")]
+    fn read(
+        &self,
+        text: &str,
+        format: Format,
+        sources: Option<&mut Sources>,
+    ) -> Result<Acl, LoadError> {
         check_size(text.len())?;
         let text = text.trim_start_matches('\u{FEFF}');
         if text.trim().is_empty() {
             return Err(LoadError::new(Some(Position::after("")), EMPTY));
         }
-        #[cfg(any(feature = "toml", feature = "json", feature = "yaml"))]
-        let locate = |At(offset)| Some(super::report::position(text, offset));
+        let report = Report::new(text, &|At(offset)| Some(offset));
         match format {
             #[cfg(feature = "toml")]
-            Format::Toml => self.build(&super::toml::parse(text)?, &locate),
+            Format::Toml => self.build(&super::toml::parse(text)?, report, sources),
             #[cfg(feature = "yaml")]
-            Format::Yaml => self.build(&super::yaml::parse(text)?, &locate),
+            Format::Yaml => {
+                self.build(&super::yaml::parse(text, Default::default())?, report, sources)
+            }
             #[cfg(feature = "json")]
             Format::Json => {
                 let offsets = std::cell::LazyCell::new(|| super::json::offsets(text));
-                self.build(&super::json::parse(text)?, &|At(nth)| locate(At(*offsets.get(nth)?)))
+                let offset = |At(nth)| offsets.get(nth).copied();
+                self.build(&super::json::parse(text)?, Report::new(text, &offset), sources)
             }
             #[allow(unreachable_patterns)]
             _ => Err(LoadError::new(None, format.disabled())),
@@ -96,22 +122,43 @@ impl Loader {
     pub fn deserialize<'de>(&self, source: impl Deserializer<'de>) -> Result<Acl, LoadError> {
         let root =
             Node::from_serde(source).map_err(|error| LoadError::new(None, error.to_string()))?;
-        self.build(&root, &|_| None)
+        self.build(&root, Report::new("", &|_| None), None)
     }
 
     fn build(
         &self,
         root: &Node,
-        locate: &dyn Fn(At) -> Option<Position>,
+        mut report: Report<'_>,
+        sources: Option<&mut Sources>,
     ) -> Result<Acl, LoadError> {
         if let Some(mistake) = &self.mistake {
             return Err(LoadError::new(None, format!("in `Loader::condition`: {mistake}")));
         }
-        let mut report = Report::new(locate);
-        let acl =
-            report.draft(root).map(|draft| build(&draft, self.conditions.clone(), &mut report));
-        report.finish(acl)
+        let built = report
+            .draft(root)
+            .map(|draft| (build(&draft, self.conditions.clone(), &mut report), draft));
+        let (acl, draft) = report.finish(built)?;
+        let warnings = sources::warnings(&draft);
+        for (_, at, message) in warnings.iter().take(limits::PROBLEMS) {
+            tracing::warn!(target: "acl", line = report.line(*at), "{message}");
+        }
+        if let Some(sources) = sources {
+            sources.warnings =
+                warnings.into_iter().map(|(subject, _, message)| (subject, message)).collect();
+            sources::places(&draft, |subject, at| {
+                if let Some(line) = report.line(at) {
+                    sources.lines.entry(subject).or_insert(line);
+                }
+            });
+        }
+        Ok(acl)
     }
+}
+
+/// Loads a file, and says where its parts stand.
+pub fn load_with_sources(loader: &Loader, path: &Path) -> Result<(Acl, Sources), LoadError> {
+    let mut sources = Sources::default();
+    Ok((loader.read_file(path, &read_text(path)?, Some(&mut sources))?, sources))
 }
 
 /// A loader that accepts any condition's name, and has `stand_in` answer for all of them.
@@ -140,6 +187,8 @@ impl Acl {
 
 impl<'de> Deserialize<'de> for Acl {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        Loader::new().build(&Node::from_serde(source)?, &|_| None).map_err(serde::de::Error::custom)
+        Loader::new()
+            .build(&Node::from_serde(source)?, Report::new("", &|_| None), None)
+            .map_err(serde::de::Error::custom)
     }
 }

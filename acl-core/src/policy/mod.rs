@@ -19,8 +19,9 @@ pub(crate) mod save;
 #[cfg(all(test, feature = "json"))]
 mod schema;
 mod shape;
+pub(crate) mod sources;
 #[cfg(feature = "toml")]
 mod toml;
-mod tree;
+pub(crate) mod tree;
 #[cfg(feature = "yaml")]
 mod yaml;

@@ -1,5 +1,7 @@
 //! Gathers a file's problems, and gives them their lines and columns.
 
+use std::cell::OnceCell;
+
 use super::error::{LoadError, Position, Problem};
 use crate::limits;
 
@@ -8,20 +10,32 @@ use crate::limits;
 pub(super) struct At(pub(super) usize);
 
 pub(super) struct Report<'t> {
-    locate: &'t dyn Fn(At) -> Option<Position>,
+    text: &'t str,
+    /// Gives `None` where the source has no text.
+    offset: &'t dyn Fn(At) -> Option<usize>,
+    line_breaks: OnceCell<Vec<usize>>,
     problems: Vec<Problem>,
     unlisted: usize,
 }
 
 impl<'t> Report<'t> {
-    pub(super) fn new(locate: &'t dyn Fn(At) -> Option<Position>) -> Self {
-        Self { locate, problems: Vec::new(), unlisted: 0 }
+    pub(super) fn new(text: &'t str, offset: &'t dyn Fn(At) -> Option<usize>) -> Self {
+        Self { text, offset, line_breaks: OnceCell::new(), problems: Vec::new(), unlisted: 0 }
+    }
+
+    pub(super) fn line(&self, at: At) -> Option<usize> {
+        let offset = (self.offset)(at)?;
+        let breaks = self
+            .line_breaks
+            .get_or_init(|| self.text.match_indices('\n').map(|(at, _)| at).collect());
+        Some(1 + breaks.partition_point(|&at| at < offset))
     }
 
     /// Past the limit, problems are only counted, since wording one can take a search.
     pub(super) fn add_with(&mut self, at: At, message: impl FnOnce(&Self) -> String) {
         if self.problems.len() < limits::PROBLEMS {
-            self.problems.push(Problem { position: (self.locate)(at), message: message(self) });
+            let position = (self.offset)(at).map(|offset| position(self.text, offset));
+            self.problems.push(Problem { position, message: message(self) });
         } else {
             self.unlisted += 1;
         }
@@ -33,10 +47,10 @@ impl<'t> Report<'t> {
 
     /// ` at line 7`, or nothing if the source has no lines.
     pub(super) fn line_of(&self, at: At) -> String {
-        (self.locate)(at).map(|at| format!(" at line {}", at.line)).unwrap_or_default()
+        self.line(at).map(|line| format!(" at line {line}")).unwrap_or_default()
     }
 
-    pub(super) fn finish<T>(mut self, value: Option<T>) -> Result<T, LoadError> {
+    pub(super) fn finish<T>(&mut self, value: Option<T>) -> Result<T, LoadError> {
         if let Some(value) = value.filter(|_| self.problems.is_empty()) {
             return Ok(value);
         }
@@ -45,12 +59,11 @@ impl<'t> Report<'t> {
             let message = format!("and {} more problems", self.unlisted);
             self.problems.push(Problem { position: None, message });
         }
-        Err(LoadError { path: None, problems: self.problems, io: None })
+        Err(LoadError { path: None, problems: std::mem::take(&mut self.problems), io: None })
     }
 }
 
 /// The position of a byte offset, which a parser's error may put past the end or inside a character.
-#[cfg(any(feature = "toml", feature = "json", feature = "yaml"))]
 pub(super) fn position(text: &str, offset: usize) -> Position {
     Position::after(&text[..text.floor_char_boundary(offset)])
 }

@@ -10,8 +10,9 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 use super::report::At;
 use crate::limits;
 
+/// A value of a document.
 #[derive(Debug, Clone)]
-pub(super) struct Node {
+pub struct Node {
     pub(super) at: At,
     pub(super) value: Value,
 }
@@ -32,7 +33,34 @@ pub(super) enum Value {
 }
 
 impl Node {
-    pub(super) fn text(&self) -> Option<&str> {
+    /// Reads any JSON or YAML document, for the command.
+    #[cfg(all(feature = "json", feature = "yaml"))]
+    pub fn of_data(text: &str) -> Result<Self, super::error::LoadError> {
+        let yaml = || super::yaml::parse(text, super::yaml::Tags::Any);
+        match text.trim_start().starts_with('{') {
+            true => super::json::parse(text).or_else(|error| yaml().map_err(|_| error)),
+            false => yaml(),
+        }
+    }
+
+    /// A table's entries, repeated keys included.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &Self)> {
+        let entries = if let Value::Table(entries) = &self.value { &entries[..] } else { &[] };
+        entries.iter().filter_map(|(key, value)| Some((key.text()?, value)))
+    }
+
+    /// A table's value for this key.
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        self.entries().find(|&(known, _)| known == key).map(|(_, value)| value)
+    }
+
+    /// A list's items.
+    pub fn items(&self) -> &[Self] {
+        if let Value::List(items) = &self.value { items } else { &[] }
+    }
+
+    /// A string, or an unquoted scalar as written.
+    pub fn text(&self) -> Option<&str> {
         if let Value::Text(text) | Value::Bare(text) = &self.value { Some(text) } else { None }
     }
 

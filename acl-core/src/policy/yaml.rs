@@ -30,21 +30,32 @@ struct Collection {
     depth: usize,
 }
 
+/// Which tags a document may have.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Tags {
+    /// Those that change nothing, as a policy may.
+    #[default]
+    Plain,
+    #[cfg(feature = "json")]
+    Any,
+}
+
 #[derive(Default)]
 struct Reader {
+    tags: Tags,
     open: Vec<Collection>,
     anchors: HashMap<usize, Measured>,
     aliased_bytes: usize,
     root: Option<Node>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Node, LoadError> {
+pub(super) fn parse(text: &str, tags: Tags) -> Result<Node, LoadError> {
     let fail = |offset, message| LoadError::new(Some(position(text, offset)), message);
     // The parser would take a NUL for the end of the file, and lose the rules after it.
     if let Some(offset) = text.find('\0') {
         return Err(fail(offset, "invalid YAML: a NUL character".into()));
     }
-    let mut reader = Reader::default();
+    let mut reader = Reader { tags, ..Reader::default() };
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let offset = error.marker().byte_offset().unwrap_or_default();
@@ -66,7 +77,7 @@ impl Reader {
     fn take(&mut self, event: Event<'_>, at: At) -> Result<(), String> {
         match event {
             Event::Scalar { value: text, style, anchor_id, tag, .. } => {
-                check_tag(tag.as_deref())?;
+                check_tag(tag.as_deref().filter(|_| self.tags == Tags::Plain))?;
                 let bytes = VALUE_BYTES + text.len();
                 let value = match &*text {
                     _ if !matches!(style, ScalarStyle::Plain { .. }) || tag.is_some() => {
@@ -93,7 +104,7 @@ impl Reader {
             }
             Event::SequenceStart { anchor_id: anchor, tag, .. }
             | Event::MappingStart { anchor_id: anchor, tag, .. } => {
-                check_tag(tag.as_deref())?;
+                check_tag(tag.as_deref().filter(|_| self.tags == Tags::Plain))?;
                 self.open.push(Collection {
                     at,
                     anchor,

@@ -95,6 +95,11 @@ impl Pattern {
         self.method.as_ref()
     }
 
+    /// The path less a final slash or `{*rest}`. The root's is empty.
+    pub fn stem(&self) -> &str {
+        &self.stem
+    }
+
     /// The path without the method.
     pub fn path(&self) -> String {
         match &self.rest {

@@ -90,3 +90,17 @@ fn the_attribute_works_above_and_below_debug_handler() {
         assert_eq!(app.status(call(line).by("writer").json("{")), 403);
     }
 }
+
+/// What the manual's table of forms says of axum.
+#[test]
+fn route_layer_leaves_any_and_fallbacks_unchecked_and_layer_does_not() {
+    let status = |router: Router, line| serve(router).send(call(line).by("writer")).status;
+    let both = || axum::routing::any(ok).post(ok);
+    let news = |route| Router::new().route("/news", route).layer(AclLayer::new(newsroom()));
+    assert_eq!(status(news(both().route_layer(require("publish"))), "GET /news"), 200);
+    assert_eq!(status(news(both().layer(require("publish"))), "GET /news"), 403);
+
+    let open = || Router::new().route("/news", get(ok)).fallback(ok);
+    assert_eq!(status(open().route_layer(AclLayer::new(newsroom())), "GET /billing"), 200);
+    assert_eq!(status(open().layer(AclLayer::new(newsroom())), "GET /billing"), 403);
+}

@@ -3,7 +3,10 @@
 
 mod agreement;
 mod exchange;
+mod http2;
 mod log;
+mod mounts;
+mod rewriting;
 mod site;
 
 #[path = "."]

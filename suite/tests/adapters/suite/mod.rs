@@ -5,6 +5,7 @@ mod deferred;
 mod refusals;
 mod settings;
 mod spellings;
+mod strict;
 mod swapping;
 mod tables;
 

@@ -87,3 +87,13 @@ fn authentication_in_the_wrong_place_ends_in_a_refusal() {
     let app = app::authentication_inside(Layer::new(newsroom()), "accountant");
     assert_eq!(app.status(call("GET /billing")), 401);
 }
+
+#[test]
+fn a_refused_head_has_no_body_whoever_makes_the_response() {
+    let hooked =
+        Layer::new(newsroom()).on_refusal(|refusal, _: &Head| app::default_response(refusal));
+    for layer in [Layer::new(newsroom()), hooked] {
+        let answer = refusing(layer).send(call("HEAD /billing"));
+        assert_eq!((answer.status, answer.body.as_str()), (401, ""));
+    }
+}

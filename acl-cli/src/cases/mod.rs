@@ -1,20 +1,18 @@
 //! `acl test`.
 
-use std::collections::BTreeMap;
+mod table;
+
 use std::fmt;
 use std::path::PathBuf;
 
 use acl_core::Roles;
-use acl_core::internal::{did_you_mean, read_text};
-use csv::{ReaderBuilder, StringRecord, Trim};
+use acl_core::internal::read_text;
 use serde::Serialize;
 
 use crate::failure::{Failure, Status};
 use crate::output::{BAD, FormOption, Output, count, printable};
 use crate::question::{About, Conclusion, Oracle, Question, Reply};
-
-const COLUMNS: [&str; 9] =
-    ["roles", "resource", "privilege", "request", "method", "target", "assume", "expect", "note"];
+use table::Row;
 
 #[derive(clap::Args)]
 #[command(after_help = "CASES is a table, separated by commas, semicolons or tabs, with a header:
@@ -53,7 +51,7 @@ struct Report {
 #[derive(Serialize)]
 struct Miss {
     line: usize,
-    case: BTreeMap<&'static str, String>,
+    case: Row,
     got: Reply,
 }
 
@@ -64,22 +62,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let file = arguments.cases.display().to_string();
     let at = |line, cause: &dyn fmt::Display| format!("{file}:{line}: {cause}");
 
-    let is_case = |line: &str| {
-        !line.trim_start_matches('"').starts_with('#')
-            && line.contains(|c: char| !c.is_whitespace() && !",;\"".contains(c))
-    };
-    let mut lines = (1..).zip(text.lines()).filter(|(_, line)| is_case(line));
     let no_cases = || Failure::Input(format!("{file} has no cases: see `acl test --help`"));
-    let (number, header) = lines.next().ok_or_else(no_cases)?;
-    let delimiter = header.bytes().find(|byte| b"\t;,".contains(byte)).unwrap_or(b',');
-    let columns =
-        columns(&cells(header, delimiter)).map_err(|why| Failure::Input(at(number, &why)))?;
-
     let mut report = Report { file: file.clone(), passed: 0, failed: Vec::new() };
     let mut mistakes = Vec::new();
-    for (line, text) in lines {
-        let judged = row(&columns, &cells(text, delimiter)).and_then(|case| {
-            let got = oracle.ask(&question(&case)?)?;
+    for (line, row) in table::rows(&text) {
+        let judged = row.map_err(Failure::Input).and_then(|case| {
+            let got = oracle.ask(&question(&case, &oracle)?)?;
             Ok((!meets(&got, &case)?).then_some(Miss { line, case, got }))
         });
         match judged {
@@ -98,50 +86,22 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     Ok(Status::yes_if(report.failed.is_empty()))
 }
 
-/// A case is one line, so that an unclosed quote cannot swallow the cases after it.
-fn cells(line: &str, delimiter: u8) -> StringRecord {
-    let mut builder = ReaderBuilder::new();
-    builder.has_headers(false).delimiter(delimiter).trim(Trim::All);
-    builder.from_reader(line.as_bytes()).into_records().flatten().next().unwrap_or_default()
-}
-
-/// Each column's name; `None` for one with no title, as spreadsheets leave at the end.
-fn columns(header: &StringRecord) -> Result<Vec<Option<&'static str>>, String> {
-    let mut columns = Vec::new();
-    for title in header {
-        let name = COLUMNS.into_iter().find(|name| name.eq_ignore_ascii_case(title));
-        if name.is_none() && !title.is_empty() {
-            let hint = did_you_mean(title, COLUMNS);
-            return Err(format!("unknown column {title:?}{hint} (see `acl test --help`)"));
-        }
-        if name.is_some() && columns.contains(&name) {
-            return Err(format!("the column {title:?} stands twice"));
-        }
-        columns.push(name);
-    }
-    Ok(columns)
-}
-
-type Case = BTreeMap<&'static str, String>;
-
-fn row(columns: &[Option<&'static str>], cells: &StringRecord) -> Result<Case, Failure> {
-    let filled = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
-    let named = filled.map(|(at, cell)| match columns.get(at) {
-        Some(&Some(name)) => Ok((name, cell.to_owned())),
-        _ => Err(Failure::Input(format!("{cell:?} is in no column: put quotes around a list"))),
-    });
-    named.collect()
-}
-
-fn question(case: &Case) -> Result<Question, Failure> {
+fn question(case: &Row, oracle: &Oracle) -> Result<Question, Failure> {
     let cell = |name| case.get(name).map(String::as_str);
-    let items = |name| cell(name).into_iter().flat_map(|list| list.split(',')).map(str::trim);
+    let items = |name| {
+        cell(name)
+            .into_iter()
+            .flat_map(|list| list.split([',', '\n']).filter(|item| !item.trim().is_empty()))
+            .map(str::trim)
+    };
     let bad = |cause: &str| Failure::Input(cause.to_owned());
     let caller = match cell("roles") {
         None => Err(bad("`roles` is empty: write - for a caller who has not signed in"))?,
         Some("-") => None,
         Some("()") => Some(Roles::default()),
-        Some(_) => Some(items("roles").collect()),
+        Some(cell) => Some(Roles::new(
+            table::roles(cell, |id| oracle.knows_role(id)).map_err(Failure::Input)?,
+        )),
     };
     let id = |id: &str| (id != "*").then(|| id.to_owned());
     let request = |line: &str| line.parse().map(About::Request).map_err(Failure::Input);
@@ -157,7 +117,7 @@ fn question(case: &Case) -> Result<Question, Failure> {
     Ok(Question { caller, about, assumptions })
 }
 
-fn meets(got: &Reply, case: &Case) -> Result<bool, Failure> {
+fn meets(got: &Reply, case: &Row) -> Result<bool, Failure> {
     let expected = case.get("expect").map(|word| word.to_lowercase()).unwrap_or_default();
     Ok(match expected.as_str() {
         "allow" | "allowed" | "200" => got.answer == Conclusion::Allowed,

@@ -1,0 +1,99 @@
+//! Findings about paths that fall to another resource than their author may think.
+
+use acl_core::IdKind;
+use acl_core::internal::Subject;
+use acl_core::internal::shape::End;
+use acl_core::internal::shown::{OrAll, Shown};
+use foldhash::HashMap;
+
+use super::{Kind, Report};
+use crate::analysis::demand::Demand;
+use crate::analysis::grid::{Grid, classes};
+use crate::analysis::ladder::Comparer;
+use crate::analysis::paths::{example, filler};
+use crate::failure::Failure;
+
+pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
+    let view = grid.policy.view();
+    let filler = filler(view.routes().map(|(_, shape, _)| shape));
+    if grid.policy.acl().is_strict() {
+        open_below(grid, &filler, report)
+    } else {
+        unmapped_homes(grid, &filler, report)
+    }
+}
+
+/// The resource that a GET of this path is checked on, unless that is `own`; `None` is all.
+fn falls_to<'a>(grid: &Grid<'a>, path: &str, own: &str) -> Option<Option<&'a str>> {
+    match grid.policy.demands("GET", path)[..] {
+        [(_, Demand::Privilege(_, resource))] if resource != Some(own) => Some(resource),
+        _ => None,
+    }
+}
+
+/// Whether someone may do on `wider` what they may not on `own`.
+fn is_wider<'a>(grid: &Grid<'a>, wider: Option<&'a str>, own: &'a str) -> Result<bool, Failure> {
+    let mut comparer = Comparer::default();
+    for wanted in classes(&grid.named_for(wider) | &grid.named_for(Some(own))) {
+        for held in grid.callers() {
+            let [own, wider] =
+                [Some(own), wider].map(|on| [grid.ladder(held, grid.place(on, wanted))]);
+            if comparer.shift(&own, &wider)?.gain {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), Failure> {
+    let mut homes = HashMap::<_, Vec<_>>::default();
+    for (route, _, derived) in grid.policy.view().routes() {
+        route
+            .home_of()
+            .into_iter()
+            .for_each(|id| homes.entry(id.as_str()).or_default().push((route, derived)));
+    }
+    for (&id, own) in homes.iter().filter(|(_, own)| !own[0].1) {
+        let parent = grid.parent(id).filter(|_| !id.contains('/'));
+        let above = parent.map(|parent| homes.get(parent).into_iter().flatten());
+        let stems = above.map_or(vec![String::new()], |above| {
+            above.map(|(it, _)| it.pattern.stem().to_owned()).collect()
+        });
+        let name = format!("/{}", id.trim_start_matches('/'));
+        for path in stems.into_iter().map(|stem| stem + &name) {
+            let Some(wider) = falls_to(grid, &example(&path, filler), id) else { continue };
+            // Under a prefix such as /v1, the old home is most likely no path of the service.
+            let moved = own.iter().all(|(route, _)| !route.pattern.stem().ends_with(&name));
+            if moved || is_wider(grid, wider, id)? {
+                let (pattern, wider) =
+                    (own[0].0.pattern.to_string(), OrAll(IdKind::Resource, wider));
+                let message = format!(
+                    "declaring {pattern:?} has unmapped {path:?} from {}, so the rules on {wider} \
+                     judge it: declare it too, or set `strict`",
+                    Shown(id)
+                );
+                report.add(Kind::UnmappedHome, Subject::Pattern(pattern), message);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A strict pattern for a folder that covers the folder alone, and leaves its files to a wider one.
+fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), Failure> {
+    for (route, ..) in grid.policy.view().routes().filter(|(_, shape, _)| shape.end != End::Open) {
+        let (Some(id), stem) = (route.home_of(), route.pattern.stem()) else { continue };
+        if let Some(wider) = falls_to(grid, &format!("{}/{filler}", example(stem, filler)), id)
+            && is_wider(grid, wider, id)?
+        {
+            let (pattern, wider) = (route.pattern.to_string(), OrAll(IdKind::Resource, wider));
+            let message = format!(
+                "{pattern:?} covers nothing below it, which {wider} opens to more callers: for a \
+                 folder, write \"{stem}/{{*rest}}\""
+            );
+            report.add(Kind::OpenBelow, Subject::Pattern(pattern), message);
+        }
+    }
+    Ok(())
+}

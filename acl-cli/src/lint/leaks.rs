@@ -1,0 +1,105 @@
+//! Findings about rules that seem to restrict and do not, and about roles that lose by signing in.
+
+use acl_core::internal::Subject;
+use acl_core::internal::rules::{RoleKey, Step, StepId};
+use acl_core::internal::shown::{OrAll, Shown};
+use acl_core::{Effect, IdKind};
+use foldhash::HashSet;
+
+use super::{Kind, Report};
+use crate::analysis::grid::{Grid, Wanted, classes};
+use crate::analysis::ladder::{Answer, Ladder};
+
+/// Reports what an idle rule fails to keep out, and gives the rules that it has spoken of.
+pub(super) fn inspect(
+    grid: &Grid<'_>,
+    is_idle: impl Fn(Step<'_>) -> bool,
+    report: &mut Report,
+) -> HashSet<StepId> {
+    let mut explained = HashSet::default();
+    for step in grid.searcher.steps() {
+        let (rule, idle) = (|| grid.searcher.rule(step), is_idle(step));
+        let finding = match (step.effect(), step.condition()) {
+            (Effect::Allow, Some(when)) if idle => follower(grid, step).map(|next| {
+                let (rule, next) = (rule(), grid.searcher.rule(next));
+                let mend = "a false condition only skips its rule";
+                (Kind::IdleCondition, format!("{when} restricts nothing in `{rule}`, since `{next}` follows: {mend}"))
+            }),
+            // Without a condition, a deny that decides something is an ordinary default.
+            (Effect::Deny, when) if step.is_for(RoleKey::ALL) && (idle || when.is_some()) => {
+                winner(grid, step).map(|allow| {
+                    let (rule, allow) = (rule(), grid.searcher.rule(allow));
+                    (Kind::LostDeny, format!("`{allow}` beats `{rule}`, since a role's own rule comes before one for all roles"))
+                })
+            }
+            _ => None,
+        };
+        if let Some((kind, message)) = finding {
+            report.add(kind, Subject::from(&rule()), message);
+            explained.insert(step.id());
+        }
+    }
+    less_than_anonymous(grid, report);
+    explained
+}
+
+/// The allow that decides in a rule's own slot when its condition is false.
+fn follower<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
+    let rule = grid.searcher.rule(step);
+    let role = rule.role().map_or(Some(RoleKey::ALL), |id| grid.searcher.role(id))?;
+    let wanted = rule.privilege().map_or(Wanted::Other, |id| Wanted::Named(id));
+    let steps = grid.deciding(role, grid.place(rule.resource().map(|id| id.as_str()), wanted)?);
+    steps
+        .last()
+        .copied()
+        .filter(|last| last.effect() == Effect::Allow && last.condition().is_none())
+}
+
+/// An allow that some role meets before a deny to all roles, on the deny's own resource.
+fn winner<'a>(grid: &Grid<'a>, deny: Step<'a>) -> Option<Step<'a>> {
+    let rule = grid.searcher.rule(deny);
+    let mut beside = grid.searcher.steps_beside(deny).filter(|step| !step.is_for(RoleKey::ALL));
+    beside.find(|&step| {
+        let (one, other) = (grid.searcher.rule(step), rule.privilege());
+        let meets = one.privilege().zip(other).is_none_or(|(one, other)| one == other);
+        step.effect() == Effect::Allow && step.condition().is_none() && meets
+    })
+}
+
+/// A caller who holds a known role does not hold the anonymous one. A deny is taken as meant.
+fn less_than_anonymous(grid: &Grid<'_>, report: &mut Report) {
+    let acl = grid.policy.acl();
+    let Some(anonymous) = acl.anonymous() else { return };
+    let mut roles: Vec<_> =
+        acl.roles().filter(|id| acl.inherits_role(*id, anonymous) == Ok(false)).collect();
+    roles.retain(|id| *id != anonymous);
+    for resource in grid.resources() {
+        for wanted in classes(grid.named_for(resource)).filter(|&wanted| wanted != Wanted::AtOnce) {
+            let Some(place) = grid.place(resource, wanted) else { continue };
+            let open = grid.ladder([Some(grid.stranger()), None], Some(place));
+            if open.is_conditional() || !open.may(Answer::Allow) {
+                continue;
+            }
+            roles.retain(|id| {
+                let held = grid.searcher.role(id).map(|role| grid.holder(role)).unwrap_or_default();
+                let unruled =
+                    held.iter().flatten().all(|&role| grid.deciding(role, place).is_empty());
+                let loses = unruled && grid.ladder(held, Some(place)) == Ladder::DENY;
+                if loses {
+                    let (role, on, anonymous) =
+                        (Shown(id), OrAll(IdKind::Resource, resource), Shown(anonymous));
+                    let message = format!(
+                        "{role} lacks {wanted} on {on}, which anonymous callers have: let it, or \
+                         the `signed_in` role, inherit {anonymous}"
+                    );
+                    report.add(
+                        Kind::LessThanAnonymous,
+                        Subject::Id(IdKind::Role, id.to_string()),
+                        message,
+                    );
+                }
+                !loses
+            });
+        }
+    }
+}
