@@ -4,25 +4,32 @@ mod access;
 mod framework;
 mod future;
 mod guarded;
+mod handler;
 mod layer;
+mod need;
 mod refusal;
 mod require;
+mod routes;
 mod service;
 
 pub use access::Access;
 pub use acl_core::*;
-pub use acl_macros::require_actix as require;
+pub use acl_macros::{guarded, require_actix as require};
 pub use future::ResponseFuture;
 pub use layer::AclMiddleware;
+pub use need::{Annotated, RouteNeed, annotated};
 pub use refusal::Refusal;
 pub use require::{Require, RequireService, require};
+pub use routes::Routes;
 pub use service::AclService;
 
-/// What `#[require]` expands to. Not part of the stable API.
+/// What the attributes expand to. Not part of the stable API.
 #[doc(hidden)]
 pub mod __private {
     pub use acl_core::Need;
     pub use acl_core::internal::Annotation;
 
     pub use crate::guarded::Guarded;
+    pub use crate::handler::{Attributed, annotations};
+    pub use crate::need::HasAnnotations;
 }

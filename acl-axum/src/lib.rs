@@ -4,9 +4,12 @@ mod access;
 mod framework;
 mod future;
 mod guarded;
+mod handler;
 mod layer;
+mod need;
 mod refusal;
 mod require;
+mod routes;
 mod routing;
 mod service;
 
@@ -15,8 +18,10 @@ pub use acl_core::*;
 pub use acl_macros::require_axum as require;
 pub use future::ResponseFuture;
 pub use layer::AclLayer;
+pub use need::{Annotated, RouteNeed, annotated};
 pub use refusal::Refusal;
 pub use require::{Require, RequireService, require};
+pub use routes::Routes;
 pub use service::AclService;
 
 /// What `#[require]` expands to. Not part of the stable API.

@@ -13,6 +13,7 @@ pages! {
     annotations: "docs/annotations.md",
     architecture: "docs/architecture.md",
     command: "docs/command.md",
+    guarded_routes: "docs/guarded-routes.md",
     migrating: "docs/migrating.md",
     model: "docs/model.md",
     performance: "docs/performance.md",
@@ -20,4 +21,5 @@ pages! {
     replicas: "docs/replicas.md",
     routes: "docs/routes.md",
     security: "docs/security.md",
+    testing: "docs/testing.md",
 }

@@ -207,6 +207,79 @@ macro_rules! __adapter_methods {
             }
         }
     };
+    // The methods of `Routes` that are named after HTTP's.
+    (routes: $method:ident, $bound:tt, $handler:tt) => {
+        $crate::__adapter_methods!(@verb "GET, and for HEAD unless that has its own." get $method::GET, $bound, $handler);
+        $crate::__adapter_methods!(@verb "HEAD." head $method::HEAD, $bound, $handler);
+        $crate::__adapter_methods!(@verb "POST." post $method::POST, $bound, $handler);
+        $crate::__adapter_methods!(@verb "PUT." put $method::PUT, $bound, $handler);
+        $crate::__adapter_methods!(@verb "PATCH." patch $method::PATCH, $bound, $handler);
+        $crate::__adapter_methods!(@verb "DELETE." delete $method::DELETE, $bound, $handler);
+        $crate::__adapter_methods!(@verb "OPTIONS." options $method::OPTIONS, $bound, $handler);
+    };
+    (@verb $doc:literal $name:ident $method:expr, [$extractors:ident: $($bound:tt)+], [$handler:ty]) => {
+        #[doc = concat!("Adds a handler for ", $doc)]
+        #[track_caller]
+        pub fn $name<$extractors: $($bound)+>(
+            self,
+            path: &str,
+            handler: $handler,
+            need: impl RouteNeed<$extractors>,
+        ) -> Self {
+            self.method($method, path, handler, need)
+        }
+    };
+    // `annotated`, and the traits that say what can be a route's need.
+    (needs: $require:ident) => {
+        /// The need that [`annotated`] makes.
+        #[derive(Debug, Clone, Copy)]
+        #[must_use = "a need guards nothing until it is given to a route"]
+        pub struct Annotated(());
+
+        /// What the handler's `#[require(.., on = ..)]` attributes say, in place of the method's
+        /// privilege. With a handler that has none, it does not compile.
+        pub fn annotated() -> Annotated {
+            Annotated(())
+        }
+
+        /// What a route of [`Routes`](crate::Routes) can need: a [`Need`], a [`Require`] or
+        /// [`Annotated`]. `T` stands for the route's handler.
+        #[diagnostic::on_unimplemented(
+            message = "this is no need for this route",
+            note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`"
+        )]
+        pub trait RouteNeed<T>: IntoNeeds<T> {}
+        #[diagnostic::do_not_recommend]
+        impl<T, N: IntoNeeds<T>> RouteNeed<T> for N {}
+
+        pub trait IntoNeeds<T> {
+            fn into_needs(self) -> Vec<$crate::Need>;
+        }
+
+        impl<T> IntoNeeds<T> for $crate::Need {
+            fn into_needs(self) -> Vec<$crate::Need> {
+                vec![self]
+            }
+        }
+
+        impl<T> IntoNeeds<T> for $require {
+            fn into_needs(self) -> Vec<$crate::Need> {
+                vec![self.0]
+            }
+        }
+
+        impl<T: HasAnnotations> IntoNeeds<T> for Annotated {
+            fn into_needs(self) -> Vec<$crate::Need> {
+                T::annotations()
+            }
+        }
+
+        /// The extractors of a handler that has `#[require]`.
+        pub trait HasAnnotations {
+            /// What its attributes say.
+            fn annotations() -> Vec<$crate::Need>;
+        }
+    };
     // The methods of `Refusal`.
     (refusal: $status:ty) => {
         /// Why the request is refused.

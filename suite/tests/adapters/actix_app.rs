@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-pub use acl_actix::{Access, AclMiddleware as Layer, Refusal, Require, require};
+pub use acl_actix::{
+    Access, AclMiddleware as Layer, Refusal, Require, Routes as Guarded, annotated, require,
+};
 use actix_cors::Cors;
 use actix_files::Files;
 pub use actix_web::HttpResponse as Response;
@@ -141,4 +143,21 @@ pub fn surprising(layer: Layer, files: &Path, normaliser: Normaliser) -> App {
         .wrap(layer)
         .wrap(Condition::new(matches!(normaliser, Normaliser::Outside), NormalizePath::trim()));
     serve(app)
+}
+
+pub fn guard(routes: Guarded, layer: Layer) -> App {
+    serve(actix_web::App::new().configure(routes.guard(layer)))
+}
+
+pub fn file_server(folder: &Path) -> Files {
+    Files::new("", folder)
+}
+
+#[actix_web::get("/keys")]
+async fn keys() -> &'static str {
+    secret().await
+}
+
+pub fn existing_router() -> actix_web::Scope {
+    web::scope("").service(keys)
 }

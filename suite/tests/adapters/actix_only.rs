@@ -1,10 +1,12 @@
 //! Where the middleware can stand in actix-web, and the attribute beside actix-web's own.
 
-use acl_actix::{AclMiddleware, require};
+use acl_actix::{AclMiddleware, Routes, annotated, guarded, on, require};
+use actix_web::http::Method;
+use actix_web::middleware::DefaultHeaders;
 use actix_web::web::{self, Json, Path};
-use actix_web::{App, Responder, post};
+use actix_web::{App, Responder, get, post};
 
-use super::app::{serve, surprising};
+use super::app::{guard, serve, surprising};
 use crate::exchange::{call, ok, ran};
 use crate::site::{Normaliser, SECRET, files, guarded_site, newsroom};
 
@@ -57,4 +59,96 @@ fn the_attribute_works_above_and_below_a_route_attribute() {
         assert_eq!(app.send(call(line).by("editor").json("2")).body, "1 2");
         assert_eq!(app.status(call(line).by("writer").json("{")), 403);
     }
+}
+
+#[test]
+fn handlers_with_route_attributes_are_guarded_with_their_options() {
+    fn is_beta(context: &actix_web::guard::GuardContext<'_>) -> bool {
+        context.head().headers.contains_key("beta")
+    }
+
+    #[guarded]
+    #[get("/news/{id}", guard = "is_beta", wrap = "DefaultHeaders::new().add((\"x\", \"1\"))")]
+    async fn beta() -> &'static str {
+        ran("beta")
+    }
+
+    #[guarded]
+    #[get("/news/{id}")]
+    async fn show(id: Path<u8>, request: actix_web::HttpRequest) -> String {
+        ran(request.url_for("publish", [id.to_string()]).unwrap().path().to_owned())
+    }
+
+    #[guarded]
+    #[actix_web::route("/news/{id}/publish", method = "POST", method = "PUT")]
+    #[require("publish", on = "news")]
+    async fn publish() -> &'static str {
+        ran("ok")
+    }
+
+    let api = Routes::new()
+        .service(beta, on("billing"))
+        .service(show, on("news"))
+        .service(publish, annotated());
+    let routes = Routes::new().nest("/v1", api);
+    assert_eq!(routes.list()[3].to_string(), "PUT /v1/news/{id}/publish: publish on news");
+    let app = guard(routes, AclMiddleware::new(newsroom()));
+    assert_eq!(app.send(call("GET /v1/news/7")).body, "/v1/news/7/publish");
+    let as_beta = || call("GET /v1/news/7").header("beta", "1");
+    assert_eq!(app.status(as_beta()), 401);
+    assert_eq!(app.send(as_beta().by("accountant")).header("x"), Some("1"));
+    assert_eq!(app.status(call("PUT /v1/news/7/publish").by("publisher")), 200);
+    assert_eq!(app.status(call("POST /v1/news/7/publish").by("writer")), 403);
+}
+
+#[test]
+fn guarded_routes_work_in_a_scope_with_data_and_a_routes_middleware_runs_after_the_check() {
+    let route = web::to(async |name: web::ThinData<&'static str>| ran(name.0))
+        .wrap(DefaultHeaders::new().add(("x", "1")));
+    let routes = Routes::new().route(Method::GET, "/billing", route, on("billing"));
+    let scope = web::scope("/v1").configure(routes.guard(AclMiddleware::new(newsroom())));
+    let app = serve(App::new().app_data(web::ThinData("site")).service(scope));
+    let [allowed, refused] =
+        ["accountant", "writer"].map(|role| app.send(call("GET /v1/billing").by(role)));
+    assert_eq!((&*allowed.body, allowed.header("x")), ("site", Some("1")));
+    assert_eq!((refused.status, refused.header("x")), (403, None));
+}
+
+#[test]
+fn a_guarded_websocket_opens_only_for_whoever_may_read() {
+    let handshake = async |request: actix_web::HttpRequest| {
+        actix_http::ws::handshake(request.head())
+            .map(|mut it| actix_web::HttpResponse::from(it.finish()))
+            .unwrap()
+    };
+    let app = guard(
+        Routes::new().get("/socket", handshake, on("billing")),
+        AclMiddleware::new(newsroom()),
+    );
+    let open = call("GET /socket").header("connection", "upgrade").header("upgrade", "websocket");
+    let open = open
+        .header("sec-websocket-version", "13")
+        .header("sec-websocket-key", "YSBrZXkgb2Ygc2l4dGVlbg==");
+    assert_eq!(
+        ["accountant", "writer"].map(|role| app.send(open.clone().by(role)).status),
+        [101, 403]
+    );
+}
+
+#[test]
+fn a_mistake_in_the_routes_stops_a_real_server_from_starting() {
+    let start = || {
+        let app = || {
+            App::new().configure(
+                Routes::new().get("/", ok, on("nwes")).guard(AclMiddleware::new(newsroom())),
+            )
+        };
+        let server = actix_web::HttpServer::new(app).workers(1).bind(("127.0.0.1", 0)).unwrap();
+        let run = async {
+            actix_web::rt::time::timeout(std::time::Duration::from_secs(60), server.run()).await
+        };
+        actix_web::rt::System::new().block_on(run)
+    };
+    let ended = std::thread::spawn(start).join();
+    assert!(matches!(ended, Err(_) | Ok(Ok(Err(_)))), "it went on serving: {ended:?}");
 }

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::path::Path;
 
-pub use acl_axum::{Access, AclLayer as Layer, Refusal, Require, require};
+pub use acl_axum::{Access, AclLayer as Layer, Refusal, Require, annotated, require};
 pub use axum::Json;
 use axum::Router;
 use axum::body::{Body, to_bytes};
@@ -130,4 +130,18 @@ pub fn surprising(layer: Layer, files: &Path, normaliser: Normaliser) -> App {
         Normaliser::Inside => serve(layer.layer(normalise.layer(router))),
         Normaliser::Outside => serve(normalise.layer(router.layer(layer))),
     }
+}
+
+pub type Guarded = acl_axum::Routes;
+
+pub fn guard(routes: Guarded, layer: Layer) -> App {
+    serve(routes.guard(layer))
+}
+
+pub fn file_server(folder: &Path) -> ServeDir {
+    ServeDir::new(folder)
+}
+
+pub fn existing_router() -> Router {
+    Router::new().route("/keys", get(secret))
 }

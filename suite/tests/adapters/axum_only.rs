@@ -2,8 +2,9 @@
 
 use std::task::{Context, Waker};
 
-use acl_axum::{AclLayer, require};
+use acl_axum::{AclLayer, Routes, annotated, on, public, require};
 use axum::extract::{Path, Request, State};
+use axum::handler::Handler;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use tower::{Service, ServiceBuilder, service_fn};
@@ -103,4 +104,35 @@ fn route_layer_leaves_any_and_fallbacks_unchecked_and_layer_does_not() {
     let open = || Router::new().route("/news", get(ok)).fallback(ok);
     assert_eq!(status(open().route_layer(AclLayer::new(newsroom())), "GET /billing"), 200);
     assert_eq!(status(open().layer(AclLayer::new(newsroom())), "GET /billing"), 403);
+}
+
+#[test]
+fn guarded_routes_take_state_layers_and_merges_and_a_routes_layer_runs_after_the_check() {
+    #[require("publish", on = "news")]
+    async fn stateful(State(name): State<String>, Path(id): Path<u8>) -> String {
+        ran(format!("{name} {id}"))
+    }
+    let cache =
+        axum::middleware::from_fn(async |_: Request, _: axum::middleware::Next| ran("cached"));
+    let counted =
+        Routes::new().get("/count", async |State(n): State<u8>| ran(n.to_string()), public());
+    let routes = Routes::new()
+        .post("/news/{id}", stateful, annotated())
+        .get("/billing", ok.layer(cache), on("billing"))
+        .service("/service", service_fn(async |_| Ok(ran("served"))), on("billing"))
+        .merge(counted.with_state(3));
+    let router = routes.guard(AclLayer::new(newsroom())).with_state("site".to_owned());
+    let app = serve(Router::new().route("/open", get(ok)).merge(router));
+    for (line, role, body) in [
+        ("POST /news/7", "publisher", "site 7"),
+        ("GET /billing", "accountant", "cached"),
+        ("GET /service", "accountant", "served"),
+    ] {
+        assert_eq!(app.send(call(line).by(role)).body, body);
+        assert_eq!(app.status(call(line).by("writer")), 403);
+    }
+    assert_eq!(
+        (app.send(call("GET /count")).body, app.status(call("GET /open"))),
+        ("3".into(), 200)
+    );
 }

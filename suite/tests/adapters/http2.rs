@@ -29,17 +29,12 @@ fn chat() -> Acl {
     Acl::load_str(policy, acl_axum::Format::Toml).unwrap()
 }
 
-pub async fn socket(upgrade: WebSocketUpgrade) -> Response {
+async fn socket(upgrade: WebSocketUpgrade) -> Response {
     upgrade.on_upgrade(async |_| ())
 }
 
 /// The status and the body, from a server with the layer around its router.
-pub async fn send(
-    router: Router,
-    layer: Option<AclLayer>,
-    line: &str,
-    role: &str,
-) -> (u16, String) {
+async fn send(router: Router, layer: Option<AclLayer>, line: &str, role: &str) -> (u16, String) {
     let authenticate = async |mut request: Request| {
         let roles = Roles::new(request.headers()["role"].to_str());
         request.extensions_mut().insert(roles);
@@ -92,4 +87,13 @@ async fn a_websocket_is_judged_as_the_get_that_it_stands_for() {
 #[tokio::test]
 async fn a_refused_head_has_no_body() {
     assert_eq!(in_the_chat("HEAD /chat/mods", "reader").await, (403, String::new()));
+}
+
+#[tokio::test]
+async fn a_guarded_websocket_needs_what_a_get_does() {
+    for (role, status) in [("reader", 200), ("stranger", 403)] {
+        let routes = acl_axum::Routes::new().any("/socket", socket, acl_axum::on("chat"));
+        let router = routes.guard(AclLayer::new(chat()));
+        assert_eq!(send(router, None, "websocket /socket", role).await.0, status);
+    }
 }

@@ -1,6 +1,6 @@
-//! Misuse of `#[require]` is a compile error that points at the spot.
+//! Misuse of `#[require]` or `Routes` is a compile error that points at the spot.
 
 #[test]
-fn misuse_of_the_attribute_is_a_compile_error_at_the_spot() {
+fn misuse_is_a_compile_error_at_the_spot() {
     trybuild::TestCases::new().compile_fail("tests/misuse/cases/*.rs");
 }

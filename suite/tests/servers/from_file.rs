@@ -20,6 +20,7 @@ fn each_printed_curl_line_gets_the_answer_printed_above_it() {
     for name in SITES {
         assert_eq!(tour(name).len(), 10);
     }
+    assert_eq!(tour("plain-hyper").len(), 3);
 }
 
 #[test]

@@ -2,6 +2,7 @@ mod annotations;
 mod audit;
 mod conditions;
 mod deferred;
+mod guarded_routes;
 mod refusals;
 mod settings;
 mod spellings;
