@@ -101,16 +101,23 @@ impl<'a> Grid<'a> {
     pub fn ladder(&self, held: Held, place: Option<PlaceKey>) -> Ladder<'a> {
         let ladders = held.into_iter().filter_map(|role| {
             let mut ladder = Ladder::DENY;
-            self.searcher.search(role?, place?, |step| ladder.push(step, self.combine));
+            self.search(role?, place?, |step| ladder.push(step, self.combine));
             Some(ladder.trimmed())
         });
         ladders.reduce(Ladder::with).unwrap_or(Ladder::DENY)
     }
 
+    /// Offers the forbids and then the other rules to `take`, until it says `true`.
+    fn search(&self, role: RoleKey, place: PlaceKey, mut take: impl FnMut(Step<'a>) -> bool) {
+        if !self.searcher.forbids(role, place).any(&mut take) {
+            self.searcher.search(role, place, take);
+        }
+    }
+
     /// The rules that may decide: the conditional ones, and the first that is not.
     pub fn deciding(&self, role: RoleKey, place: PlaceKey) -> Vec<Step<'a>> {
         let mut steps = Vec::new();
-        self.searcher.search(role, place, |step| {
+        self.search(role, place, |step| {
             steps.push(step);
             step.condition().is_none()
         });

@@ -29,7 +29,7 @@ pub(super) fn inspect(
             (Effect::Deny, when) if step.is_for(RoleKey::ALL) && (idle || when.is_some()) => {
                 winner(grid, step).map(|allow| {
                     let (rule, allow) = (rule(), grid.searcher.rule(allow));
-                    (Kind::LostDeny, format!("`{allow}` beats `{rule}`, since a role's own rule comes before one for all roles"))
+                    (Kind::LostDeny, format!("`{allow}` beats `{rule}`, since a role's own rule comes before one for all roles: make the deny a `forbid`"))
                 })
             }
             _ => None,
@@ -40,6 +40,7 @@ pub(super) fn inspect(
         }
     }
     less_than_anonymous(grid, report);
+    lockouts(grid, report);
     explained
 }
 
@@ -64,6 +65,33 @@ fn winner<'a>(grid: &Grid<'a>, deny: Step<'a>) -> Option<Step<'a>> {
         let meets = one.privilege().zip(other).is_none_or(|(one, other)| one == other);
         step.effect() == Effect::Allow && step.condition().is_none() && meets
     })
+}
+
+/// Forbids with no condition that, alone or together, meet every role.
+fn lockouts(grid: &Grid<'_>, report: &mut Report) {
+    let forbids = grid
+        .policy
+        .rules
+        .iter()
+        .filter(|rule| rule.effect() == Effect::Forbid && rule.condition().is_none());
+    for rule in forbids {
+        let wanted = rule.privilege().map_or(Wanted::Other, |id| Wanted::Named(id));
+        let Some(place) = grid.place(rule.resource().map(|id| id.as_str()), wanted) else {
+            continue;
+        };
+        let met = |role| grid.searcher.forbids(role, place).any(|step| step.condition().is_none());
+        let has_roles = grid.policy.acl().roles().next().is_some();
+        if grid
+            .callers()
+            .skip(usize::from(has_roles))
+            .all(|held| held.into_iter().flatten().any(met))
+        {
+            let message = format!(
+                "`{rule}` locks everyone out, and no allow can undo it: give it a `when`, or make it a deny"
+            );
+            report.add(Kind::Lockout, Subject::from(rule), message);
+        }
+    }
 }
 
 /// A caller who holds a known role does not hold the anonymous one. A deny is taken as meant.

@@ -36,6 +36,8 @@ enum Kind {
     IdleCondition,
     /// A deny to all roles that a role's own allow beats
     LostDeny,
+    /// A forbid that no role escapes
+    Lockout,
     /// A role that may not do what anonymous callers may
     LessThanAnonymous,
     /// An inherited deny that beats a role's own allow on a wider resource

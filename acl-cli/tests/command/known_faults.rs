@@ -76,6 +76,7 @@ fn lint_says_what_leaks_and_where() {
             ":6: idle-condition: visible restricts nothing",
             "`allow read on org to viewer` follows",
             ":9: lost-deny: `allow create on projects to member` beats",
+            "make the deny a `forbid`",
             "2 findings",
         ],
     );

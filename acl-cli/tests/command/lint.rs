@@ -117,3 +117,15 @@ http: { strict: true, routes: { '/files/{*rest}': files, /files/private: private
         [""; 0]
     );
 }
+
+#[test]
+fn a_forbid_that_no_role_escapes_is_found() {
+    let policy = |roles| {
+        format!(
+            "roles: {{ a: , b: {{ inherits: [a] }} }}\nforbid: [{{ roles: {roles}, resources: '*', privileges: read }}]"
+        )
+    };
+    for (roles, count) in [("'*'", 1), ("a", 1), ("b", 0), ("'*', when: owner", 0)] {
+        assert_eq!(findings("lockout", &policy(roles)).len(), count, "{roles}");
+    }
+}

@@ -32,6 +32,7 @@ pub struct Sketch {
     roles: BTreeMap<&'static str, Vec<&'static str>>,
     resources: BTreeMap<&'static str, Option<&'static str>>,
     rules: BTreeMap<[&'static str; 3], (&'static str, Option<Value>)>,
+    forbids: Vec<([&'static str; 3], Option<Value>)>,
     routes: BTreeMap<&'static str, Value>,
     anonymous: Option<&'static str>,
     signed_in: Option<&'static str>,
@@ -55,7 +56,7 @@ impl Sketch {
         let (pattern, effect) = (pick(&PATTERNS), pick(&["allow", "allow", "deny"]));
         let slot = [role, resource, privilege].map(|id| pick(&[id, id, id, "*"]));
         let [one, other] = [pick(&CONDITIONS), pick(&CONDITIONS)];
-        match rng.u8(..28) {
+        match rng.u8(..30) {
             0..8 => _ = self.rules.insert(slot, (effect, None)),
             8..11 => {
                 let forms = [json!(one), json!({ "not": one }), json!({ "any": [one, other] })];
@@ -84,6 +85,8 @@ impl Sketch {
             21 => self.anonymous = rng.bool().then_some(role),
             26 => self.signed_in = rng.bool().then_some(role),
             27 => self.strict ^= true,
+            28 if rng.u8(..4) == 0 => self.forbids.clear(),
+            28 | 29 => self.forbids.push((slot, rng.bool().then(|| json!(one)))),
             22 => self.post = rng.bool().then_some(privilege),
             _ => self.deny_wins ^= true,
         }
@@ -94,7 +97,7 @@ impl Sketch {
         let is_role = |id: &&str| *id == "*" || self.roles.contains_key(id);
         let is_resource = |id: &&str| *id == "*" || self.resources.contains_key(id);
         let mut policy = json!({
-            "version": 1, "roles": {}, "resources": {}, "allow": [], "deny": [],
+            "version": 1, "roles": {}, "resources": {}, "allow": [], "deny": [], "forbid": [],
             "combine": if self.deny_wins { "deny-wins" } else { "any" },
             "http": { "strict": self.strict, "routes": {}, "public": [], "deferred": [] },
         });
@@ -107,7 +110,9 @@ impl Sketch {
             let parent = parent.filter(is_resource).map(|id| ("parent".to_owned(), json!(id)));
             policy["resources"][id] = Map::from_iter(parent).into();
         }
-        for ([role, resource, privilege], (effect, when)) in &self.rules {
+        let rules = self.rules.iter().map(|(slot, (effect, when))| (slot, *effect, when));
+        let forbids = self.forbids.iter().map(|(slot, when)| (slot, "forbid", when));
+        for ([role, resource, privilege], effect, when) in rules.chain(forbids) {
             let mut rule = json!({ "roles": role, "resources": resource, "privileges": privilege });
             when.iter().for_each(|when| rule["when"] = when.clone());
             if is_role(role) && is_resource(resource) {

@@ -47,7 +47,7 @@ impl std::fmt::Debug for Acl {
         f.debug_struct("Acl")
             .field("roles", &model.roles.len())
             .field("resources", &model.resources.len())
-            .field("rules", &model.slots.len())
+            .field("rules", &model.rule_count())
             .finish_non_exhaustive()
     }
 }

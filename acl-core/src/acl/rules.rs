@@ -72,6 +72,33 @@ impl Acl {
         self.set_rules(Effect::Deny, slots(&roles, &resources, &privileges), Some(condition.into()))
     }
 
+    /// Refuses the privileges on the resources, and on all below them, to the roles and to all that
+    /// inherit them. No allow and no other role of the caller's undoes it, and it replaces no rule.
+    pub fn forbid(
+        &mut self,
+        roles: impl RoleSet,
+        resources: impl ResourceSet,
+        privileges: impl PrivilegeSet,
+    ) -> Result<&mut Self, Error> {
+        self.set_rules(Effect::Forbid, slots(&roles, &resources, &privileges), None)
+    }
+
+    /// As [`forbid`](Self::forbid), but skipped when the condition is false. It applies when the
+    /// condition fails.
+    pub fn forbid_if(
+        &mut self,
+        roles: impl RoleSet,
+        resources: impl ResourceSet,
+        privileges: impl PrivilegeSet,
+        condition: impl Into<Condition>,
+    ) -> Result<&mut Self, Error> {
+        self.set_rules(
+            Effect::Forbid,
+            slots(&roles, &resources, &privileges),
+            Some(condition.into()),
+        )
+    }
+
     /// Empties those of the named slots that hold an allow. `All` as the resource reaches "all
     /// resources" and every resource; as the role or the privilege it names only the "all" slot.
     pub fn remove_allow(
@@ -95,6 +122,17 @@ impl Acl {
         Ok(self)
     }
 
+    /// As [`remove_allow`](Self::remove_allow), for the forbids there, whatever their conditions.
+    pub fn remove_forbid(
+        &mut self,
+        roles: impl RoleSet,
+        resources: impl ResourceSet,
+        privileges: impl PrivilegeSet,
+    ) -> Result<&mut Self, Error> {
+        self.engine.model.remove_rules(Effect::Forbid, slots(&roles, &resources, &privileges))?;
+        Ok(self)
+    }
+
     fn set_rules(
         &mut self,
         effect: Effect,
@@ -109,10 +147,10 @@ impl Acl {
         Ok(self)
     }
 
-    /// The rules, one for each slot, in no particular order.
+    /// The rules, one for each slot and each forbid, in no particular order.
     pub fn rules(&self) -> impl Iterator<Item = Rule> {
         let model = &self.engine.model;
-        model.slots.iter().map(|hit| model.rule(hit))
+        model.hits().map(|hit| model.rule(hit))
     }
 
     /// Names a function for rules to use as a condition. `owner` is built in.

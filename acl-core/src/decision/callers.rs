@@ -26,7 +26,7 @@ impl Implied {
 }
 
 /// For a list, in its order.
-pub(crate) type Judged = SmallVec<[RoleRef; 8]>;
+pub(crate) type Judged = SmallVec<[RoleRef; 16]>;
 
 /// A role that the policy lacks, or `None` for an empty list. It becomes an [`Error`] only for those
 /// who ask why.

@@ -23,6 +23,7 @@ impl Combine {
             match hit.slot.effect {
                 Effect::Allow if self == Self::Any => return Some(hit),
                 Effect::Allow => allow = allow.or(Some(hit)),
+                Effect::Forbid => return Some(hit),
                 Effect::Deny if self.vetoes(hit) => return Some(hit),
                 Effect::Deny => deny = deny.or(Some(hit)),
             }

@@ -6,7 +6,7 @@ use super::combine::Combine;
 use super::conditions::Conditions;
 use super::failure::ConditionError;
 use super::query::Query;
-use super::search::search;
+use super::search::{forbids, search};
 use crate::error::Error;
 use crate::model::Model;
 use crate::model::index::{PrivilegeIx, ResourceIx};
@@ -24,7 +24,7 @@ pub(crate) struct Engine {
 /// A check's resource and privilege, looked up.
 pub(crate) type Place = (ResourceIx, PrivilegeIx);
 
-/// Told of each rule that is met: how its condition came out.
+/// Told how the condition of each rule that is met comes out.
 pub(crate) trait Witness<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>);
 
@@ -53,7 +53,7 @@ pub(crate) fn applies(effect: Effect, holds: Option<bool>) -> bool {
 }
 
 impl Engine {
-    /// The answer to the commonest check, unless it meets a rule with a condition.
+    /// The answer to the commonest check, unless it meets a condition or may meet a forbid.
     pub(crate) fn plain_answer(&self, role: &str, resource: &str, privilege: &str) -> Option<bool> {
         let Model { roles, resources, privileges, .. } = &self.model;
         let (Some(role), Some(resource), Some(privilege)) =
@@ -63,6 +63,7 @@ impl Engine {
         };
         match search(&self.model, role, resource, privilege, |_| true) {
             Some(hit) if hit.slot.condition.is_some() => None,
+            hit if allows(hit) && self.model.forbids.may_cover(resource) => None,
             hit => Some(allows(hit)),
         }
     }
@@ -110,27 +111,40 @@ impl Engine {
         witness: &mut impl Witness<'m>,
     ) -> Result<Option<Hit<'m>>, UnknownRole<'c>> {
         let judged = judged(&self.model.roles, check.who, implied)?;
+        if self.model.forbids.may_cover(resource) {
+            for (seat, &role) in judged.iter().enumerate() {
+                let mut listed = forbids(&self.model, role, resource, privilege);
+                if let found @ Some(_) =
+                    listed.find(|&hit| self.applies(hit, check, &judged, seat, witness))
+                {
+                    witness.conclude(role, found);
+                    return Ok(found);
+                }
+            }
+        }
         Ok(self.combine.pick(judged.iter().enumerate().map(|(seat, &role)| {
-            let found = search(&self.model, role, resource, privilege, |hit| {
-                let holds = self.holds(hit, check, &judged, seat);
-                let taken = applies(hit.slot.effect, holds.as_ref().ok().copied());
-                witness.meet(hit, holds);
-                taken
-            });
+            let applies = |hit| self.applies(hit, check, &judged, seat, witness);
+            let found = search(&self.model, role, resource, privilege, applies);
             witness.conclude(role, found);
             found
         })))
     }
 
     #[inline]
-    fn holds(
+    fn applies<'m>(
         &self,
-        hit: Hit<'_>,
+        hit: Hit<'m>,
         check: &Check<'_>,
         judged: &[RoleRef],
         seat: usize,
-    ) -> Result<bool, ConditionError> {
-        let Some(condition) = &hit.slot.condition else { return Ok(true) };
-        self.conditions.evaluate(condition, &Query::new(*check, &self.model.roles, judged, seat))
+        witness: &mut impl Witness<'m>,
+    ) -> bool {
+        let Some(condition) = &hit.slot.condition else { return true };
+        let holds = self
+            .conditions
+            .evaluate(condition, &Query::new(*check, &self.model.roles, judged, seat));
+        let taken = applies(hit.slot.effect, holds.as_ref().ok().copied());
+        witness.meet(hit, holds);
+        taken
     }
 }

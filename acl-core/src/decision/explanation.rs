@@ -76,7 +76,7 @@ impl Finding {
         self.rule.as_ref()
     }
 
-    /// Why that rule's condition failed, if it is a deny that applied for that reason.
+    /// Why that rule's condition failed, if it is a deny or a forbid that applied for that reason.
     pub fn failure(&self) -> Option<&ConditionError> {
         self.failure.as_ref()
     }
@@ -111,8 +111,12 @@ impl<'m> Witness<'m> for Clerk<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>) {
         if applies(hit.slot.effect, holds.as_ref().ok().copied()) {
             self.failure = holds.err();
-        } else {
-            self.skipped.push((self.engine.model.rule(hit), holds.err()));
+            return;
+        }
+        // A forbid is met once for each role that it lists.
+        let rule = self.engine.model.rule(hit);
+        if rule.effect != Effect::Forbid || self.skipped.iter().all(|(known, _)| *known != rule) {
+            self.skipped.push((rule, holds.err()));
         }
     }
 

@@ -119,3 +119,16 @@ impl<'m> Search<'m> {
         single.or_else(|| offer(pair.slots.first().filter(|s| s.privilege == PrivilegeIx::ALL)?))
     }
 }
+
+/// The forbids that list this role, resource and privilege, whatever their conditions.
+pub(crate) fn forbids(
+    model: &Model,
+    role: RoleRef,
+    resource: ResourceIx,
+    privilege: PrivilegeIx,
+) -> impl Iterator<Item = Hit<'_>> {
+    let (lineage, wanted) = (model.roles.lineage(role), [PrivilegeIx::ALL, privilege]);
+    let chain = model.resources.chain(resource).take_while(|&at| model.forbids.may_cover(at));
+    let listed = chain.flat_map(move |at| model.forbids.of_role(role.index, lineage, at));
+    listed.filter(move |hit| privilege == PrivilegeIx::ALL || wanted.contains(&hit.slot.privilege))
+}

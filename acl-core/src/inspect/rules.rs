@@ -3,7 +3,7 @@
 use crate::acl::Acl;
 use crate::decision::combine::Combine;
 use crate::decision::engine::applies;
-use crate::decision::search::search;
+use crate::decision::search::{forbids, search};
 use crate::decision::{
     arguments::Who, check::Check, context::Context, explanation::Explanation, roles::Roles,
 };
@@ -46,12 +46,12 @@ pub struct Step<'a>(Hit<'a>);
 
 /// Tells a rule from the others of its policy.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct StepId(usize, usize, usize);
+pub struct StepId(usize);
 
 impl<'a> Step<'a> {
     /// Its identity.
     pub fn id(self) -> StepId {
-        StepId(self.0.role.get(), self.0.resource.get(), self.0.slot.privilege.get())
+        StepId(std::ptr::from_ref(self.0.slot).addr())
     }
 
     /// Whether it is this role's own rule.
@@ -76,7 +76,7 @@ impl<'a> Step<'a> {
 
     /// Whether it overrides the other roles that a caller holds.
     pub fn vetoes(self, combine: Combine) -> bool {
-        combine.vetoes(self.0)
+        self.effect() == Effect::Forbid || combine.vetoes(self.0)
     }
 }
 
@@ -104,12 +104,17 @@ impl<'a> Searcher<'a> {
         self.0.engine.known_place(resource, privilege).map(|(on, to)| PlaceKey(on, to))
     }
 
-    /// Offers each rule that bears on the question to `take`, in order, until it returns `true`.
+    /// Offers each allow and deny that bears on the question to `take`, in order, until it says `true`.
     pub fn search(self, role: RoleKey, place: PlaceKey, mut take: impl FnMut(Step<'a>) -> bool) {
         search(&self.0.engine.model, role.0, place.0, place.1, |hit| take(Step(hit)));
     }
 
-    /// Every rule.
+    /// The forbids that bear on the question.
+    pub fn forbids(self, role: RoleKey, place: PlaceKey) -> impl Iterator<Item = Step<'a>> {
+        forbids(&self.0.engine.model, role.0, place.0, place.1).map(Step)
+    }
+
+    /// Every allow and deny.
     pub fn steps(self) -> impl Iterator<Item = Step<'a>> {
         self.0.engine.model.slots.iter().map(Step)
     }

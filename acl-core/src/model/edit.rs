@@ -59,11 +59,19 @@ impl Model {
             for &role in &roles {
                 for &privilege in &privileges {
                     let condition = condition.clone();
-                    self.slots.set(role, resource, Slot { privilege, effect, condition });
+                    self.put(role, resource, Slot { privilege, effect, condition });
                 }
             }
         }
+        self.forbids.survey(&self.resources);
         Ok(())
+    }
+
+    pub(crate) fn put(&mut self, role: RoleIx, resource: ResourceIx, slot: Slot) {
+        match slot.effect {
+            Effect::Forbid => self.forbids.add(&self.resources, role, resource, slot),
+            _ => self.slots.set(role, resource, slot),
+        }
     }
 
     pub(crate) fn intern(&mut self, privilege: Option<PrivilegeId>) -> PrivilegeIx {
@@ -80,6 +88,14 @@ impl Model {
             self.privileges.check(id)?;
             self.privileges.find(id)
         })?;
+        if effect == Effect::Forbid {
+            let everywhere = resources.contains(&ResourceIx::ALL);
+            self.forbids.remove(|role, on, to| {
+                roles.contains(&role)
+                    && (everywhere || resources.contains(&on))
+                    && privileges.contains(&to)
+            });
+        }
         let doomed = |slot: &Slot| slot.effect == effect && privileges.contains(&slot.privilege);
         for &role in &roles {
             for &resource in &resources {
@@ -95,6 +111,7 @@ impl Model {
 
     /// `roles` is in ascending order, so that children go before their parents.
     pub(crate) fn remove_roles(&mut self, roles: &[RoleIx]) {
+        self.forbids.remove(|role, _, _| roles.binary_search(&role).is_ok());
         for &role in roles.iter().rev() {
             self.slots.remove_everywhere(role, |_| true);
             self.roles.remove(role);
@@ -104,6 +121,7 @@ impl Model {
 
     /// `resources` holds whole subtrees, in ascending order.
     pub(crate) fn remove_resources(&mut self, resources: &[ResourceIx]) {
+        self.forbids.remove(|_, on, _| resources.binary_search(&on).is_ok());
         for &resource in resources.iter().rev() {
             self.slots.clear_resource(resource);
             self.resources.remove(resource);
@@ -114,9 +132,9 @@ impl Model {
     /// Positions are never reused, which keeps parents before children. Once the gaps outnumber
     /// the contents, the model is copied without them.
     fn compact(&mut self) {
-        let idle_privileges = self.privileges.len().saturating_sub(self.slots.len());
+        let idle_privileges = self.privileges.len().saturating_sub(self.rule_count());
         let gaps = self.roles.removed() + self.resources.removed() + idle_privileges;
-        if gaps <= self.roles.len() + self.resources.len() + self.slots.len() {
+        if gaps <= self.roles.len() + self.resources.len() + self.rule_count() {
             return;
         }
         let mut fresh = Self::default();
@@ -131,11 +149,12 @@ impl Model {
             let parent = resources[&self.resources.parent(old)];
             resources.insert(old, fresh.resources.push(id.clone(), parent));
         }
-        for hit in self.slots.iter() {
+        for hit in self.hits() {
             let privilege = fresh.intern(self.privileges.id(hit.slot.privilege).cloned());
             let slot = Slot { privilege, ..hit.slot.clone() };
-            fresh.slots.set(roles[&hit.role], resources[&hit.resource], slot);
+            fresh.put(roles[&hit.role], resources[&hit.resource], slot);
         }
+        fresh.forbids.survey(&fresh.resources);
         *self = fresh;
     }
 }

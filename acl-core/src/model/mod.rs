@@ -4,6 +4,7 @@
 
 pub(crate) mod condition;
 mod edit;
+pub(crate) mod forbids;
 pub(crate) mod id;
 pub(crate) mod id_set;
 pub(crate) mod index;
@@ -23,6 +24,7 @@ pub(crate) struct Model {
     pub(crate) resources: resources::ResourceTree,
     pub(crate) privileges: privileges::Privileges,
     pub(crate) slots: slots::Slots,
+    pub(crate) forbids: forbids::Forbids,
 }
 
 impl Model {
@@ -37,11 +39,25 @@ impl Model {
     }
 
     pub(crate) fn names_privilege(&self, id: &str) -> bool {
-        self.privileges.get(id).is_some_and(|privilege| self.slots.names(privilege))
+        self.privileges.get(id).is_some_and(|privilege| self.names(privilege))
+    }
+
+    fn names(&self, privilege: index::PrivilegeIx) -> bool {
+        self.slots.names(privilege) || self.forbids.names(privilege)
+    }
+
+    /// The allows and denies, and then the forbids.
+    pub(crate) fn hits(&self) -> impl Iterator<Item = slots::Hit<'_>> {
+        self.slots.iter().chain(self.forbids.iter())
+    }
+
+    pub(crate) fn rule_count(&self) -> usize {
+        self.slots.len() + self.forbids.len()
     }
 
     /// The privileges that some rule names.
     pub(crate) fn privileges_in_rules(&self) -> impl Iterator<Item = &id::PrivilegeId> {
-        self.slots.privileges().filter_map(|privilege| self.privileges.id(privilege))
+        let all = (1..=self.privileges.len()).map(index::PrivilegeIx::at);
+        all.filter(|&it| self.names(it)).filter_map(|it| self.privileges.id(it))
     }
 }

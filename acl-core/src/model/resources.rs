@@ -69,6 +69,10 @@ impl ResourceTree {
         self.entries.len() - 1 - self.len()
     }
 
+    pub(crate) fn is_leaf(&self, resource: ResourceIx) -> bool {
+        self.entries[resource.get()].children == 0
+    }
+
     /// One more than the highest position.
     pub(crate) fn end(&self) -> usize {
         self.entries.len()

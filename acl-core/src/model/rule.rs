@@ -16,6 +16,8 @@ pub enum Effect {
     Allow,
     /// Access is refused.
     Deny,
+    /// Of a rule: access is refused, whatever other rules and the caller's other roles say.
+    Forbid,
 }
 
 impl fmt::Display for Effect {
@@ -23,11 +25,12 @@ impl fmt::Display for Effect {
         f.pad(match self {
             Self::Allow => "allow",
             Self::Deny => "deny",
+            Self::Forbid => "forbid",
         })
     }
 }
 
-/// The rule in one slot. A call with lists makes one rule for each combination.
+/// The rule in one slot, or one of its forbids. A call with lists makes one rule for each combination.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Rule {
     pub(crate) effect: Effect,
@@ -38,7 +41,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// Whether it allows or denies.
+    /// Whether it allows, denies or forbids.
     pub fn effect(&self) -> Effect {
         self.effect
     }

@@ -86,12 +86,6 @@ impl Slots {
         })
     }
 
-    /// The privileges that some rule names, and "all" if some rule is for all.
-    pub(crate) fn privileges(&self) -> impl Iterator<Item = PrivilegeIx> {
-        let counts = self.by_privilege.iter().enumerate();
-        counts.filter(|&(_, &rules)| rules > 0).map(|(at, _)| PrivilegeIx::at(at))
-    }
-
     pub(crate) fn names(&self, privilege: PrivilegeIx) -> bool {
         self.by_privilege.get(privilege.get()).is_some_and(|&rules| rules > 0)
     }
@@ -153,7 +147,7 @@ impl Slots {
     }
 }
 
-fn grown_to<T: Default>(table: &mut Vec<T>, at: usize) -> &mut T {
+pub(super) fn grown_to<T: Default>(table: &mut Vec<T>, at: usize) -> &mut T {
     if table.len() <= at {
         table.resize_with(at + 1, T::default);
     }

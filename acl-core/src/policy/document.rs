@@ -41,6 +41,9 @@ pub(super) struct Document<'a> {
     /// The rules that refuse access. Their order means nothing.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) deny: Vec<Rule<'a>>,
+    /// The rules that refuse access whatever other rules and the caller's other roles say.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) forbid: Vec<Rule<'a>>,
     /// How requests map to roles, resources and privileges.
     #[serde(default, skip_serializing_if = "Http::is_empty")]
     pub(super) http: Http<'a>,
@@ -79,7 +82,7 @@ pub(super) struct Rule<'a> {
     pub(super) roles: Ids<'a>,
     pub(super) resources: Ids<'a>,
     pub(super) privileges: Ids<'a>,
-    /// The rule is skipped unless this holds. If it fails, an allow is skipped and a deny applies.
+    /// The rule is skipped unless this holds. If it fails, an allow is skipped and any other applies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) when: Option<When<'a>>,
 }
@@ -160,6 +163,7 @@ impl<'a> Document<'a> {
             resources: resources.iter().map(|(at, id)| (id.as_str(), resource(at))).collect(),
             allow: rules(model, Effect::Allow),
             deny: rules(model, Effect::Deny),
+            forbid: rules(model, Effect::Forbid),
             http: Http::of(&acl.http),
         }
     }
@@ -169,7 +173,7 @@ const ALL: &str = "*";
 
 /// Folds slots back into rules with lists: privileges first, then resources, then roles.
 fn rules(model: &Model, effect: Effect) -> Vec<Rule<'_>> {
-    let mut hits: Vec<_> = model.slots.iter().filter(|hit| hit.slot.effect == effect).collect();
+    let mut hits: Vec<_> = model.hits().filter(|hit| hit.slot.effect == effect).collect();
     hits.sort_by_key(|hit| (hit.role, hit.resource, model.privileges.id(hit.slot.privilege)));
     let slots = hits.into_iter().map(|hit| {
         let role = model.roles.id(hit.role).map_or(ALL, |id| id);

@@ -58,14 +58,18 @@ impl Report<'_> {
             "resources",
             "allow",
             "deny",
+            "forbid",
             "http",
             "$schema",
         ];
-        let [_, privileges, combine, roles, resources, allow, deny, http, _] =
+        let [_, privileges, combine, roles, resources, allow, deny, forbid, http, _] =
             self.fields(Some(root), "a table", keys);
         let mut rules = Vec::new();
-        for (effect, list) in [(Effect::Allow, allow), (Effect::Deny, deny)] {
-            let list = self.list(list, "a list of rules (in TOML, [[allow]] or [[deny]])");
+        for (effect, list) in
+            [(Effect::Allow, allow), (Effect::Deny, deny), (Effect::Forbid, forbid)]
+        {
+            let list =
+                self.list(list, "a list of rules (in TOML, [[allow]], [[deny]] or [[forbid]])");
             rules.extend(list.iter().filter_map(|rule| self.rule(effect, rule)));
         }
         rules.sort_by_key(|rule| rule.at);

@@ -37,7 +37,7 @@ impl Acl {
 
     /// Refuses to write what could not be loaded again.
     fn write(&self, format: Format) -> Result<String, String> {
-        if self.engine.model.slots.len() > limits::SLOTS {
+        if self.engine.model.rule_count() > limits::SLOTS {
             return Err(format!("it has more than {} slots", limits::SLOTS));
         }
         derived_routes_fit(self)?;

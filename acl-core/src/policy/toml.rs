@@ -86,14 +86,14 @@ struct Layout(String);
 
 impl Layout {
     fn document(&mut self, document: &Document<'_>) -> Result<(), Error> {
-        let Document { version, privileges, combine, roles, resources, allow, deny, http } =
+        let Document { version, privileges, combine, roles, resources, allow, deny, forbid, http } =
             document;
         self.pair("version", Some(version))?;
         self.pair("privileges", privileges.as_ref())?;
         self.pair("combine", combine.as_ref())?;
         self.table("roles", roles)?;
         self.table("resources", resources)?;
-        for (name, rules) in [("allow", allow), ("deny", deny)] {
+        for (name, rules) in [("allow", allow), ("deny", deny), ("forbid", forbid)] {
             for rule in rules {
                 self.0.extend(["\n[[", name, "]]\n"]);
                 self.pair("roles", Some(&rule.roles))?;

@@ -1,7 +1,7 @@
 //! The decision procedure as the manual words it, with no index and no shortcut: the judge of the
 //! tuned engine.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub type Id = Option<String>;
 
@@ -17,6 +17,8 @@ pub struct Naive {
     pub roles: BTreeMap<String, Vec<String>>,
     pub resources: BTreeMap<String, Id>,
     pub rules: BTreeMap<(Id, Id, Id), Rule>,
+    /// Each with what its condition answers.
+    pub forbids: BTreeSet<((Id, Id, Id), Option<Option<bool>>)>,
 }
 
 impl Naive {
@@ -61,6 +63,17 @@ impl Naive {
         None
     }
 
+    pub fn is_forbidden(&self, role: &Id, resource: &Id, privilege: &Id) -> bool {
+        let mut roles = vec![None];
+        role.iter().for_each(|role| self.visit(role, &mut roles));
+        self.forbids.iter().any(|((by, on, to), when)| {
+            roles.contains(by)
+                && self.chain(resource).contains(on)
+                && (to.is_none() || privilege.is_none() || to == privilege)
+                && *when != Some(Some(false))
+        })
+    }
+
     pub fn remove_rule(&mut self, allow: bool, (role, resource, privilege): (Id, Id, Id)) {
         self.rules.retain(|(by, on, to), rule| {
             let named = *by == role && *to == privilege && (resource.is_none() || *on == resource);
@@ -71,6 +84,7 @@ impl Naive {
     pub fn remove_role(&mut self, role: &str) {
         self.roles.remove(role);
         self.roles.values_mut().for_each(|parents| parents.retain(|parent| parent != role));
+        self.forbids.retain(|((by, ..), _)| by.as_deref() != Some(role));
         self.rules.retain(|(by, ..), _| by.as_deref() != Some(role));
     }
 
@@ -79,6 +93,7 @@ impl Naive {
             |id: &&String| self.chain(&Some((*id).clone())).contains(&Some(resource.into()));
         for id in self.resources.keys().filter(under).cloned().collect::<Vec<_>>() {
             self.resources.remove(&id);
+            self.forbids.retain(|((_, on, _), _)| on.as_ref() != Some(&id));
             self.rules.retain(|(_, on, _), _| on.as_ref() != Some(&id));
         }
     }

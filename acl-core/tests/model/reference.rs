@@ -17,6 +17,8 @@ enum Edit {
     AddResource(Option<Index>),
     Set(bool, Place, Option<Option<bool>>),
     Remove(bool, Place),
+    Forbid(Place, Option<Option<bool>>),
+    RemoveForbid(Place),
     RemoveRole(Index),
     RemoveResource(Index),
     /// Roles and privileges that only take up positions, so that the filters' bits are shared.
@@ -34,6 +36,8 @@ fn edit() -> impl Strategy<Value = Edit> {
     prop_oneof![
         50 => vec(any::<Index>(), 0..5).prop_map(Edit::AddRole),
         20 => proptest::option::weighted(0.8, any::<Index>()).prop_map(Edit::AddResource),
+        12 => (place(), when.clone()).prop_map(|(at, when)| Edit::Forbid(at, when)),
+        12 => place().prop_map(Edit::RemoveForbid),
         140 => (any::<bool>(), place(), when).prop_map(|(allow, at, when)| Edit::Set(allow, at, when)),
         25 => (any::<bool>(), place()).prop_map(|(allow, at)| Edit::Remove(allow, at)),
         8 => any::<Index>().prop_map(Edit::RemoveRole),
@@ -91,6 +95,23 @@ fn apply(acl: &mut Acl, naive: &mut Naive, step: usize, edit: Edit) -> Result<()
             if allow { acl.remove_allow(role, on, to) } else { acl.remove_deny(role, on, to) }?;
             naive.remove_rule(allow, slot);
         }
+        Edit::Forbid(place, when) => {
+            let slot = slot(naive, place);
+            let [role, on, to] = ids(&slot);
+            match when {
+                None => acl.forbid(role, on, to)?,
+                Some(holds) => acl.forbid_if(role, on, to, format!("{holds:?}"))?,
+            };
+            naive.forbids.insert((slot, when));
+        }
+        Edit::RemoveForbid(place) => {
+            let slot = slot(naive, place);
+            let [role, on, to] = ids(&slot);
+            acl.remove_forbid(role, on, to)?;
+            naive.forbids.retain(|((by, on, to), _)| {
+                (by, to) != (&slot.0, &slot.2) || (slot.1.is_some() && *on != slot.1)
+            });
+        }
         Edit::RemoveRole(at) => {
             if let Some(role) = pick(&naive.roles, Some(at)) {
                 acl.remove_role(&role)?;
@@ -134,13 +155,15 @@ proptest! {
             apply(&mut acl, &mut naive, step, edit)?;
             for (place, second) in questions {
                 let (role, on, to) = slot(&naive, place);
-                let expected = naive.decide(&role, &on, &to).is_some_and(|(allow, _)| allow);
+                let expected = naive.decide(&role, &on, &to).is_some_and(|(allow, _)| allow)
+                    && !naive.is_forbidden(&role, &on, &to);
                 prop_assert_eq!(ask(&acl, role.as_deref(), on.as_deref(), to.as_deref()), expected);
 
                 let (Some(first), Some(second), Some(resource), Some(privilege)) =
                     (&role, &pick(&naive.roles, Some(second)), &on, &to) else { continue };
                 let each = [first, second].map(|role| naive.decide(&Some(role.clone()), &on, &to));
-                let vetoed = deny_wins && each.contains(&Some((false, true)));
+                let forbidden = [first, second].iter().any(|&role| naive.is_forbidden(&Some(role.clone()), &on, &to));
+                let vetoed = forbidden || (deny_wins && each.contains(&Some((false, true))));
                 let expected = !vetoed && each.iter().flatten().any(|&(allow, _)| allow);
                 prop_assert_eq!(acl.is_allowed([first, second], resource, privilege), expected);
                 let held = Roles::new([second, "stranger", first]);
@@ -148,6 +171,6 @@ proptest! {
             }
         }
         let padding = |rule: &acl_core::Rule| rule.role().is_some_and(|id| id.starts_with("pad"));
-        prop_assert_eq!(acl.rules().filter(|rule| !padding(rule)).count(), naive.rules.len());
+        prop_assert_eq!(acl.rules().filter(|rule| !padding(rule)).count(), naive.rules.len() + naive.forbids.len());
     }
 }

@@ -7,7 +7,7 @@ use crate::error::IdKind;
 use crate::limits;
 use crate::model::condition::Condition;
 use crate::model::index::{PrivilegeIx, ResourceIx, RoleIx};
-use crate::model::rule::Rule;
+use crate::model::rule::{Effect, Rule};
 use crate::model::slots::{Hit, Slot};
 use crate::policy::draft::DraftRule;
 use crate::policy::report::Report;
@@ -30,6 +30,7 @@ pub(super) fn add(engine: &mut Engine, rules: &[DraftRule<'_>], report: &mut Rep
     for (number, rule) in rules.iter().enumerate() {
         add_one(engine, rule, &rules[..number], report);
     }
+    engine.model.forbids.survey(&engine.model.resources);
 }
 
 fn resolve<T: Ord>(
@@ -73,8 +74,12 @@ fn add_one(
         for &role in &roles {
             for &privilege in &privileges {
                 let slot = Slot { privilege, effect: rule.effect, condition: condition.clone() };
-                match model.slots.get(role, resource, privilege) {
-                    None => model.slots.set(role, resource, slot),
+                match model
+                    .slots
+                    .get(role, resource, privilege)
+                    .filter(|_| rule.effect != Effect::Forbid)
+                {
+                    None => model.put(role, resource, slot),
                     Some(there) if clashed || same(there, &slot) => {}
                     Some(there) => {
                         clashed = true;
@@ -102,8 +107,9 @@ fn same(a: &Slot, b: &Slot) -> bool {
 
 fn fills(draft: &DraftRule<'_>, rule: &Rule) -> bool {
     let slot = [rule.role.as_deref(), rule.resource.as_deref(), rule.privilege.as_deref()];
-    draft.ids.iter().zip(slot).all(|(ids, id)| match (ids, id) {
-        (Some(ids), Some(id)) => ids.iter().any(|word| word.text == id),
-        (ids, id) => ids.is_none() && id.is_none(),
-    })
+    draft.effect == rule.effect
+        && draft.ids.iter().zip(slot).all(|(ids, id)| match (ids, id) {
+            (Some(ids), Some(id)) => ids.iter().any(|word| word.text == id),
+            (ids, id) => ids.is_none() && id.is_none(),
+        })
 }
