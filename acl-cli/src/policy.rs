@@ -7,14 +7,14 @@ use std::path::Path;
 use acl_core::internal::rules::Searcher;
 use acl_core::internal::{DEFAULT_PRIVILEGES, did_you_mean, loader_with_stand_in};
 use acl_core::internal::{RouteView, load_with_sources};
-use acl_core::{Acl, ConditionError, Format, IdKind, Judge, Loader, Rule};
+use acl_core::{Acl, Format, IdKind, Judge, Loader, Rule};
 
 use crate::failure::Failure;
 use crate::output::{NOTE, printable};
 
 /// The command lacks the application's conditions, so it accepts any name.
 pub fn loader() -> Loader {
-    loader_with_stand_in(|_, _| Err(ConditionError::new("only the application can run it")))
+    loader_with_stand_in(|_| None)
 }
 
 pub fn format_of(path: &Path) -> Result<Format, Failure> {

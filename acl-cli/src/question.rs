@@ -148,10 +148,10 @@ impl Oracle {
     pub fn load(path: &Path) -> Result<Self, Failure> {
         let values = Arc::<Mutex<Values>>::default();
         let shared = values.clone();
-        let loader = loader_with_stand_in(move |name, _| {
+        let loader = loader_with_stand_in(move |name| {
             let mut values = lock(&shared);
             let value = values.assumed.get(name).copied().or_else(|| values.trail.value(name));
-            value.ok_or_else(|| ConditionError::new("assumed"))
+            Some(value.ok_or_else(|| ConditionError::new("assumed")))
         });
         Ok(Self { policy: Policy::load_by(&loader, path)?, values, extra_roles: Vec::new() })
     }

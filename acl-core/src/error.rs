@@ -60,7 +60,7 @@ pub enum Error {
         /// The role at which the limit was passed.
         id: String,
     },
-    /// The HTTP settings still name what was to be removed. Dropping the setting silently could
+    /// A setting, a rule or an expression still names what was to be removed. Dropping the setting silently could
     /// open the requests it guards.
     #[error("the {kind} {id:?} is still named by {setting}: remove that first")]
     #[non_exhaustive]
@@ -104,6 +104,17 @@ pub enum Error {
         /// The pattern.
         pattern: String,
     },
+    /// The text is not an expression, or its names or types do not fit.
+    #[error("in the condition {name:?}, at column {column}: {reason}")]
+    #[non_exhaustive]
+    InvalidExpression {
+        /// The condition's name.
+        name: String,
+        /// In characters, counted from 1.
+        column: usize,
+        /// What is wrong, and the mend.
+        reason: String,
+    },
 }
 
 impl Error {
@@ -129,6 +140,10 @@ pub enum IdKind {
     Privilege,
     /// A condition.
     Condition,
+    /// An attribute.
+    Attribute,
+    /// A scope.
+    Scope,
 }
 
 impl fmt::Display for IdKind {
@@ -138,6 +153,8 @@ impl fmt::Display for IdKind {
             Self::Resource => "resource",
             Self::Privilege => "privilege",
             Self::Condition => "condition",
+            Self::Attribute => "attribute",
+            Self::Scope => "scope",
         })
     }
 }

@@ -3,6 +3,7 @@
 mod acl;
 mod decision;
 mod error;
+mod expression;
 mod gate;
 mod inspect;
 #[doc(hidden)]
@@ -18,6 +19,7 @@ mod shared;
 mod watch;
 
 pub use acl::Acl;
+pub use acl_macros::{CorePrivilege as Privilege, CoreResource as Resource, CoreRole as Role};
 pub use decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 pub use decision::combine::Combine;
 pub use decision::conditions::ConditionResult;
@@ -30,6 +32,7 @@ pub use error::{Error, IdKind};
 pub use judge::deciding::Judge;
 pub use judge::decision::{Decision, Outcome, RefusalKind};
 pub use judge::request::Request;
+pub use model::attribute::{Attribute, AttributeList, AttributeOf, AttributeType, AttributeValue};
 pub use model::condition::Condition;
 pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};
 pub use model::id_set::{Ids, PrivilegeSet, ResourceSet, RoleSet};

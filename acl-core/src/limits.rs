@@ -6,6 +6,10 @@ pub(crate) const DEPTH: usize = 256;
 /// Levels of `all`, `any` and `not` in one condition.
 pub(crate) const CONDITION_DEPTH: usize = 32;
 
+/// The text of one expression, and its levels of parentheses, `!`, lists and calls.
+pub(crate) const EXPRESSION_BYTES: usize = 4096;
+pub(crate) const EXPRESSION_DEPTH: usize = 32;
+
 /// Ancestors, summed over every distinct list of parents.
 pub(crate) const ANCESTORS: usize = 20_000_000;
 

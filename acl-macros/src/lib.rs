@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod arguments;
+mod derive;
 mod expand;
 mod guarded;
 
@@ -41,4 +42,44 @@ pub fn guarded(arguments: TokenStream, handler: TokenStream) -> TokenStream {
     guarded::expand(arguments.into(), handler.into())
         .unwrap_or_else(syn::Error::into_compile_error)
         .into()
+}
+
+// What a derive makes must name a crate that the application depends on, so each has its own.
+macro_rules! derives {
+    ($home:literal: $role:ident, $resource:ident, $privilege:ident) => {
+        /// Makes each variant of an enum a role, whose id is its name in snake case.
+        ///
+        /// `#[acl(rename = "..")]` sets a variant's id, and `#[acl(rename_all = "kebab-case")]` the
+        /// enum's style.
+        #[proc_macro_derive($role, attributes(acl))]
+        #[allow(non_snake_case)]
+        pub fn $role(input: TokenStream) -> TokenStream {
+            derived($home, "Role", input)
+        }
+
+        /// Makes a struct an object whose fields are attributes, or each variant of an enum a
+        /// resource, as `#[derive(Role)]` makes roles.
+        ///
+        /// A struct needs `#[acl(resource = "issues")]`. On a field, `#[acl(owner)]` makes it the
+        /// owner's id, `#[acl(rename = "..")]` names its attribute, and `#[acl(skip)]` leaves it out.
+        #[proc_macro_derive($resource, attributes(acl))]
+        #[allow(non_snake_case)]
+        pub fn $resource(input: TokenStream) -> TokenStream {
+            derived($home, "Resource", input)
+        }
+
+        /// Makes each variant of an enum a privilege, as `#[derive(Role)]` makes roles.
+        #[proc_macro_derive($privilege, attributes(acl))]
+        #[allow(non_snake_case)]
+        pub fn $privilege(input: TokenStream) -> TokenStream {
+            derived($home, "Privilege", input)
+        }
+    };
+}
+derives!("acl_core": CoreRole, CoreResource, CorePrivilege);
+derives!("acl_axum": AxumRole, AxumResource, AxumPrivilege);
+derives!("acl_actix": ActixRole, ActixResource, ActixPrivilege);
+
+fn derived(home: &str, name: &str, input: TokenStream) -> TokenStream {
+    derive::expand(home, name, input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
 }

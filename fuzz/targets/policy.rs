@@ -8,7 +8,7 @@ use acl_core::internal::loader_with_stand_in;
 const FORMATS: [Format; 3] = [Format::Toml, Format::Json, Format::Yaml];
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let loader = loader_with_stand_in(|_, _| Ok(true));
+    let loader = loader_with_stand_in(|_| None);
     for format in FORMATS {
         let acl = match loader.load_str(text, format) {
             Ok(acl) => acl,

@@ -48,6 +48,14 @@ impl Acl {
                 return Err(Error::InUse { kind: IdKind::Role, id: id.to_string(), setting });
             }
         }
+        for (name, expression) in self.engine.conditions.expressions() {
+            let is_doomed =
+                |id: &&str| model.roles.get(id).is_some_and(|it| roles.contains(&it.index));
+            if let Some(id) = expression.term.roles().find(is_doomed) {
+                let setting = format!("the condition {name:?}");
+                return Err(Error::InUse { kind: IdKind::Role, id: id.to_owned(), setting });
+            }
+        }
         model.remove_roles(roles);
         Ok(self)
     }

@@ -1,5 +1,6 @@
 //! [`Acl`]: the public face of the model, the decisions and the HTTP settings.
 
+mod conditions;
 mod hierarchy;
 mod http;
 mod queries;

@@ -3,8 +3,6 @@ use std::sync::Arc;
 
 use super::Acl;
 use crate::decision::combine::Combine;
-use crate::decision::conditions::ConditionResult;
-use crate::decision::query::Query;
 use crate::error::{Error, IdKind};
 use crate::model::condition::Condition;
 use crate::model::id::{Privilege, PrivilegeId};
@@ -151,32 +149,6 @@ impl Acl {
     pub fn rules(&self) -> impl Iterator<Item = Rule> {
         let model = &self.engine.model;
         model.hits().map(|hit| model.rule(hit))
-    }
-
-    /// Names a function for rules to use as a condition. `owner` is built in.
-    ///
-    /// It runs during a check, so it should be quick and must not block. It fails by returning an
-    /// error or by panicking, and a failure never grants.
-    ///
-    /// ```
-    /// # use acl_core::{Acl, All};
-    /// # let mut acl = Acl::new();
-    /// acl.add_condition("myself", |query| Ok(query.user()? == query.param("id")?))?
-    ///     .allow_if(All, All, "update", "myself")?;
-    /// # Ok::<(), acl_core::Error>(())
-    /// ```
-    pub fn add_condition<R: ConditionResult>(
-        &mut self,
-        name: &str,
-        function: impl Fn(&Query<'_>) -> R + Send + Sync + 'static,
-    ) -> Result<&mut Self, Error> {
-        self.engine.conditions.add(name, function)?;
-        Ok(self)
-    }
-
-    /// Whether rules can use a condition of this name.
-    pub fn has_condition(&self, name: &str) -> bool {
-        self.engine.conditions.has(name)
     }
 
     /// Sets how the answers for a caller's several roles make one.

@@ -3,6 +3,7 @@
 use std::any::{Any, TypeId};
 
 use super::arguments::Who;
+use crate::model::attribute::AttributeValue;
 use crate::model::id::Resource;
 
 /// An id and its object; `None` is all resources.
@@ -22,6 +23,12 @@ impl<'a> Check<'a> {
     pub(crate) fn resource(&self) -> Option<&'a str> {
         self.target.map(|(id, _)| id)
     }
+
+    /// What is being checked, unless that is only a resource's name.
+    #[inline]
+    pub(crate) fn object(&self) -> Option<&'a dyn Resource> {
+        self.target.map(|(_, object)| object).filter(|object| object.is_object())
+    }
 }
 
 /// A parameter has several values.
@@ -36,6 +43,10 @@ pub(crate) trait Facts {
 
     fn value(&self, _wanted: TypeId) -> Option<&dyn Any> {
         None
+    }
+
+    fn attribute(&self, _name: &str) -> AttributeValue<'_> {
+        AttributeValue::Missing
     }
 }
 

@@ -1,14 +1,16 @@
-//! The functions behind conditions' names.
+//! The functions and expressions behind conditions' names.
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 
 use super::failure::ConditionError;
 use super::query::Query;
 use crate::error::{Error, IdKind};
+use crate::expression::tree::{Origin, Term};
 use crate::model::condition::Condition;
 use crate::model::id::check_id;
 use crate::model::shown::Shown;
@@ -41,13 +43,25 @@ impl Answers for Result<bool, ConditionError> {
 }
 
 type Function = Arc<dyn Fn(&Query<'_>) -> Result<bool, ConditionError> + Send + Sync>;
-pub(crate) type StandIn =
-    Arc<dyn Fn(&str, &Query<'_>) -> Result<bool, ConditionError> + Send + Sync>;
+pub(crate) type StandIn = Arc<dyn Fn(&str) -> Option<Result<bool, ConditionError>> + Send + Sync>;
+
+#[derive(Debug)]
+pub(crate) struct Expression {
+    pub(crate) text: Box<str>,
+    pub(crate) term: Term,
+}
+
+#[derive(Clone)]
+enum Definition {
+    Function(Function),
+    Expression(Arc<Expression>),
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Conditions {
-    functions: HashMap<Box<str>, Function>,
-    /// Answers for every name in place of the functions, for tools that lack them.
+    defined: IndexMap<Box<str>, Definition, RandomState>,
+    may_read_params: bool,
+    /// For tools that lack the functions: any name is accepted, and this is asked first.
     pub(crate) stand_in: Option<StandIn>,
 }
 
@@ -57,25 +71,72 @@ impl Conditions {
         name: &str,
         function: impl Fn(&Query<'_>) -> R + Send + Sync + 'static,
     ) -> Result<(), Error> {
+        self.define(
+            name,
+            Definition::Function(Arc::new(move |query| function(query).answer())),
+            true,
+        )
+    }
+
+    pub(crate) fn add_expression(
+        &mut self,
+        name: &str,
+        text: &str,
+        term: Term,
+    ) -> Result<(), Error> {
+        let reads_params = term.names().any(|name| name.origin == Origin::Param);
+        self.define(
+            name,
+            Definition::Expression(Arc::new(Expression { text: text.into(), term })),
+            reads_params,
+        )
+    }
+
+    fn define(
+        &mut self,
+        name: &str,
+        definition: Definition,
+        may_read_params: bool,
+    ) -> Result<(), Error> {
         check_id(IdKind::Condition, name)?;
         if self.has(name) {
             return Err(Error::duplicate(IdKind::Condition, name));
         }
-        self.functions.insert(name.into(), Arc::new(move |query| function(query).answer()));
+        self.defined.insert(name.into(), definition);
+        self.may_read_params |= may_read_params;
         Ok(())
     }
 
+    pub(crate) fn remove(&mut self, name: &str) -> Result<(), Error> {
+        self.defined
+            .shift_remove(name)
+            .map(drop)
+            .ok_or_else(|| Error::unknown(IdKind::Condition, name))
+    }
+
     pub(crate) fn has(&self, name: &str) -> bool {
-        name == OWNER || self.functions.contains_key(name)
+        name == OWNER || self.defined.contains_key(name)
     }
 
     #[inline]
     pub(crate) fn may_read_params(&self) -> bool {
-        !self.functions.is_empty()
+        self.may_read_params
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.functions.keys().map(|name| &**name).chain([OWNER])
+        self.defined.keys().map(|name| &**name).chain([OWNER])
+    }
+
+    pub(crate) fn expression(&self, name: &str) -> Option<&Expression> {
+        if let Definition::Expression(expression) = self.defined.get(name)? {
+            Some(expression)
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = (&str, &Expression)> {
+        self.names().filter_map(|name| Some((name, self.expression(name)?)))
     }
 
     pub(crate) fn check_name(&self, name: &str) -> Result<(), Error> {
@@ -104,12 +165,18 @@ impl Conditions {
         answer.ok_or_else(|| ConditionError::new(failure.unwrap_or_default()))
     }
 
-    fn call(&self, name: &str, query: &Query<'_>) -> Result<bool, ConditionError> {
-        let call = || match (&self.stand_in, self.functions.get(name)) {
-            (Some(stand_in), _) => stand_in(name, query),
-            (None, Some(function)) => function(query),
-            (None, None) if name == OWNER => Ok(query.owner()? == query.user()?),
-            (None, None) => Err(ConditionError::new("nobody supplied it")),
+    /// An expression runs the application's code too, in its `Attribute` impls.
+    pub(crate) fn call(&self, name: &str, query: &Query<'_>) -> Result<bool, ConditionError> {
+        if let Some(answer) = self.stand_in.as_ref().and_then(|stand_in| stand_in(name)) {
+            return answer;
+        }
+        let call = || match self.defined.get(name) {
+            Some(Definition::Function(function)) => function(query),
+            Some(Definition::Expression(it)) => {
+                query.holds(&it.term).map_err(|lack| lack.explain(query))
+            }
+            None if name == OWNER => Ok(query.owner()? == query.user()?),
+            None => Err(ConditionError::new("only the application can run it")),
         };
         catch_unwind(AssertUnwindSafe(call))
             .unwrap_or_else(|_| Err(ConditionError::new("it panicked")))

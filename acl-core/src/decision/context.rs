@@ -5,8 +5,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::check::{Ambiguous, Facts};
+use crate::model::attribute::{Attribute, AttributeValue, Owned};
 
-/// Parameters and typed values for conditions. Cheap to clone.
+/// Parameters, attributes and typed values for conditions. Cheap to clone.
 ///
 /// ```
 /// # use acl_core::{Acl, All, Context};
@@ -29,6 +30,7 @@ pub struct Context(Option<Arc<Contents>>);
 struct Contents {
     /// `None` where a route gives one name to different values.
     params: Vec<(String, Option<String>)>,
+    attributes: Vec<(Box<str>, Owned)>,
     values: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
@@ -70,6 +72,12 @@ impl Context {
         })
     }
 
+    /// Sets what expressions read as `context.NAME`.
+    #[must_use]
+    pub fn with_attribute(self, name: &str, value: impl Attribute) -> Self {
+        self.edit(|contents| contents.attributes.push((name.into(), value.to_attribute().into())))
+    }
+
     /// Sets what [`Query::value`](crate::Query::value) gives for the type `T`.
     #[must_use]
     pub fn with_value<T: Any + Send + Sync>(self, value: T) -> Self {
@@ -82,6 +90,14 @@ impl Facts for Context {
         let found =
             self.0.as_ref().and_then(|it| it.params.iter().rfind(|(known, _)| known == name));
         found.map(|(_, value)| value.as_deref().ok_or(Ambiguous)).transpose()
+    }
+
+    fn attribute(&self, name: &str) -> AttributeValue<'_> {
+        let found = self
+            .0
+            .as_ref()
+            .and_then(|it| it.attributes.iter().rfind(|(known, _)| **known == *name));
+        found.map_or(AttributeValue::Missing, |(_, value)| value.to_attribute())
     }
 
     fn value(&self, wanted: TypeId) -> Option<&dyn Any> {

@@ -8,6 +8,7 @@ use super::failure::ConditionError;
 use super::query::Query;
 use super::search::{forbids, search};
 use crate::error::Error;
+use crate::expression::declared::Declared;
 use crate::model::Model;
 use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::model::roles::RoleRef;
@@ -17,6 +18,7 @@ use crate::model::slots::Hit;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Engine {
     pub(crate) model: Model,
+    pub(crate) attributes: Declared,
     pub(crate) conditions: Conditions,
     pub(crate) combine: Combine,
 }

@@ -7,8 +7,11 @@ pub(crate) mod combine;
 pub(crate) mod conditions;
 pub(crate) mod context;
 pub(crate) mod engine;
+mod evaluation;
 pub(crate) mod explanation;
 pub(crate) mod failure;
 pub(crate) mod query;
 pub(crate) mod roles;
 pub(crate) mod search;
+#[cfg(feature = "serde")]
+mod session;

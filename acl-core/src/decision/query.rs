@@ -7,7 +7,12 @@ use std::fmt;
 use super::arguments::Who;
 use super::check::Check;
 use super::failure::ConditionError;
+use crate::model::attribute::{AttributeOf, AttributeValue};
 use crate::model::roles::{RoleGraph, RoleRef};
+
+/// Completes "no object ...".
+pub(super) const NO_OBJECT: &str = "is being checked (in a service, defer the route or mark it \
+    `per_object()`, and check the object with `Checked` or `Access`)";
 
 /// What a condition sees: what was asked about, not the ancestor that holds the rule.
 ///
@@ -54,19 +59,46 @@ impl<'a> Query<'a> {
         self.check.privilege
     }
 
+    #[inline]
+    pub(crate) fn user_id(&self) -> Option<&str> {
+        self.user.as_deref()
+    }
+
+    pub(super) fn has_object(&self) -> bool {
+        self.check.object().is_some()
+    }
+
+    /// Whether a role judged is, or inherits, this one.
+    pub(super) fn holds_role(&self, id: &str) -> bool {
+        self.roles.get(id).is_some_and(|wanted| {
+            self.judged.iter().any(|&role| self.roles.is_or_inherits(role, wanted.index))
+        })
+    }
+
+    /// An attribute of the caller, the checked object or the context, declared or not.
+    #[inline]
+    pub fn attribute(&self, of: AttributeOf, name: &str) -> AttributeValue<'_> {
+        match (of, self.check.who, self.check.target) {
+            (AttributeOf::Caller, Who::Held(caller), _) => caller.attribute(name),
+            (AttributeOf::Resource, _, Some((_, object))) => object.attribute(name),
+            (AttributeOf::Context, ..) => self.check.facts.attribute(name),
+            _ => AttributeValue::Missing,
+        }
+    }
+
     /// The caller's user id.
     pub fn user(&self) -> Result<&str, ConditionError> {
-        self.user.as_deref().ok_or_else(|| ConditionError::new("the caller has no user id"))
+        self.user_id().ok_or_else(|| ConditionError::new("the caller has no user id"))
     }
 
     /// The user id of the checked object's owner.
     pub fn owner(&self) -> Result<Cow<'_, str>, ConditionError> {
         let owner = self.check.target.and_then(|(_, object)| object.owner_id());
         owner.filter(|owner| !owner.is_empty()).ok_or_else(|| {
-            ConditionError::new(
-                "no object with an owner id is being checked (in a service, defer the route and \
-                 pass the object to `Access`)",
-            )
+            ConditionError::new(match self.has_object() {
+                true => "the object has no owner id".to_owned(),
+                false => format!("no object with an owner id {NO_OBJECT}"),
+            })
         })
     }
 

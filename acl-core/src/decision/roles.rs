@@ -1,9 +1,15 @@
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+
+use crate::model::attribute::{Attribute, AttributeValue, Owned};
 use crate::model::id::Role;
 
-/// Who is calling: the roles they hold, and optionally their user id. Cheap to clone.
+/// Who is calling: the roles they hold, and optionally their user id, their attributes and their
+/// roles within tenants. Cheap to clone.
 ///
 /// The application's authentication puts one in the request's extensions. Roles that the policy
 /// does not know are ignored, since identity providers send extras.
@@ -12,13 +18,24 @@ use crate::model::id::Role;
 /// let roles = acl_core::Roles::new(["staff", "offline_access"]).with_user("42");
 /// assert_eq!(roles.user(), Some("42"));
 /// ```
+///
+/// With the feature `serde` it can live in a session, in any self-describing format:
+///
+/// ```json
+/// {"user": "7", "roles": ["support"], "roles_in": {"org": {"acme": ["owner"]}}, "attributes": {"level": 3}}
+/// ```
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Roles(Arc<Held>);
+
+/// For each value of one scope, the roles held there.
+pub(crate) type Memberships = IndexMap<Arc<str>, Vec<Box<str>>, RandomState>;
 
 #[derive(Clone, Default, PartialEq, Eq)]
 struct Held {
     roles: Vec<Box<str>>,
     user: Option<String>,
+    attributes: BTreeMap<Box<str>, Owned>,
+    scopes: BTreeMap<Box<str>, Memberships>,
 }
 
 impl Roles {
@@ -26,7 +43,7 @@ impl Roles {
     /// and holds none, use `Roles::default()`.
     pub fn new(roles: impl IntoIterator<Item = impl Role>) -> Self {
         let roles = roles.into_iter().map(|role| role.role_id().into()).collect();
-        Self(Arc::new(Held { roles, user: None }))
+        Self(Arc::new(Held { roles, ..Held::default() }))
     }
 
     /// Sets the user id that conditions and the audit log see. An empty id counts as none.
@@ -36,14 +53,64 @@ impl Roles {
         self
     }
 
+    /// Sets what expressions read as `caller.NAME`. It is never logged.
+    #[must_use]
+    pub fn with_attribute(mut self, name: &str, value: impl Attribute) -> Self {
+        let attributes = &mut Arc::make_mut(&mut self.0).attributes;
+        match value.to_attribute() {
+            AttributeValue::Missing => attributes.remove(name),
+            value => attributes.insert(name.into(), value.into()),
+        };
+        self
+    }
+
+    /// Adds roles that are held only where a [scope](crate::Acl::declare_scope) has this value,
+    /// as in `with_roles_in("org", "acme", ["owner"])`.
+    #[must_use]
+    pub fn with_roles_in(
+        mut self,
+        scope: &str,
+        value: impl ToString,
+        roles: impl IntoIterator<Item = impl Role>,
+    ) -> Self {
+        let memberships = Arc::make_mut(&mut self.0).scopes.entry(scope.into()).or_default();
+        let held = memberships.entry(value.to_string().into()).or_default();
+        held.extend(roles.into_iter().map(|role| role.role_id().into()));
+        self
+    }
+
     /// The user id.
     pub fn user(&self) -> Option<&str> {
         self.0.user.as_deref()
     }
 
-    /// The roles as given, known to the policy or not.
+    /// The roles as given, known to the policy or not, without those held in scopes.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.0.roles.iter().map(|role| &**role)
+    }
+
+    /// Each scope, value and role given to [`with_roles_in`](Self::with_roles_in).
+    pub fn scoped(&self) -> impl Iterator<Item = (&str, &str, &str)> {
+        self.0.scopes.iter().flat_map(|(scope, memberships)| {
+            memberships.iter().flat_map(move |(value, roles)| {
+                roles.iter().map(move |role| (&**scope, &**value, &**role))
+            })
+        })
+    }
+
+    #[inline]
+    pub(crate) fn scopes(&self) -> &BTreeMap<Box<str>, Memberships> {
+        &self.0.scopes
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn attributes(&self) -> &BTreeMap<Box<str>, Owned> {
+        &self.0.attributes
+    }
+
+    /// One of the caller's attributes.
+    pub fn attribute(&self, name: &str) -> AttributeValue<'_> {
+        self.0.attributes.get(name).map_or(AttributeValue::Missing, Owned::to_attribute)
     }
 }
 
@@ -53,8 +120,18 @@ impl<R: Role> FromIterator<R> for Roles {
     }
 }
 
+/// Attributes are shown by name alone.
 impl fmt::Debug for Roles {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Roles").field("roles", &self.0.roles).field("user", &self.0.user).finish()
+        let Held { roles, user, attributes, scopes } = &*self.0;
+        let mut fields = f.debug_struct("Roles");
+        fields.field("roles", roles).field("user", user);
+        if !scopes.is_empty() {
+            fields.field("roles_in", scopes);
+        }
+        if !attributes.is_empty() {
+            fields.field("attributes", &attributes.keys());
+        }
+        fields.finish()
     }
 }

@@ -107,6 +107,16 @@ macro_rules! __adapter_methods {
             }))
         }
 
+        /// Gives expressions `context.NAME`, taken from each request. `None` leaves it missing.
+        pub fn attribute_from<T: $crate::Attribute>(
+            self,
+            name: &str,
+            read: impl Fn(&$head) -> T + Send + Sync + 'static,
+        ) -> Self {
+            let name = name.to_owned();
+            Self(self.0.context_from(move |head, context| context.with_attribute(&name, read(head))))
+        }
+
         /// Sets the `WWW-Authenticate` value of a 401, by default `Bearer realm="api"`. It panics
         /// unless the value is printable ASCII.
         #[track_caller]
@@ -175,6 +185,12 @@ macro_rules! __adapter_methods {
         #[must_use]
         pub fn with_value<T: Send + Sync + 'static>(&self, value: T) -> Self {
             Self(self.0.with_context(|context| context.with_value(value)))
+        }
+
+        /// A copy whose checks give expressions this as `context.NAME`.
+        #[must_use]
+        pub fn with_attribute(&self, name: &str, value: impl $crate::Attribute) -> Self {
+            Self(self.0.with_context(|context| context.with_attribute(name, value)))
         }
 
         /// A copy whose checks see this path parameter, unless a pattern of the policy gives it.

@@ -11,6 +11,7 @@ use crate::decision::arguments::Who;
 use crate::decision::check::{Ambiguous, Check, Facts, Target};
 use crate::decision::context::Context;
 use crate::error::IdKind;
+use crate::model::attribute::AttributeValue;
 use crate::model::id::{PrivilegeId, ResourceId};
 use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::routes::guarded::GuardedRoute;
@@ -356,6 +357,10 @@ struct Surroundings<'a> {
 impl Facts for Surroundings<'_> {
     fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
         self.matched.param(name)?.map_or_else(|| self.context.param(name), |value| Ok(Some(value)))
+    }
+
+    fn attribute(&self, name: &str) -> AttributeValue<'_> {
+        self.context.attribute(name)
     }
 
     fn value(&self, wanted: TypeId) -> Option<&dyn Any> {

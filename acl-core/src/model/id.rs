@@ -6,6 +6,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::attribute::AttributeValue;
 use crate::error::{Error, IdKind};
 
 /// Every role, every resource or every privilege, according to where it stands.
@@ -40,6 +41,36 @@ pub trait Resource {
     fn as_any(&self) -> Option<&dyn Any> {
         None
     }
+
+    /// What expressions read as `resource.NAME`. `#[derive(Resource)]` writes it; by hand, it is:
+    ///
+    /// ```
+    /// use acl_core::{Attribute, AttributeValue, Resource};
+    ///
+    /// struct Issue { closed: bool }
+    ///
+    /// impl Resource for Issue {
+    ///     fn resource_id(&self) -> &str {
+    ///         "issues"
+    ///     }
+    ///
+    ///     fn attribute(&self, name: &str) -> AttributeValue<'_> {
+    ///         match name {
+    ///             "closed" => self.closed.to_attribute(),
+    ///             _ => AttributeValue::Missing,
+    ///         }
+    ///     }
+    /// }
+    /// ```
+    fn attribute(&self, _name: &str) -> AttributeValue<'_> {
+        AttributeValue::Missing
+    }
+
+    /// `false` for what only names a resource, as a string or a plain enum does. An object says
+    /// itself which [scoped roles](crate::Acl::declare_scope) are held; for a name, the request does.
+    fn is_object(&self) -> bool {
+        true
+    }
 }
 
 /// A value that stands for a privilege: a string, or the application's own enum.
@@ -68,6 +99,12 @@ macro_rules! forward_through {
             }
             fn as_any(&self) -> Option<&dyn Any> {
                 (**self).as_any()
+            }
+            fn attribute(&self, name: &str) -> AttributeValue<'_> {
+                (**self).attribute(name)
+            }
+            fn is_object(&self) -> bool {
+                (**self).is_object()
             }
         }
         impl<T: Privilege + ?Sized> Privilege for $pointer {
@@ -134,8 +171,15 @@ macro_rules! id_type {
             fn $method(&self) -> &str {
                 self
             }
+            id_type!(@more $kind);
         }
     )*};
+    (@more Resource) => {
+        fn is_object(&self) -> bool {
+            false
+        }
+    };
+    (@more $other:ident) => {};
 }
 id_type!(
     /// The id of a role in a policy.

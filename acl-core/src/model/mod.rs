@@ -2,6 +2,7 @@
 //!
 //! Every edit leaves the tables ready for a search, so no check waits for an index to be built.
 
+pub(crate) mod attribute;
 pub(crate) mod condition;
 mod edit;
 pub(crate) mod forbids;

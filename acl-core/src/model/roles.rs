@@ -90,6 +90,10 @@ impl RoleGraph {
         &self.lineages[role.lineage.get()]
     }
 
+    pub(crate) fn is_or_inherits(&self, role: RoleRef, ancestor: RoleIx) -> bool {
+        role.index == ancestor || self.lineage(role).rank(ancestor).is_some()
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = (RoleIx, &RoleId)> {
         let entries = self.entries.iter().enumerate();
         entries.filter_map(|(at, entry)| Some((RoleIx::at(at), entry.id.as_ref()?)))

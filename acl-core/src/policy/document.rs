@@ -9,6 +9,9 @@ use serde::Serialize;
 use crate::acl::Acl;
 use crate::decision::combine::Combine;
 use crate::model::Model;
+use crate::model::attribute::AttributeOf;
+#[cfg(test)]
+use crate::model::attribute::AttributeType;
 use crate::model::condition::Expression;
 use crate::model::rule::Effect;
 use crate::routes::route::Matching;
@@ -35,6 +38,12 @@ pub(super) struct Document<'a> {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[cfg_attr(test, schemars(with = "IndexMap<String, Option<Resource<'static>>>"))]
     pub(super) resources: IndexMap<&'a str, Resource<'a>>,
+    /// The attributes that expressions may read, with their types.
+    #[serde(default, skip_serializing_if = "Attributes::is_empty")]
+    pub(super) attributes: Attributes<'a>,
+    /// Expressions in a subset of CEL, by the names that `when` uses.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) conditions: IndexMap<&'a str, &'a str>,
     /// The rules that grant access. Their order means nothing.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) allow: Vec<Rule<'a>>,
@@ -48,6 +57,31 @@ pub(super) struct Document<'a> {
     #[serde(default, skip_serializing_if = "Http::is_empty")]
     pub(super) http: Http<'a>,
 }
+
+#[derive(Serialize, Default)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) struct Attributes<'a> {
+    /// Read as `caller.NAME`.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) caller: IndexMap<&'a str, Type>,
+    /// Of the checked object, read as `resource.NAME`.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) resource: IndexMap<&'a str, Type>,
+    /// Read as `context.NAME`.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) context: IndexMap<&'a str, Type>,
+}
+
+impl Attributes<'_> {
+    fn is_empty(&self) -> bool {
+        self.caller.is_empty() && self.resource.is_empty() && self.context.is_empty()
+    }
+}
+
+/// An attribute's type.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(extend("enum" = AttributeType::ALL.map(AttributeType::as_str))))]
+pub(super) struct Type(&'static str);
 
 #[derive(Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -152,6 +186,14 @@ impl<'a> Document<'a> {
             inherits: roles.parents(at).iter().filter_map(|&at| Some(&**roles.id(at)?)).collect(),
         };
         let resource = |at| Resource { parent: resources.id(resources.parent(at)).map(|id| &**id) };
+        let [caller, object, context] = AttributeOf::ALL.map(|holder| {
+            acl.engine
+                .attributes
+                .of(holder)
+                .iter()
+                .map(|(name, kind)| (&**name, Type(kind.as_str())))
+                .collect()
+        });
         Self {
             version: 1,
             privileges: privileges
@@ -161,6 +203,8 @@ impl<'a> Document<'a> {
             combine: (acl.combine() == Combine::DenyWins).then_some(Combination::DenyWins),
             roles: roles.iter().map(|(at, id)| (id.as_str(), role(at))).collect(),
             resources: resources.iter().map(|(at, id)| (id.as_str(), resource(at))).collect(),
+            attributes: Attributes { caller, resource: object, context },
+            conditions: acl.expressions().collect(),
             allow: rules(model, Effect::Allow),
             deny: rules(model, Effect::Deny),
             forbid: rules(model, Effect::Forbid),

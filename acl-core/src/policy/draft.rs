@@ -1,9 +1,10 @@
 //! Version 1 of the format: which keys exist and what each holds. Names are not looked up yet.
 
+use super::report::Word;
 use super::report::{At, Report};
-use super::shape::Word;
 use super::tree::{Node, Value};
 use crate::decision::combine::Combine;
+use crate::model::attribute::{AttributeOf, AttributeType};
 use crate::model::condition::Condition;
 use crate::model::rule::Effect;
 use crate::model::suggest::did_you_mean;
@@ -16,6 +17,9 @@ pub(super) struct Draft<'n> {
     pub(super) combine: Combine,
     pub(super) roles: Vec<Declared<'n>>,
     pub(super) resources: Vec<Declared<'n>>,
+    pub(super) attributes: Vec<(AttributeOf, Word<'n>, AttributeType)>,
+    /// Each name with its expression.
+    pub(super) conditions: Vec<(Word<'n>, Word<'n>)>,
     /// In the order of the file.
     pub(super) rules: Vec<DraftRule<'n>>,
     pub(super) http: DraftHttp<'n>,
@@ -56,14 +60,28 @@ impl Report<'_> {
             "combine",
             "roles",
             "resources",
+            "attributes",
+            "conditions",
             "allow",
             "deny",
             "forbid",
             "http",
             "$schema",
         ];
-        let [_, privileges, combine, roles, resources, allow, deny, forbid, http, _] =
-            self.fields(Some(root), "a table", keys);
+        let [
+            _,
+            privileges,
+            combine,
+            roles,
+            resources,
+            attributes,
+            conditions,
+            allow,
+            deny,
+            forbid,
+            http,
+            _,
+        ] = self.fields(Some(root), "a table", keys);
         let mut rules = Vec::new();
         for (effect, list) in
             [(Effect::Allow, allow), (Effect::Deny, deny), (Effect::Forbid, forbid)]
@@ -78,6 +96,10 @@ impl Report<'_> {
             combine: combine.and_then(|node| self.combine(node)).unwrap_or_default(),
             roles: self.roles(roles),
             resources: self.resources(resources),
+            attributes: self.attributes(attributes),
+            conditions: (self.entries(conditions, "a table from names to expressions").into_iter())
+                .filter_map(|(name, node)| Some((name, self.word(node, "an expression")?)))
+                .collect(),
             rules,
             http: self.http(http),
         })
@@ -145,6 +167,34 @@ impl Report<'_> {
                 )
             });
         resources.collect()
+    }
+
+    fn attributes<'n>(
+        &mut self,
+        node: Option<&'n Node>,
+    ) -> Vec<(AttributeOf, Word<'n>, AttributeType)> {
+        let tables = self.fields(node, "a table", AttributeOf::ALL.map(AttributeOf::as_str));
+        let (types, mut attributes) = (AttributeType::ALL.map(AttributeType::as_str), Vec::new());
+        for (holder, table) in AttributeOf::ALL.into_iter().zip(tables) {
+            for (name, node) in self.entries(table, "a table from names to types") {
+                let Some(word) = self.word(node, "a type") else { continue };
+                match types.iter().position(|&known| known == word.text) {
+                    Some(at) => attributes.push((holder, name, AttributeType::ALL[at])),
+                    None => {
+                        let hint = did_you_mean(word.text, types);
+                        self.add(
+                            word.at,
+                            format!(
+                                "{:?} is none of the types {}{hint}",
+                                word.text,
+                                types.join(", ")
+                            ),
+                        );
+                    }
+                }
+            }
+        }
+        attributes
     }
 
     fn rule<'n>(&mut self, effect: Effect, node: &'n Node) -> Option<DraftRule<'n>> {

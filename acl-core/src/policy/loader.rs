@@ -161,9 +161,9 @@ pub fn load_with_sources(loader: &Loader, path: &Path) -> Result<(Acl, Sources),
     Ok((loader.read_file(path, &read_text(path)?, Some(&mut sources))?, sources))
 }
 
-/// A loader that accepts any condition's name, and has `stand_in` answer for all of them.
+/// A loader that accepts any condition's name, and asks `stand_in` before it runs one.
 pub fn loader_with_stand_in(
-    stand_in: impl Fn(&str, &Query<'_>) -> Result<bool, ConditionError> + Send + Sync + 'static,
+    stand_in: impl Fn(&str) -> Option<Result<bool, ConditionError>> + Send + Sync + 'static,
 ) -> Loader {
     let mut loader = Loader::new();
     loader.conditions.stand_in = Some(Arc::new(stand_in));
@@ -172,7 +172,7 @@ pub fn loader_with_stand_in(
 
 /// # Loading
 ///
-/// A policy that uses conditions other than `owner` needs a [`Loader`].
+/// A policy that uses conditions written in Rust needs a [`Loader`].
 impl Acl {
     /// Loads a file, in the format that its extension names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, LoadError> {

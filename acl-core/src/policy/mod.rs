@@ -14,6 +14,7 @@ pub(crate) mod format;
 mod json;
 pub(crate) mod loader;
 mod order;
+mod quoting;
 mod report;
 pub(crate) mod save;
 #[cfg(all(test, feature = "json"))]

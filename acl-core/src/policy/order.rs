@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::draft::Declared;
 use super::report::Report;
-use super::shape::Word;
+use super::report::Word;
 use crate::error::{Error, IdKind};
 use crate::model::id::check_id;
 use crate::model::shown::Shown;
@@ -84,7 +84,7 @@ impl Report<'_> {
                 let hint = match kind {
                     _ if !hint.is_empty() => &hint,
                     IdKind::Condition => {
-                        ": the application must supply it with `Loader::condition`"
+                        ": `conditions` must have it, or the application must supply it with `Loader::condition`"
                     }
                     IdKind::Privilege => ": it is not in the `privileges` list",
                     _ => "",

@@ -3,11 +3,19 @@
 use std::cell::OnceCell;
 
 use super::error::{LoadError, Position, Problem};
+use super::quoting::offset_within;
 use crate::limits;
 
 /// Where a value starts. Its parser knows how to make a byte offset of it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct At(pub(super) usize);
+
+/// Text from the file, with its place.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Word<'n> {
+    pub(super) text: &'n str,
+    pub(super) at: At,
+}
 
 pub(super) struct Report<'t> {
     text: &'t str,
@@ -38,6 +46,16 @@ impl<'t> Report<'t> {
             self.problems.push(Problem { position, message: message(self) });
         } else {
             self.unlisted += 1;
+        }
+    }
+
+    /// A problem at a byte of a string's value.
+    pub(super) fn add_within(&mut self, Word { text, at }: Word<'_>, byte: usize, message: String) {
+        let listed = self.problems.len();
+        self.add(at, message);
+        if let Some((problem, start)) = self.problems.get_mut(listed).zip((self.offset)(at)) {
+            let source = self.text.get(start..).unwrap_or_default();
+            problem.position = Some(position(self.text, start + offset_within(source, text, byte)));
         }
     }
 

@@ -17,7 +17,7 @@ use crate::limits;
 
 /// # Saving
 ///
-/// A saved policy loads to the same decisions. Conditions are saved by name.
+/// A saved policy loads to the same decisions. Functions are saved by name.
 impl Acl {
     /// Saves the policy in the format that the extension names. Readers see the old file or the new
     /// one, never a part. The comments of a file that was there are not kept.

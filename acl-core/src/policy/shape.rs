@@ -2,16 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::report::{At, Report};
+use super::report::{Report, Word};
 use super::tree::{Node, Value};
 use crate::model::suggest::did_you_mean;
-
-/// Text from the file, with its place.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Word<'n> {
-    pub(super) text: &'n str,
-    pub(super) at: At,
-}
 
 impl Report<'_> {
     pub(super) fn mismatch<T>(&mut self, node: &Node, expected: &str) -> Option<T> {

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::draft::Draft;
 use super::report::At;
-use super::shape::Word;
+use super::report::Word;
 use crate::error::IdKind;
 use crate::model::rule::{Effect, Rule};
 use crate::routes::pattern::Pattern;
@@ -43,7 +43,8 @@ fn ids<'d, 'n>(draft: &'d Draft<'n>) -> impl Iterator<Item = (IdKind, Word<'n>)>
     let in_rules = draft.rules.iter().flat_map(|rule| rule.ids[2].iter().flatten());
     let in_routes = draft.http.routes.iter().flat_map(|(.., privilege)| privilege);
     let privileges = declared.chain(in_rules).chain(in_routes).map(|&id| (IdKind::Privilege, id));
-    let conditions = draft.rules.iter().flat_map(|rule| &rule.condition_names);
+    let used = draft.rules.iter().flat_map(|rule| &rule.condition_names);
+    let conditions = draft.conditions.iter().map(|(name, _)| name).chain(used);
     (draft.roles.iter().map(|&(id, _)| (IdKind::Role, id)))
         .chain(draft.resources.iter().map(|&(id, _)| (IdKind::Resource, id)))
         .chain(privileges)
@@ -79,6 +80,9 @@ pub(super) fn warnings(draft: &Draft<'_>) -> Vec<(Subject, At, String)> {
 
 pub(super) fn places(draft: &Draft<'_>, mut take: impl FnMut(Subject, At)) {
     ids(draft).for_each(|(kind, id)| take(Subject::Id(kind, id.text.to_owned()), id.at));
+    for (holder, name, _) in &draft.attributes {
+        take(Subject::Id(IdKind::Attribute, format!("{holder}.{}", name.text)), name.at);
+    }
     for (method, _) in &draft.http.methods {
         take(Subject::Method(method.text.to_ascii_uppercase()), method.at);
     }

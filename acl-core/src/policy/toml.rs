@@ -86,13 +86,28 @@ struct Layout(String);
 
 impl Layout {
     fn document(&mut self, document: &Document<'_>) -> Result<(), Error> {
-        let Document { version, privileges, combine, roles, resources, allow, deny, forbid, http } =
-            document;
+        let Document {
+            version,
+            privileges,
+            combine,
+            roles,
+            resources,
+            attributes,
+            conditions,
+            allow,
+            deny,
+            forbid,
+            http,
+        } = document;
         self.pair("version", Some(version))?;
         self.pair("privileges", privileges.as_ref())?;
         self.pair("combine", combine.as_ref())?;
         self.table("roles", roles)?;
         self.table("resources", resources)?;
+        self.table("attributes.caller", &attributes.caller)?;
+        self.table("attributes.resource", &attributes.resource)?;
+        self.table("attributes.context", &attributes.context)?;
+        self.table("conditions", conditions)?;
         for (name, rules) in [("allow", allow), ("deny", deny), ("forbid", forbid)] {
             for rule in rules {
                 self.0.extend(["\n[[", name, "]]\n"]);

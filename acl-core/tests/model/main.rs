@@ -1,8 +1,10 @@
 //! The model and its decisions, through the public API.
 
 mod allocation;
+mod cel;
 mod conditions;
 mod edits;
+mod expressions;
 mod naive;
 mod queries;
 mod reference;

@@ -100,3 +100,39 @@ fn the_version_is_required_and_a_later_one_is_refused_by_name() {
     assert_problems(Format::Toml, "[roles]", &[(1, 1, "`version` is missing")]);
     assert_problems(Format::Json, "{\"version\": \"1\"}", &[(1, 13, "the number 1")]);
 }
+
+#[test]
+fn a_mistake_in_an_expression_is_placed_within_the_file_however_it_is_quoted() {
+    for (format, text) in [
+        (Format::Toml, "version = 1\n[conditions]\nc = \"'\\u00e9' == \\\"a\\\" && caller.oops\""),
+        (Format::Toml, "version = 1\nconditions.c = '''\n  true &&\n  caller.oops'''"),
+        (Format::Toml, "version = 1\nconditions.c = \"\"\"true && \\\n   caller.oops\"\"\""),
+        (
+            Format::Json,
+            r#"{"version": 1, "conditions": {"c": "\"\ud83d\ude42é\" == caller.oops"}}"#,
+        ),
+        (Format::Yaml, "version: 1\nconditions:\n  c: true &&\n    caller.oops"),
+        (Format::Yaml, "version: 1\nconditions:\n  c: '''a'' == caller.oops'"),
+        (Format::Yaml, "version: 1\nconditions:\n  c: >-\n    true &&\n    caller.oops"),
+        (Format::Yaml, "version: 1\nconditions:\n  c: |\n    true &&\n      caller.oops\n"),
+    ] {
+        let error = acl_core::Acl::load_str(text, format).unwrap_err();
+        let ([problem], before) = (error.problems(), &text[..text.find("oops").unwrap()]) else {
+            panic!("{error}")
+        };
+        let expected =
+            (before.split('\n').count(), 1 + before.rsplit('\n').next().unwrap().chars().count());
+        assert_eq!(
+            problem.position().map(|at| (at.line(), at.column())),
+            Some(expected),
+            "{text}\n{error}"
+        );
+    }
+}
+
+#[test]
+fn a_condition_that_both_the_file_and_the_code_give_is_an_error() {
+    let loader = acl_core::Loader::new().condition("c", |_| true);
+    let error = loader.load_str("version: 1\nconditions: { c: 'true' }", Format::Yaml).unwrap_err();
+    assert!(error.to_string().contains("given twice: here, and in code"), "{error}");
+}

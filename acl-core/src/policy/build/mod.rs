@@ -1,12 +1,13 @@
 //! From a draft to an `Acl`: looks up every name, and holds the whole to its limits.
 
+mod conditions;
 mod http;
 mod rules;
 
 use super::draft::Draft;
 use super::order::parents_first;
 use super::report::Report;
-use super::shape::Word;
+use super::report::Word;
 use crate::acl::Acl;
 use crate::decision::conditions::Conditions;
 use crate::error::{Error, IdKind};
@@ -53,6 +54,7 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
         }
     });
     if !overflowed {
+        conditions::add(&mut acl.engine, draft, report);
         rules::add(&mut acl.engine, &draft.rules, report);
         http::add(&mut acl, &draft.http, report);
     }

@@ -11,7 +11,7 @@ use crate::model::rule::{Effect, Rule};
 use crate::model::slots::{Hit, Slot};
 use crate::policy::draft::DraftRule;
 use crate::policy::report::Report;
-use crate::policy::shape::Word;
+use crate::policy::report::Word;
 
 pub(super) fn add(engine: &mut Engine, rules: &[DraftRule<'_>], report: &mut Report<'_>) {
     let mut slots = 0usize;

@@ -1,0 +1,6 @@
+//! Conditions written in the policy, in a typed subset of CEL: from text to a checked tree.
+
+pub(crate) mod declared;
+mod lexer;
+pub(crate) mod parser;
+pub(crate) mod tree;

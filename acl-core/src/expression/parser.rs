@@ -1,0 +1,354 @@
+//! Parses an expression with CEL's precedence, and checks its names and types on the way.
+
+use super::declared::Declared;
+pub(crate) use super::lexer::Mistake;
+use super::lexer::{NOT_AN_INT, Token, mistake, tokens};
+use super::tree::{Name, Operator, Origin, Term};
+use crate::limits;
+use crate::model::attribute::{AttributeOf, AttributeType as Type, Owned};
+use crate::model::roles::RoleGraph;
+use crate::model::suggest::did_you_mean;
+
+const COMPARISONS: [(&str, Operator); 6] = [
+    ("==", Operator::Equal),
+    ("!=", Operator::NotEqual),
+    ("<", Operator::Less),
+    ("<=", Operator::LessOrEqual),
+    (">", Operator::Greater),
+    (">=", Operator::GreaterOrEqual),
+];
+const FUNCTIONS: [(&str, Operator); 3] = [
+    ("startsWith", Operator::StartsWith),
+    ("endsWith", Operator::EndsWith),
+    ("contains", Operator::Contains),
+];
+
+struct Typed {
+    term: Term,
+    /// `None` for `[]`, which is a list of either type.
+    kind: Option<Type>,
+    at: usize,
+}
+
+impl Typed {
+    fn new(term: Term, kind: Type, at: usize) -> Self {
+        Self { term, kind: Some(kind), at }
+    }
+
+    fn kind_name(&self) -> &'static str {
+        self.kind.map_or("list", Type::as_str)
+    }
+
+    fn expect(self, kind: Type, by: &str) -> Result<Term, Mistake> {
+        match self.kind == Some(kind) {
+            true => Ok(self.term),
+            false => mistake(
+                self.at,
+                format!("{by} needs the type {kind}, and this has the type {}", self.kind_name()),
+            ),
+        }
+    }
+}
+
+struct Parser<'t> {
+    /// The next is the last, and the end is never taken off.
+    tokens: Vec<(usize, Token<'t>)>,
+    declared: &'t Declared,
+    roles: &'t RoleGraph,
+    depth: usize,
+}
+
+pub(crate) fn parse(text: &str, declared: &Declared, roles: &RoleGraph) -> Result<Term, Mistake> {
+    if text.len() > limits::EXPRESSION_BYTES {
+        let limit = limits::EXPRESSION_BYTES;
+        let reason = format!("it is longer than {limit} bytes: split it into several conditions");
+        return mistake(text.floor_char_boundary(limit), reason);
+    }
+    let mut parser = Parser { tokens: tokens(text)?, declared, roles, depth: 0 };
+    parser.tokens.reverse();
+    let whole = parser.any()?;
+    match parser.next() {
+        (_, Token::End) => whole.expect(Type::Bool, "a condition"),
+        other => unexpected(other, "an operator"),
+    }
+}
+
+fn unexpected<T>((at, token): (usize, Token<'_>), expected: &str) -> Result<T, Mistake> {
+    let found = match token {
+        Token::Word("and") => "`and`: write &&".into(),
+        Token::Word("or") => "`or`: write ||".into(),
+        Token::Word("not") => "`not`: write !, as in !(a in b)".into(),
+        Token::Symbol("-") => "`-`: there is no arithmetic".into(),
+        Token::Word(text) | Token::Symbol(text) => format!("`{text}`"),
+        Token::Number(_) => "a number".into(),
+        Token::Text(_) => "a string".into(),
+        Token::End => "the end".into(),
+    };
+    mistake(at, format!("expected {expected}, found {found}"))
+}
+
+impl<'t> Parser<'t> {
+    fn next(&mut self) -> (usize, Token<'t>) {
+        let end = (self.at(), Token::End);
+        self.tokens.pop_if(|(_, token)| *token != Token::End).unwrap_or(end)
+    }
+
+    fn at(&self) -> usize {
+        self.tokens.last().map_or(0, |&(at, _)| at)
+    }
+
+    fn take(&mut self, text: &str) -> bool {
+        let is_it =
+            |token: &Token<'_>| matches!(*token, Token::Symbol(it) | Token::Word(it) if it == text);
+        self.tokens.pop_if(|(_, token)| is_it(token)).is_some()
+    }
+
+    fn demand(&mut self, symbol: &str) -> Result<(), Mistake> {
+        if self.take(symbol) { Ok(()) } else { unexpected(self.next(), &format!("`{symbol}`")) }
+    }
+
+    fn word(&mut self) -> Result<(usize, &'t str), Mistake> {
+        match self.next() {
+            (at, Token::Word(word)) => Ok((at, word)),
+            other => unexpected(other, "a name"),
+        }
+    }
+
+    fn deeper<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Result<T, Mistake>,
+    ) -> Result<T, Mistake> {
+        if self.depth == limits::EXPRESSION_DEPTH {
+            return mistake(self.at(), format!("it nests more than {} levels deep", self.depth));
+        }
+        self.depth += 1;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
+    }
+
+    fn any(&mut self) -> Result<Typed, Mistake> {
+        self.chain("||", Term::Any, |parser| parser.chain("&&", Term::All, Self::comparison))
+    }
+
+    /// A chain is one level, however long.
+    fn chain(
+        &mut self,
+        symbol: &str,
+        join: fn(Vec<Term>) -> Term,
+        member: fn(&mut Self) -> Result<Typed, Mistake>,
+    ) -> Result<Typed, Mistake> {
+        let first = member(self)?;
+        if !self.take(symbol) {
+            return Ok(first);
+        }
+        let at = first.at;
+        let mut members = vec![first.expect(Type::Bool, symbol)?];
+        loop {
+            members.push(member(self)?.expect(Type::Bool, symbol)?);
+            if !self.take(symbol) {
+                return Ok(Typed::new(join(members), Type::Bool, at));
+            }
+        }
+    }
+
+    fn comparison(&mut self) -> Result<Typed, Mistake> {
+        let left = self.negation()?;
+        self.compare(left)
+    }
+
+    fn compare(&mut self, left: Typed) -> Result<Typed, Mistake> {
+        let at = self.at();
+        let mut operators = COMPARISONS.into_iter().chain([("in", Operator::In)]);
+        let Some((symbol, operator)) = operators.find(|(symbol, _)| self.take(symbol)) else {
+            return Ok(left);
+        };
+        let right = self.negation()?;
+        let scalar = left.kind.filter(|kind| kind.item().is_none());
+        let (fits, takes) = match operator {
+            Operator::Equal | Operator::NotEqual => {
+                (scalar.is_some() && right.kind == scalar, "two bools, two ints or two strings")
+            }
+            Operator::In => {
+                let listed = scalar.filter(|&kind| kind != Type::Bool);
+                (
+                    listed.is_some() && right.kind.is_none_or(|kind| kind.item() == listed),
+                    "an int or a string, and a list of them",
+                )
+            }
+            _ => ([left.kind, right.kind] == [Some(Type::Int); 2], "two ints"),
+        };
+        if !fits {
+            let (left, right) = (left.kind_name(), right.kind_name());
+            return mistake(at, format!("`{symbol}` takes {takes}, not {left} and {right}"));
+        }
+        let whole = Typed::new(
+            Term::Binary(operator, Box::new([left.term, right.term])),
+            Type::Bool,
+            left.at,
+        );
+        let goes_on =
+            |token: &Token<'_>| COMPARISONS.iter().any(|&(it, _)| *token == Token::Symbol(it));
+        match self.tokens.last().is_some_and(|(_, token)| goes_on(token)) {
+            true => self.deeper(|parser| parser.compare(whole)),
+            false => Ok(whole),
+        }
+    }
+
+    fn negation(&mut self) -> Result<Typed, Mistake> {
+        let at = self.at();
+        if !self.take("!") {
+            return self.call();
+        }
+        let inner = self.deeper(Self::negation)?.expect(Type::Bool, "`!`")?;
+        Ok(Typed::new(Term::Not(Box::new(inner)), Type::Bool, at))
+    }
+
+    fn call(&mut self) -> Result<Typed, Mistake> {
+        let receiver = self.primary()?;
+        if !self.take(".") {
+            return Ok(receiver);
+        }
+        let ((at, name), start) = (self.word()?, receiver.at);
+        let Some(&(_, operator)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+            let hint = did_you_mean(name, FUNCTIONS.map(|(name, _)| name));
+            return mistake(
+                at,
+                format!(
+                    "`{name}` is not startsWith, endsWith or contains, and an attribute has no parts{hint}"
+                ),
+            );
+        };
+        if operator == Operator::Contains && receiver.kind.is_none_or(|kind| kind.item().is_some())
+        {
+            return mistake(at, "`contains` is for strings: for a list, write `item in list`");
+        }
+        let receiver = receiver.expect(Type::String, name)?;
+        self.demand("(")?;
+        let argument = self.deeper(Self::any)?.expect(Type::String, name)?;
+        self.demand(")")?;
+        Ok(Typed::new(Term::Binary(operator, Box::new([receiver, argument])), Type::Bool, start))
+    }
+
+    fn primary(&mut self) -> Result<Typed, Mistake> {
+        let (at, token) = self.next();
+        let literal = |value, kind| Ok(Typed::new(Term::Literal(value), kind, at));
+        let int = |number: i128| i64::try_from(number).or_else(|_| mistake(at, NOT_AN_INT));
+        match token {
+            Token::Word(flag @ ("true" | "false")) => {
+                literal(Owned::Bool(flag == "true"), Type::Bool)
+            }
+            Token::Text(text) => literal(Owned::String(text.into()), Type::String),
+            Token::Number(number) => literal(Owned::Int(int(number.into())?), Type::Int),
+            Token::Symbol("-") => match self.next() {
+                (_, Token::Number(number)) => {
+                    literal(Owned::Int(int(-i128::from(number))?), Type::Int)
+                }
+                other => unexpected(other, "a number after `-`"),
+            },
+            Token::Symbol("(") => {
+                let inner = self.deeper(Self::any)?;
+                self.demand(")").map(|()| Typed { at, ..inner })
+            }
+            Token::Symbol("[") => self.deeper(|parser| parser.list(at)),
+            Token::Word("null") => {
+                mistake(at, "there is no null: ask whether a value is there with has(..)")
+            }
+            Token::Word("has") => {
+                self.demand("(")?;
+                let root = self.word()?;
+                let name = self.name(root)?;
+                self.demand(")").map(|()| Typed::new(Term::Has(name), Type::Bool, at))
+            }
+            Token::Word("caller")
+                if matches!(
+                    self.tokens[..],
+                    [.., (_, Token::Word("is")), (_, Token::Symbol("."))]
+                ) =>
+            {
+                self.tokens.truncate(self.tokens.len() - 2);
+                self.role().map(|role| Typed::new(Term::Is(role), Type::Bool, at))
+            }
+            Token::Word(root) if root != "not" => self.name((at, root)).map(|name| Typed {
+                kind: Some(name.kind),
+                term: Term::Name(name),
+                at,
+            }),
+            other => unexpected((at, other), "a value"),
+        }
+    }
+
+    fn list(&mut self, at: usize) -> Result<Typed, Mistake> {
+        let (mut items, mut kind) = (Vec::new(), None);
+        while !self.take("]") {
+            let item = self.any()?;
+            let Some(own @ (Type::Int | Type::String)) = item.kind else {
+                return mistake(item.at, "a list holds ints or strings");
+            };
+            items.push(item.expect(*kind.get_or_insert(own), "this list")?);
+            if !self.take(",") {
+                self.demand("]")?;
+                break;
+            }
+        }
+        let kind =
+            kind.map(|item| if item == Type::Int { Type::IntList } else { Type::StringList });
+        Ok(Typed { term: Term::List(items), kind, at })
+    }
+
+    fn role(&mut self) -> Result<Box<str>, Mistake> {
+        self.demand("(")?;
+        match self.next() {
+            (_, Token::Text(role)) if self.roles.get(&role).is_some() => {
+                self.demand(")").map(|()| role.into())
+            }
+            (at, Token::Text(role)) => {
+                let hint = did_you_mean(&role, self.roles.iter().map(|(_, id)| id.as_str()));
+                mistake(at, format!("unknown role {role:?}{hint}"))
+            }
+            other => unexpected(other, "a role in quotes"),
+        }
+    }
+
+    fn name(&mut self, (start, root): (usize, &str)) -> Result<Name, Mistake> {
+        let holder = AttributeOf::ALL.into_iter().find(|holder| holder.as_str() == root);
+        if holder.is_none() && root != "params" {
+            let owner =
+                AttributeOf::ALL.into_iter().find(|&it| self.declared.of(it).contains_key(root));
+            let hint = match owner {
+                Some(holder) => format!("; did you mean \"{holder}.{root}\"?"),
+                None => did_you_mean(
+                    root,
+                    ["caller", "resource", "context", "params", "has", "true", "false"],
+                ),
+            };
+            return mistake(
+                start,
+                format!(
+                    "unknown name `{root}`: a name starts with caller, resource, context or params{hint}"
+                ),
+            );
+        }
+        self.demand(".")?;
+        let (at, name) = self.word()?;
+        let (origin, kind) = match holder {
+            None => (Origin::Param, Type::String),
+            Some(AttributeOf::Caller) if name == "id" => (Origin::User, Type::String),
+            Some(holder) => match self.declared.of(holder).get(name) {
+                Some(&kind) => (Origin::Attribute(holder), kind),
+                None => {
+                    let built_in = (holder == AttributeOf::Caller).then_some("id");
+                    let hint = did_you_mean(
+                        name,
+                        self.declared.of(holder).keys().map(|it| &**it).chain(built_in),
+                    );
+                    return mistake(
+                        at,
+                        format!("{holder}.{name} is not declared in `attributes`{hint}"),
+                    );
+                }
+            },
+        };
+        Ok(Name { origin, name: name.into(), kind })
+    }
+}

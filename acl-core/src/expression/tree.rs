@@ -1,0 +1,106 @@
+//! An expression whose names and types have been checked. Checks, filters and the command all read it.
+
+use std::fmt;
+
+use crate::model::attribute::{AttributeOf, AttributeType, AttributeValue, Owned};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Term {
+    Literal(Owned),
+    Name(Name),
+    List(Vec<Term>),
+    Has(Name),
+    /// `caller.is(role)`
+    Is(Box<str>),
+    Not(Box<Term>),
+    All(Vec<Term>),
+    Any(Vec<Term>),
+    Binary(Operator, Box<[Term; 2]>),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Name {
+    pub(crate) origin: Origin,
+    pub(crate) name: Box<str>,
+    pub(crate) kind: AttributeType,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Attribute(AttributeOf),
+    /// `caller.id`
+    User,
+    Param,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    In,
+    StartsWith,
+    EndsWith,
+    Contains,
+}
+
+impl Operator {
+    /// Both are present, and of the types that the operator takes.
+    #[inline]
+    pub(crate) fn apply(self, left: &AttributeValue<'_>, right: &AttributeValue<'_>) -> bool {
+        use AttributeValue::{Int, List, String};
+        match (self, left, right) {
+            (Self::Equal, ..) => left.equals(right),
+            (Self::NotEqual, ..) => !left.equals(right),
+            (Self::Less, Int(a), Int(b)) => a < b,
+            (Self::LessOrEqual, Int(a), Int(b)) => a <= b,
+            (Self::Greater, Int(a), Int(b)) => a > b,
+            (Self::GreaterOrEqual, Int(a), Int(b)) => a >= b,
+            (Self::In, _, List(items)) => items.any(|item| left.equals(&item)),
+            (Self::StartsWith, String(a), String(b)) => a.starts_with(&**b),
+            (Self::EndsWith, String(a), String(b)) => a.ends_with(&**b),
+            (Self::Contains, String(a), String(b)) => a.contains(&**b),
+            _ => false,
+        }
+    }
+}
+
+impl Term {
+    /// Itself and every part.
+    pub(crate) fn walk(&self) -> impl Iterator<Item = &Self> {
+        let mut stack = vec![self];
+        std::iter::from_fn(move || {
+            let term = stack.pop()?;
+            stack.extend(match term {
+                Self::List(parts) | Self::All(parts) | Self::Any(parts) => &parts[..],
+                Self::Not(inner) => std::slice::from_ref(&**inner),
+                Self::Binary(_, sides) => &sides[..],
+                _ => &[],
+            });
+            Some(term)
+        })
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
+        self.walk().filter_map(|term| {
+            if let Self::Name(it) | Self::Has(it) = term { Some(it) } else { None }
+        })
+    }
+
+    pub(crate) fn roles(&self) -> impl Iterator<Item = &str> {
+        self.walk().filter_map(|term| if let Self::Is(role) = term { Some(&**role) } else { None })
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.origin {
+            Origin::Attribute(holder) => write!(f, "{holder}.{}", self.name),
+            Origin::User => f.write_str("caller.id"),
+            Origin::Param => write!(f, "params.{}", self.name),
+        }
+    }
+}

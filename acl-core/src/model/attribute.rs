@@ -1,0 +1,262 @@
+//! What expressions read of callers, objects and contexts.
+
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::fmt;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// Whose attribute it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum AttributeOf {
+    /// `caller.NAME`, from [`Roles::with_attribute`](crate::Roles::with_attribute).
+    Caller,
+    /// `resource.NAME`, from the checked object.
+    Resource,
+    /// `context.NAME`, from a [`Context`](crate::Context), the middleware or `Access`.
+    Context,
+}
+
+impl AttributeOf {
+    pub(crate) const ALL: [Self; 3] = [Self::Caller, Self::Resource, Self::Context];
+
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Caller => "caller",
+            Self::Resource => "resource",
+            Self::Context => "context",
+        }
+    }
+}
+
+impl fmt::Display for AttributeOf {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// The type that a policy declares for an attribute.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AttributeType {
+    /// `bool`
+    Bool,
+    /// `int`, of 64 bits with a sign.
+    Int,
+    /// `string`
+    String,
+    /// `int list`
+    IntList,
+    /// `string list`
+    StringList,
+}
+
+impl AttributeType {
+    #[cfg(feature = "serde")]
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Bool, Self::Int, Self::String, Self::IntList, Self::StringList];
+
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Bool => "bool",
+            Self::Int => "int",
+            Self::String => "string",
+            Self::IntList => "int list",
+            Self::StringList => "string list",
+        }
+    }
+
+    /// The type of a list's items.
+    pub(crate) fn item(self) -> Option<Self> {
+        match self {
+            Self::IntList => Some(Self::Int),
+            Self::StringList => Some(Self::String),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for AttributeType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// An attribute's value, borrowed where it can be. [`Attribute::to_attribute`] makes one.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum AttributeValue<'a> {
+    /// Absent or null. `has` is false of it, and any other use fails.
+    Missing,
+    /// A `bool`.
+    Bool(bool),
+    /// An `int`.
+    Int(i64),
+    /// A `string`.
+    String(Cow<'a, str>),
+    /// A list, made from a `Vec` or the like.
+    List(AttributeList<'a>),
+    /// Something that no declared type holds, such as a number beyond 64 bits. Every use fails.
+    Other,
+}
+
+impl<'a> AttributeValue<'a> {
+    #[inline]
+    pub(crate) fn is(&self, wanted: AttributeType) -> bool {
+        match (self, wanted.item()) {
+            (Self::List(list), Some(item)) => !list.any(|value| !value.is(item)),
+            (Self::Bool(_), _) => wanted == AttributeType::Bool,
+            (Self::Int(_), _) => wanted == AttributeType::Int,
+            (Self::String(_), _) => wanted == AttributeType::String,
+            _ => false,
+        }
+    }
+
+    /// Only scalars are ever equal.
+    #[inline]
+    pub(crate) fn equals(&self, other: &AttributeValue<'_>) -> bool {
+        match (self, other) {
+            (Self::Bool(a), AttributeValue::Bool(b)) => a == b,
+            (Self::Int(a), AttributeValue::Int(b)) => a == b,
+            (Self::String(a), AttributeValue::String(b)) => a == b,
+            _ => false,
+        }
+    }
+
+    /// A string as it is and an int in decimal, which is how owners' ids and scopes compare.
+    pub fn into_text(self) -> Option<Cow<'a, str>> {
+        match self {
+            Self::String(text) => Some(text),
+            Self::Int(number) => Some(number.to_string().into()),
+            _ => None,
+        }
+    }
+}
+
+/// The items of an [`AttributeValue::List`].
+#[derive(Clone, Copy)]
+pub struct AttributeList<'a>(&'a dyn Items);
+
+trait Items {
+    fn any(&self, test: &mut dyn FnMut(AttributeValue<'_>) -> bool) -> bool;
+}
+
+impl AttributeList<'_> {
+    pub(crate) fn any(self, mut test: impl FnMut(AttributeValue<'_>) -> bool) -> bool {
+        self.0.any(&mut test)
+    }
+}
+
+impl fmt::Debug for AttributeList<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut list = f.debug_list();
+        self.any(|item| {
+            list.entry(&item);
+            false
+        });
+        list.finish()
+    }
+}
+
+/// A type that can be an attribute. For one of your own, defer to what it wraps:
+///
+/// ```
+/// use acl_core::{Attribute, AttributeValue};
+///
+/// struct UserId(u32);
+///
+/// impl Attribute for UserId {
+///     fn to_attribute(&self) -> AttributeValue<'_> {
+///         self.0.to_attribute()
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be an attribute",
+    note = "leave the field out with `#[acl(skip)]`, or implement `Attribute` for its type"
+)]
+pub trait Attribute {
+    /// Its value.
+    fn to_attribute(&self) -> AttributeValue<'_>;
+}
+
+macro_rules! attributes {
+    ($([$($generics:tt)*] $type:ty),+ => |$this:ident| $value:expr) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Attribute for $type {
+            #[inline]
+            fn to_attribute(&self) -> AttributeValue<'_> {
+                let $this = self;
+                $value
+            }
+        }
+    )+};
+}
+macro_rules! lists {
+    ($([$($generics:tt)*] $type:ty),+) => {
+        attributes!($([T: Attribute, $($generics)*] $type),+ => |list| AttributeValue::List(AttributeList(list)));
+        $(impl<T: Attribute, $($generics)*> Items for $type {
+            fn any(&self, test: &mut dyn FnMut(AttributeValue<'_>) -> bool) -> bool {
+                self.iter().any(|item| test(item.to_attribute()))
+            }
+        })+
+    };
+}
+
+attributes!([] bool => |flag| AttributeValue::Bool(*flag));
+attributes!([] i8, [] i16, [] i32, [] i64, [] u8, [] u16, [] u32 => |number| AttributeValue::Int((*number).into()));
+attributes!([] u64, [] i128, [] u128, [] isize, [] usize
+    => |number| i64::try_from(*number).map_or(AttributeValue::Other, AttributeValue::Int));
+attributes!([] str, [] String, [] Cow<'_, str> => |text| AttributeValue::String(Cow::Borrowed(text)));
+#[cfg(feature = "uuid")]
+attributes!([] uuid::Uuid => |id| AttributeValue::String(id.to_string().into()));
+attributes!([T: Attribute] Option<T> => |option| option.as_ref().map_or(AttributeValue::Missing, T::to_attribute));
+attributes!([T: Attribute + ?Sized] &T, [T: Attribute + ?Sized] Box<T>, [T: Attribute + ?Sized] Arc<T>, [T: Attribute + ?Sized] Rc<T>
+    => |pointer| T::to_attribute(pointer));
+lists!([] Vec<T>, [] &[T], [] Box<[T]>, [] Arc<[T]>, [const N: usize] [T; N], [] VecDeque<T>, [] BTreeSet<T>, [S] HashSet<T, S>);
+
+/// A value that a caller, a context or an expression owns.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Owned {
+    Missing,
+    Bool(bool),
+    Int(i64),
+    String(Box<str>),
+    List(Vec<Owned>),
+    Other,
+}
+
+impl From<AttributeValue<'_>> for Owned {
+    fn from(value: AttributeValue<'_>) -> Self {
+        match value {
+            AttributeValue::Missing => Self::Missing,
+            AttributeValue::Bool(flag) => Self::Bool(flag),
+            AttributeValue::Int(number) => Self::Int(number),
+            AttributeValue::String(text) => Self::String(text.into()),
+            AttributeValue::Other => Self::Other,
+            AttributeValue::List(list) => {
+                let mut items = Vec::new();
+                list.any(|item| {
+                    items.push(item.into());
+                    false
+                });
+                Self::List(items)
+            }
+        }
+    }
+}
+
+impl Attribute for Owned {
+    #[inline]
+    fn to_attribute(&self) -> AttributeValue<'_> {
+        match self {
+            Self::Missing => AttributeValue::Missing,
+            Self::Bool(flag) => AttributeValue::Bool(*flag),
+            Self::Int(number) => AttributeValue::Int(*number),
+            Self::String(text) => text.to_attribute(),
+            Self::List(items) => items.to_attribute(),
+            Self::Other => AttributeValue::Other,
+        }
+    }
+}
