@@ -22,7 +22,7 @@ use crate::refusal::Refusal;
 /// }
 /// ```
 #[derive(Debug, Clone)]
-pub struct Access(internal::Access<Actix>);
+pub struct Access(pub(crate) internal::Access<Actix>);
 
 impl Access {
     adapter_methods!(access: Refusal, TestRequest::default().to_http_request());

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
+mod checked;
 mod framework;
 mod future;
 mod guarded;
@@ -16,6 +17,7 @@ pub use access::Access;
 pub use acl_core::*;
 pub use acl_macros::{ActixPrivilege as Privilege, ActixResource as Resource, ActixRole as Role};
 pub use acl_macros::{guarded, require_actix as require};
+pub use checked::Checked;
 pub use future::ResponseFuture;
 pub use layer::AclMiddleware;
 pub use need::{Annotated, RouteNeed, annotated};

@@ -19,7 +19,7 @@ use crate::routing::original_uri;
 /// }
 /// ```
 #[derive(Debug, Clone)]
-pub struct Access(internal::Access<Axum>);
+pub struct Access(pub(crate) internal::Access<Axum>);
 
 impl Access {
     adapter_methods!(access: Refusal, Request::new(()).into_parts().0);

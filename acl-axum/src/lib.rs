@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
+mod checked;
 mod framework;
 mod future;
 mod guarded;
@@ -17,6 +18,7 @@ pub use access::Access;
 pub use acl_core::*;
 pub use acl_macros::require_axum as require;
 pub use acl_macros::{AxumPrivilege as Privilege, AxumResource as Resource, AxumRole as Role};
+pub use checked::Checked;
 pub use future::ResponseFuture;
 pub use layer::AclLayer;
 pub use need::{Annotated, RouteNeed, annotated};

@@ -229,7 +229,9 @@ impl Oracle {
                 if way.add(&searcher.explain(caller, resource, privilege.as_deref(), context)?) {
                     way.answer = Conclusion::Allowed;
                 } else {
-                    way.why.extend(caller.and_then(|caller| searcher.ignored_roles(caller)));
+                    way.why.extend(
+                        caller.into_iter().flat_map(|caller| searcher.ignored_roles(caller)),
+                    );
                 }
                 return Ok(way);
             }

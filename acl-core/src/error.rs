@@ -115,6 +115,13 @@ pub enum Error {
         /// What is wrong, and the mend.
         reason: String,
     },
+    /// No filter can say which objects are allowed.
+    #[error("no filter can be made, since {reason}")]
+    #[non_exhaustive]
+    Unfilterable {
+        /// The cause, with the rule at fault.
+        reason: String,
+    },
 }
 
 impl Error {

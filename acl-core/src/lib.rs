@@ -4,6 +4,7 @@ mod acl;
 mod decision;
 mod error;
 mod expression;
+mod filter;
 mod gate;
 mod inspect;
 #[doc(hidden)]
@@ -29,6 +30,8 @@ pub use decision::failure::ConditionError;
 pub use decision::query::Query;
 pub use decision::roles::Roles;
 pub use error::{Error, IdKind};
+pub use filter::answers::Answer;
+pub use filter::tree::{Field, Filter, Operand, Relation};
 pub use judge::deciding::Judge;
 pub use judge::decision::{Decision, Outcome, RefusalKind};
 pub use judge::request::Request;

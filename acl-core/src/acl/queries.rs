@@ -1,10 +1,13 @@
 use super::Acl;
 use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg, Who};
+use crate::decision::callers::Stop;
 use crate::decision::check::{Check, Facts};
 use crate::decision::context::Context;
 use crate::decision::engine::allows;
 use crate::decision::explanation::Explanation;
 use crate::error::Error;
+use crate::filter::answers::Unseen;
+use crate::filter::tree::Filter;
 
 #[inline(always)]
 fn check<'a>(
@@ -42,13 +45,21 @@ impl Acl {
         privilege: impl PrivilegeArg,
         context: &Context,
     ) -> bool {
-        self.answer(check(&role, &resource, &privilege, context))
+        let check = check(&role, &resource, &privilege, context);
+        // The plain way does not compare the object's scopes with the context's.
+        if self.engine.scopes.declared.is_empty() {
+            self.answer(check)
+        } else {
+            self.engine.is_allowed(&check, &self.http.implied)
+        }
     }
 
     #[inline(always)]
     fn answer(&self, check: Check<'_>) -> bool {
-        if let Check { who: Who::One(role, _), target: Some((on, _)), privilege: Some(to), .. } =
-            check
+        if let Check {
+            who: Who::One(role, _), target: Some((on, object)), privilege: Some(to), ..
+        } = check
+            && (self.engine.scopes.declared.is_empty() || !object.is_object())
             && let Some(answer) = self.engine.plain_answer(role, on, to)
         {
             return answer;
@@ -66,7 +77,34 @@ impl Acl {
     ) -> Result<bool, Error> {
         let check = check(&role, &resource, &privilege, &());
         let place = self.engine.place(&check)?;
-        Ok(allows(self.engine.decide(&check, place, &self.http.implied, &mut None)?))
+        match self.engine.decide(&check, place, &self.http.implied, &mut ()) {
+            Err(Stop::OtherScope(_)) => Ok(false),
+            found => Ok(allows(found?)),
+        }
+    }
+
+    /// The resource's objects on which the check would allow, for a list. It fails for an unknown
+    /// role or resource, and where a condition that is a function bears on the answer.
+    pub fn filter(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+    ) -> Result<Filter, Error> {
+        self.filter_with(role, resource, privilege, &Context::new())
+    }
+
+    /// As [`filter`](Self::filter), with parameters and attributes for scopes and conditions.
+    pub fn filter_with(
+        &self,
+        role: impl RoleArg,
+        resource: impl ResourceArg,
+        privilege: impl PrivilegeArg,
+        context: &Context,
+    ) -> Result<Filter, Error> {
+        let check = check(&role, &resource, &privilege, context);
+        Unseen { engine: &self.engine, check, implied: &self.http.implied }
+            .filter(self.engine.place(&check)?)
     }
 
     /// The decision, the rule that made it and the way to that rule.

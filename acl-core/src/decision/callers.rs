@@ -1,8 +1,10 @@
 //! The roles that are judged for whoever a check is about.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::arguments::Who;
+use super::check::Check;
+use super::scopes::{self, Scopes};
 use crate::error::{Error, IdKind};
 use crate::model::id::RoleId;
 use crate::model::roles::{RoleGraph, RoleRef};
@@ -28,46 +30,89 @@ impl Implied {
 /// For a list, in its order.
 pub(crate) type Judged = SmallVec<[RoleRef; 16]>;
 
-/// A role that the policy lacks, or `None` for an empty list. It becomes an [`Error`] only for those
-/// who ask why.
+/// Why no rule was consulted. It becomes an [`Error`] only for those who ask why.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct UnknownRole<'a>(Option<&'a str>);
+pub(crate) enum Stop<'a> {
+    /// `None` for an empty list.
+    UnknownRole(Option<&'a str>),
+    /// The object and the request do not agree on one value of the scope with this number.
+    OtherScope(usize),
+}
 
-impl From<UnknownRole<'_>> for Error {
-    fn from(UnknownRole(id): UnknownRole<'_>) -> Self {
-        id.map_or(Self::EmptyList { kind: IdKind::Role }, |id| Self::unknown(IdKind::Role, id))
+impl From<Stop<'_>> for Error {
+    fn from(stop: Stop<'_>) -> Self {
+        match stop {
+            Stop::UnknownRole(Some(id)) => Self::unknown(IdKind::Role, id),
+            _ => Self::EmptyList { kind: IdKind::Role },
+        }
     }
 }
 
 #[inline]
-pub(crate) fn judged<'a>(
+fn find<'a>(roles: &RoleGraph, id: &'a str) -> Result<RoleRef, Stop<'a>> {
+    roles.get(id).ok_or(Stop::UnknownRole(Some(id)))
+}
+
+/// Who stands in for a caller with no known role.
+#[inline]
+pub(crate) fn stranger<'a>(roles: &RoleGraph, implied: &'a Implied) -> Result<RoleRef, Stop<'a>> {
+    implied.anonymous.as_deref().map_or(Ok(RoleRef::ALL), |id| find(roles, id))
+}
+
+/// The roles that are held whatever the scope.
+#[inline]
+pub(crate) fn everywhere<'a>(
     roles: &RoleGraph,
+    scopes: &Scopes,
     who: Who<'a>,
     implied: &'a Implied,
-) -> Result<Judged, UnknownRole<'a>> {
-    let find = |id: &'a str| roles.get(id).ok_or(UnknownRole(Some(id)));
+) -> Result<Judged, Stop<'a>> {
     let mut judged = Judged::new();
     match who {
-        Who::All => return Ok(smallvec![RoleRef::ALL]),
-        Who::One(id, _) => judged.push(find(id)?),
+        Who::All => judged.push(RoleRef::ALL),
+        Who::One(id, _) => judged.push(find(roles, id)?),
         Who::Listed(list) => {
-            list.role(0).ok_or(UnknownRole(None))?;
+            list.role(0).ok_or(Stop::UnknownRole(None))?;
             for role in (0..).map_while(|at| list.role(at)) {
-                judged.push(find(role.role_id())?);
+                judged.push(find(roles, role.role_id())?);
             }
         }
         Who::Held(held) => {
+            scopes.log_undeclared(held);
             for role in held.iter().filter_map(|id| roles.get(id)) {
                 judged.push(role);
             }
             if let Some(id) = &implied.signed_in {
-                judged.push(find(id)?);
+                judged.push(find(roles, id)?);
             }
         }
         Who::Nobody => {}
     }
+    Ok(judged)
+}
+
+/// `hold` is told the numbers of each scope in which roles are held, and of their list.
+#[inline]
+pub(crate) fn judged<'a>(
+    roles: &RoleGraph,
+    scopes: &Scopes,
+    check: &Check<'a>,
+    implied: &'a Implied,
+    mut hold: impl FnMut(usize, usize),
+) -> Result<Judged, Stop<'a>> {
+    let mut judged = everywhere(roles, scopes, check.who, implied)?;
+    for (number, scope) in scopes.declared.iter().enumerate() {
+        if let Some(value) = scopes::value(check, scope).map_err(|_| Stop::OtherScope(number))?
+            && let Who::Held(caller) = check.who
+            && let Some(memberships) = caller.memberships(scope)
+            && let Some(list) = memberships.find(&value)
+        {
+            hold(number, list);
+            judged.extend(memberships.list(list).iter().filter_map(|id| roles.get(id)));
+        }
+    }
     if judged.is_empty() {
-        judged.push(implied.anonymous.as_deref().map_or(Ok(RoleRef::ALL), find)?);
+        judged.push(stranger(roles, implied)?);
     }
     Ok(judged)
 }

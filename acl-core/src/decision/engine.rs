@@ -1,11 +1,12 @@
 //! From a check to the rule that decides it.
 
-use super::callers::{Implied, UnknownRole, judged};
+use super::callers::{Implied, Stop, judged};
 use super::check::Check;
 use super::combine::Combine;
 use super::conditions::Conditions;
 use super::failure::ConditionError;
 use super::query::Query;
+use super::scopes::Scopes;
 use super::search::{forbids, search};
 use crate::error::Error;
 use crate::expression::declared::Declared;
@@ -18,6 +19,7 @@ use crate::model::slots::Hit;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Engine {
     pub(crate) model: Model,
+    pub(crate) scopes: Scopes,
     pub(crate) attributes: Declared,
     pub(crate) conditions: Conditions,
     pub(crate) combine: Combine,
@@ -30,18 +32,16 @@ pub(crate) type Place = (ResourceIx, PrivilegeIx);
 pub(crate) trait Witness<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>);
 
+    /// The caller holds roles in a scope: its number, and their list's.
+    fn hold(&mut self, _scope: usize, _list: usize) {}
+
     /// The search for this role is over.
     fn conclude(&mut self, _role: RoleRef, _found: Option<Hit<'m>>) {}
 }
 
-/// Keeps the first failure.
-impl Witness<'_> for Option<ConditionError> {
+impl Witness<'_> for () {
     #[inline]
-    fn meet(&mut self, _: Hit<'_>, holds: Result<bool, ConditionError>) {
-        if let Err(failure) = holds {
-            self.get_or_insert(failure);
-        }
-    }
+    fn meet(&mut self, _: Hit<'_>, _: Result<bool, ConditionError>) {}
 }
 
 #[inline]
@@ -73,13 +73,13 @@ impl Engine {
     /// Whether any check could ask for a parameter.
     #[inline]
     pub(crate) fn may_read_params(&self) -> bool {
-        self.conditions.may_read_params()
+        self.conditions.may_read_params() || !self.scopes.declared.is_empty()
     }
 
     /// `false` wherever [`Self::decide`] gives an error, without the cost of building one.
     pub(crate) fn is_allowed(&self, check: &Check<'_>, implied: &Implied) -> bool {
         let place = self.known_place(check.resource(), check.privilege);
-        place.is_some_and(|place| self.decide(check, place, implied, &mut None).is_ok_and(allows))
+        place.is_some_and(|place| self.decide(check, place, implied, &mut ()).is_ok_and(allows))
     }
 
     /// `None` as an argument is all, and as the result is where [`Self::place`] gives an error.
@@ -111,8 +111,10 @@ impl Engine {
         (resource, privilege): Place,
         implied: &'c Implied,
         witness: &mut impl Witness<'m>,
-    ) -> Result<Option<Hit<'m>>, UnknownRole<'c>> {
-        let judged = judged(&self.model.roles, check.who, implied)?;
+    ) -> Result<Option<Hit<'m>>, Stop<'c>> {
+        let judged = judged(&self.model.roles, &self.scopes, check, implied, |scope, list| {
+            witness.hold(scope, list)
+        })?;
         if self.model.forbids.may_cover(resource) {
             for (seat, &role) in judged.iter().enumerate() {
                 let mut listed = forbids(&self.model, role, resource, privilege);

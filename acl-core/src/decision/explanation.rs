@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::callers::Implied;
+use super::callers::{Implied, Stop};
 use super::check::Check;
 use super::engine::{Engine, Witness, allows, applies};
 use super::failure::ConditionError;
@@ -29,6 +29,7 @@ pub struct Explanation {
     resource: Option<ResourceId>,
     privilege: Option<String>,
     findings: Vec<Finding>,
+    other_scope: Option<Box<str>>,
 }
 
 /// What the search found for one role of an [`Explanation`].
@@ -143,13 +144,17 @@ impl Explanation {
         let place @ (resource, _) = engine.place(check)?;
         let (skipped, failure, findings) = Default::default();
         let mut clerk = Clerk { engine, resource, skipped, failure, findings };
-        let hit = engine.decide(check, place, implied, &mut clerk)?;
+        let (hit, other_scope) = match engine.decide(check, place, implied, &mut clerk) {
+            Err(Stop::OtherScope(scope)) => (None, Some(engine.scopes.declared[scope].clone())),
+            found => (found?, None),
+        };
         Ok(Self {
             effect: if allows(hit) { Effect::Allow } else { Effect::Deny },
             rule: hit.map(|hit| engine.model.rule(hit)),
             resource: engine.model.resources.id(resource).cloned(),
             privilege: check.privilege.map(str::to_owned),
             findings: clerk.findings,
+            other_scope,
         })
     }
 }
@@ -163,6 +168,9 @@ impl fmt::Display for Explanation {
             OrAll(IdKind::Privilege, self.privilege.as_deref()),
             OrAll(IdKind::Resource, self.resource.as_deref()),
         )?;
+        if let Some(scope) = &self.other_scope {
+            write!(f, "\n  the object and the request do not agree on one {scope}")?;
+        }
         self.findings.iter().try_for_each(|finding| finding.write(f))
     }
 }

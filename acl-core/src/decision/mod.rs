@@ -10,8 +10,10 @@ pub(crate) mod engine;
 mod evaluation;
 pub(crate) mod explanation;
 pub(crate) mod failure;
+pub(crate) mod memberships;
 pub(crate) mod query;
 pub(crate) mod roles;
+pub(crate) mod scopes;
 pub(crate) mod search;
 #[cfg(feature = "serde")]
 mod session;

@@ -2,12 +2,14 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt;
 
 use super::arguments::Who;
 use super::check::Check;
 use super::failure::ConditionError;
 use crate::model::attribute::{AttributeOf, AttributeValue};
+use crate::model::id::Resource;
 use crate::model::roles::{RoleGraph, RoleRef};
 
 /// Completes "no object ...".
@@ -25,6 +27,7 @@ pub struct Query<'a> {
     /// Which of them is being judged.
     seat: usize,
     user: Option<Cow<'a, str>>,
+    looked_at_object: Cell<bool>,
 }
 
 impl<'a> Query<'a> {
@@ -41,7 +44,14 @@ impl<'a> Query<'a> {
             Who::Listed(list) => list.role(seat).and_then(|role| role.user_id()),
             Who::Held(roles) => roles.user().map(Cow::Borrowed),
         };
-        Self { check, roles, judged, seat, user: user.filter(|user| !user.is_empty()) }
+        Self {
+            check,
+            roles,
+            judged,
+            seat,
+            looked_at_object: Cell::new(false),
+            user: user.filter(|user| !user.is_empty()),
+        }
     }
 
     /// The role being judged; `None` is all roles. A caller's roles are judged one by one.
@@ -64,6 +74,18 @@ impl<'a> Query<'a> {
         self.user.as_deref()
     }
 
+    #[inline]
+    fn checked(&self) -> Option<&'a dyn Resource> {
+        self.looked_at_object.set(true);
+        self.check.target.map(|(_, object)| object)
+    }
+
+    /// Also says whether `run` asked anything of the object.
+    pub(crate) fn watching_the_object<T>(&self, run: impl FnOnce() -> T) -> (T, bool) {
+        self.looked_at_object.set(false);
+        (run(), self.looked_at_object.get())
+    }
+
     pub(super) fn has_object(&self) -> bool {
         self.check.object().is_some()
     }
@@ -78,9 +100,11 @@ impl<'a> Query<'a> {
     /// An attribute of the caller, the checked object or the context, declared or not.
     #[inline]
     pub fn attribute(&self, of: AttributeOf, name: &str) -> AttributeValue<'_> {
-        match (of, self.check.who, self.check.target) {
-            (AttributeOf::Caller, Who::Held(caller), _) => caller.attribute(name),
-            (AttributeOf::Resource, _, Some((_, object))) => object.attribute(name),
+        match (of, self.check.who) {
+            (AttributeOf::Caller, Who::Held(caller)) => caller.attribute(name),
+            (AttributeOf::Resource, _) => {
+                self.checked().map_or(AttributeValue::Missing, |object| object.attribute(name))
+            }
             (AttributeOf::Context, ..) => self.check.facts.attribute(name),
             _ => AttributeValue::Missing,
         }
@@ -93,7 +117,7 @@ impl<'a> Query<'a> {
 
     /// The user id of the checked object's owner.
     pub fn owner(&self) -> Result<Cow<'_, str>, ConditionError> {
-        let owner = self.check.target.and_then(|(_, object)| object.owner_id());
+        let owner = self.checked().and_then(|object| object.owner_id());
         owner.filter(|owner| !owner.is_empty()).ok_or_else(|| {
             ConditionError::new(match self.has_object() {
                 true => "the object has no owner id".to_owned(),
@@ -113,7 +137,7 @@ impl<'a> Query<'a> {
 
     /// The object being checked, if it is a `T` whose [`Resource::as_any`] returns it.
     pub fn object<T: Any>(&self) -> Result<&T, ConditionError> {
-        let object = self.check.target.and_then(|(_, object)| object.as_any()?.downcast_ref());
+        let object = self.checked().and_then(|object| object.as_any()?.downcast_ref());
         object.ok_or_else(|| {
             let wanted = type_name::<T>();
             ConditionError::new(format!(

@@ -2,9 +2,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
-use indexmap::IndexMap;
-
+use super::memberships::Memberships;
 use crate::model::attribute::{Attribute, AttributeValue, Owned};
 use crate::model::id::Role;
 
@@ -26,9 +24,6 @@ use crate::model::id::Role;
 /// ```
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Roles(Arc<Held>);
-
-/// For each value of one scope, the roles held there.
-pub(crate) type Memberships = IndexMap<Arc<str>, Vec<Box<str>>, RandomState>;
 
 #[derive(Clone, Default, PartialEq, Eq)]
 struct Held {
@@ -74,8 +69,8 @@ impl Roles {
         roles: impl IntoIterator<Item = impl Role>,
     ) -> Self {
         let memberships = Arc::make_mut(&mut self.0).scopes.entry(scope.into()).or_default();
-        let held = memberships.entry(value.to_string().into()).or_default();
-        held.extend(roles.into_iter().map(|role| role.role_id().into()));
+        memberships
+            .add(value.to_string().into(), roles.into_iter().map(|role| role.role_id().into()));
         self
     }
 
@@ -93,14 +88,19 @@ impl Roles {
     pub fn scoped(&self) -> impl Iterator<Item = (&str, &str, &str)> {
         self.0.scopes.iter().flat_map(|(scope, memberships)| {
             memberships.iter().flat_map(move |(value, roles)| {
-                roles.iter().map(move |role| (&**scope, &**value, &**role))
+                roles.iter().map(move |role| (&**scope, value, &**role))
             })
         })
     }
 
     #[inline]
-    pub(crate) fn scopes(&self) -> &BTreeMap<Box<str>, Memberships> {
-        &self.0.scopes
+    pub(crate) fn scopes(&self) -> impl Iterator<Item = (&str, &Memberships)> {
+        self.0.scopes.iter().map(|(scope, memberships)| (&**scope, memberships))
+    }
+
+    #[inline]
+    pub(crate) fn memberships(&self, scope: &str) -> Option<&Memberships> {
+        self.0.scopes.get(scope)
     }
 
     #[cfg(feature = "serde")]

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::roles::{Memberships, Roles};
+use super::roles::Roles;
 use crate::model::attribute::{Attribute, Owned};
 
 #[derive(Serialize)]
@@ -16,7 +16,7 @@ struct Written<'a> {
     user: Option<&'a str>,
     roles: Vec<&'a str>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    roles_in: &'a BTreeMap<Box<str>, Memberships>,
+    roles_in: BTreeMap<&'a str, IndexMap<&'a str, &'a [Box<str>]>>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     attributes: &'a BTreeMap<Box<str>, Owned>,
 }
@@ -36,7 +36,10 @@ struct Read {
 
 impl Serialize for Roles {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let (roles_in, attributes) = (self.scopes(), self.attributes());
+        let (roles_in, attributes) = (
+            self.scopes().map(|(scope, all)| (scope, all.iter().collect())).collect(),
+            self.attributes(),
+        );
         Written { user: self.user(), roles: self.iter().collect(), roles_in, attributes }
             .serialize(to)
     }

@@ -84,6 +84,14 @@ impl Term {
         })
     }
 
+    pub(crate) fn is_bool(&self) -> bool {
+        match self {
+            Self::Literal(value) => matches!(value, Owned::Bool(_)),
+            Self::Name(name) => name.kind == AttributeType::Bool,
+            _ => !matches!(self, Self::List(_)),
+        }
+    }
+
     pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
         self.walk().filter_map(|term| {
             if let Self::Name(it) | Self::Has(it) = term { Some(it) } else { None }

@@ -12,9 +12,11 @@ use crate::decision::arguments::{PrivilegeArg, ResourceArg};
 use crate::decision::check::Target;
 use crate::decision::context::Context;
 use crate::decision::roles::Roles;
+use crate::filter::{answers::Answer, tree::Filter};
 use crate::judge::deciding::Judge;
-use crate::judge::decision::Decision;
-use crate::model::id::PrivilegeId;
+use crate::judge::decision::{Decision, RefusalKind};
+use crate::judge::request::Request;
+use crate::model::id::{PrivilegeId, Resource};
 
 /// What an adapter's `Access` wraps; `adapter_methods!` documents its methods.
 pub struct Access<F: Framework> {
@@ -39,8 +41,12 @@ impl<F: Framework> Access<F> {
         Self { admission, head: Arc::new(head) }
     }
 
+    fn request(&self) -> Request<'_> {
+        self.admission.request(&self.head)
+    }
+
     fn decide<'a>(&'a self, target: Target<'a>, privilege: Option<&'a str>) -> Decision<'a> {
-        self.admission.judge.decide_check(self.admission.request(&self.head), target, privilege)
+        self.admission.judge.decide_check(self.request(), target, privilege)
     }
 
     pub fn require(
@@ -48,20 +54,76 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<(), Refusal<F>> {
-        let result = self.admission.conclude(self.decide(resource.target(), privilege.wanted()));
-        result.map_err(|refused| Refusal(Box::new((refused, Some(self.clone())))))
+        self.conclude(self.decide(resource.target(), privilege.wanted()))
+    }
+
+    pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
+        self.conclude(self.admission.judge.decide_object(self.request(), object))
+    }
+
+    pub fn filter(
+        &self,
+        resource: &impl ResourceArg,
+        privilege: &impl PrivilegeArg,
+    ) -> Result<Filter, Refusal<F>> {
+        let (decision, filter) = self.admission.judge.decide_filter(
+            self.request(),
+            resource.target(),
+            privilege.wanted(),
+        );
+        self.conclude(decision).map(|()| filter)
+    }
+
+    fn conclude(&self, decision: Decision<'_>) -> Result<(), Refusal<F>> {
+        self.admission.conclude(decision).map_err(|refused| {
+            let hooked = refused.kind != RefusalKind::Misconfigured;
+            Refusal(Box::new((refused, hooked.then(|| self.clone()))))
+        })
+    }
+
+    pub fn answer(&self, resource: &impl ResourceArg, privilege: &impl PrivilegeArg) -> Answer {
+        let (decision, answer) = self.decide_answer(resource.target(), privilege.wanted());
+        self.log_mistake(&decision, answer == Answer::No);
+        answer
+    }
+
+    pub fn answers(&self, resource: &impl ResourceArg) -> Vec<(PrivilegeId, Answer)> {
+        self.for_each_privilege(|privilege| self.decide_answer(resource.target(), Some(privilege)))
+    }
+
+    fn decide_answer<'a>(
+        &'a self,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+    ) -> (Decision<'a>, Answer) {
+        if target.is_some_and(|(_, it)| it.is_object()) {
+            return self.decide_at_hand(target, privilege);
+        }
+        self.admission.judge.decide_answer(self.request(), target, privilege)
+    }
+
+    fn decide_at_hand<'a>(
+        &'a self,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+    ) -> (Decision<'a>, Answer) {
+        let decision = self.decide(target, privilege);
+        let answer = if decision.passes() { Answer::Yes } else { Answer::No };
+        (decision, answer)
     }
 
     pub fn can(&self, resource: &impl ResourceArg, privilege: &impl PrivilegeArg) -> bool {
         let decision = self.decide(resource.target(), privilege.wanted());
+        self.log_mistake(&decision, !decision.passes());
+        decision.passes()
+    }
+
+    fn log_mistake(&self, decision: &Decision<'_>, denied: bool) {
         if decision.is_mistake() {
             decision.log();
-        } else if !decision.passes()
-            && decision.privilege().is_some_and(|id| self.is_unheard_of(id))
-        {
-            tracing::warn!(target: "acl", "`can` was asked about an unknown privilege: {decision}");
+        } else if denied && decision.privilege().is_some_and(|id| self.is_unheard_of(id)) {
+            tracing::warn!(target: "acl", "`Access` was asked about an unknown privilege: {decision}");
         }
-        decision.passes()
     }
 
     fn is_unheard_of(&self, privilege: &str) -> bool {
@@ -82,16 +144,26 @@ impl<F: Framework> Access<F> {
     }
 
     pub fn privileges(&self, resource: &impl ResourceArg) -> Vec<PrivilegeId> {
-        let mut allowed = Vec::new();
-        for privilege in self.known_privileges() {
-            let decision = self.decide(resource.target(), Some(privilege));
-            if decision.is_mistake() {
-                decision.log();
-                break;
-            }
-            allowed.extend(decision.passes().then(|| privilege.clone()));
-        }
-        allowed
+        let answers = self.for_each_privilege(|privilege| {
+            self.decide_at_hand(resource.target(), Some(privilege))
+        });
+        answers.into_iter().filter(|&(_, answer)| answer == Answer::Yes).map(|(id, _)| id).collect()
+    }
+
+    /// A mistake is logged once, and gives no answers.
+    fn for_each_privilege<'a>(
+        &'a self,
+        decide: impl Fn(&'a str) -> (Decision<'a>, Answer),
+    ) -> Vec<(PrivilegeId, Answer)> {
+        let answers =
+            self.known_privileges().into_iter().map(|privilege| match decide(privilege) {
+                (decision, _) if decision.is_mistake() => {
+                    decision.log();
+                    None
+                }
+                (_, answer) => Some((privilege.clone(), answer)),
+            });
+        answers.collect::<Option<_>>().unwrap_or_default()
     }
 
     pub fn caller(&self) -> Option<&Roles> {

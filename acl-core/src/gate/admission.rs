@@ -125,11 +125,19 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
     let admission = Admission::<F>::find(head)
         .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
     let request = admission.request(head);
-    // An `annotated()` route has decided it already.
-    if admission.judge.guarded(&request).is_some_and(|(route, _)| route.needs.contains(need)) {
+    let of_route = admission.judge.guarded(&request).map_or(&[][..], |(route, _)| &route.needs);
+    // An `annotated()` route has decided it already, or has left it to the object.
+    if of_route
+        .iter()
+        .any(|own| (own.resource(), &own.privilege) == (need.resource(), &need.privilege))
+    {
         return Ok(());
     }
-    let result = admission.conclude(admission.judge.decide_annotation(request, need));
+    let mut decision = admission.judge.decide_annotation(request, need);
+    let result = match of_route.iter().any(Need::is_per_object) {
+        true => admission.options.conclude(&mut decision), // the object is still to be checked
+        false => admission.conclude(decision),
+    };
     result.map_err(|refused| Box::new(admission.respond(refused, head)))
 }
 

@@ -171,9 +171,35 @@ macro_rules! __adapter_methods {
         }
 
         /// The privileges that the caller has on a resource, for building menus: of those the policy
-        /// declares or, with none declared, of those that rules, routes and methods name.
+        /// declares or, with none declared, of those that rules, routes and methods name. What
+        /// depends on an object that is not given is left out; [`answers`](Self::answers) has it.
         pub fn privileges(&self, resource: impl $crate::ResourceArg) -> Vec<$crate::PrivilegeId> {
             self.0.privileges(&resource)
+        }
+
+        /// As [`can`](Self::can), but for a resource's id it tells "on some objects" from "on none".
+        /// It speaks of the objects within the request's scopes.
+        pub fn answer(&self, resource: impl $crate::ResourceArg, privilege: impl $crate::PrivilegeArg) -> $crate::Answer {
+            self.0.answer(&resource, &privilege)
+        }
+
+        /// The [`answer`](Self::answer) for each privilege that [`privileges`](Self::privileges)
+        /// considers, for a menu or a `/me/permissions` route.
+        pub fn answers(&self, resource: impl $crate::ResourceArg) -> Vec<($crate::PrivilegeId, $crate::Answer)> {
+            self.0.answers(&resource)
+        }
+
+        /// The resource's objects on which the caller has the privilege, for a list. It settles a
+        /// deferred or `per_object` route, and is the policy's own in report-only mode too.
+        ///
+        /// It fails only for a mistake, which it logs: an unknown id, or a condition that is a
+        /// function and bears on the answer.
+        pub fn filter(
+            &self,
+            resource: impl $crate::ResourceArg,
+            privilege: impl $crate::PrivilegeArg,
+        ) -> Result<$crate::Filter, $refusal> {
+            self.0.filter(&resource, &privilege).map_err($refusal)
         }
 
         /// The caller, as the middleware saw them; `None` if they have not signed in.
@@ -221,6 +247,11 @@ macro_rules! __adapter_methods {
             pub fn on(self, resource: impl $crate::Resource) -> Self {
                 Self(self.0.with_resource(resource))
             }
+
+            /// As a route's need, leaves the last word [to the object](crate::Need::per_object).
+            pub fn per_object(self) -> $crate::Need {
+                self.0.per_object()
+            }
         }
     };
     // The methods of `Routes` that are named after HTTP's.
@@ -250,12 +281,22 @@ macro_rules! __adapter_methods {
         /// The need that [`annotated`] makes.
         #[derive(Debug, Clone, Copy)]
         #[must_use = "a need guards nothing until it is given to a route"]
-        pub struct Annotated(());
+        pub struct Annotated {
+            per_object: bool,
+        }
+
+        impl Annotated {
+            /// Leaves the last word [to the object](crate::Need::per_object). The handler has one
+            /// `#[require]`.
+            pub fn per_object(self) -> Self {
+                Self { per_object: true }
+            }
+        }
 
         /// What the handler's `#[require(.., on = ..)]` attributes say, in place of the method's
         /// privilege. With a handler that has none, it does not compile.
         pub fn annotated() -> Annotated {
-            Annotated(())
+            Annotated { per_object: false }
         }
 
         /// What a route of [`Routes`](crate::Routes) can need: a [`Need`], a [`Require`] or
@@ -286,7 +327,8 @@ macro_rules! __adapter_methods {
 
         impl<T: HasAnnotations> IntoNeeds<T> for Annotated {
             fn into_needs(self) -> Vec<$crate::Need> {
-                T::annotations()
+                let needs = T::annotations().into_iter();
+                needs.map(|need| if self.per_object { need.per_object() } else { need }).collect()
             }
         }
 
@@ -294,6 +336,23 @@ macro_rules! __adapter_methods {
         pub trait HasAnnotations {
             /// What its attributes say.
             fn annotations() -> Vec<$crate::Need>;
+        }
+    };
+    // `Checked`.
+    (checked: $(#[$example:meta])*) => {
+        /// An extractor that runs the application's own, checks the route's privilege on the object
+        /// that it gives, and only then lets the handler run.
+        ///
+        $(#[$example])*
+        #[derive(Debug, Clone)]
+        pub struct Checked<T>(pub T);
+
+        impl<T> std::ops::Deref for Checked<T> {
+            type Target = T;
+
+            fn deref(&self) -> &T {
+                &self.0
+            }
         }
     };
     // The methods of `Refusal`.

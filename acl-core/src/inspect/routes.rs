@@ -92,7 +92,7 @@ impl<'a> RouteView<'a> {
     pub fn explain(self, request: Request<'a>) -> Vec<(Option<&'a Route>, Option<Explanation>)> {
         let Judge { acl, table, .. } = self.0;
         let mut found: Vec<(_, Option<Explanation>)> = Vec::new();
-        self.0.within(&mut Decision::new(acl, request, Source::Method), |_, matched, facts| {
+        let _ = self.0.within(request, Source::Method, |_, matched, facts| {
             for route in
                 or_none(matched.into_iter().flat_map(Matched::applying).map(|it| &it.route))
             {

@@ -146,9 +146,11 @@ impl<'a> Searcher<'a> {
         )
     }
 
-    /// The clause of the audit log that names a caller's unknown roles.
-    pub fn ignored_roles(self, caller: &Roles) -> Option<String> {
-        hints::ignored_roles(&self.0.engine.model, caller)
+    /// The clauses of the audit log that name a caller's unknown roles and scopes.
+    pub fn ignored_roles(self, caller: &Roles) -> Vec<String> {
+        let scoped =
+            caller.scopes().flat_map(|(scope, all)| all.lists().map(move |list| (scope, list)));
+        hints::of_caller(&self.0.engine, caller, scoped.collect())
     }
 
     /// Whether the policy declares its privileges.

@@ -8,12 +8,13 @@ use super::decision::{Decision, Reason, Source};
 use super::request::Request;
 use crate::acl::Acl;
 use crate::decision::arguments::Who;
+use crate::decision::callers::Stop;
 use crate::decision::check::{Ambiguous, Check, Facts, Target};
 use crate::decision::context::Context;
 use crate::error::IdKind;
+use crate::filter::answers::Unseen;
 use crate::model::attribute::AttributeValue;
-use crate::model::id::{PrivilegeId, ResourceId};
-use crate::model::index::{PrivilegeIx, ResourceIx};
+use crate::model::id::PrivilegeId;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::matched::{Entry, Found, Matched};
 use crate::routes::method::MethodIx;
@@ -179,82 +180,9 @@ impl Judge {
         }
     }
 
-    /// Decides what an annotation needs.
-    pub(crate) fn decide_annotation<'a>(
-        &'a self,
-        request: Request<'a>,
-        need: &'a Need,
-    ) -> Decision<'a> {
-        let privilege = need.privilege().map(|id| id.as_str());
-        let mut decision = Decision::new(&self.acl, request, Source::Annotation);
-        self.within(&mut decision, |decision, matched, facts| {
-            let resources: Vec<_> = match (matched, self.guarded(&request)) {
-                _ if need.resource.is_some() => vec![need.resource()],
-                (Some(matched), _) => self.annotated(matched).collect(),
-                (_, route) => {
-                    let needs = route.into_iter().flat_map(|(route, _)| &route.needs);
-                    needs.filter_map(Need::resource).map(Some).collect()
-                }
-            };
-            if resources.is_empty() {
-                decision.settle(Reason::NoResource);
-                return Break(());
-            }
-            let mut targets = resources.into_iter().map(|id| id.map(|id| (id.as_str(), id as _)));
-            targets.try_for_each(|target| self.check_ids(decision, target, privilege, facts))
-        });
-        decision
-    }
-
-    /// The resources that an annotation means where it names none; `None` is all.
-    pub(crate) fn annotated<'a>(
-        &self,
-        matched: &Matched<'a, '_>,
-    ) -> impl Iterator<Item = Option<&'a ResourceId>> {
-        let resources =
-            matched.naming_resources().into_iter().filter_map(|it| it.route.need.resource());
-        or_none(resources).filter(|id| id.is_some() || self.table.matching == Matching::Covering)
-    }
-
-    /// Decides a handler's own check.
-    pub(crate) fn decide_check<'a>(
-        &'a self,
-        request: Request<'a>,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
-    ) -> Decision<'a> {
-        let mut decision = Decision::new(&self.acl, request, Source::Handler);
-        self.within(&mut decision, |decision, _, facts| {
-            self.check_ids(decision, target, privilege, facts)
-        });
-        decision
-    }
-
-    /// Visits the surroundings that a check inside a request has: its guarded route's, or those of
-    /// each reading of its path.
-    pub(crate) fn within<'a>(
-        &'a self,
-        decision: &mut Decision<'a>,
-        mut visit: impl FnMut(
-            &mut Decision<'a>,
-            Option<&Matched<'a, '_>>,
-            &dyn Facts,
-        ) -> ControlFlow<()>,
-    ) {
-        let request = decision.request;
-        if self.guarded(&request).is_some() {
-            let _ = visit(decision, None, request.context);
-        } else {
-            let visit = |decision: &mut _, matched: &Matched<'a, '_>, facts: &dyn Facts| {
-                visit(decision, Some(matched), facts)
-            };
-            self.for_each_reading(decision, self.method(&request), visit);
-        }
-    }
-
     /// Goes on until `visit` breaks, which it does with a refusal.
     #[inline]
-    fn for_each_reading<'a>(
+    pub(super) fn for_each_reading<'a>(
         &'a self,
         decision: &mut Decision<'a>,
         method: MethodIx,
@@ -299,26 +227,18 @@ impl Judge {
             }
         };
         let target = need.and_then(|(need, _)| need.resource()).map(|id| (id.as_str(), id as _));
-        self.check(decision, target, privilege.map(|id| id.as_str()), found, facts)
-    }
-
-    fn check_ids<'a>(
-        &'a self,
-        decision: &mut Decision<'a>,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
-        facts: &dyn Facts,
-    ) -> ControlFlow<()> {
-        let model = &self.acl.engine.model;
-        let found = Found {
-            resource: target.map_or(Some(ResourceIx::ALL), |(id, _)| model.resources.get(id)),
-            privilege: privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.listed(id)),
-        };
-        self.check(decision, target, privilege, found, facts)
+        let privilege = privilege.map(|id| id.as_str());
+        if !need.is_some_and(|(need, _)| need.is_per_object()) {
+            return self.check(decision, target, privilege, found, facts);
+        }
+        let place = decision.aim(target, privilege, found)?;
+        decision.deferred = self.unseen(decision, target, facts).may_allow_any(place);
+        decision.reason = if decision.deferred { Reason::Deferred } else { Reason::NoObject };
+        if decision.deferred { Continue(()) } else { Break(()) }
     }
 
     #[inline]
-    fn check<'a>(
+    pub(super) fn check<'a>(
         &'a self,
         decision: &mut Decision<'a>,
         target: Target<'a>,
@@ -326,19 +246,28 @@ impl Judge {
         found: Found,
         facts: &dyn Facts,
     ) -> ControlFlow<()> {
-        (decision.resource, decision.privilege) = (target.map(|(id, _)| id), privilege);
-        decision.reason = match (found.resource, found.privilege) {
-            (None, _) => Reason::Unknown(IdKind::Resource),
-            (_, None) => Reason::Unknown(IdKind::Privilege),
-            (Some(on), Some(to)) => {
-                let who = decision.request.caller.map_or(Who::Nobody, Who::Held);
-                let check = Check { who, target, privilege, facts };
-                let failure = &mut decision.failure;
-                let hit = self.acl.engine.decide(&check, (on, to), &self.table.implied, failure);
-                hit.map_or(Reason::Unknown(IdKind::Role), Reason::Rule)
-            }
-        };
+        let place = decision.aim(target, privilege, found)?;
+        let check = self.unseen(decision, target, facts).check;
+        decision.reason =
+            match self.acl.engine.decide(&check, place, &self.table.implied, &mut decision.seen) {
+                Ok(hit) => Reason::Rule(hit),
+                Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
+                Err(Stop::OtherScope(scope)) => Reason::OtherScope(scope),
+            };
         if decision.passes() { Continue(()) } else { Break(()) }
+    }
+
+    /// The check that a decision is aimed at.
+    #[inline]
+    pub(super) fn unseen<'c, 'a: 'c>(
+        &'c self,
+        decision: &Decision<'a>,
+        target: Target<'c>,
+        facts: &'c dyn Facts,
+    ) -> Unseen<'c> {
+        let who = decision.request.caller.map_or(Who::Nobody, Who::Held);
+        let check = Check { who, target, privilege: decision.privilege, facts };
+        Unseen { engine: &self.acl.engine, check, implied: &self.table.implied }
     }
 }
 

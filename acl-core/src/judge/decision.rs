@@ -1,13 +1,16 @@
 //! What was decided of a request, and why.
 
 use std::fmt;
+use std::ops::ControlFlow::{self, Break, Continue};
 
+use smallvec::SmallVec;
 use tracing::Level;
 
 use super::hints;
 use super::request::Request;
 use crate::acl::Acl;
-use crate::decision::engine::allows;
+use crate::decision::check::Target;
+use crate::decision::engine::{Place, Witness, allows};
 use crate::decision::failure::ConditionError;
 use crate::decision::roles::Roles;
 use crate::error::IdKind;
@@ -15,6 +18,7 @@ use crate::model::rule::Rule;
 use crate::model::shown::OrAll;
 use crate::model::slots::Hit;
 use crate::routes::guarded::GuardedRoute;
+use crate::routes::matched::Found;
 use crate::routes::route::Route;
 use crate::routes::spelling::BadPath;
 
@@ -63,8 +67,8 @@ pub enum RefusalKind {
     Unauthenticated,
     /// 403: the caller is not allowed.
     Forbidden,
-    /// 500: the middleware is missing, or a deferred route required nothing. It is logged with the
-    /// mend, and never goes through `on_refusal`, which could hide it.
+    /// 500: the middleware is missing, a deferred route required nothing, or no filter can be made.
+    /// It is logged with the mend, and never goes through `on_refusal`, which could hide it.
     Misconfigured,
 }
 
@@ -88,6 +92,8 @@ pub(crate) enum Source<'a> {
     Route(&'a GuardedRoute),
     Annotation,
     Handler,
+    /// `Checked`.
+    Object,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -104,6 +110,33 @@ pub(crate) enum Reason<'a> {
     NoResource,
     /// A deferred route answered, and nothing had been granted.
     Unchecked,
+    /// The object and the request do not agree on the scope with this number.
+    OtherScope(usize),
+    /// No object could be allowed.
+    NoObject,
+    /// The handler has a filter.
+    Filtered,
+    Unfilterable,
+}
+
+/// What the engine told on the way to a rule.
+#[derive(Default)]
+pub(crate) struct Seen {
+    /// The first condition that failed.
+    failure: Option<ConditionError>,
+    /// The numbers of each scope in which roles were held, and of their list.
+    held: SmallVec<[(usize, usize); 1]>,
+}
+
+impl Witness<'_> for Seen {
+    #[inline]
+    fn meet(&mut self, _: Hit<'_>, holds: Result<bool, ConditionError>) {
+        self.failure = self.failure.take().or(holds.err());
+    }
+
+    fn hold(&mut self, scope: usize, list: usize) {
+        self.held.push((scope, list));
+    }
 }
 
 /// One decision of a [`Judge`](crate::Judge), the middleware, an annotation or `Access::require`.
@@ -125,8 +158,9 @@ pub struct Decision<'a> {
     pub(crate) deferred: bool,
     /// Report-only mode lets it through.
     pub(crate) waived: bool,
-    /// The first condition that failed.
-    pub(crate) failure: Option<ConditionError>,
+    pub(crate) seen: Seen,
+    /// Why no filter could be made.
+    pub(crate) detail: Option<Box<str>>,
     /// How the path was read, if a reading other than its plain meaning caused a refusal.
     pub(crate) reading: Option<Box<str>>,
 }
@@ -144,7 +178,8 @@ impl<'a> Decision<'a> {
             reason: Reason::Rule(None),
             deferred: false,
             waived: false,
-            failure: None,
+            seen: Seen::default(),
+            detail: None,
             reading: None,
         }
     }
@@ -155,11 +190,38 @@ impl<'a> Decision<'a> {
         (self.resource, self.privilege, self.reason) = (None, None, reason);
     }
 
+    /// Says what is asked, and refuses it if the policy lacks an id.
+    #[inline]
+    pub(crate) fn aim(
+        &mut self,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+        found: Found,
+    ) -> ControlFlow<(), Place> {
+        (self.resource, self.privilege) = (target.map(|(id, _)| id), privilege);
+        self.seen.held.clear();
+        self.reason = Reason::Unknown(match (found.resource, found.privilege) {
+            (Some(on), Some(to)) => return Continue((on, to)),
+            (None, _) => IdKind::Resource,
+            (_, None) => IdKind::Privilege,
+        });
+        Break(())
+    }
+
+    /// Each scope in which roles were held, with those roles. Its value is an attribute's.
+    fn scoped_roles(&self) -> Vec<(&str, &[Box<str>])> {
+        let held = self.seen.held.iter().filter_map(|&(scope, list)| {
+            let scope = &*self.acl.engine.scopes.declared[scope];
+            Some((scope, self.caller()?.memberships(scope)?.list(list)))
+        });
+        held.collect()
+    }
+
     #[inline]
     pub(crate) fn passes(&self) -> bool {
         match self.reason {
             Reason::Rule(hit) => allows(hit),
-            Reason::Public | Reason::Deferred => true,
+            Reason::Public | Reason::Deferred | Reason::Filtered => true,
             _ => false,
         }
     }
@@ -169,7 +231,7 @@ impl<'a> Decision<'a> {
     pub(crate) fn is_mistake(&self) -> bool {
         match self.reason {
             Reason::Unknown(_) => !matches!(self.source, Source::Route(_)),
-            Reason::NoResource | Reason::Unchecked => true,
+            Reason::NoResource | Reason::Unchecked | Reason::Unfilterable => true,
             _ => false,
         }
     }
@@ -196,7 +258,7 @@ impl<'a> Decision<'a> {
     pub fn refusal(&self) -> Option<RefusalKind> {
         (self.outcome() == Outcome::Refused).then(|| match self.reason {
             Reason::BadPath(_) => RefusalKind::BadPath,
-            Reason::Unchecked => RefusalKind::Misconfigured,
+            Reason::Unchecked | Reason::Unfilterable => RefusalKind::Misconfigured,
             _ if self.caller().is_some() => RefusalKind::Forbidden,
             _ => RefusalKind::Unauthenticated,
         })
@@ -246,6 +308,7 @@ impl<'a> Decision<'a> {
                     outcome = self.outcome().as_str(),
                     user = self.caller().and_then(Roles::user),
                     roles = self.caller().map(|roles| tracing::field::debug(roles.iter().collect::<Vec<_>>())),
+                    roles_in = Some(self.scoped_roles()).filter(|held| !held.is_empty()).map(tracing::field::debug),
                     method = self.method(),
                     path = self.path(),
                     resource = self.resource(),
@@ -272,8 +335,12 @@ impl<'a> Decision<'a> {
         let model = &self.acl.engine.model;
         notes.extend(self.reading.iter().map(|how| format!("the path can be read {how}")));
         notes.extend(self.request.other_path.map(|other| hints::rewritten(self.path(), other)));
-        if let Reason::Rule(_) = self.reason {
-            notes.extend(self.caller().and_then(|caller| hints::ignored_roles(model, caller)));
+        if let Reason::Rule(_) | Reason::NoObject = self.reason {
+            notes.extend(
+                self.caller()
+                    .into_iter()
+                    .flat_map(|it| hints::of_caller(&self.acl.engine, it, self.scoped_roles())),
+            );
             if !matches!(self.source, Source::Method) {
                 notes.extend(self.privilege.and_then(|id| hints::unnamed_privilege(model, id)));
             }
@@ -296,8 +363,18 @@ impl fmt::Display for Decision<'_> {
             Reason::Unlisted => f.write_str(&hints::line_to_add(&self.request)),
             Reason::Unchecked => f.write_str(
                 "a deferred route answered with nothing required and granted; annotate it with \
-                 `require`, or call `access.require(..)?` in its handler",
+                 `require` (unless it is `per_object`), take a `Checked`, or call \
+                 `access.require(..)?` or `access.filter(..)?` in its handler",
             ),
+            Reason::OtherScope(scope) => {
+                let scope = &self.acl.engine.scopes.declared[scope];
+                write!(f, "{wanted}; the object and the request do not agree on one {scope}")
+            }
+            Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
+            Reason::Filtered => write!(f, "{wanted}, through a filter"),
+            Reason::Unfilterable => {
+                write!(f, "{wanted}; {}", self.detail.as_deref().unwrap_or_default())
+            }
             Reason::NoResource => f.write_str(
                 "an annotation names no resource, and nor does its route; add `on = \"..\"` to \
                  `#[require(..)]`, or `.on(\"..\")` to `require(..)`",
@@ -315,7 +392,7 @@ impl fmt::Display for Decision<'_> {
                 None => write!(f, "{wanted}; no rule allows it"),
             },
         }?;
-        self.failure.iter().try_for_each(|failure| write!(f, "; the condition {failure}"))?;
+        self.seen.failure.iter().try_for_each(|failure| write!(f, "; the condition {failure}"))?;
         self.notes().iter().try_for_each(|note| write!(f, "; {note}"))?;
         match (source, reason) {
             (Source::Method, Reason::Rule(_)) if !self.passes() => f.write_str(
@@ -340,6 +417,7 @@ impl fmt::Display for Source<'_> {
             Self::Pattern(route) => write!(f, "the pattern {:?}", route.pattern.to_string()),
             Self::Route(route) => write!(f, "the route {:?}", route.line()),
             Self::Annotation => f.write_str("an annotation"),
+            Self::Object => f.write_str("the checked object"),
             Self::Handler => f.write_str("the handler"),
         }
     }

@@ -1,6 +1,7 @@
 //! The parts of a refusal's message that say what to mend.
 
 use super::request::Request;
+use crate::decision::engine::Engine;
 use crate::decision::roles::Roles;
 use crate::error::IdKind;
 use crate::model::Model;
@@ -11,9 +12,21 @@ const COMPARED: usize = 512;
 const ROLES_EXAMINED: usize = 32;
 const ROLES_LISTED: usize = 8;
 
-pub(crate) fn ignored_roles(model: &Model, caller: &Roles) -> Option<String> {
+/// What the caller was given that counts for nothing. `held` has the roles held in scopes.
+pub(crate) fn of_caller(
+    engine: &Engine,
+    caller: &Roles,
+    held: Vec<(&str, &[Box<str>])>,
+) -> Vec<String> {
+    let roles =
+        caller.iter().chain(held.iter().flat_map(|(_, roles)| roles.iter().map(|id| &**id)));
+    let scopes = engine.scopes.undeclared(caller).take(ROLES_LISTED).map(|(_, message)| message());
+    ignored_roles(&engine.model, roles).into_iter().chain(scopes).collect()
+}
+
+fn ignored_roles<'a>(model: &Model, held: impl Iterator<Item = &'a str>) -> Option<String> {
     let roles = &model.roles;
-    let mut unknown = caller.iter().filter(|id| roles.get(id).is_none());
+    let mut unknown = held.filter(|id| roles.get(id).is_none());
     let near = |id: &str| {
         // Identity providers send `/staff`, `ROLE_STAFF` and `app:staff`.
         let tail = id.rsplit(['/', ':', '\\']).next().unwrap_or(id);

@@ -4,3 +4,4 @@ pub(crate) mod deciding;
 pub(crate) mod decision;
 pub(crate) mod hints;
 pub(crate) mod request;
+mod within;

@@ -30,6 +30,9 @@ pub(super) struct Document<'a> {
     /// How the answers for a caller's several roles make one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) combine: Option<Combination>,
+    /// What callers hold roles in, such as `org`: an attribute of objects, and a path parameter.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) scopes: Vec<&'a str>,
     /// The roles, by id.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[cfg_attr(test, schemars(with = "IndexMap<String, Option<Role<'static>>>"))]
@@ -201,6 +204,7 @@ impl<'a> Document<'a> {
                 .as_ref()
                 .map(|all| all.iter().map(|id| &**id).collect()),
             combine: (acl.combine() == Combine::DenyWins).then_some(Combination::DenyWins),
+            scopes: acl.scopes().collect(),
             roles: roles.iter().map(|(at, id)| (id.as_str(), role(at))).collect(),
             resources: resources.iter().map(|(at, id)| (id.as_str(), resource(at))).collect(),
             attributes: Attributes { caller, resource: object, context },

@@ -15,6 +15,7 @@ pub(super) type Declared<'n> = (Word<'n>, Vec<Word<'n>>);
 pub(super) struct Draft<'n> {
     pub(super) privileges: Option<(At, Vec<Word<'n>>)>,
     pub(super) combine: Combine,
+    pub(super) scopes: Vec<Word<'n>>,
     pub(super) roles: Vec<Declared<'n>>,
     pub(super) resources: Vec<Declared<'n>>,
     pub(super) attributes: Vec<(AttributeOf, Word<'n>, AttributeType)>,
@@ -58,6 +59,7 @@ impl Report<'_> {
             "version",
             "privileges",
             "combine",
+            "scopes",
             "roles",
             "resources",
             "attributes",
@@ -72,6 +74,7 @@ impl Report<'_> {
             _,
             privileges,
             combine,
+            scopes,
             roles,
             resources,
             attributes,
@@ -94,6 +97,7 @@ impl Report<'_> {
         Some(Draft {
             privileges: privileges.map(|list| (list.at, self.words(privileges, "a privilege"))),
             combine: combine.and_then(|node| self.combine(node)).unwrap_or_default(),
+            scopes: self.words(scopes, "a scope"),
             roles: self.roles(roles),
             resources: self.resources(resources),
             attributes: self.attributes(attributes),

@@ -90,6 +90,7 @@ impl Layout {
             version,
             privileges,
             combine,
+            scopes,
             roles,
             resources,
             attributes,
@@ -102,6 +103,7 @@ impl Layout {
         self.pair("version", Some(version))?;
         self.pair("privileges", privileges.as_ref())?;
         self.pair("combine", combine.as_ref())?;
+        self.pair("scopes", Some(scopes).filter(|list| !list.is_empty()))?;
         self.table("roles", roles)?;
         self.table("resources", resources)?;
         self.table("attributes.caller", &attributes.caller)?;

@@ -51,13 +51,18 @@ impl GuardedRoute {
                 unknown(IdKind::Privilege, id, &mut declared.map(|id| &**id));
             }
         }
-        let homeless = |need: &&Need| need.kind == Kind::Privilege && need.resource.is_none();
+        let homeless = |need: &&Need| {
+            matches!(need.kind, Kind::Privilege | Kind::PerObject) && need.resource.is_none()
+        };
         mistakes.extend(self.needs.iter().filter(homeless).map(|need| {
             format!(
                 "{need} is required on no resource: add `.on(\"..\")` to `require(..)`, or \
                  `on = \"..\"` to `#[require(..)]`"
             )
         }));
+        if self.needs.len() > 1 && self.needs.iter().any(Need::is_per_object) {
+            mistakes.push("`annotated().per_object()` takes one `#[require]`: give the route `require(..).on(..).per_object()`, and keep the others as attributes".into());
+        }
         mistakes.into_iter().map(|mistake| format!("{}: {mistake}", self.line())).collect()
     }
 

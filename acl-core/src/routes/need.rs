@@ -23,6 +23,8 @@ pub(crate) enum Kind {
     Deferred,
     ByPath,
     Privilege,
+    /// The privilege on some object at first, and then on the one that the handler loads.
+    PerObject,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -94,6 +96,25 @@ impl Need {
         Self { resource: Some(well_formed(ResourceId::new(resource.resource_id()))), ..self }
     }
 
+    /// Leaves the last word to the object. The route refuses at once whoever could be allowed on no
+    /// object at all; the handler then takes a `Checked<T>`, or calls `require` or `filter` on its
+    /// `Access`. If it answers below 400 having done neither, that becomes a 500.
+    ///
+    /// It panics on [`public`] and [`by_path`], which name no resource.
+    #[track_caller]
+    pub fn per_object(self) -> Self {
+        assert!(
+            matches!(self.kind, Kind::Privilege | Kind::PerObject),
+            "a route that is {self} cannot be `per_object`"
+        );
+        Self { kind: Kind::PerObject, ..self }
+    }
+
+    /// Whether the last word is left [to the object](Self::per_object).
+    pub fn is_per_object(&self) -> bool {
+        self.kind == Kind::PerObject
+    }
+
     /// Whether anyone may make the request.
     pub fn is_public(&self) -> bool {
         self.kind == Kind::Public
@@ -121,6 +142,7 @@ impl fmt::Display for Need {
             (_, Wanted::AllAtOnce) => f.write_str("all privileges"),
             (_, Wanted::Named(id)) => Shown(id).fmt(f),
         }?;
-        self.resource.iter().try_for_each(|id| write!(f, " on {}", Shown(id)))
+        self.resource.iter().try_for_each(|id| write!(f, " on {}", Shown(id)))?;
+        f.write_str(if self.is_per_object() { ", per object" } else { "" })
     }
 }

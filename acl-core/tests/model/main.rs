@@ -1,10 +1,12 @@
 //! The model and its decisions, through the public API.
 
 mod allocation;
+mod attribute_cases;
 mod cel;
 mod conditions;
 mod edits;
 mod expressions;
+mod filters;
 mod naive;
 mod queries;
 mod reference;

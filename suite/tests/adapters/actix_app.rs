@@ -3,7 +3,8 @@
 use std::path::Path;
 
 pub use acl_actix::{
-    Access, AclMiddleware as Layer, Refusal, Require, Routes as Guarded, annotated, require,
+    Access, AclMiddleware as Layer, Checked, Refusal, Require, Routes as Guarded, annotated,
+    require,
 };
 use actix_cors::Cors;
 use actix_files::Files;
@@ -17,7 +18,7 @@ pub use actix_web::web::Json;
 use actix_web::{FromRequest, Handler, HttpMessage, HttpRequest, Responder, Route, web};
 
 use crate::exchange::{Answer, App, ok};
-use crate::site::{Normaliser, secret};
+use crate::site::{Issue, Normaliser, secret};
 
 pub type Head = HttpRequest;
 
@@ -160,4 +161,15 @@ async fn keys() -> &'static str {
 
 pub fn existing_router() -> actix_web::Scope {
     web::scope("").service(keys)
+}
+
+impl FromRequest for Issue {
+    type Error = actix_web::Error;
+    type Future = std::future::Ready<actix_web::Result<Self>>;
+
+    fn from_request(head: &HttpRequest, _: &mut actix_web::dev::Payload) -> Self::Future {
+        std::future::ready(
+            Self::load(head.match_info().query("id")).ok_or(actix_web::error::ErrorNotFound("")),
+        )
+    }
 }

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::path::Path;
 
-pub use acl_axum::{Access, AclLayer as Layer, Refusal, Require, annotated, require};
+pub use acl_axum::{Access, AclLayer as Layer, Checked, Refusal, Require, annotated, require};
 pub use axum::Json;
 use axum::Router;
 use axum::body::{Body, to_bytes};
@@ -21,7 +21,7 @@ use tower_http::normalize_path::NormalizePathLayer;
 use tower_http::services::ServeDir;
 
 use crate::exchange::{Answer, App, Call, ok};
-use crate::site::{Normaliser, secret};
+use crate::site::{Issue, Normaliser, secret};
 
 pub type Head = Parts;
 
@@ -144,4 +144,13 @@ pub fn file_server(folder: &Path) -> ServeDir {
 
 pub fn existing_router() -> Router {
     Router::new().route("/keys", get(secret))
+}
+
+impl<S: Send + Sync> axum::extract::FromRequestParts<S> for Issue {
+    type Rejection = StatusCode;
+
+    async fn from_request_parts(head: &mut Parts, state: &S) -> Result<Self, StatusCode> {
+        let params = axum::extract::RawPathParams::from_request_parts(head, state).await.unwrap();
+        Self::load(params.iter().last().unwrap().1).ok_or(StatusCode::NOT_FOUND)
+    }
 }

@@ -103,3 +103,33 @@ pub fn files() -> TempDir {
     fs::write(folder.path().join("café.txt"), "ok").unwrap();
     folder
 }
+
+#[derive(Resource)]
+#[acl(resource = "issues")]
+pub struct Issue {
+    org: &'static str,
+    #[acl(owner)]
+    pub author: &'static str,
+    secret: &'static str,
+}
+
+thread_local!(static LOADS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+
+/// How often this thread has looked for an issue.
+pub fn loads() -> usize {
+    LOADS.get()
+}
+
+impl Issue {
+    pub fn load(id: &str) -> Option<Self> {
+        LOADS.set(loads() + 1);
+        let (org, author, secret) = match id {
+            "1" => ("acme", "7", ""),
+            "2" => ("acme", "8", ""),
+            "3" => ("globex", "7", ""),
+            "4" => ("acme", "7", "swordfish"),
+            _ => return None,
+        };
+        Some(Self { org, author, secret })
+    }
+}

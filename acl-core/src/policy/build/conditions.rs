@@ -1,4 +1,4 @@
-//! Applies `[attributes]` and `[conditions]`.
+//! Applies `scopes`, `[attributes]` and `[conditions]`.
 
 use crate::decision::engine::Engine;
 use crate::error::Error;
@@ -10,6 +10,11 @@ use crate::policy::draft::Draft;
 use crate::policy::report::Report;
 
 pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_>) {
+    for scope in &draft.scopes {
+        if let Err(error) = engine.scopes.add(scope.text) {
+            report.add(scope.at, error);
+        }
+    }
     for &(holder, name, kind) in &draft.attributes {
         if let Err(error) = engine.attributes.add(holder, name.text, kind) {
             report.add(name.at, error);

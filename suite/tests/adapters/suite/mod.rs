@@ -9,5 +9,6 @@ mod spellings;
 mod strict;
 mod swapping;
 mod tables;
+mod tenants;
 
 use super::app;

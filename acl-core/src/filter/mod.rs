@@ -1,0 +1,8 @@
+//! What is left of a check when the object is not known: a condition on its attributes.
+
+pub(crate) mod answers;
+mod holdings;
+mod logic;
+mod partial;
+mod printing;
+pub(crate) mod tree;

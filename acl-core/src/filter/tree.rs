@@ -1,0 +1,241 @@
+//! The public tree.
+
+use std::sync::Arc;
+
+use crate::expression::tree::Operator;
+use crate::model::attribute::{Attribute, AttributeType, AttributeValue};
+use crate::model::id::Resource;
+
+/// Which objects a caller is allowed: **an object passes exactly when the check on it allows**.
+///
+/// `acl-sql` writes one into a query. To walk one for another store, mind two things: there is no
+/// "not", and a [`Test`](Self::Test) is false whenever a field in it is missing, whatever its
+/// relation. Strings compare byte for byte. Printed, it reads:
+///
+/// ```text
+/// org in ["acme", "globex"] && (private == false || "7" in members)
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+#[must_use = "a filter hides nothing until it is applied"]
+pub enum Filter {
+    /// Every object. It stands only alone.
+    Everything,
+    /// No object. It stands only alone.
+    Nothing,
+    /// Every one of two or more.
+    All(Vec<Filter>),
+    /// At least one of two or more.
+    Any(Vec<Filter>),
+    /// The field has a value.
+    Has(Field),
+    /// The field is absent or null.
+    Lacks(Field),
+    /// Both sides have a value, and stand in this relation. At least one is a field.
+    Test(Operand, Relation, Operand),
+}
+
+/// An attribute of the object, or its owner's id.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Field {
+    pub(super) name: Arc<str>,
+    pub(super) kind: AttributeType,
+    pub(super) source: Source,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
+    Attribute,
+    /// An attribute that no expression has typed, and that compares as text.
+    Scope,
+    Owner,
+}
+
+impl Field {
+    /// The attribute's name; `owner_id` for the owner.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its declared type. The owner's id is a string, and so is a scope's attribute unless it is
+    /// declared an int.
+    pub fn kind(&self) -> AttributeType {
+        self.kind
+    }
+
+    /// Whether it is [`Resource::owner_id`], and not an attribute.
+    pub fn is_owner(&self) -> bool {
+        self.source == Source::Owner
+    }
+
+    fn of<'a>(&self, object: &'a dyn Resource) -> AttributeValue<'a> {
+        match (self.source, self.is_owner().then(|| object.owner_id())) {
+            (_, Some(owner)) => owner.map_or(AttributeValue::Missing, AttributeValue::String),
+            (Source::Scope, _) => {
+                let value = object.attribute(&self.name);
+                value.clone().into_text().map_or(value, AttributeValue::String)
+            }
+            _ => object.attribute(&self.name),
+        }
+    }
+}
+
+/// One side of a [`Filter::Test`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operand {
+    /// The object's value.
+    Field(Field),
+    /// Only to the right of `Equal`, with a field to the left.
+    Bool(bool),
+    /// A number.
+    Int(i64),
+    /// A text.
+    String(Arc<str>),
+    /// Two or more ints, or strings. Only to the right of `In` and `NotIn`.
+    List(Arc<[Operand]>),
+}
+
+impl Operand {
+    pub(super) fn field(&self) -> Option<&Field> {
+        if let Self::Field(field) = self { Some(field) } else { None }
+    }
+}
+
+/// A field has no value of its own.
+#[doc(hidden)]
+impl Attribute for Operand {
+    fn to_attribute(&self) -> AttributeValue<'_> {
+        match self {
+            Self::Field(_) => AttributeValue::Missing,
+            Self::Bool(flag) => flag.to_attribute(),
+            Self::Int(number) => number.to_attribute(),
+            Self::String(text) => text.to_attribute(),
+            Self::List(items) => items.to_attribute(),
+        }
+    }
+}
+
+/// How the left of a [`Filter::Test`] stands to its right.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "their names say it all")]
+pub enum Relation {
+    Equal,
+    NotEqual,
+    Less,
+    GreaterOrEqual,
+    Greater,
+    LessOrEqual,
+    In,
+    NotIn,
+    StartsWith,
+    NotStartsWith,
+    EndsWith,
+    NotEndsWith,
+    Contains,
+    NotContains,
+}
+
+/// Each operator, with the relation in which it holds and the one in which it does not.
+const RELATIONS: [(Operator, [Relation; 2]); 10] = {
+    use Relation::*;
+    [
+        (Operator::Equal, [Equal, NotEqual]),
+        (Operator::NotEqual, [NotEqual, Equal]),
+        (Operator::Less, [Less, GreaterOrEqual]),
+        (Operator::LessOrEqual, [LessOrEqual, Greater]),
+        (Operator::Greater, [Greater, LessOrEqual]),
+        (Operator::GreaterOrEqual, [GreaterOrEqual, Less]),
+        (Operator::In, [In, NotIn]),
+        (Operator::StartsWith, [StartsWith, NotStartsWith]),
+        (Operator::EndsWith, [EndsWith, NotEndsWith]),
+        (Operator::Contains, [Contains, NotContains]),
+    ]
+};
+
+impl Relation {
+    pub(super) fn of(operator: Operator, holds: bool) -> Self {
+        RELATIONS[operator as usize].1[usize::from(!holds)]
+    }
+
+    fn meaning(self) -> (Operator, bool) {
+        let found = RELATIONS.iter().find(|(_, pair)| pair.contains(&self));
+        found.map_or((Operator::Equal, true), |&(operator, pair)| (operator, pair[0] == self))
+    }
+
+    pub(super) fn opposite(self) -> Self {
+        let (operator, holds) = self.meaning();
+        Self::of(operator, !holds)
+    }
+
+    pub(super) fn holds(self, left: &AttributeValue<'_>, right: &AttributeValue<'_>) -> bool {
+        let (operator, holds) = self.meaning();
+        operator.apply(left, right) == holds
+    }
+}
+
+impl Filter {
+    /// Whether an object in memory passes. One with a value of the wrong type may be left out
+    /// where the check would allow it.
+    pub fn matches(&self, object: impl Resource) -> bool {
+        self.passes(&object)
+    }
+
+    fn passes(&self, object: &dyn Resource) -> bool {
+        fn value<'a>(operand: &'a Operand, object: &'a dyn Resource) -> Option<AttributeValue<'a>> {
+            let Operand::Field(field) = operand else { return Some(operand.to_attribute()) };
+            Some(field.of(object)).filter(|value| value.is(field.kind))
+        }
+        match self {
+            Self::Everything => true,
+            Self::Nothing => false,
+            Self::All(members) => members.iter().all(|member| member.passes(object)),
+            Self::Any(members) => members.iter().any(|member| member.passes(object)),
+            Self::Has(field) => field.of(object).is(field.kind),
+            Self::Lacks(field) => matches!(field.of(object), AttributeValue::Missing),
+            Self::Test(left, relation, right) => value(left, object)
+                .zip(value(right, object))
+                .is_some_and(|(a, b)| relation.holds(&a, &b)),
+        }
+    }
+
+    /// Every one of these, simplified.
+    pub fn all(members: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(members, true)
+    }
+
+    /// At least one of these, simplified.
+    pub fn any(members: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(members, false)
+    }
+
+    pub(super) fn of(everything: bool) -> Self {
+        if everything { Self::Everything } else { Self::Nothing }
+    }
+
+    /// It takes no member after the one that decides.
+    fn join(members: impl IntoIterator<Item = Self>, all: bool) -> Self {
+        let mut kept = Vec::new();
+        let mut keep = |member| {
+            if !kept.contains(&member) {
+                kept.push(member);
+            }
+        };
+        for member in members {
+            match (member, all) {
+                (Self::Everything, true) | (Self::Nothing, false) => {}
+                (decisive @ (Self::Everything | Self::Nothing), _) => return decisive,
+                (Self::All(inner), true) | (Self::Any(inner), false) => {
+                    inner.into_iter().for_each(&mut keep)
+                }
+                (member, _) => keep(member),
+            }
+        }
+        match kept.len() {
+            0 | 1 => kept.pop().unwrap_or(Self::of(all)),
+            _ if all => Self::All(kept),
+            _ => Self::Any(kept),
+        }
+    }
+}
