@@ -1,0 +1,41 @@
+use acl_core::AttributeType;
+
+/// Why a filter could not be written. The query is then as it was, and must not be run.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SqlError {
+    /// The filter reads an attribute that has no column.
+    #[error(
+        "the attribute {name:?} has no column: map it with `Columns::attribute`, or with `Columns::absent` if these objects lack it"
+    )]
+    #[non_exhaustive]
+    Unmapped {
+        /// The attribute.
+        name: String,
+    },
+    /// The filter reads the owner, which has no column.
+    #[error("a rule uses `owner`, and the owner has no column: map it with `Columns::owner`")]
+    UnmappedOwner,
+    /// A column cannot hold its attribute's type.
+    #[error("the attribute {name:?} has the type {declared}, which its column does not hold")]
+    #[non_exhaustive]
+    Mismatch {
+        /// The attribute.
+        name: String,
+        /// Its type in the policy.
+        declared: AttributeType,
+    },
+    /// The filter has a part that this release does not know.
+    #[error("this release of acl-sql cannot write `{part}`")]
+    #[non_exhaustive]
+    Unsupported {
+        /// That part, printed.
+        part: String,
+    },
+}
+
+impl SqlError {
+    pub(crate) fn unsupported(part: impl ToString) -> Self {
+        Self::Unsupported { part: part.to_string() }
+    }
+}

@@ -1,0 +1,59 @@
+//! sqlx.
+
+use acl_core::Filter;
+use sqlx::QueryBuilder;
+
+use crate::columns::Columns;
+use crate::dialect::Dialect;
+use crate::error::SqlError;
+use crate::sql::{Bind, Part};
+use crate::writer::Lists;
+
+/// Adds `push_filter` to sqlx's `QueryBuilder`.
+pub trait PushFilter: Sealed {
+    /// Appends the filter as one parenthesised condition, for the `WHERE` of a SELECT, an UPDATE or
+    /// a DELETE. If it fails, it appends nothing.
+    fn push_filter(&mut self, filter: &Filter, columns: &Columns) -> Result<&mut Self, SqlError>;
+}
+
+pub trait Sealed {}
+
+macro_rules! push_filter {
+    ($feature:literal, $database:ident, $lists:ident $(, |$query:ident, $values:ident| $array:expr)?) => {
+        #[cfg(feature = $feature)]
+        impl Sealed for QueryBuilder<sqlx::$database> {}
+
+        #[cfg(feature = $feature)]
+        impl PushFilter for QueryBuilder<sqlx::$database> {
+            fn push_filter(&mut self, filter: &Filter, columns: &Columns) -> Result<&mut Self, SqlError> {
+                for part in columns.write(filter, Dialect::$database, Lists::$lists)?.0 {
+                    match part {
+                        Part::Text(text) => self.push(text),
+                        Part::Bind(Bind::Int(number)) => self.push_bind(number),
+                        Part::Bind(Bind::Text(text)) => self.push_bind(&*text),
+                        $(Part::Array($values) => {
+                            let $query = &mut *self;
+                            $array
+                        })?
+                        #[allow(unreachable_patterns, reason = "only PostgreSQL is given arrays")]
+                        Part::Array(_) => return Err(SqlError::unsupported(filter)),
+                    };
+                }
+                Ok(self)
+            }
+        }
+    };
+}
+
+push_filter!("postgres", Postgres, Arrays, |query, values| {
+    let (mut numbers, mut texts) = (Vec::new(), Vec::new());
+    for value in values.iter() {
+        match value {
+            Bind::Int(number) => numbers.push(*number),
+            Bind::Text(text) => texts.push(&**text),
+        }
+    }
+    if numbers.is_empty() { query.push_bind(texts) } else { query.push_bind(numbers) }
+});
+push_filter!("sqlite", Sqlite, Inline);
+push_filter!("mysql", MySql, Inline);

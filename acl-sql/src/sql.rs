@@ -1,0 +1,61 @@
+//! SQL text and the values beside it, which never mix.
+
+use std::sync::Arc;
+
+/// A value for a placeholder.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[allow(clippy::exhaustive_enums, reason = "whoever binds these must know every one")]
+pub enum Bind {
+    /// A 64-bit integer.
+    Int(i64),
+    /// A text.
+    Text(Arc<str>),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Part {
+    Text(String),
+    Bind(Bind),
+    /// A PostgreSQL array of values of one type.
+    #[cfg_attr(not(feature = "postgres"), allow(dead_code))]
+    Array(Arc<[Bind]>),
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Sql(pub(crate) Vec<Part>);
+
+impl Sql {
+    pub(crate) fn text(text: impl Into<String>) -> Self {
+        Self(vec![Part::Text(text.into())])
+    }
+
+    pub(crate) fn bind(value: Bind) -> Self {
+        Self(vec![Part::Bind(value)])
+    }
+
+    /// Puts each argument where the template has its letter in braces: `{a}`, `{b}` and so on.
+    pub(crate) fn fill(template: &'static str, arguments: &[&Self]) -> Self {
+        let mut pieces = template.split('{');
+        let mut sql = Self::text(pieces.next().unwrap_or_default());
+        for piece in pieces {
+            sql.0.extend_from_slice(&arguments[usize::from(piece.as_bytes()[0] - b'a')].0);
+            sql.0.push(Part::Text(piece[2..].into()));
+        }
+        sql
+    }
+
+    pub(crate) fn join(members: impl IntoIterator<Item = Self>, joint: &str) -> Self {
+        let mut sql = Self::default();
+        for member in members {
+            sql.0.extend((!sql.0.is_empty()).then(|| Part::Text(joint.into())));
+            sql.0.extend(member.0);
+        }
+        sql
+    }
+
+    pub(crate) fn parenthesised(mut self) -> Self {
+        self.0.insert(0, Part::Text("(".into()));
+        self.0.push(Part::Text(")".into()));
+        self
+    }
+}

@@ -1,0 +1,73 @@
+//! The columns of the tests' table, and mistakes in a mapping.
+
+use acl_core::{Acl, All, Roles};
+use acl_sql::{Column, Columns, Dialect, Identifier, SqlError};
+
+/// Which column is the owner's.
+#[derive(Debug, Clone, Copy)]
+pub enum Owners {
+    Text,
+    Integer,
+    Uuid,
+}
+
+pub const OWNERS: [Owners; 3] = [Owners::Text, Owners::Integer, Owners::Uuid];
+
+/// Only `t` has each database's default collation.
+pub fn columns(owners: Owners, bytewise: bool) -> Columns {
+    let t = Column::text(Identifier::new("t"));
+    Columns::new()
+        .attribute("org", Column::text("issues.org"))
+        .attribute("s", Column::text("s"))
+        .attribute("t", if bytewise { t.bytewise() } else { t })
+        .attribute("u", Column::uuid("u"))
+        .attribute("team", Column::integer("team"))
+        .attribute("n", Column::integer("n"))
+        .attribute("m", Column::integer("m + 0"))
+        .attribute("b", Column::boolean("b"))
+        .attribute("c", Column::boolean("c OR c"))
+        .attribute(
+            "members",
+            Column::text("x.login").in_rows("members x", "x.issue = issues.id OR 1 = 0"),
+        )
+        .attribute("tags", Column::text("path").array())
+        .attribute("marks", Column::integer("marks").array())
+        .owner(
+            [Column::text("s"), Column::integer("n"), Column::uuid("u")][owners as usize].clone(),
+        )
+}
+
+#[test]
+fn what_is_unmapped_or_mapped_to_the_wrong_type_is_an_error() {
+    let mut acl: Acl = serde_json::from_value(crate::policies::declarations()).unwrap();
+    acl.add_expression("c", "resource.n > 0").unwrap();
+    acl.allow_if(All, All, "read", "c").unwrap().allow_if(All, All, "update", "owner").unwrap();
+    let write = |privilege, columns: Columns| {
+        columns.to_sql(
+            &acl.filter(Roles::default().with_user(7), "issues", privilege).unwrap(),
+            Dialect::Sqlite,
+        )
+    };
+    assert!(
+        matches!(write("read", Columns::new()), Err(SqlError::Unmapped { name, .. }) if name == "n")
+    );
+    assert!(matches!(
+        write("read", Columns::new().attribute("n", Column::text("n"))),
+        Err(SqlError::Mismatch { .. })
+    ));
+    assert_eq!(write("update", Columns::new()), Err(SqlError::UnmappedOwner));
+    assert_eq!(write("read", Columns::new().absent("n")).unwrap().0, "(1 = 0)");
+}
+
+#[test]
+fn no_value_enters_the_text_and_a_column_that_is_never_null_is_not_asked() {
+    let mut acl: Acl = serde_json::from_value(crate::policies::declarations()).unwrap();
+    acl.allow(All, All, All).unwrap();
+    let context = acl_core::Context::new().with_param("org", "x'; DROP TABLE issues; --");
+    let filter = acl.filter_with(All, "issues", "read", &context).unwrap();
+    let write = |column| {
+        Columns::new().attribute("org", column).to_sql(&filter, Dialect::Postgres).unwrap().0
+    };
+    assert_eq!(write(Column::text("org").bytewise()), "((org = $1) OR (org IS NULL))");
+    assert_eq!(write(Column::text("org").bytewise().not_null()), "(org = $1)");
+}
