@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::{cases, check, convert, diff, lint, matrix, routes, starter};
+use crate::{cases, check, convert, diff, filter, lint, matrix, routes, starter};
 
 /// Check, review and publish access control policies (TOML, YAML or JSON).
 #[derive(Parser)]
@@ -18,6 +18,8 @@ pub struct Arguments {
 pub enum Command {
     /// Say whether access is allowed, and why
     Check(check::Arguments),
+    /// Write the SQL condition for the objects that a caller is allowed
+    Filter(filter::Arguments),
     /// Show who gains and who loses which access between two policies
     Diff(diff::Arguments),
     /// Find rules and routes that may not do what they seem to

@@ -8,11 +8,14 @@ use acl_core::Roles;
 use crate::failure::{Failure, Status};
 use crate::output::{BAD, FormOption, GOOD, NOTE, Output};
 use crate::question::{About, Assumption, Conclusion, Oracle, Question, Reply, Request};
+use crate::values::{Attributes, Caller};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   acl check policy.toml --role staff --resource news --privilege update --assume owner=true
   acl check policy.toml --role editor --request 'POST /news/7/publish'
+  acl check policy.toml --caller '{\"user\": \"7\", \"roles\": [\"staff\"]}' --object '{\"owner_id\": \"7\"}' \\
+    --resource news --privilege update
 
 Exit status 0 only if it is allowed however the unsettled conditions turn out.")]
 pub struct Arguments {
@@ -25,6 +28,16 @@ pub struct Arguments {
     /// several
     #[arg(long = "extra-role", value_name = "ROLE")]
     extra_roles: Vec<String>,
+    /// The caller, with user, roles, roles_in and attributes; null has not signed in. As in a
+    /// request, unknown roles are ignored
+    #[arg(long, value_name = "JSON", conflicts_with_all = ["roles", "extra_roles"])]
+    caller: Option<Caller>,
+    /// The object's attributes, with its owner under "owner_id"
+    #[arg(long, value_name = "JSON")]
+    object: Option<Attributes>,
+    /// The context's attributes, with path parameters under "params"
+    #[arg(long, value_name = "JSON")]
+    context: Option<Attributes>,
     /// The resource [default: only the rules on all resources count]
     #[arg(long)]
     resource: Option<String>,
@@ -46,6 +59,9 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
         policy,
         mut roles,
         extra_roles,
+        caller,
+        object,
+        context,
         resource,
         privilege,
         request,
@@ -55,10 +71,14 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
     let [resource, privilege] = [resource, privilege].map(|id| id.filter(|id| id != "*"));
     let about = request.map_or(About::Access { resource, privilege }, About::Request);
     roles.extend(extra_roles.iter().cloned());
-    let caller = (!roles.is_empty()).then(|| Roles::new(roles));
+    let named = (!roles.is_empty()).then(|| Roles::new(roles));
     let mut oracle = Oracle::load(&policy)?;
     oracle.extra_roles = extra_roles;
-    let reply = oracle.ask(&Question { caller, about, assumptions })?;
+    named.iter().try_for_each(|caller| oracle.check_caller(caller))?;
+    let (caller, context) = (caller.map_or(named, |caller| caller.0), context.unwrap_or_default());
+    let runs_owner = object.is_some();
+    let reply =
+        oracle.ask(&Question { caller, about, object, context, assumptions, runs_owner })?;
     out.report(&form, &reply)?;
     Ok(Status::yes_if(reply.answer == Conclusion::Allowed))
 }

@@ -9,6 +9,7 @@ mod convert;
 mod database;
 mod diff;
 mod failure;
+mod filter;
 mod lint;
 mod matrix;
 mod output;
@@ -16,6 +17,7 @@ mod policy;
 mod question;
 mod routes;
 mod starter;
+mod values;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -29,6 +31,7 @@ use output::{BAD, Output};
 fn run(command: Command, out: &mut Output) -> Result<Status, Failure> {
     match command {
         Command::Check(arguments) => check::run(arguments, out),
+        Command::Filter(arguments) => filter::run(arguments, out),
         Command::Diff(arguments) => diff::run(&arguments, out),
         Command::Lint(arguments) => lint::run(&arguments, out),
         Command::Test(arguments) => cases::run(&arguments, out),

@@ -78,6 +78,7 @@ impl Policy {
             IdKind::Role => self.acl().roles().map(|id| id.as_str()).collect(),
             IdKind::Resource => self.acl().resources().map(|id| id.as_str()).collect(),
             IdKind::Privilege => self.privileges(),
+            IdKind::Scope => self.acl().scopes().collect(),
             _ => self.conditions().into_iter().collect(),
         }
     }

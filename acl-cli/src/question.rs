@@ -1,6 +1,6 @@
 //! One question from the command line or a file of cases, and the library's answer to it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
@@ -8,16 +8,18 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use acl_core::internal::loader_with_stand_in;
 use acl_core::internal::shown::Shown;
-use acl_core::internal::{RouteView, rules::Searcher};
-use acl_core::{
-    ConditionError, Context, Explanation, IdKind, Outcome, RefusalKind, Resource, Roles,
+use acl_core::internal::{
+    RouteView,
+    rules::{OWNER, Searcher},
 };
+use acl_core::{ConditionError, Explanation, IdKind, Outcome, RefusalKind, Resource, Roles};
 use serde::Serialize;
 
 use crate::analysis::trail::Trail;
 use crate::failure::Failure;
 use crate::output::{list, printable};
 use crate::policy::Policy;
+use crate::values::{Attributes, Object};
 
 /// More ways than these are tried, but not listed.
 const LISTED_WAYS: usize = 16;
@@ -26,7 +28,11 @@ pub struct Question {
     /// `None` has not signed in.
     pub caller: Option<Roles>,
     pub about: About,
+    pub object: Option<Attributes>,
+    pub context: Attributes,
     pub assumptions: Vec<Assumption>,
+    /// Whether `owner` is run, and not left open as a function is.
+    pub runs_owner: bool,
 }
 
 pub enum About {
@@ -129,6 +135,8 @@ pub struct Way {
 #[derive(Default)]
 struct Values {
     assumed: BTreeMap<String, bool>,
+    /// The conditions that the library runs, unless they are assumed.
+    real: BTreeSet<String>,
     trail: Trail,
 }
 
@@ -150,7 +158,11 @@ impl Oracle {
         let shared = values.clone();
         let loader = loader_with_stand_in(move |name| {
             let mut values = lock(&shared);
-            let value = values.assumed.get(name).copied().or_else(|| values.trail.value(name));
+            let value = match values.assumed.get(name) {
+                None if values.real.contains(name) => return None,
+                None => values.trail.value(name),
+                assumed => assumed.copied(),
+            };
             Some(value.ok_or_else(|| ConditionError::new("assumed")))
         });
         Ok(Self { policy: Policy::load_by(&loader, path)?, values, extra_roles: Vec::new() })
@@ -161,15 +173,32 @@ impl Oracle {
         self.policy.acl().has_role(id) || self.extra_roles.iter().any(|extra| extra == id)
     }
 
+    /// Refuses a role or a scope that the policy lacks, where the middleware would ignore it.
+    pub fn check_caller(&self, caller: &Roles) -> Result<(), Failure> {
+        let mut roles = caller
+            .iter()
+            .chain(caller.scoped().map(|(.., role)| role))
+            .filter(|id| !self.knows_role(id));
+        roles.try_for_each(|id| self.policy.check_name(IdKind::Role, id))?;
+        caller.scoped().try_for_each(|(scope, ..)| self.policy.check_name(IdKind::Scope, scope))
+    }
+
     fn prepare(&self, question: &Question) -> Result<(), Failure> {
         let check = |kind, name: &str| self.policy.check_name(kind, name);
-        let roles = question.caller.iter().flat_map(Roles::iter);
-        roles.filter(|id| !self.knows_role(id)).try_for_each(|id| check(IdKind::Role, id))?;
         if let About::Access { resource, privilege } = &question.about {
+            if resource.is_none() && question.object.is_some() {
+                return Err(Failure::Input("an object needs its resource".into()));
+            }
             resource.iter().try_for_each(|id| check(IdKind::Resource, id))?;
             privilege.iter().try_for_each(|id| check(IdKind::Privilege, id))?;
         }
-        let mut values = Values::default();
+        let real = self
+            .policy
+            .acl()
+            .expressions()
+            .map(|(name, _)| name)
+            .chain(question.runs_owner.then_some(OWNER));
+        let mut values = Values { real: real.map(String::from).collect(), ..Values::default() };
         for Assumption(name, value) in &question.assumptions {
             check(IdKind::Condition, name)?;
             if values.assumed.insert(name.clone(), *value) == Some(!value) {
@@ -220,12 +249,17 @@ impl Oracle {
     fn ask_once(&self, question: &Question) -> Result<Way, Failure> {
         let answer = Conclusion::Denied;
         let mut way = Way { assuming: BTreeMap::new(), answer, rules: Vec::new(), why: Vec::new() };
-        let (caller, context) = (question.caller.as_ref(), &Context::new());
+        let (caller, context) =
+            (question.caller.as_ref(), &question.context.context(self.policy.acl())?);
+        let object_of =
+            |resource| question.object.as_ref().map(|attributes| Object { resource, attributes });
         let Request { method, path } = match &question.about {
             About::Request(request) => request,
             About::Access { resource, privilege } => {
                 let searcher = Searcher(self.policy.acl());
-                let resource = resource.as_ref().map(|id| id as &dyn Resource);
+                let object = resource.as_deref().and_then(object_of);
+                let id = resource.as_ref().map(|id| id as &dyn Resource);
+                let resource = object.as_ref().map(|object| object as &dyn Resource).or(id);
                 if way.add(&searcher.explain(caller, resource, privilege.as_deref(), context)?) {
                     way.answer = Conclusion::Allowed;
                 } else {
@@ -254,6 +288,24 @@ impl Oracle {
             }
         }
         way.why.extend(RouteView::notes(&decision).iter().map(|note| printable(note)));
+        if question.object.is_some() && decision.refusal().is_none() {
+            let resources = self.policy.view().annotated(method, path);
+            let objects: Vec<_> = resources.into_iter().flatten().filter_map(object_of).collect();
+            if objects.is_empty() {
+                return Err(Failure::Input(
+                    "no pattern says which resource the object is: ask by resource and privilege"
+                        .into(),
+                ));
+            }
+            let decisions: Vec<_> =
+                objects.iter().map(|it| self.policy.view().decide_object(request, it)).collect();
+            way.why.extend(decisions.iter().map(|decision| printable(&decision.to_string())));
+            way.answer = if decisions.iter().all(|it| it.is_allowed()) {
+                Conclusion::Allowed
+            } else {
+                Conclusion::Denied
+            };
+        }
         Ok(way)
     }
 }

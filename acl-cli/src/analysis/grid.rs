@@ -1,6 +1,7 @@
 //! The cells of a policy: a role, a resource and a privilege.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::{fmt, iter};
 
 use acl_core::Combine;
@@ -38,6 +39,8 @@ pub struct Grid<'a> {
     pub policy: &'a Policy,
     pub searcher: Searcher<'a>,
     pub combine: Combine,
+    /// The conditions that mean something else than in the policy that this is compared to.
+    pub redefined: Rc<BTreeSet<String>>,
     /// By resource, the privileges that its own rules name.
     named: HashMap<Option<&'a str>, BTreeSet<&'a str>>,
 }
@@ -49,7 +52,13 @@ impl<'a> Grid<'a> {
             let privileges = named.entry(rule.resource().map(|id| id.as_str())).or_default();
             privileges.extend(rule.privilege().map(|id| id.as_str()));
         }
-        Self { policy, searcher: Searcher(policy.acl()), combine: policy.acl().combine(), named }
+        Self {
+            policy,
+            searcher: Searcher(policy.acl()),
+            combine: policy.acl().combine(),
+            redefined: Rc::default(),
+            named,
+        }
     }
 
     /// "All resources", which is `None`, and then each resource.
@@ -102,7 +111,7 @@ impl<'a> Grid<'a> {
         let ladders = held.into_iter().filter_map(|role| {
             let mut ladder = Ladder::DENY;
             self.search(role?, place?, |step| ladder.push(step, self.combine));
-            Some(ladder.trimmed())
+            Some(ladder.trimmed().redefining(&self.redefined))
         });
         ladders.reduce(Ladder::with).unwrap_or(Ladder::DENY)
     }

@@ -1,6 +1,8 @@
 //! One role's answer to one question, for every way in which conditions can turn out.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::rc::Rc;
 
 use acl_core::internal::rules::{Step, applies_when};
 use acl_core::{Combine, Condition, Effect};
@@ -44,10 +46,13 @@ pub struct Ladder<'a> {
     otherwise: Answer,
     /// The ladder of a role that is held beside this one.
     beside: Option<Box<Self>>,
+    /// The conditions that mean something else here than in the ladder that this is compared to.
+    redefined: Option<Rc<BTreeSet<String>>>,
 }
 
 impl<'a> Ladder<'a> {
-    pub const DENY: Self = Self { rungs: Vec::new(), otherwise: Answer::Deny, beside: None };
+    pub const DENY: Self =
+        Self { rungs: Vec::new(), otherwise: Answer::Deny, beside: None, redefined: None };
 
     /// Takes the next rule of a search; `true` once no later rule can matter.
     pub fn push(&mut self, step: Step<'a>, combine: Combine) -> bool {
@@ -69,6 +74,21 @@ impl<'a> Ladder<'a> {
         let mut ladder = Self::DENY;
         let _ = steps.into_iter().any(|step| ladder.push(step, combine));
         ladder.trimmed()
+    }
+
+    /// With those of its conditions that are among these as conditions of their own.
+    pub fn redefining(self, names: &Rc<BTreeSet<String>>) -> Self {
+        let affected = !names.is_empty()
+            && self
+                .rungs
+                .iter()
+                .flat_map(|(when, _)| when.names())
+                .any(|name| names.contains(name));
+        Self { redefined: affected.then(|| names.clone()), ..self }
+    }
+
+    fn is_redefined(&self, name: &str) -> bool {
+        self.redefined.as_ref().is_some_and(|names| names.contains(name))
     }
 
     /// For a caller who also holds the role whose ladder is `other`.
@@ -99,7 +119,11 @@ impl<'a> Ladder<'a> {
 
     pub fn answer(&self, value: &mut impl FnMut(&str) -> Option<bool>) -> Answer {
         let mut rungs = self.rungs.iter();
-        let taken = rungs.find(|(when, answer)| applies_when(answer.effect(), when, &mut *value));
+        // No id has a space at its edge.
+        let mut own = |name: &str| {
+            if self.is_redefined(name) { value(&format!("{name} ")) } else { value(name) }
+        };
+        let taken = rungs.find(|(when, answer)| applies_when(answer.effect(), when, &mut own));
         let own = taken.map_or(self.otherwise, |&(_, answer)| answer);
         self.beside.as_ref().map_or(own, |other| own.with(other.answer(value)))
     }
@@ -116,7 +140,14 @@ impl fmt::Display for Ladder<'_> {
         let mut parts: Vec<_> = self
             .rungs
             .iter()
-            .map(|&(when, answer)| format!("{} when {when}", word(answer)))
+            .map(|&(when, answer)| {
+                let note = if when.names().any(|name| self.is_redefined(name)) {
+                    " (redefined)"
+                } else {
+                    ""
+                };
+                format!("{} when {when}{note}", word(answer))
+            })
             .collect();
         if self.otherwise != Answer::Deny || parts.is_empty() {
             parts.push(word(self.otherwise).to_owned());

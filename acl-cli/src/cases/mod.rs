@@ -1,5 +1,6 @@
 //! `acl test`.
 
+mod lines;
 mod table;
 
 use std::fmt;
@@ -12,6 +13,7 @@ use serde::Serialize;
 use crate::failure::{Failure, Status};
 use crate::output::{BAD, FormOption, Output, count, printable};
 use crate::question::{About, Conclusion, Oracle, Question, Reply};
+use lines::Values;
 use table::Row;
 
 #[derive(clap::Args)]
@@ -27,11 +29,14 @@ resource   with privilege; * is all
 request    a method and a path; or the two columns method and target
 assume     a list of NAME=true or NAME=false
 expect     allow, deny, deferred, or a request's status: 200, 400, 401 or 403
-note       anything; so is a line that starts with #")]
+note       anything; so is a line that starts with #
+
+A file that ends in .jsonl has a JSON object a line, with the keys caller (null if not signed in),
+object and context as `acl check` takes them; resource and privilege, or request; expect; and note.")]
 pub struct Arguments {
     /// The policy file
     policy: PathBuf,
-    /// The expected answers, as CSV or TSV
+    /// The expected answers, as CSV, TSV or JSON Lines
     cases: PathBuf,
     /// A role in the cases that the policy is not meant to know, such as an identity provider's
     /// extra; repeat for several
@@ -65,9 +70,23 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let no_cases = || Failure::Input(format!("{file} has no cases: see `acl test --help`"));
     let mut report = Report { file: file.clone(), passed: 0, failed: Vec::new() };
     let mut mistakes = Vec::new();
-    for (line, row) in table::rows(&text) {
-        let judged = row.map_err(Failure::Input).and_then(|case| {
-            let got = oracle.ask(&question(&case, &oracle)?)?;
+    let is_jsonl = arguments
+        .cases
+        .extension()
+        .is_some_and(|it| ["jsonl", "ndjson"].iter().any(|known| it.eq_ignore_ascii_case(known)));
+    let cases: Vec<_> = match is_jsonl {
+        true => lines::cases(&text)
+            .into_iter()
+            .map(|(line, case)| (line, case.map(|(row, values)| (row, Some(values)))))
+            .collect(),
+        false => table::rows(&text)
+            .into_iter()
+            .map(|(line, row)| (line, row.map(|row| (row, None))))
+            .collect(),
+    };
+    for (line, case) in cases {
+        let judged = case.map_err(Failure::Input).and_then(|(case, values)| {
+            let got = oracle.ask(&question(&case, values, &oracle)?)?;
             Ok((!meets(&got, &case)?).then_some(Miss { line, case, got }))
         });
         match judged {
@@ -86,7 +105,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     Ok(Status::yes_if(report.failed.is_empty()))
 }
 
-fn question(case: &Row, oracle: &Oracle) -> Result<Question, Failure> {
+fn question(case: &Row, values: Option<Values>, oracle: &Oracle) -> Result<Question, Failure> {
     let cell = |name| case.get(name).map(String::as_str);
     let items = |name| {
         cell(name)
@@ -96,6 +115,7 @@ fn question(case: &Row, oracle: &Oracle) -> Result<Question, Failure> {
     };
     let bad = |cause: &str| Failure::Input(cause.to_owned());
     let caller = match cell("roles") {
+        None if values.is_some() => values.as_ref().and_then(|values| values.caller.clone()),
         None => Err(bad("`roles` is empty: write - for a caller who has not signed in"))?,
         Some("-") => None,
         Some("()") => Some(Roles::default()),
@@ -114,7 +134,11 @@ fn question(case: &Row, oracle: &Oracle) -> Result<Question, Failure> {
         _ => Err(bad("give either a resource and a privilege (* is all), or a request"))?,
     };
     let assumptions = items("assume").map(str::parse).collect::<Result<_, _>>().map_err(bad)?;
-    Ok(Question { caller, about, assumptions })
+    caller.iter().try_for_each(|caller| oracle.check_caller(caller))?;
+    let runs_owner = values.is_some();
+    let (object, context) =
+        values.map(|values| (values.object, values.context)).unwrap_or_default();
+    Ok(Question { caller, about, object, context, assumptions, runs_owner })
 }
 
 fn meets(got: &Reply, case: &Row) -> Result<bool, Failure> {

@@ -2,7 +2,6 @@ use std::env;
 use std::io::Write;
 use std::path::PathBuf;
 
-use acl_core::internal::rules::OWNER;
 use acl_core::internal::shown::Shown;
 use acl_core::{Acl, Format};
 use acl_postgres::{Note, Revision, StoreError};
@@ -100,9 +99,9 @@ impl Writing {
         let report = diff::compare(&old, new)?;
         let new_conditions: Vec<_> = new
             .conditions()
-            .difference(&old.conditions())
-            .copied()
-            .filter(|&name| name != OWNER)
+            .into_iter()
+            .filter(|name| !old.conditions().contains(name) || old.acl().has_condition(name))
+            .filter(|&name| !new.acl().has_condition(name))
             .collect();
         if self.form.format == Form::Text {
             out.styled(&format!("Compared with {basis}:\n{report}"))?;

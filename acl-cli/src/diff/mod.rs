@@ -2,6 +2,7 @@
 
 mod access;
 mod callers;
+mod meanings;
 mod report;
 mod requests;
 
@@ -48,7 +49,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
 }
 
 pub fn compare<'a>(old: &'a Policy, new: &'a Policy) -> Result<Report<'a>, Failure> {
-    let grids = [Grid::new(old), Grid::new(new)];
+    let mut grids = [Grid::new(old), Grid::new(new)];
+    grids[1].redefined = meanings::redefined([old, new]).into();
     let callers = callers::of(&grids);
-    Ok(Report::new(access::changes(&grids, &callers)?, requests::changes(&grids, &callers)?))
+    let (access, requests) =
+        (access::changes(&grids, &callers)?, requests::changes(&grids, &callers)?);
+    Ok(Report::new(access, requests, meanings::scopes([old, new])))
 }

@@ -20,6 +20,8 @@ pub struct Report<'a> {
     #[serde(serialize_with = "entries")]
     access: access::Changes<'a>,
     requests: Vec<requests::Change<'a>>,
+    /// Each may be a gain for some and a loss for others.
+    scopes: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -56,12 +58,18 @@ fn entries<S: Serializer>(access: &access::Changes<'_>, to: S) -> Result<S::Ok, 
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(access: access::Changes<'a>, requests: Vec<requests::Change<'a>>) -> Self {
-        let has =
-            |gain| access.changes.iter().any(|change| change.kind.direction.is_gain() == gain);
+    pub(super) fn new(
+        access: access::Changes<'a>,
+        requests: Vec<requests::Change<'a>>,
+        scopes: Vec<String>,
+    ) -> Self {
+        let has = |gain| {
+            !scopes.is_empty()
+                || access.changes.iter().any(|change| change.kind.direction.is_gain() == gain)
+        };
         let any_gain = has(true) || requests.iter().any(|change| !change.gains.is_empty());
         let any_loss = has(false) || requests.iter().any(|change| !change.losses.is_empty());
-        Self { any_gain, any_loss, access, requests }
+        Self { any_gain, any_loss, access, requests, scopes }
     }
 
     fn privileges(&self, entry: &Entry<'_>) -> String {
@@ -157,6 +165,12 @@ impl fmt::Display for Report<'_> {
         }
         self.write_access(f, true)?;
         self.write_access(f, false)?;
+        for change in &self.scopes {
+            writeln!(
+                f,
+                "{NOTE}Scopes:{NOTE:#} {change}, so any caller may gain or lose within it"
+            )?;
+        }
         if !self.requests.is_empty() {
             writeln!(f, "{NOTE}Requests that ask for something else{NOTE:#}")?;
         }

@@ -5,6 +5,7 @@ mod http;
 mod leaks;
 mod names;
 mod rules;
+mod unused;
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -50,6 +51,8 @@ enum Kind {
     UnknownMethod,
     /// Ids that differ only by case
     Case,
+    /// A condition that no rule uses, or an attribute that no condition reads
+    Unused,
     /// A rule whose removal would change no answer
     IdleRule,
 }
@@ -101,6 +104,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     coverage::inspect(&grid, &mut report)?;
     rules::inspect(&grid, &mut report)?;
     http::inspect(&grid, &mut report)?;
+    unused::inspect(&policy, &mut report);
     names::inspect(&policy, &mut report);
     report.findings.retain(|finding| !arguments.ignore.contains(&finding.kind));
     out.report(&arguments.form, &report)?;

@@ -15,3 +15,4 @@ mod matrix;
 mod page;
 mod random_policy;
 mod routes;
+mod values;

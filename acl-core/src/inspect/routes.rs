@@ -9,7 +9,7 @@ use crate::decision::explanation::Explanation;
 use crate::judge::deciding::{Judge, or_none};
 use crate::judge::decision::{Decision, Reason, Source};
 use crate::judge::request::Request;
-use crate::model::id::PrivilegeId;
+use crate::model::id::{PrivilegeId, Resource};
 use crate::routes::matched::{Matched, Origin};
 use crate::routes::need::Need;
 use crate::routes::reading::Departure;
@@ -119,6 +119,11 @@ impl<'a> RouteView<'a> {
             Continue(())
         });
         found
+    }
+
+    /// What `Checked` decides of an object that the request's handler has loaded.
+    pub fn decide_object(self, request: Request<'a>, object: &'a dyn Resource) -> Decision<'a> {
+        self.0.decide_object(request, object)
     }
 
     /// What a decision's message says that no explanation does.

@@ -1,5 +1,7 @@
 //! A policy's rules, as its searches meet them.
 
+use std::collections::BTreeSet;
+
 use crate::acl::Acl;
 use crate::decision::combine::Combine;
 use crate::decision::engine::applies;
@@ -8,9 +10,10 @@ use crate::decision::{
     arguments::Who, check::Check, context::Context, explanation::Explanation, roles::Roles,
 };
 use crate::error::Error;
+use crate::filter::{answers::Unseen, tree::Filter};
 use crate::judge::hints;
 use crate::model::condition::Condition;
-use crate::model::id::Resource;
+use crate::model::id::{Resource, RoleId};
 use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::model::roles::RoleRef;
 use crate::model::rule::{Effect, Rule};
@@ -144,6 +147,42 @@ impl<'a> Searcher<'a> {
             &Check { who, target, privilege, facts: context },
             &self.0.http.implied,
         )
+    }
+
+    /// As [`Acl::filter_with`], for a caller or with `None` for one who has not signed in.
+    pub fn filter(
+        self,
+        caller: Option<&Roles>,
+        resource: &str,
+        privilege: &str,
+        context: &Context,
+    ) -> Result<Filter, Error> {
+        let (who, engine) = (caller.map_or(Who::Nobody, Who::Held), &self.0.engine);
+        let check = Check {
+            who,
+            target: Some((resource, &resource)),
+            privilege: Some(privilege),
+            facts: context,
+        };
+        Unseen { engine, check, implied: &self.0.http.implied }.filter(engine.place(&check)?)
+    }
+
+    /// The names that a condition reads, such as `resource.org`, if it is an expression.
+    pub fn reads(self, condition: &str) -> Vec<String> {
+        let expression = self.0.engine.conditions.expression(condition);
+        expression.iter().flat_map(|it| it.term.names()).map(ToString::to_string).collect()
+    }
+
+    /// Equal for two expressions that answer alike for every caller: the typed tree, and who
+    /// counts as each role that it asks about.
+    pub fn meaning(self, condition: &str) -> Option<String> {
+        let (acl, term) = (self.0, &self.0.engine.conditions.expression(condition)?.term);
+        let holders = term.roles().map(|role| {
+            let is_it = |id: &&RoleId| *id == role || acl.inherits_role(*id, role) == Ok(true);
+            let implied = [acl.anonymous(), acl.signed_in()].map(|id| id.map(|id| is_it(&id)));
+            (BTreeSet::from_iter(acl.roles().filter(is_it)), implied)
+        });
+        Some(format!("{term:?} {:?}", Vec::from_iter(holders)))
     }
 
     /// The clauses of the audit log that name a caller's unknown roles and scopes.

@@ -77,8 +77,7 @@ impl Entry {
 
     fn param<'r>(&self, name: &str, reading: &Reading<'r>) -> Result<Option<&'r str>, Ambiguous> {
         let pattern = &self.route.pattern;
-        let rest = (pattern.rest.as_deref() == Some(name)).then_some(pattern.segments.len());
-        let Some(at) = pattern.position(name).or(rest) else { return Ok(None) };
+        let Some(at) = pattern.place_of(name) else { return Ok(None) };
         let range = self.locate(at, reading).ok_or(Ambiguous)?;
         Ok(match pattern.segments.get(at).map(|segment| &segment.part) {
             None | Some(Part::Many) => Some(reading.spanned.join(range)),

@@ -59,6 +59,11 @@ impl Pattern {
         self.segments.iter().position(|segment| segment.name.as_deref() == Some(name))
     }
 
+    /// The segment of a parameter, `{*rest}` included.
+    pub fn place_of(&self, name: &str) -> Option<usize> {
+        self.position(name).or((self.rest.as_deref() == Some(name)).then_some(self.segments.len()))
+    }
+
     /// Where a `{*name}` stands that is not the last segment.
     pub(crate) fn many(&self) -> Option<usize> {
         self.segments.iter().position(|segment| segment.part == Part::Many)

@@ -87,7 +87,7 @@ impl Shape {
     ///
     /// It tries this shape with its `{*..}` at each length that `outer` could tell apart, and with
     /// its open end empty and long.
-    pub(crate) fn paths_lie_within(&self, outer: &Self) -> bool {
+    pub fn paths_lie_within(&self, outer: &Self) -> bool {
         let (many, long) = (self.many(), outer.parts.len() + 1);
         let gaps = 0..=if many.is_some() { long } else { 0 };
         let extras = if self.end == End::Open { &[0, long][..] } else { &[0] };

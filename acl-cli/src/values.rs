@@ -1,0 +1,110 @@
+//! Callers, objects and contexts, given as JSON.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use acl_core::internal::did_you_mean;
+use acl_core::{Acl, Attribute, AttributeOf, AttributeValue, Context, Resource, Roles};
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+
+use crate::failure::Failure;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(untagged)]
+enum Json {
+    Null,
+    Bool(bool),
+    Int(i64),
+    String(String),
+    List(Vec<Json>),
+    Table(BTreeMap<String, Json>),
+    Other(IgnoredAny),
+}
+
+impl Attribute for Json {
+    fn to_attribute(&self) -> AttributeValue<'_> {
+        match self {
+            Self::Null => AttributeValue::Missing,
+            Self::Bool(flag) => flag.to_attribute(),
+            Self::Int(number) => number.to_attribute(),
+            Self::String(text) => text.to_attribute(),
+            Self::List(items) => items.to_attribute(),
+            Self::Table(_) | Self::Other(_) => AttributeValue::Other,
+        }
+    }
+}
+
+fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    serde_json::from_str(text).map_err(|error| format!("as JSON, {error}"))
+}
+
+/// `null` has not signed in.
+#[derive(Debug, Clone)]
+pub struct Caller(pub Option<Roles>);
+
+impl FromStr for Caller {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        parse(text).map(Self)
+    }
+}
+
+/// An object's attributes, or a context's.
+#[derive(Debug, Clone, Default, Deserialize)]
+pub struct Attributes(BTreeMap<String, Json>);
+
+impl FromStr for Attributes {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        parse(text)
+    }
+}
+
+impl Attributes {
+    /// Path parameters stand under `params`. A name that the policy lacks is a mistake.
+    pub fn context(&self, acl: &Acl) -> Result<Context, Failure> {
+        let declared = acl.attributes().filter(|&(of, ..)| of == AttributeOf::Context);
+        let known: Vec<_> = declared.map(|(_, name, _)| name).chain(acl.scopes()).collect();
+        self.0.iter().try_fold(Context::new(), |context, (name, value)| match value {
+            Json::Table(params) if name == "params" => {
+                params.iter().try_fold(context, |context, (name, value)| {
+                    let text = value.to_attribute().into_text();
+                    let text = text.ok_or_else(|| {
+                        Failure::Input(format!("the parameter {name:?} must be a string"))
+                    })?;
+                    Ok(context.with_param(name, text))
+                })
+            }
+            _ if known.contains(&name.as_str()) => Ok(context.with_attribute(name, value)),
+            _ => {
+                let hint = did_you_mean(name, known.iter().copied().chain(["params"]));
+                Err(Failure::Input(format!(
+                    "the policy declares no scope or context attribute {name:?}{hint}"
+                )))
+            }
+        })
+    }
+}
+
+pub struct Object<'a> {
+    pub resource: &'a str,
+    pub attributes: &'a Attributes,
+}
+
+impl Resource for Object<'_> {
+    fn resource_id(&self) -> &str {
+        self.resource
+    }
+
+    fn owner_id(&self) -> Option<Cow<'_, str>> {
+        self.attribute("owner_id").into_text()
+    }
+
+    fn attribute(&self, name: &str) -> AttributeValue<'_> {
+        self.attributes.0.get(name).map_or(AttributeValue::Missing, Json::to_attribute)
+    }
+}
