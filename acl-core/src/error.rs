@@ -115,6 +115,9 @@ pub enum Error {
         /// What is wrong, and the mend.
         reason: String,
     },
+    /// The policy's replica has been out of date for longer than its limit.
+    #[error("the policy is past its limit on staleness, and allows nothing until it is current")]
+    Stale,
     /// No filter can say which objects are allowed.
     #[error("no filter can be made, since {reason}")]
     #[non_exhaustive]

@@ -182,6 +182,16 @@ impl WeakAcl {
         Self(Arc::downgrade(&shared.0))
     }
 
+    /// Swaps in a version that allows nothing, or the same rules in force again. Requests pay for
+    /// neither a clock nor a shared flag.
+    pub fn set_stale(&self, stale: bool) {
+        let Some(shared) = self.upgrade() else { return };
+        let mut writer = shared.writer();
+        let mut acl = Acl::clone(&shared.snapshot());
+        acl.engine.stale = stale;
+        shared.publish(&mut writer, Arc::new(acl));
+    }
+
     /// The policy, while anyone else holds it.
     pub fn upgrade(&self) -> Option<SharedAcl> {
         self.0.upgrade().map(SharedAcl)

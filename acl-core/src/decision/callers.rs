@@ -37,12 +37,14 @@ pub(crate) enum Stop<'a> {
     UnknownRole(Option<&'a str>),
     /// The object and the request do not agree on one value of the scope with this number.
     OtherScope(usize),
+    Stale,
 }
 
 impl From<Stop<'_>> for Error {
     fn from(stop: Stop<'_>) -> Self {
         match stop {
             Stop::UnknownRole(Some(id)) => Self::unknown(IdKind::Role, id),
+            Stop::Stale => Self::Stale,
             _ => Self::EmptyList { kind: IdKind::Role },
         }
     }

@@ -23,6 +23,8 @@ pub(crate) struct Engine {
     pub(crate) attributes: Declared,
     pub(crate) conditions: Conditions,
     pub(crate) combine: Combine,
+    /// The policy may be out of date, so it allows nothing.
+    pub(crate) stale: bool,
 }
 
 /// A check's resource and privilege, looked up.
@@ -66,7 +68,7 @@ impl Engine {
         match search(&self.model, role, resource, privilege, |_| true) {
             Some(hit) if hit.slot.condition.is_some() => None,
             hit if allows(hit) && self.model.forbids.may_cover(resource) => None,
-            hit => Some(allows(hit)),
+            hit => Some(allows(hit) & !self.stale),
         }
     }
 
@@ -112,6 +114,9 @@ impl Engine {
         implied: &'c Implied,
         witness: &mut impl Witness<'m>,
     ) -> Result<Option<Hit<'m>>, Stop<'c>> {
+        if self.stale {
+            return Err(Stop::Stale);
+        }
         let judged = judged(&self.model.roles, &self.scopes, check, implied, |scope, list| {
             witness.hold(scope, list)
         })?;

@@ -105,6 +105,9 @@ impl<'a> Unseen<'a> {
         obstacles: &Obstacles<'a>,
     ) -> Result<Filter, Stop<'a>> {
         let Self { engine, check, implied } = *self;
+        if engine.stale {
+            return Err(Stop::Stale);
+        }
         let graph = &engine.model.roles;
         let caller = if let Who::Held(caller) = check.who { Some(caller) } else { None };
         // Under a scope that the request names, an object has that value or none. Each way is a case,

@@ -54,6 +54,7 @@ impl Refused {
             RefusalKind::Unauthenticated => problem!(401, "Unauthorized"),
             RefusalKind::Forbidden => problem!(403, "Forbidden"),
             RefusalKind::Misconfigured => problem!(500, "Internal Server Error"),
+            RefusalKind::Unavailable => problem!(503, "Service Unavailable"),
         }
     }
 

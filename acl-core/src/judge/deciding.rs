@@ -87,6 +87,11 @@ impl Judge {
             Some((route, found)) => _ = self.decide_guarded(&mut decision, route, found),
             None => self.decide_by_path(&mut decision),
         }
+        if self.acl.engine.stale
+            && (decision.deferred || matches!(decision.reason, Reason::Unlisted))
+        {
+            decision.settle(Reason::Stale);
+        }
         decision
     }
 
@@ -252,6 +257,7 @@ impl Judge {
             match self.acl.engine.decide(&check, place, &self.table.implied, &mut decision.seen) {
                 Ok(hit) => Reason::Rule(hit),
                 Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
+                Err(Stop::Stale) => Reason::Stale,
                 Err(Stop::OtherScope(scope)) => Reason::OtherScope(scope),
             };
         if decision.passes() { Continue(()) } else { Break(()) }

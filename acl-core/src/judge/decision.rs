@@ -70,6 +70,8 @@ pub enum RefusalKind {
     /// 500: the middleware is missing, a deferred route required nothing, or no filter can be made.
     /// It is logged with the mend, and never goes through `on_refusal`, which could hide it.
     Misconfigured,
+    /// 503: the policy's replica is past its limit on staleness, and the route is not public.
+    Unavailable,
 }
 
 impl RefusalKind {
@@ -80,6 +82,7 @@ impl RefusalKind {
             Self::Unauthenticated => 401,
             Self::Forbidden => 403,
             Self::Misconfigured => 500,
+            Self::Unavailable => 503,
         }
     }
 }
@@ -117,6 +120,7 @@ pub(crate) enum Reason<'a> {
     /// The handler has a filter.
     Filtered,
     Unfilterable,
+    Stale,
 }
 
 /// What the engine told on the way to a rule.
@@ -200,6 +204,10 @@ impl<'a> Decision<'a> {
     ) -> ControlFlow<(), Place> {
         (self.resource, self.privilege) = (target.map(|(id, _)| id), privilege);
         self.seen.held.clear();
+        if self.acl.engine.stale {
+            self.reason = Reason::Stale;
+            return Break(());
+        }
         self.reason = Reason::Unknown(match (found.resource, found.privilege) {
             (Some(on), Some(to)) => return Continue((on, to)),
             (None, _) => IdKind::Resource,
@@ -258,6 +266,7 @@ impl<'a> Decision<'a> {
     pub fn refusal(&self) -> Option<RefusalKind> {
         (self.outcome() == Outcome::Refused).then(|| match self.reason {
             Reason::BadPath(_) => RefusalKind::BadPath,
+            Reason::Stale => RefusalKind::Unavailable,
             Reason::Unchecked | Reason::Unfilterable => RefusalKind::Misconfigured,
             _ if self.caller().is_some() => RefusalKind::Forbidden,
             _ => RefusalKind::Unauthenticated,
@@ -370,6 +379,7 @@ impl fmt::Display for Decision<'_> {
                 let scope = &self.acl.engine.scopes.declared[scope];
                 write!(f, "{wanted}; the object and the request do not agree on one {scope}")
             }
+            Reason::Stale => write!(f, "{}", crate::error::Error::Stale),
             Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
             Reason::Filtered => write!(f, "{wanted}, through a filter"),
             Reason::Unfilterable => {
