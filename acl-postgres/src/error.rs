@@ -1,5 +1,6 @@
 use acl_core::{LoadError, SaveError};
 
+use crate::connection::advice;
 use crate::revision::Revision;
 
 /// Why the store could not do what was asked.
@@ -8,7 +9,7 @@ use crate::revision::Revision;
 pub enum StoreError {
     /// The database failed or could not be reached. A write that ends this way is stored whole or
     /// not at all; the history says which.
-    #[error("PostgreSQL: {0}")]
+    #[error("PostgreSQL: {0}{advice}", advice = advice(.0))]
     Database(#[from] sqlx::Error),
     /// Nothing has been published under this name.
     #[error("the database has no policy named {name:?}: publish one first, as `acl push` does")]
@@ -18,14 +19,14 @@ pub enum StoreError {
         name: String,
     },
     /// The policy has no such revision.
-    #[error("the policy has no revision {revision}")]
+    #[error("the policy has no revision {}", revision.id())]
     #[non_exhaustive]
     NoRevision {
         /// The revision.
         revision: Revision,
     },
     /// The write was not based on the latest revision, and nothing was written.
-    #[error("the write is based on {}, but the latest is {}", named(*based_on), named(*latest))]
+    #[error("the write is based on {}, but the latest is {}", named(*based_on), beside(*latest, *based_on))]
     #[non_exhaustive]
     Conflict {
         /// What the write was based on.
@@ -51,8 +52,9 @@ pub enum StoreError {
     /// The closure given to `update` failed, so nothing was written.
     #[error(transparent)]
     Edit(#[from] acl_core::Error),
-    /// The database lacks the revision in force, as after a restore from a backup.
-    #[error("the database has gone back to {}, and this replica keeps revision {kept}", named(*latest))]
+    /// The database lacks the revision in force, as a lagging standby does, or one that was restored
+    /// and has not been written to since.
+    #[error("the database has gone back to {}, and this replica keeps revision {kept}", beside(*latest, Some(*kept)))]
     #[non_exhaustive]
     Rewound {
         /// The revision in force.
@@ -69,8 +71,31 @@ pub enum StoreError {
         /// Their version.
         found: i32,
     },
+    /// The schema does not exist, or none was named and the connection has no current one.
+    #[error("the database has no schema {}: create it, or name another", name.as_ref().map_or("on its search_path".into(), |name| format!("{name:?}")))]
+    #[non_exhaustive]
+    NoSchema {
+        /// The name, if one was given.
+        name: Option<String>,
+    },
+    /// The text is neither a revision's number nor its id.
+    #[error("{text:?} is not a revision: give its id, such as 2-6474a1f0c3b2e, or its number")]
+    #[non_exhaustive]
+    NotARevision {
+        /// The text.
+        text: String,
+    },
 }
 
 fn named(revision: Option<Revision>) -> String {
     revision.map_or("no revision".to_owned(), |revision| format!("revision {revision}"))
+}
+
+fn beside(revision: Option<Revision>, other: Option<Revision>) -> String {
+    match revision {
+        Some(_) if revision == other => {
+            format!("another {}, since a restore or a failover reused the number", named(revision))
+        }
+        _ => named(revision),
+    }
 }

@@ -3,16 +3,17 @@
 use std::convert::Infallible;
 use std::io;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use sqlx::PgExecutor;
+use sqlx::Acquire;
+use sqlx::PgConnection;
 use sqlx::postgres::PgListener;
 use tokio::time::{sleep, timeout};
 
 use crate::error::StoreError;
-use crate::queries::{CHANNEL, latest};
+use crate::queries::{CHANNEL, Sighting};
 use crate::replica::Replica;
-use crate::revision::Revision;
+use crate::revision::{Identity, Revision};
 use crate::source::Source;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
@@ -24,15 +25,17 @@ pub(crate) struct Follower {
     source: Source,
     replica: Arc<Replica>,
     poll_interval: Duration,
-    /// The database's latest revision at the last look, in force or not.
-    seen: Option<Revision>,
+    /// The last revision whose lineage the replica has been told.
+    traced: Revision,
+    /// The revision in force and the database's latest, when they last differed and nothing changed.
+    stuck: Option<(Identity, Option<Identity>)>,
     pause: Duration,
 }
 
 impl Follower {
     pub(crate) fn new(source: Source, replica: Arc<Replica>, poll_interval: Duration) -> Self {
-        let seen = Some(replica.status().revision());
-        Self { source, replica, poll_interval, seen, pause: FIRST_PAUSE }
+        let traced = replica.status().revision();
+        Self { source, replica, poll_interval, traced, stuck: None, pause: FIRST_PAUSE }
     }
 
     /// Runs until nobody holds the policy, or the application closes its pool.
@@ -61,7 +64,7 @@ impl Follower {
                 // A standby or a pooler may refuse LISTEN and still answer queries.
                 Err(error) => {
                     tracing::debug!(target: "acl", %error, "cannot listen, so only polling");
-                    if let Err(error) = self.refresh(&self.source.pool.clone()).await {
+                    if let Err(error) = self.poll().await {
                         self.replica.lost(error.into());
                     }
                 }
@@ -90,7 +93,7 @@ impl Follower {
     async fn attend(&mut self, mut listener: PgListener) -> Result<Infallible, sqlx::Error> {
         loop {
             while listener.next_buffered().is_some() {}
-            self.refresh(&mut listener).await?;
+            self.refresh(listener.acquire().await?).await?;
             self.pause = FIRST_PAUSE;
             if let Ok(notification) = timeout(self.poll_interval, listener.try_recv()).await {
                 notification?.ok_or_else(|| io::Error::from(io::ErrorKind::ConnectionAborted))?;
@@ -98,25 +101,58 @@ impl Follower {
         }
     }
 
-    async fn refresh(&mut self, executor: impl PgExecutor<'_>) -> Result<(), sqlx::Error> {
-        let kept = self.replica.status().revision();
-        let found = in_time(latest(executor, &self.source.name, self.seen)).await?;
-        let latest = found.as_ref().map(|&(revision, _)| revision);
-        if std::mem::replace(&mut self.seen, latest) != latest {
-            match found {
-                Some((revision, Some(document))) if revision > kept => {
-                    match self.source.parse(revision, document).await {
-                        Ok(acl) => self.replica.advance(revision, acl),
-                        Err(error) => self.replica.refuse(kept, error),
-                    }
-                }
-                // After a restore the same number may hold another policy, so an error stays.
-                _ if latest == Some(kept) => {}
-                _ => self.replica.refuse(kept, StoreError::Rewound { kept, latest }),
-            }
-        }
-        self.replica.reached();
+    async fn poll(&mut self) -> Result<(), sqlx::Error> {
+        let mut connection = self.source.pool.acquire().await?;
+        self.refresh(&mut connection).await
+    }
+
+    async fn refresh(&mut self, connection: &mut PgConnection) -> Result<(), sqlx::Error> {
+        let asked = Instant::now();
+        while !self.settle(connection).await? {}
+        self.replica.reached(asked);
         Ok(())
+    }
+
+    /// Looks once; `false` if a write changed something meanwhile.
+    async fn settle(&mut self, connection: &mut PgConnection) -> Result<bool, sqlx::Error> {
+        let (kept, table) = (self.replica.status().revision(), &self.source.table);
+        let sighting = in_time(table.look(&mut *connection, kept)).await?;
+        let latest = sighting.map(|sighting| sighting.latest);
+        let pair = (kept.identity(), latest.map(Revision::identity));
+        if self.stuck == Some(pair) {
+            return Ok(true);
+        }
+        let verdict = match sighting {
+            Some(Sighting { latest, .. }) if latest.names(kept) => Ok(None),
+            Some(sighting) if self.is_news(sighting, kept) => {
+                let found = in_time(table.document(&mut *connection, latest)).await?;
+                let Some((revision, text)) = found else { return Ok(false) };
+                self.source.parse(revision, text).await.map(|acl| Some((revision, acl)))
+            }
+            _ => Err(StoreError::Rewound { kept, latest }),
+        };
+        if let Some(latest) = latest.filter(|latest| !latest.names(self.traced))
+            && !matches!(verdict, Err(StoreError::Rewound { .. }))
+        {
+            let lineage = in_time(table.lineage(connection, Some(self.traced), latest)).await?;
+            self.replica.remember(lineage.into_iter());
+            self.traced = latest;
+        }
+        let stuck = verdict.is_err().then_some(pair);
+        let settled = self.replica.settle(kept, verdict);
+        self.stuck = stuck.filter(|_| settled);
+        Ok(settled)
+    }
+
+    /// Whether the database's latest revision was written after the one in force.
+    ///
+    /// Numbers cannot tell, since a restore reuses them, and nor can the clocks of two servers. What
+    /// the replica has seen before is old, and what a primary holds beyond that is new. Only a standby
+    /// can show a history that was abandoned before this replica saw it, and there the clock decides.
+    fn is_news(&self, sighting: Sighting, kept: Revision) -> bool {
+        let Sighting { latest, holds_kept, is_standby } = sighting;
+        holds_kept
+            || (!self.replica.has_seen(latest) && (!is_standby || latest.written > kept.written))
     }
 }
 

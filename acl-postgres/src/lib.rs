@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod connection;
 mod error;
 mod follow;
 mod queries;
@@ -7,9 +8,17 @@ mod replica;
 mod revision;
 mod schema;
 mod source;
+mod staleness;
 mod store;
 
 pub use error::StoreError;
 pub use replica::Status;
 pub use revision::{Note, Record, Revision};
 pub use store::PolicyStore;
+
+/// What the `acl` command shares with the store. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::connection::{advice, verifying_as_libpq};
+    pub use crate::schema::{Location, locate};
+}

@@ -1,13 +1,14 @@
 //! What one process knows of the policy that it follows.
 
+use std::collections::HashSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::SystemTime;
+use std::time::{Duration, Instant, SystemTime};
 
 use acl_core::internal::WeakAcl;
 use acl_core::{Acl, SharedAcl};
 
 use crate::error::StoreError;
-use crate::revision::Revision;
+use crate::revision::{Identity, Revision};
 
 /// How a followed policy stands, for a health check.
 #[derive(Debug, Clone)]
@@ -18,6 +19,7 @@ pub struct Status {
     unreachable: Option<Arc<StoreError>>,
     /// Why the database's latest revision is not in force.
     refused: Option<Arc<StoreError>>,
+    stale: bool,
 }
 
 impl Status {
@@ -36,59 +38,126 @@ impl Status {
     pub fn last_error(&self) -> Option<&StoreError> {
         self.unreachable.as_deref().or(self.refused.as_deref())
     }
+
+    /// Whether it is past [`max_staleness`](crate::PolicyStore::max_staleness), and allows nothing.
+    pub fn is_stale(&self) -> bool {
+        self.stale
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Replica {
     pub(crate) acl: WeakAcl,
-    status: Mutex<Status>,
+    state: Mutex<State>,
+}
+
+#[derive(Debug)]
+struct State {
+    status: Status,
+    /// Every revision that has been in force here, and those that came before them.
+    seen: HashSet<Identity>,
+    /// When the database was last known to hold nothing newer.
+    current_at: Instant,
 }
 
 impl Replica {
-    pub(crate) fn new(shared: &SharedAcl, revision: Revision) -> Self {
+    pub(crate) fn new(
+        shared: &SharedAcl,
+        revision: Revision,
+        earlier: impl Iterator<Item = Revision>,
+        current_at: Instant,
+    ) -> Self {
         let last_contact = SystemTime::now();
-        let status = Status { revision, last_contact, unreachable: None, refused: None };
-        Self { acl: WeakAcl::new(shared), status: Mutex::new(status) }
+        let status =
+            Status { revision, last_contact, unreachable: None, refused: None, stale: false };
+        let seen = earlier.chain([revision]).map(Revision::identity).collect();
+        Self { acl: WeakAcl::new(shared), state: Mutex::new(State { status, seen, current_at }) }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Status> {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn status(&self) -> Status {
-        self.lock().clone()
+        self.lock().status.clone()
     }
 
-    /// Swaps in a revision, unless a later one is in force.
-    pub(crate) fn advance(&self, revision: Revision, acl: Acl) {
-        let mut status = self.lock();
-        if revision > status.revision
-            && let Some(shared) = self.acl.upgrade()
-        {
-            shared.replace(acl);
-            (status.revision, status.refused) = (revision, None);
-            tracing::info!(target: "acl", revision = revision.0, "now enforcing a new revision");
+    pub(crate) fn remember(&self, revisions: impl Iterator<Item = Revision>) {
+        self.lock().seen.extend(revisions.map(Revision::identity));
+    }
+
+    pub(crate) fn has_seen(&self, revision: Revision) -> bool {
+        self.lock().seen.contains(&revision.identity())
+    }
+
+    fn enforce(&self, state: &mut State, revision: Revision, acl: Acl) {
+        let Some(shared) = self.acl.upgrade() else { return };
+        shared.replace(acl);
+        state.seen.insert(revision.identity());
+        state.current_at = Instant::now();
+        (state.status.revision, state.status.refused, state.status.stale) = (revision, None, false);
+        tracing::info!(target: "acl", revision = revision.number, "now enforcing a new revision");
+    }
+
+    /// Swaps in this process's own write, unless a later one has come into force since `before`.
+    pub(crate) fn wrote(&self, before: Option<Revision>, revision: Revision, acl: Acl) {
+        let mut state = self.lock();
+        let kept = state.status.revision;
+        if before.is_some_and(|before| before.names(kept)) || revision > kept {
+            self.enforce(&mut state, revision, acl);
         }
     }
 
-    pub(crate) fn reached(&self) {
-        let mut status = self.lock();
+    /// Takes what a look found: nothing new, a revision, or why the latest cannot be used. `false`
+    /// if `kept` has been replaced meanwhile, which outdates the look.
+    pub(crate) fn settle(
+        &self,
+        kept: Revision,
+        verdict: Result<Option<(Revision, Acl)>, StoreError>,
+    ) -> bool {
+        let mut state = self.lock();
+        if !kept.names(state.status.revision) {
+            return false;
+        }
+        match verdict {
+            Ok(None) => state.status.refused = None,
+            Ok(Some((revision, acl))) => self.enforce(&mut state, revision, acl),
+            Err(error) => {
+                tracing::error!(target: "acl", "keeping the last good policy: {error}");
+                state.status.refused = Some(Arc::new(error));
+            }
+        }
+        true
+    }
+
+    /// The database has answered a look that began at `asked`.
+    pub(crate) fn reached(&self, asked: Instant) {
+        let State { status, current_at, .. } = &mut *self.lock();
         (status.last_contact, status.unreachable) = (SystemTime::now(), None);
+        if !matches!(status.refused.as_deref(), Some(StoreError::Unloadable { .. })) {
+            *current_at = asked.max(*current_at);
+            if std::mem::take(&mut status.stale) {
+                self.acl.set_stale(false);
+                tracing::info!(target: "acl", "the policy is current again");
+            }
+        }
     }
 
     pub(crate) fn lost(&self, error: StoreError) {
         let error = Arc::new(error);
-        if self.lock().unreachable.replace(error.clone()).is_none() {
+        if self.lock().status.unreachable.replace(error.clone()).is_none() {
             tracing::warn!(target: "acl", %error, "lost the database; keeping the last good policy");
         }
     }
 
-    /// Records why the latest revision is not in force, unless `kept` has been replaced meanwhile.
-    pub(crate) fn refuse(&self, kept: Revision, error: StoreError) {
-        let mut status = self.lock();
-        if status.revision == kept {
-            tracing::error!(target: "acl", "keeping the last good policy: {error}");
-            status.refused = Some(Arc::new(error));
+    /// Stops the policy from allowing if it is past the limit, and gives the time that is left.
+    pub(crate) fn expire(&self, limit: Duration) -> Option<Duration> {
+        let mut state = self.lock();
+        let left = limit.checked_sub(state.current_at.elapsed());
+        if left.is_none() && !std::mem::replace(&mut state.status.stale, true) {
+            self.acl.set_stale(true);
+            tracing::error!(target: "acl", ?limit, "the policy is past its limit on staleness; refusing all but public requests");
         }
+        left
     }
 }

@@ -1,27 +1,115 @@
 //! What identifies and describes a revision.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::str::FromStr;
 use std::time::SystemTime;
 
-/// The number of one version of a policy. They count from 1, and a later one is greater.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Revision(pub(crate) i64);
+use crate::error::StoreError;
+
+/// One version of a policy. Revisions count from 1, and print and compare by their numbers.
+///
+/// After a restore or a failover, a number can be given out again. So a revision that comes from the
+/// store also knows when it was written, and the store takes no other revision for it. To send one
+/// through a form, show its [`id`](Self::id) and parse that.
+///
+/// ```
+/// let revision: acl_postgres::Revision = "2-6474a1f0c3b2e".parse()?;
+/// assert_eq!((revision.number(), &*revision.id()), (2, "2-6474a1f0c3b2e"));
+/// # Ok::<(), acl_postgres::StoreError>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Revision {
+    pub(crate) number: i64,
+    /// In microseconds since 1970, by the database's clock.
+    pub(crate) written: Option<i64>,
+}
+
+/// All that tells one revision from another.
+pub(crate) type Identity = (i64, Option<i64>);
 
 impl Revision {
-    /// The revision with this number, say from a form that showed it.
+    /// Whichever revision has this number when the store is asked.
     pub fn new(number: i64) -> Self {
-        Self(number)
+        Self { number, written: None }
+    }
+
+    pub(crate) fn stored((number, written): (i64, i64)) -> Self {
+        Self { number, written: Some(written) }
     }
 
     /// Its number.
     pub fn number(self) -> i64 {
-        self.0
+        self.number
+    }
+
+    /// Text that names this revision and no other of its number. One made by [`new`](Self::new) has
+    /// only its number.
+    pub fn id(self) -> String {
+        self.written.map_or(self.to_string(), |written| format!("{self}-{written:x}"))
+    }
+
+    /// Whether this names `stored`, a revision from the store.
+    pub fn names(self, stored: Self) -> bool {
+        self.number == stored.number && self.written.is_none_or(|it| Some(it) == stored.written)
+    }
+
+    pub(crate) fn identity(self) -> Identity {
+        (self.number, self.written)
+    }
+}
+
+/// Reads an [`id`](Revision::id), or a bare number.
+impl FromStr for Revision {
+    type Err = StoreError;
+
+    fn from_str(text: &str) -> Result<Self, StoreError> {
+        let whole = || {
+            let (number, written) = text.split_once('-')?;
+            let written = u64::from_str_radix(written, 16).ok()?.cast_signed();
+            Some(Self::stored((number.parse().ok()?, written)))
+        };
+        let revision = text.parse().ok().map(Self::new).or_else(whole);
+        revision.ok_or_else(|| StoreError::NotARevision { text: text.to_owned() })
+    }
+}
+
+impl PartialEq for Revision {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number
+    }
+}
+
+impl Eq for Revision {}
+
+impl PartialOrd for Revision {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Revision {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.number.cmp(&other.number)
+    }
+}
+
+impl Hash for Revision {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.number.hash(state);
     }
 }
 
 impl fmt::Display for Revision {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        fmt::Display::fmt(&self.number, f)
+    }
+}
+
+impl fmt::Debug for Revision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Revision({})", self.id())
     }
 }
 

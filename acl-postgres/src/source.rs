@@ -4,6 +4,7 @@ use acl_core::{Acl, Format, LoadError, Loader};
 use sqlx::PgPool;
 
 use crate::error::StoreError;
+use crate::queries::Table;
 use crate::revision::Revision;
 
 /// A longer document is parsed off the runtime's threads, which are serving requests.
@@ -13,7 +14,7 @@ const INLINE_BYTES: usize = 16 << 10;
 #[derive(Clone)]
 pub(crate) struct Source {
     pub(crate) pool: PgPool,
-    pub(crate) name: Arc<str>,
+    pub(crate) table: Table,
     pub(crate) loader: Loader,
 }
 

@@ -1,16 +1,17 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use acl_core::{Acl, Format, Loader, SharedAcl};
 use sqlx::PgPool;
 
 use crate::error::StoreError;
 use crate::follow::Follower;
+use crate::queries::Table;
 use crate::replica::{Replica, Status};
 use crate::revision::{Note, Record, Revision};
 use crate::source::Source;
-use crate::{queries, schema};
+use crate::{connection, schema, staleness};
 
 /// How often `update` tries. Each conflict is another writer's success.
 const ATTEMPTS: u32 = 100;
@@ -19,23 +20,50 @@ const ATTEMPTS: u32 = 100;
 #[derive(Clone)]
 pub struct PolicyStore {
     source: Source,
+    schema: Arc<str>,
     poll_interval: Duration,
+    max_staleness: Option<Duration>,
     replica: Arc<Mutex<Option<Arc<Replica>>>>,
 }
 
 impl PolicyStore {
-    /// Opens the policy `name`, creating the tables in the connection's current schema if they are
-    /// missing. Any number of replicas may do so at once.
+    /// Opens the policy `name` in the first schema on the connection's `search_path` that has the
+    /// tables, with a warning if that is not the current schema. If none has them, it creates them in
+    /// the current one. Any number of replicas may do so at once.
+    ///
+    /// A pool with `sslmode=require` and an `sslrootcert` verifies the server from here on, as libpq
+    /// does and sqlx does not.
     pub async fn open(pool: PgPool, name: &str) -> Result<Self, StoreError> {
-        schema::migrate(&pool).await?;
-        let source = Source { pool, name: name.into(), loader: Loader::new() };
-        Ok(Self { source, poll_interval: Duration::from_secs(5), replica: Arc::default() })
+        Self::open_where(pool, None, name).await
     }
 
-    /// For the `acl` command, whose readers must not create tables. Not part of the stable API.
-    #[doc(hidden)]
-    pub async fn tables_exist(pool: &PgPool) -> Result<bool, StoreError> {
-        Ok(schema::version(&mut *pool.acquire().await?).await? > 0)
+    /// As [`open`](Self::open), in this schema whatever the `search_path`. The schema must exist.
+    pub async fn open_in(pool: PgPool, schema: &str, name: &str) -> Result<Self, StoreError> {
+        Self::open_where(pool, Some(schema), name).await
+    }
+
+    async fn open_where(
+        pool: PgPool,
+        schema: Option<&str>,
+        name: &str,
+    ) -> Result<Self, StoreError> {
+        connection::verify(&pool).await?;
+        let location = schema::migrate(&pool, schema).await?;
+        if let Some(warning) = location.warning() {
+            tracing::warn!(target: "acl", "{warning}");
+        }
+        Ok(Self {
+            source: Source { pool, table: Table::new(&location, name), loader: Loader::new() },
+            schema: location.schema.into(),
+            poll_interval: Duration::from_secs(5),
+            max_staleness: None,
+            replica: Arc::default(),
+        })
+    }
+
+    /// The schema that holds the tables.
+    pub fn schema(&self) -> &str {
+        &self.schema
     }
 
     /// Sets the loader, to supply conditions. Set it before following.
@@ -52,21 +80,42 @@ impl PolicyStore {
         Self { poll_interval: interval.max(Duration::from_millis(10)), ..self }
     }
 
+    /// Limits how long a follower allows by a policy that may be out of date: while the database is
+    /// away, or its latest revision cannot be loaded here. By default there is no limit.
+    ///
+    /// Past it, every request that is not public is refused with 503 and every check denies, until the
+    /// follower is current again. The follower looks at least three times within the limit, which is
+    /// at least 100 milliseconds. Set it before following.
+    #[must_use]
+    pub fn max_staleness(self, limit: Duration) -> Self {
+        Self { max_staleness: Some(limit.max(Duration::from_millis(100))), ..self }
+    }
+
     /// The latest revision, kept current by a task on this tokio runtime until the last handle is
     /// dropped or the pool is closed. The task has one connection of its own.
     ///
     /// It fails unless the latest revision can be loaded now. Later, the last good policy stays
-    /// through any failure, and [`status`](Self::status) says why. Change the policy through the
-    /// store: an edit to the `SharedAcl` is local, and lost at the next revision.
+    /// through any failure, up to [`max_staleness`](Self::max_staleness), and
+    /// [`status`](Self::status) says why. Change the policy through the store: an edit to the `SharedAcl` is local, and lost at the next revision.
     pub async fn follow(&self) -> Result<SharedAcl, StoreError> {
+        let Source { pool, table, .. } = &self.source;
+        let asked = Instant::now();
         let (revision, acl) = self.latest().await?;
+        let earlier = table.lineage(pool, None, revision).await?.into_iter();
         let mut slot = self.replica();
         if let Some(shared) = slot.as_ref().and_then(|replica| replica.acl.upgrade()) {
             return Ok(shared);
         }
         let shared = SharedAcl::new(acl);
-        let replica = slot.insert(Arc::new(Replica::new(&shared, revision))).clone();
-        tokio::spawn(Follower::new(self.source.clone(), replica, self.poll_interval).run());
+        let replica = Arc::new(Replica::new(&shared, revision, earlier, asked));
+        let mut interval = self.poll_interval;
+        if let Some(limit) = self.max_staleness {
+            interval = interval.min(limit / 3);
+            staleness::watch(replica.clone(), limit).map_err(sqlx::Error::from)?;
+        }
+        tokio::spawn(
+            Follower::new(self.source.clone(), slot.insert(replica).clone(), interval).run(),
+        );
         Ok(shared)
     }
 
@@ -78,27 +127,28 @@ impl PolicyStore {
 
     /// The latest revision and its policy.
     pub async fn latest(&self) -> Result<(Revision, Acl), StoreError> {
-        match queries::latest(&self.source.pool, &self.source.name, None).await? {
-            Some((revision, Some(text))) => {
-                Ok((revision, self.source.parse(revision, text).await?))
-            }
-            _ => Err(StoreError::NoPolicy { name: self.source.name.to_string() }),
-        }
+        let Source { pool, table, .. } = &self.source;
+        let found = table.document(pool, None).await?;
+        let (revision, text) =
+            found.ok_or_else(|| StoreError::NoPolicy { name: table.policy.to_string() })?;
+        Ok((revision, self.source.parse(revision, text).await?))
     }
 
     /// The policy at a revision.
     pub async fn load(&self, revision: Revision) -> Result<Acl, StoreError> {
-        let text = queries::document(&self.source.pool, &self.source.name, revision).await?;
-        self.source.parse(revision, text.ok_or(StoreError::NoRevision { revision })?).await
+        let found = self.source.table.document(&self.source.pool, Some(revision)).await?;
+        let (revision, text) = found.ok_or(StoreError::NoRevision { revision })?;
+        self.source.parse(revision, text).await
     }
 
     /// The last `limit` revisions, newest first.
     pub async fn history(&self, limit: u32) -> Result<Vec<Record>, StoreError> {
-        Ok(queries::history(&self.source.pool, &self.source.name, limit).await?)
+        Ok(self.source.table.history(&self.source.pool, limit).await?)
     }
 
     /// Writes `acl` as the revision after `based_on`, which is `None` for the first. If that is not
-    /// the latest, it is a [`StoreError::Conflict`].
+    /// the latest, it is a [`StoreError::Conflict`]. Give it the revision that the store gave you, or
+    /// one parsed from its [`id`](Revision::id): a bare number cannot show that it was reused.
     ///
     /// If this store follows the policy, the new revision is in force here when the call returns.
     pub async fn publish(
@@ -107,14 +157,15 @@ impl PolicyStore {
         acl: &Acl,
         based_on: Option<Revision>,
     ) -> Result<Revision, StoreError> {
-        let Source { pool, name, .. } = &self.source;
+        let Source { pool, table, .. } = &self.source;
         let document: Arc<str> = acl.save_string(Format::Json)?.into();
         let loaded = self.source.load(document.clone()).await.map_err(StoreError::Invalid)?;
-        let Some(revision) = queries::append(pool, name, based_on, &document, note).await? else {
+        let before = self.status().map(|status| status.revision());
+        let Some(revision) = table.append(pool, based_on, &document, note).await? else {
             return Err(StoreError::Conflict { based_on, latest: self.head().await? });
         };
         if let Some(replica) = self.replica().clone() {
-            replica.advance(revision, loaded);
+            replica.wrote(before, revision, loaded);
         }
         Ok(revision)
     }
@@ -165,6 +216,8 @@ impl PolicyStore {
 /// Leaves out the pool, whose own `Debug` may show a password.
 impl fmt::Debug for PolicyStore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("PolicyStore").field("name", &self.source.name).finish_non_exhaustive()
+        f.debug_struct("PolicyStore")
+            .field("name", &self.source.table.policy)
+            .finish_non_exhaustive()
     }
 }

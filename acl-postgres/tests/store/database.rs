@@ -3,14 +3,17 @@
 use std::time::{Duration, Instant};
 
 use acl_core::{Acl, All};
-use acl_postgres::{Note, PolicyStore};
+use acl_postgres::{Note, PolicyStore, StoreError};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{AssertSqlSafe, PgPool};
 
 pub struct Database {
     /// Of the schema, and of the connections as `pg_stat_activity` shows them.
     pub name: String,
+    /// Straight to the server, with the schema as its current one.
     pub pool: PgPool,
+    /// Through the pooler, which passes no `search_path` on.
+    pooled: Option<PgPool>,
 }
 
 impl Database {
@@ -20,7 +23,13 @@ impl Database {
         let options: PgConnectOptions = url.parse().unwrap();
         let options = options.application_name(&name).options([("search_path", &name)]);
         let pool = PgPoolOptions::new().max_connections(12).connect_with(options).await.unwrap();
-        let database = Self { name, pool };
+        let pooled = std::env::var("POOLER_URL").ok().map(|url| {
+            let options = url.parse::<PgConnectOptions>().unwrap().extra_float_digits(None);
+            PgPoolOptions::new()
+                .max_connections(12)
+                .connect_lazy_with(options.application_name(&name))
+        });
+        let database = Self { name, pool, pooled };
         database.run(&format!("CREATE SCHEMA {}", database.name)).await;
         database
     }
@@ -29,11 +38,30 @@ impl Database {
         sqlx::raw_sql(AssertSqlSafe(sql)).execute(&self.pool).await.unwrap();
     }
 
+    /// The pool that stores use.
+    pub fn store_pool(&self) -> &PgPool {
+        self.pooled.as_ref().unwrap_or(&self.pool)
+    }
+
+    pub fn open(
+        &self,
+        name: &str,
+    ) -> impl Future<Output = Result<PolicyStore, StoreError>> + use<> {
+        let (pool, name) = (self.store_pool().clone(), name.to_owned());
+        let schema = self.pooled.as_ref().map(|_| self.name.clone());
+        async move {
+            match schema {
+                Some(schema) => PolicyStore::open_in(pool, &schema, &name).await,
+                None => PolicyStore::open(pool, &name).await,
+            }
+        }
+    }
+
     /// A store that shares nothing with others but the pool. It polls too seldom to matter, so what
-    /// it learns, it learns by being notified.
+    /// it learns, it learns by being notified; but a pooler passes no notification on.
     pub async fn store(&self) -> PolicyStore {
-        let store = PolicyStore::open(self.pool.clone(), "cms").await.unwrap();
-        store.poll_interval(Duration::from_secs(3600))
+        let interval = if self.pooled.is_some() { 50 } else { 3_600_000 };
+        self.open("cms").await.unwrap().poll_interval(Duration::from_millis(interval))
     }
 
     /// A store whose revision 1 is [`allowing`] `read`.
@@ -61,4 +89,8 @@ pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
         assert!(start.elapsed() < Duration::from_secs(60), "it never happened that {what}");
         tokio::time::sleep(Duration::from_millis(10)).await;
     }
+}
+
+pub fn error_of(store: &PolicyStore) -> Option<String> {
+    store.status().unwrap().last_error().map(ToString::to_string)
 }

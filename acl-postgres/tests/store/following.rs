@@ -3,7 +3,7 @@ use std::time::Duration;
 use acl_core::{All, Loader};
 use acl_postgres::{PolicyStore, Revision, StoreError};
 
-use crate::database::{Database, allowing, eventually, note};
+use crate::database::{Database, allowing, error_of, eventually, note};
 
 async fn grant(store: &PolicyStore, privilege: &str) {
     store.update(&note(), |acl| acl.allow("staff", All, privilege).map(drop)).await.unwrap();
@@ -13,10 +13,6 @@ async fn grant(store: &PolicyStore, privilege: &str) {
 async fn insert(database: &Database, revision: i64, document: &str) {
     let sql = "INSERT INTO acl_revisions VALUES ('cms', $1, $2, now(), '', '')";
     sqlx::query(sql).bind(revision).bind(document).execute(&database.pool).await.unwrap();
-}
-
-fn error_of(store: &PolicyStore) -> Option<String> {
-    store.status().unwrap().last_error().map(ToString::to_string)
 }
 
 #[tokio::test]
@@ -69,7 +65,9 @@ async fn a_killed_listener_comes_back_and_misses_nothing() {
         eventually("the listener was up", arrived).await;
         let killed = sqlx::query_scalar(kill).bind(&database.name).fetch_one(&database.pool).await;
         assert!(killed.is_ok_and(|count: i64| count > 0));
-        grant(&writer, privilege).await;
+        // Through a pooler, the writer's own connection may be among the dead.
+        let edit = |acl: &mut acl_core::Acl| acl.allow("staff", All, privilege).map(drop);
+        eventually("it was written", async || writer.update(&note(), edit).await.is_ok()).await;
         eventually("it arrived", async || acl.is_allowed("staff", All, privilege)).await;
     }
     eventually("the status recovered", async || error_of(&reader).is_none()).await;

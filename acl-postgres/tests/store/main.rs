@@ -1,6 +1,10 @@
-//! Tests against a real server, each in a schema of its own.
+//! Tests against a real server, each in a schema of its own. With `POOLER_URL` set, the stores go
+//! through that transaction-mode pooler.
 
 mod database;
+mod faults;
 mod following;
+mod restores;
 mod schema;
+mod staleness;
 mod writing;

@@ -1,5 +1,5 @@
 use acl_core::All;
-use acl_postgres::{Note, PolicyStore, Revision, StoreError};
+use acl_postgres::{Note, Revision, StoreError};
 use tokio::task::JoinSet;
 
 use crate::database::{Database, allowing, note};
@@ -68,7 +68,7 @@ async fn rolling_back_makes_a_new_revision() {
 async fn quotes_and_sql_stay_text() {
     const TEXT: &str = r#"x'); DROP TABLE acl_revisions; --"\ $1 %s"#;
     let database = Database::new().await;
-    let store = PolicyStore::open(database.pool.clone(), TEXT).await.unwrap();
+    let store = database.open(TEXT).await.unwrap();
     let id = format!("{TEXT}\0");
     let note = Note::by(TEXT).comment(TEXT);
     let edit = store.update(&note, |acl| acl.add_role(&id)?.allow(&id, All, TEXT).map(drop));

@@ -1,0 +1,171 @@
+//! Writers and followers on servers of their own, while everything goes wrong in a seeded order.
+
+use std::process::Command;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use acl_core::{Acl, SharedAcl};
+use acl_postgres::{PolicyStore, Revision, StoreError};
+use sqlx::postgres::PgPoolOptions;
+use tempfile::TempDir;
+use tokio::task::{JoinSet, block_in_place};
+use tokio::time::sleep;
+
+use crate::database::{error_of, eventually, note};
+
+struct Cluster(TempDir);
+
+impl Cluster {
+    fn try_run(&self, action: &str, other: Option<&Self>) -> Result<String, String> {
+        let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/postgres"));
+        script.arg(action).arg(self.0.path()).args(other.map(|other| other.0.path()));
+        let output = block_in_place(|| script.output()).unwrap();
+        let text = |bytes| String::from_utf8_lossy(bytes).trim().to_owned();
+        if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) }
+    }
+
+    fn run(&self, action: &str) -> String {
+        self.try_run(action, None).unwrap()
+    }
+
+    /// A standby streams, falls behind, takes the primary's address, serves reads and is promoted.
+    async fn fail_over(self, pause: Duration) -> Self {
+        let standby = Self(TempDir::new().unwrap());
+        standby.try_run("standby", Some(&self)).unwrap();
+        standby.run("start");
+        sleep(pause).await;
+        standby.run("stop");
+        sleep(pause).await;
+        self.run("crash");
+        std::fs::copy(self.0.path().join("port"), standby.0.path().join("port")).unwrap();
+        standby.run("start");
+        sleep(pause * 2).await;
+        standby.run("promote");
+        standby
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        let _ = self.try_run("crash", None);
+    }
+}
+
+async fn open(url: &str) -> PolicyStore {
+    let pool = PgPoolOptions::new().acquire_timeout(Duration::from_secs(1));
+    let store = PolicyStore::open(pool.connect_lazy(url).unwrap(), "cms").await.unwrap();
+    store.poll_interval(Duration::from_millis(50))
+}
+
+/// Each write adds a role of its own. It gives those that were acknowledged.
+async fn write(
+    store: PolicyStore,
+    writer: usize,
+    stop: Arc<AtomicBool>,
+) -> Vec<(Revision, String)> {
+    let mut acknowledged = Vec::new();
+    for edit in (0..).take_while(|_| !stop.load(Ordering::Relaxed)) {
+        let role = format!("{writer}-{edit}");
+        if let Ok(revision) = store.update(&note(), |acl| acl.add_role(&role).map(drop)).await {
+            acknowledged.push((revision, role));
+        }
+        sleep(Duration::from_millis(30)).await;
+    }
+    acknowledged
+}
+
+/// Fails if the replica returns to a revision that it has left.
+async fn watch(store: PolicyStore, stop: Arc<AtomicBool>) {
+    let mut held: Vec<Revision> = Vec::new();
+    while !stop.load(Ordering::Relaxed) {
+        let now = store.status().unwrap().revision();
+        if !held.last().is_some_and(|last| last.names(now)) {
+            assert!(!held.iter().any(|old| old.names(now)), "it stepped back to {now:?}: {held:?}");
+            held.push(now);
+        }
+        sleep(Duration::from_millis(2)).await;
+    }
+}
+
+fn roles(acl: &Acl) -> Vec<String> {
+    acl.roles().map(ToString::to_string).collect()
+}
+
+#[derive(Clone, Copy)]
+enum Fault {
+    KillConnections,
+    Restart,
+    Restore,
+    FailOver,
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL's server programs"]
+async fn after_the_faults_every_replica_is_current_and_no_kept_write_is_lost() {
+    let mut rng = fastrand::Rng::with_seed(14);
+    let mut cluster = Cluster(TempDir::new().unwrap());
+    let url = cluster.run("start");
+    let judge = open(&url).await;
+    judge.publish(&note(), &Acl::new(), None).await.unwrap();
+
+    let (stop, mut writers, mut watchers) = (Arc::default(), JoinSet::new(), JoinSet::new());
+    let mut replicas: Vec<(PolicyStore, SharedAcl)> = Vec::new();
+    for number in 0..5 {
+        let store = open(&url).await;
+        replicas.push((store.clone(), store.follow().await.unwrap()));
+        watchers.spawn(watch(store.clone(), Arc::clone(&stop)));
+        if number < 3 {
+            writers.spawn(write(store, number, Arc::clone(&stop)));
+        }
+    }
+
+    let mut faults =
+        [Fault::KillConnections, Fault::Restart, Fault::Restore, Fault::FailOver].repeat(2);
+    rng.shuffle(&mut faults);
+    for fault in faults {
+        let pause = Duration::from_millis(rng.u64(100..400));
+        match fault {
+            Fault::KillConnections => {
+                let kill = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+                    WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()";
+                let pool = sqlx::PgPool::connect(&url).await.unwrap();
+                sqlx::raw_sql(kill).execute(&pool).await.unwrap();
+            }
+            Fault::Restart => _ = [cluster.run("crash"), cluster.run("start")],
+            Fault::Restore => {
+                cluster.run("dump");
+                sleep(pause).await;
+                cluster.run("restore");
+            }
+            Fault::FailOver => cluster = cluster.fail_over(pause).await,
+        }
+        // A replica keeps what a restore lost until something is written, so the writers go on.
+        let before = replicas[4].0.status().unwrap().revision();
+        let moved = async || !before.names(replicas[4].0.status().unwrap().revision());
+        eventually("a write arrived after the fault", moved).await;
+        sleep(pause).await;
+    }
+    stop.store(true, Ordering::Relaxed);
+    let acknowledged = writers.join_all().await.concat();
+    watchers.join_all().await;
+
+    let (latest, policy) = judge.latest().await.unwrap();
+    for (store, acl) in &replicas {
+        let current =
+            async || latest.names(store.status().unwrap().revision()) && error_of(store).is_none();
+        eventually("the replica was current", current).await;
+        assert_eq!(roles(&acl.snapshot()), roles(&policy));
+    }
+    let (kept_roles, mut kept, mut lost) = (roles(&policy), 0, 0);
+    for (revision, role) in acknowledged {
+        match judge.load(revision).await {
+            Ok(_) if kept_roles.contains(&role) => kept += 1,
+            Ok(_) => panic!("{revision:?} was kept, and its role {role} is lost"),
+            Err(StoreError::NoRevision { .. }) => lost += 1,
+            Err(error) => panic!("{error}"),
+        }
+    }
+    assert!(kept > 0 && lost > 0, "the faults must bite: {kept} kept and {lost} lost");
+    assert_eq!(kept_roles.len() as i64, latest.number() - 1, "each revision builds on the last");
+}
