@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use acl_postgres::StoreError;
+use acl_postgres::internal::{advice, verifying_as_libpq};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool};
 
@@ -23,6 +24,8 @@ pub async fn connect() -> Result<PgPool, Failure> {
         return Err(bad("has an @ after its host (percent-encode / ? # and @ in the other parts)"));
     }
     let options: PgConnectOptions = url.parse().map_err(|_| bad("cannot be parsed"))?;
+    // pgbouncer refuses this start-up parameter, and the store reads no floats.
+    let options = verifying_as_libpq(&options).unwrap_or(options).extra_float_digits(None);
 
     // A pool would retry a refused connection and then report only that time ran out.
     let place = format!("{}:{}", options.get_host(), options.get_port());
@@ -30,6 +33,10 @@ pub async fn connect() -> Result<PgPool, Failure> {
         |cause| Failure::Input(format!("cannot connect to PostgreSQL at {place}: {cause}"));
     let probe = tokio::time::timeout(PATIENCE, options.connect()).await;
     let probe = probe.map_err(|_| failed("it did not answer".to_owned()))?;
-    probe.map_err(|error| failed(error.to_string()))?.close().await.map_err(StoreError::from)?;
+    probe
+        .map_err(|error| failed(format!("{error}{}", advice(&error))))?
+        .close()
+        .await
+        .map_err(StoreError::from)?;
     Ok(PgPoolOptions::new().max_connections(1).acquire_timeout(PATIENCE).connect_lazy_with(options))
 }

@@ -4,6 +4,7 @@ mod connection;
 mod reading;
 mod writing;
 
+use acl_postgres::internal::{Location, locate};
 use acl_postgres::{PolicyStore, StoreError};
 use sqlx::PgPool;
 
@@ -28,27 +29,48 @@ struct Name {
     /// The policy's name in the database
     #[arg(long, default_value = "default")]
     name: String,
+    /// The schema that holds the tables [default: the first on the search_path that has them]
+    #[arg(long)]
+    schema: Option<String>,
 }
 
 impl Name {
-    async fn open(&self, pool: &PgPool) -> Result<PolicyStore, StoreError> {
-        Ok(PolicyStore::open(pool.clone(), &self.name).await?.loader(loader()))
+    async fn locate<'a>(&'a self, pool: &'a PgPool) -> Result<Place<'a>, StoreError> {
+        let location = locate(pool, self.schema.as_deref()).await?;
+        if let Some(warning) = location.warning() {
+            eprintln!("warning: {warning}");
+        }
+        Ok(Place { pool, name: &self.name, location })
+    }
+}
+
+/// Where a policy is, or would be.
+struct Place<'a> {
+    pool: &'a PgPool,
+    name: &'a str,
+    location: Location,
+}
+
+impl Place<'_> {
+    async fn open(&self) -> Result<PolicyStore, StoreError> {
+        let store = PolicyStore::open_in(self.pool.clone(), &self.location.schema, self.name);
+        Ok(store.await?.loader(loader()))
     }
 
     /// Creates no tables.
-    async fn open_existing(&self, pool: &PgPool) -> Result<Option<PolicyStore>, StoreError> {
-        if !PolicyStore::tables_exist(pool).await? {
+    async fn open_existing(&self) -> Result<Option<PolicyStore>, StoreError> {
+        if self.location.version == 0 {
             return Ok(None);
         }
-        let store = self.open(pool).await?;
+        let store = self.open().await?;
         Ok((!store.history(1).await?.is_empty()).then_some(store))
     }
 
-    async fn require(&self, pool: &PgPool) -> Result<PolicyStore, Failure> {
-        self.open_existing(pool).await?.ok_or_else(|| {
-            let name = &self.name;
+    async fn require(&self) -> Result<PolicyStore, Failure> {
+        self.open_existing().await?.ok_or_else(|| {
+            let (name, schema) = (self.name, &self.location.schema);
             Failure::Input(format!(
-                "the database has no policy named {name:?}: `acl push` makes one"
+                "the database has no policy named {name:?} in the schema {schema:?}: `acl push` makes one"
             ))
         })
     }

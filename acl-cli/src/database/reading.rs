@@ -24,9 +24,9 @@ enum Syntax {
 pub struct Pull {
     /// The file to write; its extension names the format [default: standard output]
     file: Option<PathBuf>,
-    /// The revision [default: the latest]
+    /// The revision, by its id or number [default: the latest]
     #[arg(long)]
-    revision: Option<i64>,
+    revision: Option<Revision>,
     /// The format for standard output
     #[arg(long, value_enum, default_value = "toml", conflicts_with = "file")]
     format: Syntax,
@@ -38,8 +38,8 @@ pub struct Pull {
 
 impl Pull {
     pub(super) async fn run(self, pool: &PgPool, out: &mut Output) -> Result<(), Failure> {
-        let store = self.name.require(pool).await?;
-        let (revision, acl) = match self.revision.map(Revision::new) {
+        let store = self.name.locate(pool).await?.require().await?;
+        let (revision, acl) = match self.revision {
             Some(revision) => (revision, store.load(revision).await?),
             None => store.latest().await?,
         };
@@ -50,9 +50,16 @@ impl Pull {
             (None, Syntax::Yaml) => Format::Yaml,
         };
         let text = acl.save_string(format)?;
-        let Some(file) = self.file else { return Ok(out.write_all(text.as_bytes())?) };
+        let advice = format!("To publish an edit of it, push with --based-on {}", revision.id());
+        let Some(file) = self.file else {
+            if self.revision.is_none() {
+                eprintln!("{advice}");
+            }
+            return Ok(out.write_all(text.as_bytes())?);
+        };
         self.overwrite.write(&file, &text)?;
-        Ok(writeln!(out, "Wrote revision {revision} to {}.", file.display())?)
+        writeln!(out, "Wrote revision {revision} to {}.", file.display())?;
+        Ok(if self.revision.is_none() { writeln!(out, "{advice}") } else { Ok(()) }?)
     }
 }
 
@@ -70,6 +77,7 @@ pub struct History {
 #[derive(Serialize)]
 struct Line<'a> {
     revision: i64,
+    id: String,
     time: String,
     author: &'a str,
     comment: &'a str,
@@ -85,6 +93,7 @@ fn line(record: &Record) -> Line<'_> {
     let time = record.time().min(UNIX_EPOCH + Duration::from_secs(253_402_300_799));
     Line {
         revision: record.revision().number(),
+        id: record.revision().id(),
         time: humantime::format_rfc3339_seconds(time).to_string(),
         author: record.author(),
         comment: record.comment(),
@@ -93,14 +102,14 @@ fn line(record: &Record) -> Line<'_> {
 
 impl History {
     pub(super) async fn run(self, pool: &PgPool, out: &mut Output) -> Result<(), Failure> {
-        let records = self.name.require(pool).await?.history(self.limit).await?;
+        let records = self.name.locate(pool).await?.require().await?.history(self.limit).await?;
         Ok(out.report(&self.form, &Report { revisions: records.iter().map(line).collect() })?)
     }
 }
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows = self.revisions.iter().map(|Line { revision, time, author, comment }| {
+        let rows = self.revisions.iter().map(|Line { revision, time, author, comment, .. }| {
             vec![revision.to_string(), time.clone(), printable(author), printable(comment)]
         });
         f.write_str(&table(["REVISION", "TIME", "AUTHOR", "COMMENT"], rows.collect()))

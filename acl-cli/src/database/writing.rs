@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use acl_core::internal::shown::Shown;
 use acl_core::{Acl, Format};
+use acl_postgres::internal::Location;
 use acl_postgres::{Note, Revision, StoreError};
 use serde_json::json;
 use sqlx::PgPool;
 
-use super::Name;
+use super::{Name, Place};
 use crate::diff;
 use crate::failure::Failure;
 use crate::output::{Form, FormOption, Output, list};
@@ -18,17 +19,17 @@ use crate::policy::Policy;
 pub struct Push {
     /// The policy file
     policy: PathBuf,
-    /// Refuse unless this is still the latest revision, as `acl pull` named it
+    /// Refuse unless this is still the latest revision, by the id that `acl pull` gave
     #[arg(long, value_name = "REVISION")]
-    based_on: Option<i64>,
+    based_on: Option<Revision>,
     #[command(flatten)]
     writing: Writing,
 }
 
 #[derive(clap::Args)]
 pub struct Rollback {
-    /// The revision to return to
-    revision: i64,
+    /// The revision to return to, by its id or number
+    revision: Revision,
     #[command(flatten)]
     writing: Writing,
 }
@@ -53,39 +54,54 @@ struct Writing {
 impl Push {
     pub(super) async fn run(self, pool: &PgPool, out: &mut Output) -> Result<(), Failure> {
         let new = Policy::load(&self.policy)?;
-        self.writing.publish(&new, self.based_on.map(Revision::new), pool, out).await
+        if let Some(number) = self.based_on.filter(|it| it.id() == it.to_string()) {
+            eprintln!(
+                "warning: a restore or a failover can give the number {number} to another revision: \
+         give --based-on the id that `acl pull` prints"
+            );
+        }
+        self.writing.publish(&new, self.based_on, &self.writing.name.locate(pool).await?, out).await
     }
 }
 
 impl Rollback {
     pub(super) async fn run(mut self, pool: &PgPool, out: &mut Output) -> Result<(), Failure> {
-        let acl = self.writing.name.require(pool).await?.load(Revision::new(self.revision)).await?;
         self.writing.comment.get_or_insert(format!("Roll back to revision {}", self.revision));
-        self.writing.publish(&Policy::new(acl), None, pool, out).await
+        let place = self.writing.name.locate(pool).await?;
+        let acl = place.require().await?.load(self.revision).await?;
+        self.writing.publish(&Policy::new(acl), None, &place, out).await
     }
 }
 
 impl Writing {
     /// Publishes on top of the revision that the diff was made from, or not at all.
     async fn publish(
-        self,
+        &self,
         new: &Policy,
         expected: Option<Revision>,
-        pool: &PgPool,
+        place: &Place<'_>,
         out: &mut Output,
     ) -> Result<(), Failure> {
-        let (latest, old) = match self.name.open_existing(pool).await? {
+        let (latest, old) = match place.open_existing().await? {
             None => (None, None),
             Some(store) => match store.latest().await {
                 Err(StoreError::Unloadable { revision, .. }) => (Some(revision), None),
                 latest => latest.map(|(revision, acl)| (Some(revision), Some(acl)))?,
             },
         };
-        if let Some(expected) = expected.filter(|&expected| latest != Some(expected)) {
-            let cause =
-                format!("revision {expected} is not the latest: pull again, and redo the edit");
-            return Err(Failure::Input(cause));
+        if let Some(expected) = expected.filter(|it| !latest.is_some_and(|latest| it.names(latest)))
+        {
+            let reused = if latest == Some(expected) {
+                " (a restore or a failover reused its number)"
+            } else {
+                ""
+            };
+            return Err(Failure::Input(format!(
+                "revision {} is not the latest{reused}: pull again, and redo the edit",
+                expected.id()
+            )));
         }
+        let Place { name, location: Location { database, schema, .. }, .. } = place;
         let document = |acl: &Acl| acl.save_string(Format::Json);
         let unchanged = old.as_ref().map(document).transpose()? == Some(document(new.acl())?);
         let basis = match (latest, &old) {
@@ -104,6 +120,10 @@ impl Writing {
             .filter(|&name| !new.acl().has_condition(name))
             .collect();
         if self.form.format == Form::Text {
+            writeln!(
+                out,
+                "The policy {name:?}, in the database {database:?} and the schema {schema:?}."
+            )?;
             out.styled(&format!("Compared with {basis}:\n{report}"))?;
             if !new_conditions.is_empty() {
                 let names = list(new_conditions.iter().map(|name| Shown(name)));
@@ -115,14 +135,17 @@ impl Writing {
         let mut published = None;
         if !self.dry_run && !unchanged {
             let login = || env::var("USER").or(env::var("USERNAME")).unwrap_or("unknown".into());
-            let note = Note::by(self.author.unwrap_or_else(login))
-                .comment(self.comment.unwrap_or_default());
-            published = Some(self.name.open(pool).await?.publish(&note, new.acl(), latest).await?);
+            let note = Note::by(self.author.clone().unwrap_or_else(login))
+                .comment(self.comment.clone().unwrap_or_default());
+            published = Some(place.open().await?.publish(&note, new.acl(), latest).await?);
         }
         Ok(match (self.form.format, published) {
             (Form::Json, _) => out.json(&json!({
+                "database": database,
+                "schema": schema,
                 "based_on": latest.map(Revision::number),
                 "published": published.map(Revision::number),
+                "published_id": published.map(Revision::id),
                 "new_conditions": new_conditions,
                 "diff": report,
             })),

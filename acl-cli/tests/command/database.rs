@@ -10,7 +10,7 @@ use crate::folder::{Folder, items};
 fn connected() -> (Folder, String) {
     let mut site = Folder::new();
     let url = std::env::var("DATABASE_URL").expect("DATABASE_URL names a throw-away database");
-    site.database_url = Some(url);
+    site.database_url = Some(std::env::var("POOLER_URL").unwrap_or(url));
     site.write_edited("wider.yaml", "[update, publish]", "[update, publish, delete]");
     (site, format!("--name test-{:x}", fastrand::u64(..)))
 }
@@ -84,4 +84,58 @@ fn no_message_about_the_url_holds_its_password() {
         let ran = site.acl("push site.yaml").gives(2, &["error: "]);
         assert!(!(ran.out + &ran.err).contains("s3cret"), "{}", ran.err);
     }
+}
+
+/// Runs SQL straight on the server.
+fn run(sql: &str) {
+    let url = std::env::var("DATABASE_URL").unwrap();
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+        let pool = sqlx::PgPool::connect(&url).await.unwrap();
+        sqlx::raw_sql(sqlx::AssertSqlSafe(sql)).execute(&pool).await.unwrap();
+    });
+}
+
+fn new_schema() -> String {
+    let schema = format!("acl_test_{:x}", fastrand::u64(..));
+    run(&format!("CREATE SCHEMA {schema}"));
+    schema
+}
+
+#[test]
+#[ignore = "needs a PostgreSQL server at DATABASE_URL"]
+fn a_reused_number_is_not_the_revision_that_was_pulled() {
+    let ((site, _), schema) = (connected(), new_schema());
+    let acl = |line: &str| site.acl(&format!("{line} --schema {schema}"));
+    let pull = || acl("pull mine.yaml --force").out.split_whitespace().last().unwrap().to_owned();
+    acl("push site.yaml").gives(0, &[]);
+    let pulled = pull();
+    run(&format!("DELETE FROM {schema}.acl_revisions"));
+    acl("push wider.yaml").gives(0, &["Published revision 1"]);
+    acl(&format!("push site.yaml --based-on {pulled}")).gives(2, &["reused its number"]);
+    acl(&format!("push site.yaml --based-on {}", pull())).gives(0, &["Published revision 2"]);
+    assert!(
+        acl("push wider.yaml --based-on 2").gives(0, &[]).err.contains("give --based-on the id")
+    );
+    acl("push site.yaml --based-on 2-x").gives(2, &["is not a revision"]);
+}
+
+#[test]
+#[ignore = "needs a PostgreSQL server at DATABASE_URL"]
+fn a_write_says_where_it_goes_and_warns_of_tables_outside_the_current_schema() {
+    let ((mut site, _), [staging, live]) = (connected(), [new_schema(), new_schema()]);
+    let url = std::env::var("DATABASE_URL").unwrap();
+    site.database_url = Some(format!("{url}?options[search_path]={staging},{live}"));
+    let within = |schema| format!("in the database \"postgres\" and the schema \"{schema}\"");
+    site.acl(&format!("push site.yaml --schema {live}")).gives(0, &[&within(&live)]);
+    for line in ["push wider.yaml", "rollback 1"] {
+        let ran = site.acl(line).gives(0, &[&within(&live)]);
+        assert!(
+            ran.err.contains(&format!("warning: the current schema is \"{staging}\"")),
+            "{}",
+            ran.err
+        );
+    }
+    let named = site.acl(&format!("push site.yaml --schema {staging}"));
+    assert_eq!(named.gives(0, &[&within(&staging), "Published revision 1"]).err, "");
+    site.acl("push site.yaml --schema nowhere").gives(2, &["no schema \"nowhere\""]);
 }

@@ -15,4 +15,5 @@ mod matrix;
 mod page;
 mod random_policy;
 mod routes;
+mod tls;
 mod values;
