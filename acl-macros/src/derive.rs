@@ -52,6 +52,7 @@ pub(crate) fn expand(home: &str, name: &str, input: TokenStream) -> Result<Token
             ),
         ),
         (Data::Enum(variants), _) => (ids(&input, variants)?, quote!()),
+        (Data::Struct(data), "Resource") if is_wrapper(&input, &data.fields) => wrapper(&home),
         (Data::Struct(data), "Resource") => object(&home, &input, &data.fields)?,
         _ => {
             return Err(Error::new(
@@ -114,6 +115,24 @@ fn words(name: &str, separator: char) -> String {
         id.extend(letter.to_lowercase());
     }
     id
+}
+
+fn is_wrapper(input: &DeriveInput, fields: &Fields) -> bool {
+    let mut attributes = input.attrs.iter().chain(fields.iter().flat_map(|field| &field.attrs));
+    matches!(fields, Fields::Unnamed(_))
+        && fields.len() == 1
+        && !attributes.any(|it| it.path().is_ident("acl"))
+}
+
+fn wrapper(home: &Ident) -> (TokenStream, TokenStream) {
+    let inner = quote!(::#home::Resource);
+    let more = quote! {
+        fn attribute(&self, name: &str) -> ::#home::AttributeValue<'_> { #inner::attribute(&self.0, name) }
+        fn owner_id(&self) -> ::std::option::Option<::std::borrow::Cow<'_, str>> { #inner::owner_id(&self.0) }
+        fn as_any(&self) -> ::std::option::Option<&dyn ::std::any::Any> { #inner::as_any(&self.0) }
+        fn is_object(&self) -> bool { #inner::is_object(&self.0) }
+    };
+    (quote!(#inner::resource_id(&self.0)), more)
 }
 
 fn object(

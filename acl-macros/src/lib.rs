@@ -62,6 +62,9 @@ macro_rules! derives {
         ///
         /// A struct needs `#[acl(resource = "issues")]`. On a field, `#[acl(owner)]` makes it the
         /// owner's id, `#[acl(rename = "..")]` names its attribute, and `#[acl(skip)]` leaves it out.
+        ///
+        /// A wrapper with no options, such as `struct Loaded(Issue)`, is the object that it wraps. That
+        /// lets a type from another crate have an extractor, for `Checked`.
         #[proc_macro_derive($resource, attributes(acl))]
         #[allow(non_snake_case)]
         pub fn $resource(input: TokenStream) -> TokenStream {

@@ -2,32 +2,16 @@
 
 use acl_core::{Acl, All, Error, Resource, Role};
 
+#[derive(Role)]
 enum Person {
     Visitor,
     Curator,
 }
 
-impl Role for Person {
-    fn role_id(&self) -> &str {
-        match self {
-            Self::Visitor => "visitor",
-            Self::Curator => "curator",
-        }
-    }
-}
-
+#[derive(Resource)]
 enum Place {
     Museum,
     Vault,
-}
-
-impl Resource for Place {
-    fn resource_id(&self) -> &str {
-        match self {
-            Self::Museum => "museum",
-            Self::Vault => "vault",
-        }
-    }
 }
 
 fn main() -> Result<(), Error> {

@@ -163,6 +163,12 @@ macro_rules! id_type {
                 f.pad(self)
             }
         }
+        #[cfg(feature = "serde")]
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                to.serialize_str(self)
+            }
+        }
         id_type!(@text $kind, $method: $name, str, String, Cow<'_, str>);
     };
     (@text $kind:ident, $method:ident: $($text:ty),*) => {$(

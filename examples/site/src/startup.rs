@@ -22,8 +22,12 @@ pub struct Site {
 impl Site {
     /// Reads `[PORT] [POLICY]`.
     pub fn from_arguments() -> Result<Self, Failure> {
+        Self::with_stock_policy(concat!(env!("CARGO_MANIFEST_DIR"), "/../cms.toml"))
+    }
+
+    /// The same, with another policy for when none is given.
+    pub fn with_stock_policy(stock: &str) -> Result<Self, Failure> {
         let listener = listen()?;
-        let stock = concat!(env!("CARGO_MANIFEST_DIR"), "/../cms.toml");
         let file = env::args().nth(2).unwrap_or(stock.into());
         println!("Following the policy in {file}.");
         Ok(Self { listener, acl: SharedAcl::watch(file)? })

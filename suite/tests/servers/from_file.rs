@@ -2,17 +2,8 @@ use std::fs;
 
 use crate::server::{POLICY, SITES, Server, example};
 
-/// Runs the printed tour, and gives the responses.
 fn tour(name: &str) -> Vec<String> {
-    let server = Server::start(&mut example(name), POLICY);
-    let steps = server.greeting.windows(2).filter(|pair| pair[1].starts_with("curl"));
-    steps
-        .map(|pair| {
-            let (status, response) = server.replay(&pair[1]);
-            assert!(pair[0].starts_with(&format!("# {status}:")), "{name}: {pair:?}\n{response}");
-            response
-        })
-        .collect()
+    Server::start(&mut example(name), POLICY).tour()
 }
 
 #[test]

@@ -3,3 +3,4 @@
 mod from_file;
 mod from_postgres;
 mod server;
+mod tracker;

@@ -67,6 +67,17 @@ impl Server {
         self.send(line, &[&format!("Authorization: Bearer demo-{role}")], r#"{"title":"x"}"#).0
     }
 
+    /// Runs the printed tour, and gives the responses.
+    pub fn tour(&self) -> Vec<String> {
+        let steps = self.greeting.windows(2).filter(|pair| pair[1].starts_with("curl"));
+        let step = |pair: &[String]| {
+            let (status, response) = self.replay(&pair[1]);
+            assert!(pair[0].starts_with(&format!("# {status}:")), "{pair:?}\n{response}");
+            response
+        };
+        steps.map(step).collect()
+    }
+
     /// Sends what a printed `curl -i -X METHOD URL [FLAG 'VALUE']...` would.
     pub fn replay(&self, curl: &str) -> (u16, String) {
         let words: Vec<_> = curl.split(' ').collect();

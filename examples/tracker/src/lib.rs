@@ -1,0 +1,13 @@
+//! An issue tracker with organisations, on SQLite: all of it but the routes.
+
+mod authorization;
+mod store;
+mod tour;
+
+pub use authorization::Issue;
+pub use example_site::{Failure, Site, exit_code};
+pub use store::{Draft, Page, Permissions, Tracker, Trouble};
+pub use tour::print_tour;
+
+/// The stock policy.
+pub const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/policy.toml");

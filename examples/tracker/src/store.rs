@@ -1,0 +1,197 @@
+//! The tracker's queries. None of them holds a rule.
+
+use std::collections::BTreeMap;
+
+use acl_core::{Answer, Filter, PrivilegeId, Roles};
+use acl_sql::{PushFilter, SqlError};
+use serde::Deserialize;
+use sqlx::sqlite::{SqlitePoolOptions, SqliteRow};
+use sqlx::{QueryBuilder, Row, Sqlite, SqlitePool, query, query_as, query_scalar};
+
+use crate::authorization::{Issue, caller, columns};
+
+const PAGE: i64 = 3;
+
+/// Why a query gave no answer.
+#[derive(Debug, thiserror::Error)]
+pub enum Trouble {
+    /// There is no such issue or project.
+    #[error("there is no such thing")]
+    NotFound,
+    /// A role was to grant something other than a `can-*` role.
+    #[error("a role can grant only the policy's can-* roles")]
+    NotGrantable,
+    /// The database failed.
+    #[error("the database failed")]
+    Database(#[from] sqlx::Error),
+    /// The policy reads an attribute that has no column.
+    #[error("the list cannot be filtered")]
+    Filter(#[from] SqlError),
+}
+
+impl Trouble {
+    /// The HTTP status. The server's own faults are logged here.
+    pub fn status(&self) -> u16 {
+        match self {
+            Self::NotFound => 404,
+            Self::NotGrantable => 422,
+            _ => {
+                tracing::error!("{self:?}");
+                500
+            }
+        }
+    }
+}
+
+/// What a writer sends.
+#[derive(Debug, Deserialize)]
+pub struct Draft {
+    title: String,
+}
+
+/// Where a page starts.
+#[derive(Debug, Deserialize)]
+pub struct Page {
+    #[serde(default)]
+    after: i64,
+}
+
+/// For each of a caller's organisations, the answer for each privilege on its issues.
+pub type Permissions = BTreeMap<String, BTreeMap<PrivilegeId, Answer>>;
+
+/// A database in memory. Clones share it.
+#[derive(Debug, Clone)]
+pub struct Tracker(SqlitePool);
+
+fn select(columns: &str, rest: &str) -> QueryBuilder<Sqlite> {
+    QueryBuilder::new(format!(
+        "SELECT p.id AS project, p.org, p.private, {columns},
+            (SELECT group_concat(user, char(10)) FROM insiders WHERE project = p.id) AS insiders
+        FROM projects p {rest} WHERE "
+    ))
+}
+
+fn issues() -> QueryBuilder<Sqlite> {
+    select("i.id, i.author, i.title, i.closed, i.published", "JOIN issues i ON i.project = p.id")
+}
+
+fn issue(row: SqliteRow) -> Result<Issue, sqlx::Error> {
+    let insiders = row.try_get::<Option<&str>, _>("insiders")?.unwrap_or_default();
+    Ok(Issue {
+        id: row.try_get("id")?,
+        project: row.try_get("project")?,
+        org: row.try_get("org")?,
+        author: row.try_get("author")?,
+        title: row.try_get("title")?,
+        closed: row.try_get("closed")?,
+        published: row.try_get("published")?,
+        private: row.try_get("private")?,
+        insiders: insiders.lines().map(String::from).collect(),
+    })
+}
+
+impl Tracker {
+    /// Two organisations, with a user for each kind of caller.
+    pub async fn sample() -> Result<Self, sqlx::Error> {
+        // The database lives as long as its one connection.
+        let options =
+            SqlitePoolOptions::new().max_connections(1).idle_timeout(None).max_lifetime(None);
+        let pool = options.test_before_acquire(false).connect("sqlite::memory:").await?;
+        sqlx::raw_sql(include_str!("../schema.sql")).execute(&pool).await?;
+        Ok(Self(pool))
+    }
+
+    /// DEMO ONLY: signs `Bearer demo-NAME` in as that user, with their memberships. A real service
+    /// verifies a password here, and keeps the `Roles` in the session.
+    pub async fn sign_in(&self, authorization: Option<&[u8]>) -> Result<Option<Roles>, Trouble> {
+        let name =
+            authorization.and_then(|it| str::from_utf8(it.strip_prefix(b"Bearer demo-")?).ok());
+        let global = query_scalar("SELECT role FROM users WHERE name = ?").bind(name);
+        let Some((name, global)) = name.zip(global.fetch_optional(&self.0).await?) else {
+            return Ok(None);
+        };
+        let held = query_as("SELECT org, role FROM held WHERE user = ?").bind(name);
+        Ok(Some(caller(name, global, held.fetch_all(&self.0).await?)))
+    }
+
+    /// One page of the issues that pass the filter.
+    pub async fn list(&self, filter: &Filter, page: &Page) -> Result<Vec<Issue>, Trouble> {
+        let mut query = issues();
+        query.push_filter(filter, &columns())?.push(" AND i.id > ").push_bind(page.after);
+        query.push(" ORDER BY i.id LIMIT ").push_bind(PAGE);
+        Ok(query.build().try_map(issue).fetch_all(&self.0).await?)
+    }
+
+    /// An issue by its id alone, whatever its organisation.
+    pub async fn get(&self, id: i64) -> Result<Issue, Trouble> {
+        let mut query = issues();
+        let query = query.push("i.id = ").push_bind(id).build().try_map(issue);
+        query.fetch_optional(&self.0).await?.ok_or(Trouble::NotFound)
+    }
+
+    /// The issue that a draft would become, so that it can be checked before it is added.
+    pub async fn prepare(
+        &self,
+        project: i64,
+        draft: Draft,
+        by: Option<&Roles>,
+    ) -> Result<Issue, Trouble> {
+        let mut query =
+            select("0 AS id, '' AS author, '' AS title, FALSE AS closed, FALSE AS published", "");
+        let query = query.push("p.id = ").push_bind(project).build().try_map(issue);
+        let blank = query.fetch_optional(&self.0).await?.ok_or(Trouble::NotFound)?;
+        let author = by.and_then(Roles::user).unwrap_or_default().to_owned();
+        Ok(Issue { author, title: draft.title, ..blank })
+    }
+
+    /// Adds a prepared issue.
+    pub async fn add(&self, new: Issue) -> Result<Issue, Trouble> {
+        let insert = query_scalar(
+            "INSERT INTO issues (project, author, title) VALUES (?, ?, ?) RETURNING id",
+        );
+        let insert = insert.bind(new.project).bind(&new.author).bind(&new.title);
+        Ok(Issue { id: insert.fetch_one(&self.0).await?, ..new })
+    }
+
+    /// Changes an issue's title.
+    pub async fn rewrite(&self, issue: Issue, Draft { title }: Draft) -> Result<Issue, Trouble> {
+        query("UPDATE issues SET title = ? WHERE id = ?")
+            .bind(&title)
+            .bind(issue.id)
+            .execute(&self.0)
+            .await?;
+        Ok(Issue { title, ..issue })
+    }
+
+    /// Marks an issue as published.
+    pub async fn publish(&self, issue: Issue) -> Result<Issue, Trouble> {
+        query("UPDATE issues SET published = TRUE WHERE id = ?")
+            .bind(issue.id)
+            .execute(&self.0)
+            .await?;
+        Ok(Issue { published: true, ..issue })
+    }
+
+    /// Sets what one of an organisation's own roles grants.
+    pub async fn define_role(
+        &self,
+        org: &str,
+        name: &str,
+        grants: &[String],
+    ) -> Result<(), Trouble> {
+        let mut transaction = self.0.begin().await?;
+        let clear = query("DELETE FROM own_roles WHERE org = ? AND name = ?");
+        clear.bind(org).bind(name).execute(&mut *transaction).await?;
+        for role in grants {
+            let insert =
+                query("INSERT INTO own_roles VALUES (?, ?, ?)").bind(org).bind(name).bind(role);
+            insert.execute(&mut *transaction).await.map_err(|error| {
+                match error.as_database_error() {
+                    Some(cause) if cause.is_check_violation() => Trouble::NotGrantable,
+                    _ => error.into(),
+                }
+            })?;
+        }
+        Ok(transaction.commit().await?)
+    }
+}

@@ -1,0 +1,65 @@
+//! The requests that show the tracker off.
+
+use std::net::SocketAddr;
+
+const TITLE: &str = r#"{"title":"Hello"}"#;
+
+/// Prints curl lines to try in order, each with the status that the stock policy gives it.
+pub fn print_tour(address: SocketAddr) {
+    println!("Listening on http://{address}. The demo-* tokens are for this demo only. Try:");
+    for (status, why, user, line, body) in [
+        (200, "a page, without the private issue 3", "viewer", "GET /orgs/acme/issues", ""),
+        (200, "the next page", "viewer", "GET /orgs/acme/issues?after=4", ""),
+        (200, "a list across organisations", "member", "GET /issues?after=4", ""),
+        (401, "nothing is loaded for a stranger", "", "GET /orgs/acme/issues/999", ""),
+        (403, "nor for another organisation's owner", "outsider", "GET /orgs/acme/issues/999", ""),
+        (200, "support reads everywhere", "support", "GET /orgs/globex/issues/7", ""),
+        (
+            403,
+            "but acme's path reaches no issue of globex",
+            "support",
+            "GET /orgs/acme/issues/7",
+            "",
+        ),
+        (403, "and a private project is forbidden", "support", "GET /orgs/acme/issues/3", ""),
+        (200, "except to its insiders", "member", "GET /orgs/acme/issues/3", ""),
+        (200, "an author edits an open issue", "member", "PUT /orgs/acme/issues/1", TITLE),
+        (403, "but not a closed one", "member", "PUT /orgs/acme/issues/2", TITLE),
+        (403, "nor another's", "member", "PUT /orgs/acme/issues/4", TITLE),
+        (
+            201,
+            "a member of acme creates there",
+            "member",
+            "POST /orgs/acme/projects/1/issues",
+            TITLE,
+        ),
+        (403, "and only views globex", "member", "POST /orgs/globex/projects/3/issues", TITLE),
+        (
+            200,
+            "acme's own role, press, publishes",
+            "publisher",
+            "POST /orgs/acme/issues/1/publish",
+            "",
+        ),
+        (403, "and cannot create", "publisher", "POST /orgs/acme/projects/1/issues", TITLE),
+        (
+            422,
+            "such a role cannot grant support",
+            "owner",
+            "PUT /orgs/acme/roles/press",
+            r#"["support"]"#,
+        ),
+        (204, "an owner narrows it", "owner", "PUT /orgs/acme/roles/press", r#"["can-read"]"#),
+        (403, "so it no longer publishes", "publisher", "POST /orgs/acme/issues/1/publish", ""),
+        (200, "yes, no or depends, for a menu", "member", "GET /me/permissions", ""),
+    ] {
+        let (method, path) = line.split_once(' ').unwrap_or_default();
+        let flag = |flag, value: &str| match value {
+            "" => String::new(),
+            _ => format!(" {flag}{value}'"),
+        };
+        let flags = flag("-H 'Authorization: Bearer demo-", user) + &flag("--json '", body);
+        println!("\n# {status}: {why}\ncurl -i -X {method} http://{address}{path}{flags}");
+    }
+    println!("\nReady.");
+}
