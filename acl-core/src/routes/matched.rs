@@ -93,37 +93,62 @@ impl Entry {
     }
 }
 
-pub(crate) type Entries<'t> = SmallVec<[&'t Entry; 8]>;
+/// A route's position in its table.
+pub(crate) type EntryIx = u32;
+
+/// The routes that match a request.
+#[derive(Debug)]
+pub(crate) struct Matches {
+    /// Those that apply come first.
+    all: SmallVec<[EntryIx; 4]>,
+    applying: usize,
+}
+
+impl Matches {
+    pub(crate) fn new(table: &[Entry], matching: impl Iterator<Item = EntryIx>) -> Self {
+        let matching: SmallVec<[EntryIx; 8]> = matching.collect();
+        let applies = |&at: &EntryIx| {
+            let entry = &table[at as usize];
+            let mut others = matching.iter().filter(|&&it| it != at).map(|&it| &table[it as usize]);
+            !others.any(|other| other.lies_within(entry) && !entry.lies_within(other))
+        };
+        let (mut all, wider): (SmallVec<_>, SmallVec<_>) =
+            matching.iter().copied().partition(applies);
+        let applying = all.len();
+        all.extend(wider);
+        Self { all, applying }
+    }
+}
 
 pub(crate) struct Matched<'t, 'r> {
     pub(crate) reading: Reading<'r>,
-    pub(crate) entries: &'r [&'t Entry],
+    pub(crate) table: &'t [Entry],
+    pub(crate) matches: &'r Matches,
 }
 
 impl<'t, 'r> Matched<'t, 'r> {
+    #[inline]
+    fn entries(&self, numbers: &[EntryIx]) -> impl Iterator<Item = &'t Entry> {
+        numbers.iter().map(|&at| &self.table[at as usize])
+    }
+
     /// The routes that have no other strictly inside them. All must allow.
     #[inline]
     pub(crate) fn applying(&self) -> impl Iterator<Item = &'t Entry> {
-        self.entries.iter().copied().filter(|&entry| {
-            !self.entries.iter().any(|&other| {
-                !std::ptr::eq(other, entry) && other.lies_within(entry) && !entry.lies_within(other)
-            })
-        })
+        self.entries(&self.matches.all[..self.matches.applying])
     }
 
     /// The routes that would apply if none were public or deferred: they say which resource an
     /// annotation means.
-    pub(crate) fn naming_resources(&self) -> Entries<'t> {
-        let naming =
-            self.entries.iter().copied().filter(|entry| entry.route.need.resource().is_some());
-        Matched { entries: &naming.collect::<Entries<'_>>(), reading: self.reading }
-            .applying()
-            .collect()
+    pub(crate) fn naming_resources(&self) -> SmallVec<[&'t Entry; 4]> {
+        let names = |&at: &EntryIx| self.table[at as usize].route.need.resource().is_some();
+        let matches = Matches::new(self.table, self.matches.all.iter().copied().filter(names));
+        Matched { matches: &matches, ..*self }.applying().collect()
     }
 
     /// Whether the routes that apply all take this segment for an id.
     pub(crate) fn is_opaque_at(&self, position: usize) -> bool {
-        !self.entries.is_empty()
+        !self.matches.all.is_empty()
             && self.applying().all(|entry| entry.is_opaque_at(position, &self.reading))
     }
 
@@ -135,7 +160,7 @@ impl<'t, 'r> Matched<'t, 'r> {
                 value => Ok(value.or(found)),
             };
         match self.applying().try_fold(None, agree)? {
-            None => self.entries.iter().copied().try_fold(None, agree),
+            None => self.entries(&self.matches.all).try_fold(None, agree),
             value => Ok(value),
         }
     }

@@ -49,8 +49,8 @@ impl fmt::Display for Method {
     }
 }
 
-/// A method's number in one [`Methods`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// A method's number in one [`Methods`]. One that covers another has the lower number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct MethodIx(u32);
 
 impl MethodIx {

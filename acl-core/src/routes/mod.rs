@@ -12,6 +12,7 @@ pub(crate) mod route;
 pub(crate) mod segment;
 pub(crate) mod settings;
 pub mod shape;
+mod shortcuts;
 pub(crate) mod spelling;
 pub(crate) mod table;
 pub(crate) mod trie;

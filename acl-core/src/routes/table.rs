@@ -4,12 +4,13 @@ use std::ops::ControlFlow;
 
 use super::forks::OddPath;
 use super::homes::derive_homes;
-use super::matched::{Entries, Entry, Found, Matched, Origin};
+use super::matched::{Entry, EntryIx, Found, Matched, Matches, Origin};
 use super::method::{MethodIx, Methods};
 use super::reading::{Departure, PLAIN_SEGMENTS, Reading, Segments, split_plain};
 use super::route::{Matching, Route};
 use super::settings::Settings;
 use super::shape::End;
+use super::shortcuts::Shortcuts;
 use super::spelling::BadPath;
 use super::trie::{Trie, Walk};
 use crate::decision::callers::Implied;
@@ -22,6 +23,7 @@ pub(crate) struct Table {
     pub(crate) methods: Methods,
     pub(crate) entries: Vec<Entry>,
     trie: Trie,
+    shortcuts: Shortcuts,
     has_opaque: bool,
 }
 
@@ -41,6 +43,7 @@ impl Table {
             methods: Methods::new(model, policy.methods.iter().chain(&code.methods)),
             entries: Vec::new(),
             trie: Trie::default(),
+            shortcuts: Shortcuts::default(),
             has_opaque: declared().any(|route| route.pattern.has_opaque()),
         };
         for route in declared() {
@@ -54,6 +57,9 @@ impl Table {
                 Some(())
             });
         }
+        let simple =
+            |entry: &Entry| table.matching == Matching::Covering || entry.shape.end != End::Slash;
+        table.shortcuts = Shortcuts::new(&table.trie, &table.entries, simple);
         table
     }
 
@@ -61,7 +67,7 @@ impl Table {
         let method = route.pattern.method.as_ref();
         let method = method.map_or(MethodIx::ANY, |name| self.methods.number(name));
         let shape = route.shape(self.matching);
-        self.trie.insert(&shape, &route.pattern.segments, self.entries.len());
+        self.trie.insert(&shape, &route.pattern.segments, self.entries.len() as EntryIx);
         let found = Found::new(model, &route.need);
         self.entries.push(Entry { route, origin, shape, method, found });
     }
@@ -85,12 +91,32 @@ impl Table {
         let Some(ends) = split_plain(text.as_bytes(), &mut ends) else {
             return self.resolve_odd(method, text, end, &mut visit);
         };
-        let (segments, mut walk) = (Segments { text, ends }, self.trie.start());
+        let segments = Segments { text, ends };
+        let is_simple = end == End::Closed || self.matching == Matching::Covering;
+        let _ = match self.shortcuts.find(method, segments).filter(|_| is_simple) {
+            Some(matches) => visit(&self.matched(Reading::plain(segments), matches)),
+            None => self.resolve_plain(method, segments, end, &mut visit),
+        };
+        Ok(())
+    }
+
+    #[inline]
+    fn matched<'r>(&self, reading: Reading<'r>, matches: &'r Matches) -> Matched<'_, 'r> {
+        Matched { reading, table: &self.entries, matches }
+    }
+
+    fn resolve_plain<'t>(
+        &'t self,
+        method: MethodIx,
+        segments: Segments<'_>,
+        end: End,
+        visit: &mut dyn FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut walk = self.trie.start();
         for segment in segments.iter() {
             self.trie.step(&mut walk, segment, None);
         }
-        let _ = self.finish(method, Reading::plain(segments), end, &walk, &mut visit);
-        Ok(())
+        self.finish(method, Reading::plain(segments), end, &walk, visit)
     }
 
     #[cold]
@@ -112,29 +138,75 @@ impl Table {
             })?;
         }
         path.for_each_reading(&self.trie, |at| ids.contains(&at), &mut |reading, walk| {
-            self.finish(method, reading, end, walk, &mut |matched| visit(matched))
+            self.finish(method, reading, end, walk, visit)
         })
     }
 
     /// Strict matching heeds a final slash, and a normaliser further in may still add or drop it.
-    #[inline]
     fn finish<'t>(
         &'t self,
         method: MethodIx,
         reading: Reading<'_>,
         end: End,
         walk: &Walk,
-        visit: &mut impl FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
+        visit: &mut dyn FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let entries = self.trie.routes(walk).map(|at| &self.entries[at]);
-        let entries: Entries<'t> = entries.filter(|entry| entry.method.covers(method)).collect();
-        let ends_alike = |entry: &&Entry| entry.shape.end == end || entry.shape.end == End::Open;
-        if self.matching == Matching::Covering || entries.iter().all(ends_alike) {
-            return visit(&Matched { reading, entries: &entries });
+        let entry = |at: EntryIx| &self.entries[at as usize];
+        let routes = || self.trie.routes(walk).filter(|&at| entry(at).method.covers(method));
+        let ends_alike = |at: EntryIx| [end, End::Open].contains(&entry(at).shape.end);
+        let all = Matches::new(&self.entries, routes());
+        if self.matching == Matching::Covering || routes().all(ends_alike) {
+            return visit(&self.matched(reading, &all));
         }
-        let alike: Entries<'t> = entries.iter().copied().filter(ends_alike).collect();
-        visit(&Matched { reading, entries: &alike })?;
+        let alike = Matches::new(&self.entries, routes().filter(|&at| ends_alike(at)));
+        visit(&self.matched(reading, &alike))?;
         let departure = reading.departure.max(Departure::FinalSlash);
-        visit(&Matched { reading: Reading { departure, ..reading }, entries: &entries })
+        visit(&self.matched(Reading { departure, ..reading }, &all))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::acl::Acl;
+
+    const PATTERN: &str = r"((GET|HEAD|POST|PURGE) )?(/(a|b|\{_\}|x\{_\}|\{\*_\})){1,4}/?";
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn a_shortcut_leads_where_the_trie_does(
+            strict: bool,
+            patterns in proptest::collection::vec(PATTERN, 0..12),
+            paths in proptest::collection::vec("(/(a|b|c|xa)){1,5}/?", 30),
+        ) {
+            let mut acl = Acl::new();
+            acl.set_strict(strict).unwrap().add_resource("a").unwrap();
+            for pattern in &patterns {
+                let named = pattern.split('_').zip('m'..).map(|(part, name)| format!("{part}{name}"));
+                let mut pattern: String = named.collect();
+                pattern.pop();
+                let _ = acl.add_resource_route(&pattern, "a");
+            }
+            let build = || Table::new(&acl.engine.model, &acl.http, &Settings::default(), Matching::Covering);
+            let (quick, slow) = (build(), Table { shortcuts: Shortcuts::default(), ..build() });
+            for (path, method) in paths.iter().zip(["GET", "HEAD", "POST", "PURGE", "LOCK"].iter().cycle()) {
+                let [quick, slow] = [&quick, &slow].map(|table| {
+                    let mut found = Vec::new();
+                    let read = table.resolve(table.methods.get(method), path, |matched| {
+                        found.push(format!("{:?}", matched.matches));
+                        ControlFlow::Continue(())
+                    });
+                    (read, found)
+                });
+                prop_assert_eq!(quick, slow, "{} {}", method, path);
+            }
+        }
     }
 }

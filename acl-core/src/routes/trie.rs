@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::matched::EntryIx;
 use super::segment::Segment;
 use super::shape::{End, Part, Shape};
 use super::spelling::encode_segment;
@@ -13,14 +14,15 @@ struct NodeIx(u32);
 #[derive(Debug, Default)]
 struct Node {
     literals: Names<NodeIx>,
+    literal_texts: Vec<Box<str>>,
     bare: Option<NodeIx>,
     /// Affixed parameters and `{*name}`.
     others: Vec<(Part, NodeIx)>,
     /// A `{*name}` leads here, and takes further segments.
     repeats: bool,
     /// The routes, by number, that end here, and those that also match everything below.
-    closed: Vec<usize>,
-    open: Vec<usize>,
+    closed: Vec<EntryIx>,
+    open: Vec<EntryIx>,
     /// The escaped forms in which patterns wrote the segment that leads here.
     spellings: Vec<Box<str>>,
 }
@@ -56,7 +58,7 @@ impl Trie {
         &self.0[at.0 as usize]
     }
 
-    pub(crate) fn insert(&mut self, shape: &Shape, written: &[Segment], route: usize) {
+    pub(crate) fn insert(&mut self, shape: &Shape, written: &[Segment], route: EntryIx) {
         let mut at = 0;
         for (position, part) in shape.parts.iter().enumerate() {
             let fresh = NodeIx(self.0.len() as u32);
@@ -64,6 +66,7 @@ impl Trie {
             let child = match part {
                 Part::Literal(literal) => node.literals.get(&**literal).unwrap_or_else(|| {
                     node.literals.insert(literal, fresh);
+                    node.literal_texts.push(literal.clone());
                     fresh
                 }),
                 _ if part.is_bare() => *node.bare.get_or_insert(fresh),
@@ -146,9 +149,22 @@ impl Trie {
             || self.node(to).spellings.iter().filter_map(|one| one.split_once("{}")).any(fits)
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The segments that lead elsewhere than any other would; `None` if no list can say.
+    pub(crate) fn literals(&self, walk: &Walk) -> Option<Vec<&str>> {
+        let nodes = || walk.at.iter().map(|&at| self.node(at));
+        let has_affixes =
+            nodes().flat_map(|node| &node.others).any(|(part, _)| *part != Part::Many);
+        (!has_affixes)
+            .then(|| nodes().flat_map(|node| &node.literal_texts).map(|it| &**it).collect())
+    }
+
     /// The routes, by number, whose paths match if the walk is over.
     #[inline]
-    pub(crate) fn routes(&self, walk: &Walk) -> impl Iterator<Item = usize> {
+    pub(crate) fn routes(&self, walk: &Walk) -> impl Iterator<Item = EntryIx> {
         let open = walk.passed.iter().flat_map(|&at| &self.node(at).open);
         open.chain(walk.at.iter().flat_map(|&at| &self.node(at).closed)).copied()
     }
