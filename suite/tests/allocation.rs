@@ -32,6 +32,14 @@ fn allocations<R>(request: impl Fn() -> R, mut status: impl FnMut(R) -> u16) -> 
 }
 
 #[test]
+fn a_caller_with_two_roles_allocates_once_and_keeps_any_name_whole() {
+    let names = ["staff", "67e55044-10b1-426f-9247-bb680e5fe0c8"];
+    assert_eq!(allocation_counter::measure(|| drop(Roles::new(names))).count_total, 1);
+    let names: Vec<_> = (0..30).flat_map(|len| ["é".repeat(len), "é".repeat(len) + "x"]).collect();
+    assert_eq!(Roles::new(&names).iter().collect::<Vec<_>>(), names);
+}
+
+#[test]
 fn an_allowed_request_on_axum_allocates_once() {
     use axum::{extract::Request, response::Response};
     use tower::{Layer, Service, service_fn};

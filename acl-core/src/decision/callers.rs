@@ -80,8 +80,10 @@ pub(crate) fn everywhere<'a>(
             }
         }
         Who::Held(held) => {
-            scopes.log_undeclared(held);
-            for role in held.iter().filter_map(|id| roles.get(id)) {
+            if held.has_scopes() {
+                scopes.log_undeclared(held);
+            }
+            for role in held.names().filter_map(|id| roles.get_bytes(id)) {
                 judged.push(role);
             }
             if let Some(id) = &implied.signed_in {

@@ -12,6 +12,7 @@ pub(crate) mod explanation;
 pub(crate) mod failure;
 pub(crate) mod memberships;
 pub(crate) mod query;
+mod role_name;
 pub(crate) mod roles;
 pub(crate) mod scopes;
 pub(crate) mod search;

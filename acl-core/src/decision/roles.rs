@@ -2,7 +2,10 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::memberships::Memberships;
+use super::role_name::RoleName;
 use crate::model::attribute::{Attribute, AttributeValue, Owned};
 use crate::model::id::Role;
 
@@ -27,7 +30,7 @@ pub struct Roles(Arc<Held>);
 
 #[derive(Clone, Default, PartialEq, Eq)]
 struct Held {
-    roles: Vec<Box<str>>,
+    roles: SmallVec<[RoleName; 2]>,
     user: Option<String>,
     attributes: BTreeMap<Box<str>, Owned>,
     scopes: BTreeMap<Box<str>, Memberships>,
@@ -37,7 +40,7 @@ impl Roles {
     /// A caller who holds these roles. Their order changes nothing. For a caller who is signed in
     /// and holds none, use `Roles::default()`.
     pub fn new(roles: impl IntoIterator<Item = impl Role>) -> Self {
-        let roles = roles.into_iter().map(|role| role.role_id().into()).collect();
+        let roles = roles.into_iter().map(|role| RoleName::new(role.role_id())).collect();
         Self(Arc::new(Held { roles, ..Held::default() }))
     }
 
@@ -81,7 +84,17 @@ impl Roles {
 
     /// The roles as given, known to the policy or not, without those held in scopes.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        self.0.roles.iter().map(|role| &**role)
+        self.0.roles.iter().map(RoleName::as_str)
+    }
+
+    #[inline]
+    pub(crate) fn names(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.roles.iter().map(RoleName::as_bytes)
+    }
+
+    #[inline]
+    pub(crate) fn has_scopes(&self) -> bool {
+        !self.0.scopes.is_empty()
     }
 
     /// Each scope, value and role given to [`with_roles_in`](Self::with_roles_in).

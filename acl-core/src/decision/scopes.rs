@@ -46,7 +46,6 @@ impl Scopes {
     }
 
     /// Once for each scope and version of the policy.
-    #[inline]
     pub(crate) fn log_undeclared(&self, caller: &Roles) {
         for (scope, message) in self.undeclared(caller) {
             let mut logged = self.logged.lock().unwrap_or_else(PoisonError::into_inner);

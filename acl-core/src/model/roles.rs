@@ -68,6 +68,11 @@ impl RoleGraph {
         self.names.get(id)
     }
 
+    #[inline(always)]
+    pub(crate) fn get_bytes(&self, id: &[u8]) -> Option<RoleRef> {
+        self.names.get(id)
+    }
+
     pub(crate) fn find(&self, id: &str) -> Result<RoleRef, Error> {
         self.get(id).ok_or_else(|| Error::unknown(IdKind::Role, id))
     }
