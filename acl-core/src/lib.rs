@@ -16,6 +16,7 @@ mod model;
 mod policy;
 mod routes;
 mod shared;
+mod view;
 #[cfg(feature = "watch")]
 mod watch;
 

@@ -9,6 +9,7 @@ use crate::acl::Acl;
 use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 use crate::error::Error;
 use crate::judge::deciding::{CodeSettings, Judge};
+use crate::view::{Follower, View};
 
 /// A cheap handle to a policy that can be replaced at run time. Clones share the policy.
 ///
@@ -32,36 +33,16 @@ struct Shared {
     current: ArcSwap<Acl>,
     writer: Mutex<Writer>,
     /// The view with no settings of its own, once someone has asked for it.
-    plain: OnceLock<Arc<View>>,
+    plain: OnceLock<Arc<View<()>>>,
 }
 
 #[derive(Default)]
 struct Writer {
-    views: Vec<Weak<View>>,
+    views: Vec<Weak<dyn Follower>>,
     /// Versions that readers still held at their swap. Keeping them until a later swap means that
     /// a writer frees them, and never a request.
     retired: Vec<Arc<Acl>>,
     retired_judges: Vec<Arc<Judge>>,
-}
-
-/// The policy as a middleware with certain settings of its own sees it.
-pub(crate) struct View {
-    code: Arc<CodeSettings>,
-    current: ArcSwap<Judge>,
-}
-
-impl View {
-    #[inline]
-    pub(crate) fn judge(&self) -> Arc<Judge> {
-        self.current.load_full()
-    }
-
-    fn judge_for(&self, acl: &Arc<Acl>) -> Arc<Judge> {
-        for mistake in self.code.routes.iter().flat_map(|route| route.mistakes(&acl.engine.model)) {
-            tracing::error!(target: "acl", "the new policy leaves a route refusing everyone: {mistake}");
-        }
-        Arc::new(Judge::with_settings(acl.clone(), self.code.clone()))
-    }
 }
 
 impl SharedAcl {
@@ -79,7 +60,7 @@ impl SharedAcl {
     /// The judge of the policy as it is now. It is built once for each version, so ask for it with
     /// each request.
     pub fn judge(&self) -> Arc<Judge> {
-        self.0.plain.get_or_init(|| self.view(&Arc::default())).judge()
+        self.0.plain.get_or_init(|| self.view(&Arc::default(), &Arc::default())).judge()
     }
 
     /// [`Acl::is_allowed`] on the current policy.
@@ -122,10 +103,19 @@ impl SharedAcl {
 
     fn publish(&self, writer: &mut Writer, acl: Arc<Acl>) {
         let views = writer.views();
-        let judges: Vec<_> = views.iter().map(|view| view.judge_for(&acl)).collect();
-        for (view, judge) in views.iter().zip(judges) {
-            writer.retired_judges.push(view.current.swap(judge));
+        let old: Vec<_> = views.iter().map(|view| view.judge()).collect();
+        let mut successors: Vec<(Arc<Judge>, Arc<Judge>)> = Vec::new();
+        for judge in &old {
+            if !successors.iter().any(|(known, _)| Arc::ptr_eq(known, judge)) {
+                successors.push((judge.clone(), Arc::new(judge.successor(acl.clone()))));
+            }
         }
+        for (before, after) in successors {
+            let sharing = views.iter().zip(&old).filter(|(_, judge)| Arc::ptr_eq(judge, &before));
+            sharing.for_each(|(view, _)| view.set_judge(&after));
+            writer.retired_judges.push(before);
+        }
+        drop(old);
         let old = self.0.current.swap(acl);
         if !writer.retired.iter().any(|kept| Arc::ptr_eq(kept, &old)) {
             writer.retired.push(old);
@@ -135,20 +125,24 @@ impl SharedAcl {
     }
 
     /// Middlewares with equal settings, as actix-web's workers have, share one route table.
-    pub(crate) fn view(&self, code: &Arc<CodeSettings>) -> Arc<View> {
+    pub(crate) fn view<T: Send + Sync + 'static>(
+        &self,
+        code: &Arc<CodeSettings>,
+        options: &Arc<T>,
+    ) -> Arc<View<T>> {
         let mut writer = self.writer();
-        writer.views().into_iter().find(|view| view.code == *code).unwrap_or_else(|| {
-            let current =
-                ArcSwap::from_pointee(Judge::with_settings(self.snapshot(), code.clone()));
-            let view = Arc::new(View { code: code.clone(), current });
-            writer.views.push(Arc::downgrade(&view));
-            view
-        })
+        let known =
+            writer.views().iter().map(|view| view.judge()).find(|judge| judge.code == *code);
+        let judge =
+            known.unwrap_or_else(|| Judge::with_settings(self.snapshot(), code.clone()).into());
+        let view = Arc::new(View::new(&judge, options));
+        writer.views.push(Arc::<View<T>>::downgrade(&view));
+        view
     }
 }
 
 impl Writer {
-    fn views(&mut self) -> Vec<Arc<View>> {
+    fn views(&mut self) -> Vec<Arc<dyn Follower>> {
         self.views.retain(|view| view.strong_count() > 0);
         self.views.iter().filter_map(Weak::upgrade).collect()
     }

@@ -17,6 +17,7 @@ use crate::judge::deciding::Judge;
 use crate::judge::decision::{Decision, RefusalKind};
 use crate::judge::request::Request;
 use crate::model::id::{PrivilegeId, Resource};
+use crate::view::Seat;
 
 /// What an adapter's `Access` wraps; `adapter_methods!` documents its methods.
 pub struct Access<F: Framework> {
@@ -32,12 +33,13 @@ impl<F: Framework> Access<F> {
         copy: impl FnOnce(&F::Head, bool) -> F::Head,
     ) -> Result<Self, Refusal<F>> {
         let admission = Admission::<F>::find(head)?;
-        let head = Arc::new(copy(head, admission.options.responder.hook.is_some()));
+        let head = Arc::new(copy(head, admission.options().responder.hook.is_some()));
         Ok(Self { admission, head })
     }
 
     pub fn for_test(acl: Arc<Acl>, caller: Option<Roles>, head: F::Head) -> Self {
-        let admission = Admission::new(Arc::default(), Arc::new(Judge::new(acl)), caller);
+        let seat = Seat { judge: Arc::new(Judge::new(acl)), options: Arc::default() };
+        let admission = Admission::new(Arc::new(seat), caller);
         Self { admission, head: Arc::new(head) }
     }
 
@@ -46,7 +48,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn decide<'a>(&'a self, target: Target<'a>, privilege: Option<&'a str>) -> Decision<'a> {
-        self.admission.judge.decide_check(self.request(), target, privilege)
+        self.admission.judge().decide_check(self.request(), target, privilege)
     }
 
     pub fn require(
@@ -58,7 +60,7 @@ impl<F: Framework> Access<F> {
     }
 
     pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
-        self.conclude(self.admission.judge.decide_object(self.request(), object))
+        self.conclude(self.admission.judge().decide_object(self.request(), object))
     }
 
     pub fn filter(
@@ -66,7 +68,7 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<Filter, Refusal<F>> {
-        let (decision, filter) = self.admission.judge.decide_filter(
+        let (decision, filter) = self.admission.judge().decide_filter(
             self.request(),
             resource.target(),
             privilege.wanted(),
@@ -99,7 +101,7 @@ impl<F: Framework> Access<F> {
         if target.is_some_and(|(_, it)| it.is_object()) {
             return self.decide_at_hand(target, privilege);
         }
-        self.admission.judge.decide_answer(self.request(), target, privilege)
+        self.admission.judge().decide_answer(self.request(), target, privilege)
     }
 
     fn decide_at_hand<'a>(
@@ -127,7 +129,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn is_unheard_of(&self, privilege: &str) -> bool {
-        let Judge { acl, table, .. } = &*self.admission.judge;
+        let Judge { acl, table, .. } = self.admission.judge();
         acl.engine.model.privileges.declared.is_none()
             && !acl.engine.model.names_privilege(privilege)
             && table.methods.privileges().all(|id| id != privilege)
@@ -135,7 +137,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn known_privileges(&self) -> Vec<&PrivilegeId> {
-        let judge = &*self.admission.judge;
+        let judge = self.admission.judge();
         if judge.acl.engine.model.privileges.declared.is_some() {
             return judge.acl.privileges().collect();
         }

@@ -14,10 +14,10 @@ use crate::judge::decision::{Decision, Reason, Source};
 use crate::judge::request::Request;
 use crate::routes::need::Need;
 use crate::routes::spelling::BadPath;
+use crate::view::Seat;
 
 pub(super) struct Admission<F: Framework> {
-    pub(super) options: Arc<Options<F>>,
-    pub(super) judge: Arc<Judge>,
+    pub(super) seat: Arc<Seat<Options<F>>>,
     pub(super) caller: Option<Roles>,
     pub(super) context: Context,
     pub(super) route: Option<usize>,
@@ -40,9 +40,19 @@ pub(super) enum Progress {
 
 impl<F: Framework> Admission<F> {
     #[inline]
-    pub(super) fn new(options: Arc<Options<F>>, judge: Arc<Judge>, caller: Option<Roles>) -> Self {
+    pub(super) fn new(seat: Arc<Seat<Options<F>>>, caller: Option<Roles>) -> Self {
         let (context, route, websocket, rewritten, progress) = Default::default();
-        Self { options, judge, caller, context, route, websocket, rewritten, progress }
+        Self { seat, caller, context, route, websocket, rewritten, progress }
+    }
+
+    #[inline]
+    pub(super) fn judge(&self) -> &Judge {
+        &self.seat.judge
+    }
+
+    #[inline]
+    pub(super) fn options(&self) -> &Options<F> {
+        &self.seat.options
     }
 
     /// The one that the entrance left, with the parameters that routers have matched since.
@@ -56,7 +66,7 @@ impl<F: Framework> Admission<F> {
     /// On a guarded route, conditions see the framework's parameters.
     #[inline]
     pub(super) fn read_params(&mut self, head: &mut F::Head) -> Result<(), Refused> {
-        if self.route.is_none() || !self.judge.acl.engine.may_read_params() {
+        if self.route.is_none() || !self.judge().acl.engine.may_read_params() {
             return Ok(());
         }
         if let Some(params) = F::params(head) {
@@ -96,21 +106,21 @@ impl<F: Framework> Admission<F> {
         request: Request<'a>,
         reason: Reason<'a>,
     ) -> Result<(), Refused> {
-        let mut decision = Decision::new(&self.judge.acl, request, Source::Handler);
+        let mut decision = Decision::new(&self.judge().acl, request, Source::Handler);
         decision.settle(reason);
-        self.options.conclude(&mut decision)
+        self.options().conclude(&mut decision)
     }
 
     /// Reports a decision made further in, which settles a deferred request.
     pub(super) fn conclude(&self, mut decision: Decision<'_>) -> Result<(), Refused> {
-        let result = self.options.conclude(&mut decision);
+        let result = self.options().conclude(&mut decision);
         self.advance(if result.is_ok() { Progress::Decided } else { Progress::Refused });
         result
     }
 
     pub(super) fn respond(&self, refused: Refused, head: &F::Head) -> F::Response {
         self.advance(Progress::Decided);
-        self.options.responder.respond(refused, head)
+        self.options().responder.respond(refused, head)
     }
 
     fn advance(&self, progress: Progress) {
@@ -125,7 +135,7 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
     let admission = Admission::<F>::find(head)
         .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
     let request = admission.request(head);
-    let of_route = admission.judge.guarded(&request).map_or(&[][..], |(route, _)| &route.needs);
+    let of_route = admission.judge().guarded(&request).map_or(&[][..], |(route, _)| &route.needs);
     // An `annotated()` route has decided it already, or has left it to the object.
     if of_route
         .iter()
@@ -133,9 +143,9 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
     {
         return Ok(());
     }
-    let mut decision = admission.judge.decide_annotation(request, need);
+    let mut decision = admission.judge().decide_annotation(request, need);
     let result = match of_route.iter().any(Need::is_per_object) {
-        true => admission.options.conclude(&mut decision), // the object is still to be checked
+        true => admission.options().conclude(&mut decision), // the object is still to be checked
         false => admission.conclude(decision),
     };
     result.map_err(|refused| Box::new(admission.respond(refused, head)))
@@ -153,8 +163,7 @@ pub trait Annotation: 'static {
 impl<F: Framework> Clone for Admission<F> {
     fn clone(&self) -> Self {
         Self {
-            options: self.options.clone(),
-            judge: self.judge.clone(),
+            seat: self.seat.clone(),
             caller: self.caller.clone(),
             context: self.context.clone(),
             rewritten: self.rewritten.clone(),

@@ -46,8 +46,11 @@ impl<F: Framework> Builder<F> {
                 "report-only mode: nothing is enforced, and what would be refused is logged"
             );
         }
-        let (view, options) = (self.shared.view(&self.code), self.options.clone());
-        Setup { view, options, route: None, _policy: self.shared.clone() }
+        Setup {
+            view: self.shared.view(&self.code, &self.options),
+            route: None,
+            _policy: self.shared.clone(),
+        }
     }
 
     /// Gives each route's gate its policy, or stops the program with every mistake.
@@ -61,10 +64,10 @@ impl<F: Framework> Builder<F> {
             tracing::warn!(target: "acl", "{doubt}");
         }
         Arc::make_mut(&mut self.code).routes = routes;
-        let Setup { view, options, _policy, .. } = self.setup();
+        let Setup { view, _policy, .. } = self.setup();
         for (number, gate) in gates.iter().enumerate() {
-            let (view, options, _policy) = (view.clone(), options.clone(), _policy.clone());
-            gate.set_up(|| Setup { view, options, route: Some(number), _policy });
+            let (view, _policy) = (view.clone(), _policy.clone());
+            gate.set_up(|| Setup { view, route: Some(number), _policy });
         }
     }
 

@@ -9,15 +9,15 @@ use super::framework::Framework;
 use super::options::Options;
 use super::respond::{Refused, fit_to};
 use crate::judge::decision::Outcome;
-use crate::shared::{SharedAcl, View};
+use crate::shared::SharedAcl;
+use crate::view::View;
 
 /// Stands before a middleware's whole service, or before one guarded route. A route's gate is made
 /// with the route, and is given its policy when all the routes are known.
 pub struct Gate<F: Framework>(Arc<OnceLock<Setup<F>>>);
 
 pub(super) struct Setup<F: Framework> {
-    pub(super) view: Arc<View>,
-    pub(super) options: Arc<Options<F>>,
+    pub(super) view: Arc<View<Options<F>>>,
     pub(super) route: Option<usize>,
     /// Whatever keeps the policy current runs for as long as someone holds it.
     pub(super) _policy: SharedAcl,
@@ -36,24 +36,26 @@ impl<F: Framework> Gate<F> {
     /// refuses it.
     #[inline]
     pub fn admit(&self, head: &mut F::Head) -> Result<Option<Deferral<F>>, Box<F::Response>> {
-        let Some(Setup { view, options, route, .. }) = self.0.get() else {
+        let Some(Setup { view, route, .. }) = self.0.get() else {
             let response = Refused::missing_layer::<F>(head).default_response::<F>();
             return Err(Box::new(fit_to::<F>(F::method(head), response)));
         };
-        let mut admission = Admission::new(options.clone(), view.judge(), options.caller(head));
-        admission.context = options.context(head);
-        admission.route = *route;
-        admission.websocket = F::is_websocket(head);
-        if admission.judge.guarded(&admission.request(head)).is_none() {
+        let seat = view.seat();
+        let (caller, context) = (seat.options.caller(head), seat.options.context(head));
+        let (route, websocket) = (*route, F::is_websocket(head));
+        let mut admission = Admission { context, route, websocket, ..Admission::new(seat, caller) };
+        if admission.judge().guarded_route(route).is_none() {
             admission.rewritten = F::rewritten(head).map(Arc::new);
         }
         let outcome = admission.read_params(head).and_then(|()| {
-            let mut decision = admission.judge.decide(admission.request(head));
-            options.conclude(&mut decision).map(|()| decision.outcome())
+            let mut decision = admission.judge().decide(admission.request(head));
+            admission.options().conclude(&mut decision).map(|()| decision.outcome())
         });
         // What report-only mode lets through is reported once, not again as unchecked.
         let deferral = match outcome {
-            Err(refused) => return Err(Box::new(options.responder.respond(refused, head))),
+            Err(refused) => {
+                return Err(Box::new(admission.options().responder.respond(refused, head)));
+            }
             Ok(Outcome::Deferred) => Some(Deferral::open(&mut admission, head)),
             Ok(_) => None,
         };

@@ -44,7 +44,7 @@ use crate::routes::table::Table;
 pub struct Judge {
     pub(crate) acl: Arc<Acl>,
     pub(crate) table: Table,
-    code: Arc<CodeSettings>,
+    pub(crate) code: Arc<CodeSettings>,
     /// For each need of each guarded route.
     found: Vec<Vec<Found>>,
 }
@@ -74,6 +74,14 @@ impl Judge {
         Self { table: Table::new(model, &acl.http, &code.http, code.matching), found, code, acl }
     }
 
+    /// The judge of another version of the policy, with the same settings in code.
+    pub(crate) fn successor(&self, acl: Arc<Acl>) -> Self {
+        for mistake in self.code.routes.iter().flat_map(|route| route.mistakes(&acl.engine.model)) {
+            tracing::error!(target: "acl", "the new policy leaves a route refusing everyone: {mistake}");
+        }
+        Self::with_settings(acl, self.code.clone())
+    }
+
     /// The policy, for further checks within a request.
     pub fn acl(&self) -> &Acl {
         &self.acl
@@ -98,7 +106,12 @@ impl Judge {
     /// The request's guarded route, unless that leaves it to the patterns.
     #[inline]
     pub(crate) fn guarded(&self, request: &Request<'_>) -> Option<(&GuardedRoute, &[Found])> {
-        let (route, found) = request.route.map(|at| (&self.code.routes[at], &*self.found[at]))?;
+        self.guarded_route(request.route)
+    }
+
+    #[inline]
+    pub(crate) fn guarded_route(&self, number: Option<usize>) -> Option<(&GuardedRoute, &[Found])> {
+        let (route, found) = number.map(|at| (&self.code.routes[at], &*self.found[at]))?;
         route.needs.iter().all(|need| need.kind != Kind::ByPath).then_some((route, found))
     }
 
