@@ -62,7 +62,7 @@ pub struct Cedar {
     entities: Entities,
 }
 
-fn uid(kind: &str, id: &str) -> EntityUid {
+pub fn uid(kind: &str, id: &str) -> EntityUid {
     format!("{kind}::{id:?}").parse().unwrap()
 }
 

@@ -86,6 +86,28 @@ impl Plan {
         }
     }
 
+    /// UUIDs for roles, and dotted paths of about 25 bytes for resources.
+    pub fn with_long_names(mut self) -> Self {
+        let role = |name: &mut Name| {
+            let seed = name.bytes().fold(0u64, |sum, byte| sum.wrapping_mul(131) + u64::from(byte));
+            let mut hex = format!("{:032x}", Rng::with_seed(seed).u128(..));
+            [8, 13, 18, 23].into_iter().for_each(|at| hex.insert(at, '-'));
+            *name = hex.leak();
+        };
+        let resource = |name: &mut Name| *name = format!("projects.{name}.comments").leak();
+        for (id, parents) in &mut self.roles {
+            parents.iter_mut().chain([id]).for_each(role);
+        }
+        for (id, parent) in &mut self.resources {
+            parent.iter_mut().chain([id]).for_each(resource);
+        }
+        for rule in &mut self.rules {
+            role(&mut rule.role);
+            resource(&mut rule.resource);
+        }
+        self
+    }
+
     pub fn build(&self) -> Acl {
         self.build_with(|_, _| {})
     }

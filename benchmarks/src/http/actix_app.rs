@@ -1,16 +1,17 @@
-//! Authentication, one more middleware, and a catch-all handler.
+//! Authentication, one way to guard or an idle middleware, and a handler for each route or for all.
 
+use std::collections::HashSet;
 use std::future::{Ready, ready};
 use std::task::{Context, Poll};
 
-use acl_actix::Roles;
+use acl_actix::{AclMiddleware, Routes, on};
 use actix_web::dev::{Service, ServiceRequest, Transform};
 use actix_web::test::TestRequest;
+use actix_web::web::{self, ServiceConfig};
+use actix_web::{FromRequest, Handler, Responder};
 
-use super::api::Call;
-use super::{Idle, ROLE};
-
-pub type Sessions = &'static foldhash::HashMap<&'static [u8], Roles>;
+use super::api::{Api, Call};
+use super::{Idle, ROLE, Routing};
 
 pub const IDLE: Idle<()> = Idle(());
 
@@ -40,20 +41,78 @@ impl<S: Service<ServiceRequest>> Service<ServiceRequest> for Idle<S> {
     }
 }
 
-/// The application around a middleware. A macro, since the type inside one has no public name.
-macro_rules! app {
-    ($sessions:expr, $middleware:expr) => {{
-        use actix_web::{HttpMessage, dev::Service};
-        let sessions: $crate::http::actix_app::Sessions = $sessions;
-        actix_web::App::new()
-            .default_service(actix_web::web::to(async || "ok"))
-            .wrap($middleware)
-            .wrap_fn(move |request, next| {
-                let role = request.headers().get($crate::http::ROLE).unwrap();
-                request.extensions_mut().insert(sessions[role.as_bytes()].clone());
-                next.call(request)
+pub async fn ok() -> &'static str {
+    "ok"
+}
+
+#[actix_web_grants::protect("allowed")]
+pub async fn protected() -> &'static str {
+    "ok"
+}
+
+pub fn role(request: &ServiceRequest) -> &str {
+    request.headers().get(ROLE).unwrap().to_str().unwrap()
+}
+
+/// One authority, which every route asks for: the least that the peer can be given to do.
+pub async fn authorities(request: &ServiceRequest) -> actix_web::Result<HashSet<String>> {
+    std::hint::black_box(role(request));
+    Ok(HashSet::from(["allowed".to_owned()]))
+}
+
+pub fn handlers<T: FromRequest + 'static>(
+    api: &Api,
+    routing: Routing,
+    handler: impl Handler<T, Output: Responder + 'static>,
+) -> impl FnOnce(&mut ServiceConfig) {
+    move |config| match routing {
+        Routing::CatchAll => _ = config.default_service(web::to(handler)),
+        Routing::EveryRoute => {
+            for (method, path, _) in api.endpoints() {
+                config.route(&path, web::method(method.parse().unwrap()).to(handler.clone()));
+            }
+        }
+    }
+}
+
+pub fn guarded_routes(api: &Api, routing: Routing) -> impl FnOnce(&mut ServiceConfig) {
+    let routes = match routing {
+        Routing::CatchAll => Routes::new().fallback(ok, on(api.resource_of_catch_all())),
+        Routing::EveryRoute => {
+            api.endpoints().into_iter().fold(Routes::new(), |routes, (method, path, to)| {
+                routes.method(method.parse().unwrap(), &path, ok, on(to))
             })
-    }};
+        }
+    };
+    routes.guard(AclMiddleware::new(api.acl.clone()))
+}
+
+/// Macros, since the type inside a middleware has no public name.
+macro_rules! app {
+    (idle, $api:expr, $routing:expr) => {
+        app!(@with actix_app::handlers($api, $routing, actix_app::ok), actix_app::IDLE)
+    };
+    (bare, $api:expr, $routing:expr) => {
+        app!(@with actix_app::handlers($api, $routing, actix_app::ok))
+    };
+    (middleware, $api:expr, $routing:expr) => {
+        app!(@with actix_app::handlers($api, $routing, actix_app::ok), acl_actix::AclMiddleware::new($api.acl.clone()))
+    };
+    (guarded_routes, $api:expr, $routing:expr) => {
+        app!(@with actix_app::guarded_routes($api, $routing))
+    };
+    (protect, $api:expr, $routing:expr) => {
+        actix_web::App::new()
+            .configure(actix_app::handlers($api, $routing, actix_app::protected))
+            .wrap(actix_web_grants::GrantsMiddleware::with_extractor(actix_app::authorities))
+    };
+    (@with $handlers:expr $(, $middleware:expr)?) => {
+        actix_web::App::new().configure($handlers)$(.wrap($middleware))?.wrap_fn(|request, next| {
+            let roles = acl_actix::Roles::new([actix_app::role(&request)]);
+            actix_web::HttpMessage::extensions_mut(&request).insert(roles);
+            actix_web::dev::Service::call(next, request)
+        })
+    };
 }
 pub(crate) use app;
 

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use acl_core::{Acl, Format};
+use acl_core::{Acl, All, Format};
 use fastrand::Rng;
 use serde_json::{Value, json};
+
+const CATCH_ALL: &str = "catch-all";
 
 pub struct Api {
     pub name: &'static str,
@@ -31,7 +33,9 @@ impl Api {
     fn new(name: &'static str, policy: &Value, calls: Vec<Call>) -> Self {
         let routes = policy["http"]["routes"].as_object().unwrap().iter();
         let routes = routes.map(|(pattern, on)| (pattern.clone(), on.as_str().unwrap().to_owned()));
-        let acl = Acl::load_str(&policy.to_string(), Format::Json).unwrap();
+        let mut acl = Acl::load_str(&policy.to_string(), Format::Json).unwrap();
+        let roles: Vec<_> = acl.roles().cloned().collect();
+        acl.add_resource(CATCH_ALL).unwrap().allow(roles, CATCH_ALL, All).unwrap();
         Self { name, acl, routes: routes.collect(), calls }
     }
 
@@ -78,12 +82,27 @@ impl Api {
         Self::new("a generated API", &policy, calls)
     }
 
-    /// What authentication knows of each role.
-    pub fn sessions<T>(
-        &self,
-        session: impl Fn(&str) -> T,
-    ) -> &'static foldhash::HashMap<&'static [u8], T> {
-        let key = |id: &str| &*id.as_bytes().to_vec().leak();
-        Box::leak(Box::new(self.acl.roles().map(|id| (key(id), session(id))).collect()))
+    /// Each method, path and resource, as both routers take them: parameters are named by position,
+    /// and literals come before them.
+    pub fn endpoints(&self) -> Vec<(&str, String, &str)> {
+        let mut all = Vec::new();
+        for (pattern, resource) in &self.routes {
+            let (method, path) = pattern.split_once(' ').unwrap();
+            let rename = |(at, part): (usize, &str)| {
+                if part.starts_with('{') { format!("{{p{at}}}") } else { part.into() }
+            };
+            all.push((
+                method,
+                path.split('/').enumerate().map(rename).collect::<Vec<_>>().join("/"),
+                &**resource,
+            ));
+        }
+        all.sort_by(|a, b| a.1.cmp(&b.1));
+        all
+    }
+
+    /// What a lone guarded route asks about. Every role that calls may use it.
+    pub fn resource_of_catch_all(&self) -> &'static str {
+        CATCH_ALL
     }
 }

@@ -1,12 +1,15 @@
-//! Authentication, one more layer or none, and a catch-all handler.
+//! Authentication, one way to guard or an idle layer, and a handler for each route or for all.
 
+use std::collections::HashSet;
 use std::task::{Context, Poll};
 
-use acl_axum::{AclLayer, Roles};
+use acl_axum::{AclLayer, Roles, Routes, on};
 use axum::Router;
 use axum::body::Body;
 use axum::extract::Request;
-use axum::middleware::{Next, from_fn};
+use axum::handler::Handler;
+use axum::http::Method;
+use axum::response::Response;
 use axum_casbin::{CasbinAxumLayer, CasbinVals};
 use casbin::{CachedEnforcer, CoreApi, MemoryAdapter, MgmtApi};
 use tower::Service;
@@ -14,7 +17,7 @@ use tower::layer::layer_fn;
 use tower::util::MapRequestLayer;
 
 use super::api::{Api, Call};
-use super::{Idle, ROLE};
+use super::{Idle, ROLE, Routing};
 use crate::peers::{casbin_model, line, with_room};
 use crate::timing::now;
 
@@ -32,46 +35,80 @@ impl<S: Service<Request>> Service<Request> for Idle<S> {
     }
 }
 
-fn handler() -> Router {
-    Router::new().fallback(async || "ok")
+async fn ok() -> &'static str {
+    "ok"
 }
 
-fn authenticated<T: Clone + Send + Sync + 'static>(
-    api: &Api,
-    app: Router,
-    session: fn(&str) -> T,
-) -> Router {
-    let sessions = api.sessions(session);
+#[protect_axum::protect("allowed")]
+async fn protected() -> &'static str {
+    "ok"
+}
+
+fn handlers<T: 'static>(api: &Api, routing: Routing, handler: impl Handler<T, ()>) -> Router {
+    match routing {
+        Routing::CatchAll => Router::new().fallback(handler),
+        Routing::EveryRoute => {
+            api.endpoints().into_iter().fold(Router::new(), |app, (method, path, _)| {
+                let method = method.parse::<Method>().unwrap().try_into().unwrap();
+                app.route(&path, axum::routing::on(method, handler.clone()))
+            })
+        }
+    }
+}
+
+fn role(request: &Request) -> &str {
+    request.headers()[ROLE].to_str().unwrap()
+}
+
+fn authenticated<T: Clone + Send + Sync + 'static>(app: Router, caller: fn(&str) -> T) -> Router {
     let layer = MapRequestLayer::new(move |mut request: Request| {
-        let session = sessions[request.headers()[ROLE].as_bytes()].clone();
-        request.extensions_mut().insert(session);
+        let caller = caller(role(&request));
+        request.extensions_mut().insert(caller);
         request
     });
     app.layer(layer).with_state(())
 }
 
-fn with_roles(api: &Api, app: Router) -> Router {
-    authenticated(api, app, |role| Roles::new([role]))
+fn with_roles(app: Router) -> Router {
+    authenticated(app, |role| Roles::new([role]))
 }
 
-pub fn bare(api: &Api) -> Router {
-    with_roles(api, handler())
+pub fn bare(api: &Api, routing: Routing) -> Router {
+    with_roles(handlers(api, routing, ok))
 }
 
-pub fn idle(api: &Api) -> Router {
-    with_roles(api, handler().layer(layer_fn(Idle)))
+pub fn idle(api: &Api, routing: Routing) -> Router {
+    with_roles(handlers(api, routing, ok).layer(layer_fn(Idle)))
 }
 
-pub fn idle_from_fn(api: &Api) -> Router {
-    with_roles(api, handler().layer(from_fn(|request: Request, next: Next| next.run(request))))
+pub fn middleware(api: &Api, routing: Routing) -> Router {
+    behind(api, routing, AclLayer::new(api.acl.clone()))
 }
 
-pub fn guarded(api: &Api) -> Router {
-    guarded_by(api, AclLayer::new(api.acl.clone()))
+pub fn behind(api: &Api, routing: Routing, layer: AclLayer) -> Router {
+    with_roles(handlers(api, routing, ok).layer(layer))
 }
 
-pub fn guarded_by(api: &Api, layer: AclLayer) -> Router {
-    with_roles(api, handler().layer(layer))
+pub fn guarded_routes(api: &Api, routing: Routing) -> Router {
+    let routes = match routing {
+        Routing::CatchAll => Routes::new().fallback(ok, on(api.resource_of_catch_all())),
+        Routing::EveryRoute => {
+            api.endpoints().into_iter().fold(Routes::new(), |routes, (method, path, to)| {
+                routes.method(method.parse().unwrap(), &path, ok, on(to))
+            })
+        }
+    };
+    with_roles(routes.guard(AclLayer::new(api.acl.clone())))
+}
+
+/// One authority, which every route asks for: the least that the peer can be given to do.
+pub fn protect(api: &Api, routing: Routing) -> Router {
+    async fn authorities(request: &mut Request) -> Result<HashSet<String>, Response> {
+        std::hint::black_box(role(request));
+        Ok(HashSet::from(["allowed".to_owned()]))
+    }
+    let layer = protect_axum::GrantsLayer::with_extractor(authorities);
+    handlers(api, routing, protected).layer(layer).with_state(())
 }
 
 /// A line for each route, which names the permission that the allowed roles are members of.
@@ -93,7 +130,7 @@ pub fn casbin(api: &Api) -> Router {
         }
     }
     let layer = CasbinAxumLayer::set_enforcer(tokio::sync::RwLock::new(with_room(enforcer)).into());
-    authenticated(api, handler().layer(layer), |role| CasbinVals {
+    authenticated(handlers(api, Routing::CatchAll, ok).layer(layer), |role| CasbinVals {
         subject: role.into(),
         domain: None,
     })

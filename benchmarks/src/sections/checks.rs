@@ -11,8 +11,9 @@ const ROUNDS: usize = 101;
 pub fn run() {
     heading("Checks", &["Policy", "Queries", "Floor", "`is_allowed`", "Ratio"]);
     for groups in [100, 1_000, 10_000] {
-        compare(&format!("A, G = {groups}"), &Plan::groups(groups), Target::AtMost(2.0));
+        compare(&format!("A, G = {groups}"), &Plan::groups(groups), Target::AtMost(1.5));
     }
+    compare("A, G = 1000, long names", &Plan::groups(1_000).with_long_names(), Target::AtMost(1.5));
     compare("B", &Plan::scaled("B", 1), Target::AtMost(3.0));
 }
 

@@ -5,17 +5,16 @@ use std::net::{SocketAddr, TcpListener};
 use std::process::Command;
 use std::thread;
 
-use acl_actix::{AclMiddleware, Roles};
 use actix_web::HttpServer;
 use axum::Router;
 
-use crate::http::actix_app::{IDLE, app};
+use crate::http::actix_app::{self, app};
 use crate::http::api::{Api, Call};
-use crate::http::{ROLE, axum_app};
+use crate::http::{ROLE, Routing, axum_app};
 use crate::table::{Target, heading, row, skipped, time, times};
 use crate::timing::{each, percentile};
 
-const ROUNDS: usize = 21;
+const ROUNDS: usize = 11;
 
 fn serve(run: impl FnOnce(TcpListener) + Send + 'static) -> SocketAddr {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -34,10 +33,10 @@ fn serve_axum(app: Router) -> SocketAddr {
 }
 
 macro_rules! serve_actix {
-    ($sessions:ident, $middleware:expr) => {
+    ($kind:ident, $api:ident, $routing:expr) => {
         serve(move |listener| {
             let server =
-                HttpServer::new(move || app!($sessions, $middleware)).workers(1).disable_signals();
+                HttpServer::new(move || app!($kind, $api, $routing)).workers(1).disable_signals();
             actix_web::rt::System::new()
                 .block_on(async { server.listen(listener)?.run().await })
                 .unwrap();
@@ -63,7 +62,7 @@ fn script(api: &Api) -> String {
 fn warm(api: &Api, casbin: &mut Router) -> f64 {
     let uncached =
         each(&api.calls, |call| assert_eq!(axum_app::status(casbin, axum_app::request(call)), 200));
-    let mut ours = axum_app::guarded(api);
+    let mut ours = axum_app::middleware(api, Routing::CatchAll);
     for Call { method, path, .. } in api.calls.iter().step_by(50) {
         for role in api.acl.roles() {
             let call = Call { method: method.clone(), path: path.clone(), role: role.to_string() };
@@ -79,9 +78,9 @@ pub fn run() {
     if Command::new("wrk").arg("--version").output().is_err() {
         return skipped("Over loopback", "wrk is not installed");
     }
-    let api = Api::load();
+    let api: &Api = Box::leak(Box::new(Api::load()));
     let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, script(&api)).unwrap();
+    fs::write(&file, script(api)).unwrap();
     let throughput = |address: SocketAddr| -> f64 {
         let mut wrk = Command::new("wrk");
         wrk.args(["-t1", "-c32", "-d1s", "-s"]).arg(file.path()).arg(format!("http://{address}"));
@@ -96,32 +95,47 @@ pub fn run() {
             .unwrap()
     };
 
-    let mut casbin = axum_app::casbin(&api);
-    let uncached = warm(&api, &mut casbin);
-    let (sessions, middleware) =
-        (api.sessions(|role| Roles::new([role])), AclMiddleware::new(api.acl.clone()));
-    let (axum, actix) = (serve_axum(axum_app::bare(&api)), serve_actix!(sessions, IDLE));
-    heading(
-        &format!("Over loopback, on {}", api.name),
-        &["Server", "Bare, requests/s", "Guarded", "Ratio"],
-    );
-    for (name, bare, guarded, is_ours) in [
-        ("axum", axum, serve_axum(axum_app::guarded(&api)), true),
-        ("actix-web", actix, serve_actix!(sessions, middleware.clone()), true),
-        ("axum-casbin, every answer cached", axum, serve_axum(casbin), false),
-    ] {
-        // Throughput drifts, so each round has a ratio of its own.
-        let rounds: Vec<_> = (0..ROUNDS).map(|_| [bare, guarded].map(throughput)).collect();
-        let median =
-            |figure: fn(&[f64; 2]) -> f64| percentile(rounds.iter().map(figure).collect(), 50);
-        let ratio = median(|round| round[1] / round[0]);
-        let ratio = if is_ours { Target::AtLeast(0.95).judge(ratio) } else { times(ratio) };
+    let mut casbin = axum_app::casbin(api);
+    let uncached = warm(api, &mut casbin);
+    let columns = ["Server", "Router", "Bare, requests/s", "Middleware", "Guarded routes", "Peer"];
+    heading(&format!("Over loopback, on {}", api.name), &columns);
+    let compare = |name: &str, routing: Routing, peer: &str, servers: [SocketAddr; 4]| {
+        // Throughput drifts, so each round has ratios of its own, and starts with another server.
+        let round = |number: usize| {
+            let mut round = [0.0; 4];
+            (0..4).map(|at| (at + number) % 4).for_each(|at| round[at] = throughput(servers[at]));
+            round
+        };
+        let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+        let share = |at: usize| percentile(rounds.iter().map(|it| it[at] / it[0]).collect(), 50);
         row(&[
             name.into(),
-            format!("{:.0}", median(|round| round[0])),
-            format!("{:.0}", median(|round| round[1])),
-            ratio,
+            routing.to_string(),
+            format!("{:.0}", percentile(rounds.iter().map(|it| it[0]).collect(), 50)),
+            Target::AtLeast(0.95).judge(share(1)),
+            Target::AtLeast(0.97).judge(share(2)),
+            format!("{peer}, {}", times(share(3))),
         ]);
+    };
+    let peers =
+        [("axum-casbin", casbin), ("protect-axum", axum_app::protect(api, Routing::EveryRoute))];
+    for (routing, (name, peer)) in Routing::ALL.into_iter().zip(peers) {
+        let [bare, layer, routes] =
+            [axum_app::bare, axum_app::middleware, axum_app::guarded_routes]
+                .map(|make| make(api, routing));
+        compare("axum", routing, name, [bare, layer, routes, peer].map(serve_axum));
     }
+    let routing = Routing::CatchAll;
+    compare(
+        "actix-web",
+        routing,
+        "actix-web-grants",
+        [
+            serve_actix!(bare, api, routing),
+            serve_actix!(middleware, api, routing),
+            serve_actix!(guarded_routes, api, routing),
+            serve_actix!(protect, api, routing),
+        ],
+    );
     println!("\nA request that axum-casbin has not cached takes {}.", time(uncached));
 }

@@ -2,7 +2,9 @@
 
 mod checks;
 mod command;
+mod conditions;
 mod growth;
+mod lists;
 mod loopback;
 mod peers;
 mod proportion;
@@ -13,9 +15,10 @@ mod threads;
 use std::path::Path;
 use std::process::Command;
 
-pub const ALL: [(&str, fn()); 10] = [
+pub const ALL: [(&str, fn()); 12] = [
     ("checks", checks::run),
     ("peers", peers::run),
+    ("conditions", conditions::run),
     ("requests", requests::run),
     ("loopback", loopback::run),
     ("proportion", proportion::run),
@@ -23,6 +26,7 @@ pub const ALL: [(&str, fn()); 10] = [
     ("growth", growth::run),
     ("memory", || cargo("run", "benchmarks", "memory")),
     ("command", command::run),
+    ("lists", lists::run),
     ("replicas", replicas::run),
 ];
 
@@ -39,4 +43,26 @@ fn cargo_command(action: &str, folder: &str, program: &str) -> Command {
 
 fn cargo(action: &str, folder: &str, program: &str) {
     assert!(cargo_command(action, folder, program).status().unwrap().success());
+}
+
+/// Runs `measure` with the URL of a throw-away cluster.
+fn with_postgres<T: Send + 'static, F: Future<Output = T> + Send + 'static>(
+    section: &str,
+    measure: fn(String) -> F,
+) -> Option<T> {
+    let folder = tempfile::tempdir().unwrap();
+    let cluster = |action| {
+        Command::new(project().join(".ci/postgres")).arg(action).arg(folder.path()).output()
+    };
+    let Some(started) = cluster("start").ok().filter(|output| output.status.success()) else {
+        crate::table::skipped(section, "the PostgreSQL server is not installed");
+        return None;
+    };
+    let url = String::from_utf8(started.stdout).unwrap();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    // A panic stays in the task until the cluster has been stopped.
+    let result = runtime.block_on(async { tokio::spawn(measure(url.trim().to_owned())).await });
+    drop(runtime);
+    cluster("stop").unwrap();
+    Some(result.unwrap())
 }

@@ -1,7 +1,6 @@
 //! From the start of a write to its enforcement by each of 20 followers, against a bare `NOTIFY`
 //! to 20 listeners.
 
-use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -10,29 +9,16 @@ use acl_core::{Acl, All};
 use acl_postgres::{Note, PolicyStore};
 use sqlx::postgres::{PgListener, PgPoolOptions};
 
-use super::project;
+use super::with_postgres;
 use crate::http::api::Api;
-use crate::table::{Target, heading, row, skipped, time, times};
+use crate::table::{Target, heading, row, time, times};
 use crate::timing::percentile;
 
 const FOLLOWERS: usize = 20;
 const WRITES: usize = 300;
 
 pub fn run() {
-    let folder = tempfile::tempdir().unwrap();
-    let cluster = |action| {
-        Command::new(project().join(".ci/postgres")).arg(action).arg(folder.path()).output()
-    };
-    let Some(started) = cluster("start").ok().filter(|output| output.status.success()) else {
-        return skipped("Replicas", "the PostgreSQL server is not installed");
-    };
-    let url = String::from_utf8(started.stdout).unwrap();
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    let delays = runtime.block_on(async { tokio::spawn(measure(url.trim().to_owned())).await });
-    drop(runtime);
-    cluster("stop").unwrap();
-
-    let [bare, ours] = delays.unwrap();
+    let Some([bare, ours]) = with_postgres("Replicas", measure) else { return };
     heading("Replicas", &["Delay", "Bare `NOTIFY`", "`publish`", "Ratio"]);
     for percent in [50, 99] {
         let [bare, ours] = [&bare, &ours].map(|delays| percentile(delays.clone(), percent));
