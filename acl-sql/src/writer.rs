@@ -249,9 +249,7 @@ impl Writer<'_> {
                     return exact;
                 }
                 Sql::fill(
-                    "{a} AND {b}",
-                    &[
-                        &self.one_of(&dialect.indexed_text(&name), &values, Kind::Text, &as_given),
+dialect.and_recheck(), &[&self.one_of(&dialect.indexed_text(&name), &values, Kind::Text, &as_given),
                         &exact,
                     ],
                 )
