@@ -46,15 +46,15 @@ impl Dialect {
     }
 
     /// Two comparisons that nearly always agree. PostgreSQL would multiply their odds, expect almost no
-/// rows and pick another plan; it takes `<>` on what it cannot see into as nearly always true.
-pub(crate) fn and_recheck(self) -> &'static str {
-    match self {
-        Self::Postgres => "{a} AND CAST({b} AS integer) <> 0",
-        _ => "{a} AND {b}",
+    /// rows and pick another plan; it takes `<>` on what it cannot see into as nearly always true.
+    pub(crate) fn and_recheck(self) -> &'static str {
+        match self {
+            Self::Postgres => "{a} AND CAST({b} AS integer) <> 0",
+            _ => "{a} AND {b}",
+        }
     }
-}
 
-/// The value as the application sees it in a string, compared byte for byte.
+    /// The value as the application sees it in a string, compared byte for byte.
     pub(crate) fn bytes(self, value: &Sql, kind: Kind) -> Sql {
         let text = match kind {
             Kind::Uuid => self.pick(

@@ -249,7 +249,9 @@ impl Writer<'_> {
                     return exact;
                 }
                 Sql::fill(
-dialect.and_recheck(), &[&self.one_of(&dialect.indexed_text(&name), &values, Kind::Text, &as_given),
+                    dialect.and_recheck(),
+                    &[
+                        &self.one_of(&dialect.indexed_text(&name), &values, Kind::Text, &as_given),
                         &exact,
                     ],
                 )

@@ -61,15 +61,15 @@ pub(crate) fn stranger<'a>(roles: &RoleGraph, implied: &'a Implied) -> Result<Ro
     implied.anonymous.as_deref().map_or(Ok(RoleRef::ALL), |id| find(roles, id))
 }
 
-/// The roles that are held whatever the scope.
-#[inline]
+/// Adds the roles that are held whatever the scope.
+#[inline(always)]
 pub(crate) fn everywhere<'a>(
     roles: &RoleGraph,
     scopes: &Scopes,
     who: Who<'a>,
     implied: &'a Implied,
-) -> Result<Judged, Stop<'a>> {
-    let mut judged = Judged::new();
+    judged: &mut Judged,
+) -> Result<(), Stop<'a>> {
     match who {
         Who::All => judged.push(RoleRef::ALL),
         Who::One(id, _) => judged.push(find(roles, id)?),
@@ -92,19 +92,20 @@ pub(crate) fn everywhere<'a>(
         }
         Who::Nobody => {}
     }
-    Ok(judged)
+    Ok(())
 }
 
-/// `hold` is told the numbers of each scope in which roles are held, and of their list.
-#[inline]
-pub(crate) fn judged<'a>(
+/// Fills `judged`, which is too large to return cheaply. `hold` is told the numbers of each scope in which roles are held, and of their list.
+#[inline(always)]
+pub(crate) fn gather<'a>(
     roles: &RoleGraph,
     scopes: &Scopes,
     check: &Check<'a>,
     implied: &'a Implied,
+    judged: &mut Judged,
     mut hold: impl FnMut(usize, usize),
-) -> Result<Judged, Stop<'a>> {
-    let mut judged = everywhere(roles, scopes, check.who, implied)?;
+) -> Result<(), Stop<'a>> {
+    everywhere(roles, scopes, check.who, implied, judged)?;
     for (number, scope) in scopes.declared.iter().enumerate() {
         if let Some(value) = scopes::value(check, scope).map_err(|_| Stop::OtherScope(number))?
             && let Who::Held(caller) = check.who
@@ -118,5 +119,5 @@ pub(crate) fn judged<'a>(
     if judged.is_empty() {
         judged.push(stranger(roles, implied)?);
     }
-    Ok(judged)
+    Ok(())
 }

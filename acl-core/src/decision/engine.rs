@@ -1,6 +1,6 @@
 //! From a check to the rule that decides it.
 
-use super::callers::{Implied, Stop, judged};
+use super::callers::{Implied, Judged, Stop, gather};
 use super::check::Check;
 use super::combine::Combine;
 use super::conditions::Conditions;
@@ -117,14 +117,16 @@ impl Engine {
         if self.stale {
             return Err(Stop::Stale);
         }
-        let judged = judged(&self.model.roles, &self.scopes, check, implied, |scope, list| {
+        let mut judged = Judged::new();
+        gather(&self.model.roles, &self.scopes, check, implied, &mut judged, |scope, list| {
             witness.hold(scope, list)
         })?;
+        let judged = &*judged;
         if self.model.forbids.may_cover(resource) {
             for (seat, &role) in judged.iter().enumerate() {
                 let mut listed = forbids(&self.model, role, resource, privilege);
                 if let found @ Some(_) =
-                    listed.find(|&hit| self.applies(hit, check, &judged, seat, witness))
+                    listed.find(|&hit| self.applies(hit, check, judged, seat, witness))
                 {
                     witness.conclude(role, found);
                     return Ok(found);
@@ -132,7 +134,7 @@ impl Engine {
             }
         }
         Ok(self.combine.pick(judged.iter().enumerate().map(|(seat, &role)| {
-            let applies = |hit| self.applies(hit, check, &judged, seat, witness);
+            let applies = |hit| self.applies(hit, check, judged, seat, witness);
             let found = search(&self.model, role, resource, privilege, applies);
             witness.conclude(role, found);
             found

@@ -6,7 +6,7 @@ use super::holdings::{Holdings, operand};
 use super::partial::{Functions, Obstacles, Partial};
 use super::tree::{Field, Filter, Source};
 use crate::decision::arguments::Who;
-use crate::decision::callers::{Implied, Stop, everywhere, stranger};
+use crate::decision::callers::{Implied, Judged, Stop, everywhere, stranger};
 use crate::decision::check::Check;
 use crate::decision::engine::{Engine, Place};
 use crate::decision::scopes::request_value;
@@ -110,12 +110,11 @@ impl<'a> Unseen<'a> {
         }
         let graph = &engine.model.roles;
         let caller = if let Who::Held(caller) = check.who { Some(caller) } else { None };
+        let mut global = Judged::new();
+        everywhere(graph, &engine.scopes, check.who, implied, &mut global)?;
         // Under a scope that the request names, an object has that value or none. Each way is a case,
         // with the roles that are held in it.
-        let mut cases = vec![(
-            Filter::Everything,
-            everywhere(graph, &engine.scopes, check.who, implied)?.to_vec(),
-        )];
+        let mut cases = vec![(Filter::Everything, global.into_vec())];
         let mut open = Vec::new();
         for scope in &engine.scopes.declared {
             let (field, memberships) =

@@ -19,7 +19,7 @@ use crate::routes::guarded::GuardedRoute;
 use crate::routes::matched::{Entry, Found, Matched};
 use crate::routes::method::MethodIx;
 use crate::routes::need::{Kind, Need, Wanted};
-use crate::routes::reading::Departure;
+use crate::routes::reading::{Departure, PLAIN_SEGMENTS};
 use crate::routes::route::Matching;
 use crate::routes::settings::Settings;
 use crate::routes::table::Table;
@@ -93,6 +93,7 @@ impl Judge {
         let mut decision = Decision::new(&self.acl, request, Source::Method);
         match self.guarded(&request) {
             Some((route, found)) => _ = self.decide_guarded(&mut decision, route, found),
+            None if self.decide_plainly(&mut decision) => {}
             None => self.decide_by_path(&mut decision),
         }
         if self.acl.engine.stale
@@ -145,6 +146,31 @@ impl Judge {
         })
     }
 
+    /// Decides the commonest request, or gives `false`: its path has one reading, and one route that
+    /// asks for a privilege applies.
+    #[inline]
+    fn decide_plainly<'a>(&'a self, decision: &mut Decision<'a>) -> bool {
+        let request @ Request { other_path: None, websocket: false, .. } = &decision.request else {
+            return false;
+        };
+        let (method, context, mut ends) =
+            (self.method(request), request.context, [0; PLAIN_SEGMENTS]);
+        let Some(matched) = self.table.shortcut(method, request.path, &mut ends) else {
+            return false;
+        };
+        let Some(Entry { route, found, .. }) = matched.only() else { return false };
+        if route.need.kind != Kind::Privilege || self.code.defer_all {
+            return false;
+        }
+        if route.need.privilege().is_some() {
+            decision.source = Source::Pattern(route);
+        }
+        let facts = Surroundings { matched: &matched, context };
+        let _ = self.check_need(decision, Some((&route.need, *found)), method, &facts);
+        true
+    }
+
+    #[inline(never)]
     fn decide_by_path<'a>(&'a self, decision: &mut Decision<'a>) {
         let mut checked = false;
         let mut decide = |decision: &mut Decision<'a>,

@@ -138,6 +138,12 @@ impl<'t, 'r> Matched<'t, 'r> {
         self.entries(&self.matches.all[..self.matches.applying])
     }
 
+    /// The route that applies, if there is exactly one.
+    #[inline]
+    pub(crate) fn only(&self) -> Option<&'t Entry> {
+        (self.matches.applying == 1).then(|| &self.table[self.matches.all[0] as usize])
+    }
+
     /// The routes that would apply if none were public or deferred: they say which resource an
     /// annotation means.
     pub(crate) fn naming_resources(&self) -> SmallVec<[&'t Entry; 4]> {

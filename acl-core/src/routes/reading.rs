@@ -90,31 +90,40 @@ pub(crate) fn split_plain<'e>(
 ) -> Option<&'e [usize]> {
     const EACH: u64 = u64::MAX / 0xFF;
     const HIGH: u64 = 0x80 * EACH;
-    // The high bit of each byte that equals `byte`; exact for ASCII, and other bytes are not plain.
-    let equal = |word: u64, byte: u8| !(word ^ (u64::from(byte) * EACH)).wrapping_add(!HIGH) & HIGH;
+    // Sets the high bit of each byte that equals `byte`; exact for ASCII, and other bytes are not plain.
+    let equal = |word: u64, byte: u8| !(word ^ (u64::from(byte) * EACH)).wrapping_add(!HIGH);
 
     let Some((_, body)) = path.split_first() else { return Some(&[]) };
     let (words, tail) = body.as_chunks::<8>();
-    let last = tail.iter().rfold(u64::from(b'x') * EACH, |word, &byte| word << 8 | u64::from(byte));
-    let (mut count, mut odd) = (0, 0);
-    for at in 0..=words.len() {
-        let word = words.get(at).map_or(last, |&word| u64::from_le_bytes(word));
-        odd |= word & HIGH | equal(word, b'%') | equal(word, b'\\') | equal(word, 0);
-        let mut slashes = equal(word, b'/');
+    // The tail, padded with zeros and then with a plain letter.
+    let last = match body.last_chunk() {
+        Some(&word) => u64::from_le_bytes(word) >> 1 >> (63 - 8 * tail.len()),
+        None => tail.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    } | (u64::from(b'x') * EACH) << (8 * tail.len());
+    let (mut count, mut start, mut odd) = (0, 1, 0);
+    let mut close = |end: usize| {
+        if end - start <= 2 && matches!(path.get(start..end)?, b"" | b"." | b"..") {
+            return None;
+        }
+        *ends.get_mut(count)? = end;
+        (count, start) = (count + 1, end + 1);
+        Some(())
+    };
+    let mut scan = |word: u64, from: usize| {
+        odd |= word | equal(word, b'%') | equal(word, b'\\') | equal(word, 0);
+        let mut slashes = equal(word, b'/') & HIGH;
         while slashes != 0 {
-            *ends.get_mut(count)? = 1 + 8 * at + slashes.trailing_zeros() as usize / 8;
-            count += 1;
+            close(from + slashes.trailing_zeros() as usize / 8)?;
             slashes &= slashes - 1;
         }
+        Some(())
+    };
+    for (at, &word) in words.iter().enumerate() {
+        scan(u64::from_le_bytes(word), 1 + 8 * at)?;
     }
-    *ends.get_mut(count)? = path.len();
-    let ends = &ends[..=count];
-    let mut start = 1;
-    let named = ends.iter().all(|&end| {
-        let segment = &path[std::mem::replace(&mut start, end + 1)..end];
-        segment.len() > 2 || !matches!(segment, b"" | b"." | b"..")
-    });
-    (odd == 0 && named).then_some(ends)
+    scan(last, 1 + 8 * words.len())?;
+    close(path.len())?;
+    ends.get(..count).filter(|_| odd & HIGH == 0)
 }
 
 #[cfg(test)]

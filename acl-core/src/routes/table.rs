@@ -81,6 +81,10 @@ impl Table {
         path: &str,
         mut visit: impl FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
     ) -> Result<(), BadPath> {
+        if let Some(matched) = self.shortcut(method, path, &mut [0; PLAIN_SEGMENTS]) {
+            let _ = visit(&matched);
+            return Ok(());
+        }
         if !path.starts_with('/') {
             return Err(BadPath::Relative);
         }
@@ -91,32 +95,30 @@ impl Table {
         let Some(ends) = split_plain(text.as_bytes(), &mut ends) else {
             return self.resolve_odd(method, text, end, &mut visit);
         };
-        let segments = Segments { text, ends };
-        let is_simple = end == End::Closed || self.matching == Matching::Covering;
-        let _ = match self.shortcuts.find(method, segments).filter(|_| is_simple) {
-            Some(matches) => visit(&self.matched(Reading::plain(segments), matches)),
-            None => self.resolve_plain(method, segments, end, &mut visit),
-        };
+        let (segments, mut walk) = (Segments { text, ends }, self.trie.start());
+        for segment in segments.iter() {
+            self.trie.step(&mut walk, segment, None);
+        }
+        let _ = self.finish(method, Reading::plain(segments), end, &walk, &mut visit);
         Ok(())
+    }
+
+    /// What [`Self::resolve`] finds, if the path is plain with no final slash, and has a shortcut.
+    #[inline]
+    pub(crate) fn shortcut<'t: 'r, 'r>(
+        &'t self,
+        method: MethodIx,
+        path: &'r str,
+        ends: &'r mut [usize; PLAIN_SEGMENTS],
+    ) -> Option<Matched<'t, 'r>> {
+        let text = if path == "/" { "" } else { Some(path).filter(|it| it.starts_with('/'))? };
+        let segments = Segments { text, ends: split_plain(text.as_bytes(), ends)? };
+        Some(self.matched(Reading::plain(segments), self.shortcuts.find(method, segments)?))
     }
 
     #[inline]
     fn matched<'r>(&self, reading: Reading<'r>, matches: &'r Matches) -> Matched<'_, 'r> {
         Matched { reading, table: &self.entries, matches }
-    }
-
-    fn resolve_plain<'t>(
-        &'t self,
-        method: MethodIx,
-        segments: Segments<'_>,
-        end: End,
-        visit: &mut dyn FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        let mut walk = self.trie.start();
-        for segment in segments.iter() {
-            self.trie.step(&mut walk, segment, None);
-        }
-        self.finish(method, Reading::plain(segments), end, &walk, visit)
     }
 
     #[cold]
