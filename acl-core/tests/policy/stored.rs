@@ -1,7 +1,7 @@
 //! Files that a release has accepted. They are never edited, and must always load.
 
 use acl_core::internal::RouteView;
-use acl_core::{Acl, All, Format, Judge, Loader, Outcome, Request, Roles};
+use acl_core::{Acl, All, Context, Format, Judge, Loader, Outcome, Request, Resource, Roles};
 
 pub const V1: [(&str, Format, &str); 3] = [
     ("toml", Format::Toml, include_str!("../fixtures/v1/policy.toml")),
@@ -78,4 +78,60 @@ fn any_serde_source_will_do() {
     assert_eq!(serde_json::to_value(&acl).unwrap()["roles"]["staff"]["inherits"][0], "guest");
     let error = serde_json::from_value::<Acl>(value).unwrap_err().to_string();
     assert!(error.contains("unknown condition \"open\""), "{error}");
+}
+
+#[derive(Resource)]
+#[acl(resource = "issues")]
+struct Issue {
+    org: &'static str,
+    author: &'static str,
+    private: bool,
+    project: i64,
+    members: Vec<&'static str>,
+}
+
+#[test]
+fn scopes_expressions_forbids_and_strict_routes_mean_what_they_always_did() {
+    for (format, text) in [
+        (Format::Toml, include_str!("../fixtures/v1-tenants/policy.toml")),
+        (Format::Json, include_str!("../fixtures/v1-tenants/policy.json")),
+        (Format::Yaml, include_str!("../fixtures/v1-tenants/policy.yaml")),
+    ] {
+        let acl = Acl::load_str(text, format).unwrap();
+        let caller =
+            |user, role| Roles::default().with_user(user).with_roles_in("org", "a/b", [role]);
+        let issue =
+            |org, private| Issue { org, author: "1", private, project: 7, members: vec!["2"] };
+        for (caller, issue, privilege, allowed) in [
+            (caller(1, "viewer"), issue("a/b", false), "update", true),
+            (caller(1, "viewer"), issue("other", false), "read", false),
+            (caller(1, "viewer"), issue("a/b", true), "read", false),
+            (caller(2, "viewer"), issue("a/b", true), "read", true),
+            (caller(3, "owner"), issue("a/b", true), "read", true),
+            (caller(3, "owner"), issue("a/b", false), "update", false),
+            (caller(3, "owner").with_attribute("level", 3), issue("a/b", false), "update", true),
+            (
+                caller(3, "owner").with_attribute("projects", vec![7]),
+                issue("a/b", false),
+                "update",
+                true,
+            ),
+        ] {
+            assert_eq!(acl.is_allowed(&caller, issue, privilege), allowed, "{format}: {caller:?}");
+        }
+        let (judge, owner) = (Judge::new(acl), caller(3, "owner"));
+        let noon = Context::new().with_attribute("hour", 12);
+        for (method, path, outcome) in [
+            ("GET", "/orgs/a%2Fb/issues", Outcome::Allowed),
+            ("GET", "/orgs/other/issues", Outcome::Refused),
+            ("POST", "/images/team/app/push", Outcome::Allowed),
+            ("POST", "/images/other/app/push", Outcome::Refused),
+            ("GET", "/v2/health", Outcome::Public),
+            ("GET", "/keys/7.json", Outcome::Public),
+            ("GET", "/issues", Outcome::Refused),
+        ] {
+            let request = Request::new(method, path).with_caller(&owner).with_context(&noon);
+            assert_eq!(judge.decide(request).outcome(), outcome, "{format}: {path}");
+        }
+    }
 }
