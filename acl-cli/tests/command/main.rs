@@ -12,6 +12,7 @@ mod known_faults;
 mod lint;
 mod manual;
 mod matrix;
+mod memory;
 mod page;
 mod random_policy;
 mod routes;

@@ -33,7 +33,7 @@ pub(super) fn check_size(bytes: usize) -> Result<(), LoadError> {
 
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, LoadError> {
     // Unmarked UTF-16 shows itself by the zero beside an ASCII first character.
-    let text = match bytes.as_slice() {
+    let mut text = match bytes.as_slice() {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
             return Err(LoadError::new(None, "it is UTF-32 or not text: save it as UTF-8"));
         }
@@ -49,8 +49,8 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, LoadError> {
             LoadError::new(Some(Position::after(&String::from_utf8_lossy(valid))), message)
         })?,
     };
-    let text = text.trim_start_matches('\u{FEFF}');
-    Ok(if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") })
+    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, LoadError> {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer};
 
-use super::build::build;
+use super::build::{build, bytes_to_build};
 use super::decode::{check_size, read_text};
 use super::draft::EMPTY;
 use super::error::{LoadError, Position};
 use super::format::Format;
 use super::report::{At, Report};
+use super::room;
 use super::sources::{self, Sources};
 use super::tree::Node;
 use crate::acl::Acl;
@@ -134,9 +135,11 @@ impl Loader {
         if let Some(mistake) = &self.mistake {
             return Err(LoadError::new(None, format!("in `Loader::condition`: {mistake}")));
         }
-        let built = report
-            .draft(root)
-            .map(|draft| (build(&draft, self.conditions.clone(), &mut report), draft));
+        let fits = |bytes| room::ensure(bytes).map_err(|message| LoadError::new(None, message));
+        fits(root.draft_bytes())?;
+        let draft = report.draft(root);
+        draft.iter().try_for_each(|draft| fits(bytes_to_build(draft)))?;
+        let built = draft.map(|draft| (build(&draft, self.conditions.clone(), &mut report), draft));
         let (acl, draft) = report.finish(built)?;
         let warnings = sources::warnings(&draft);
         for (_, at, message) in warnings.iter().take(limits::PROBLEMS) {

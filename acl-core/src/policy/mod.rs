@@ -16,6 +16,7 @@ pub(crate) mod loader;
 mod order;
 mod quoting;
 mod report;
+mod room;
 pub(crate) mod save;
 #[cfg(all(test, feature = "json"))]
 mod schema;

@@ -45,7 +45,9 @@ impl Report<'_> {
             }
             _ => self.list(node, each),
         };
-        items.iter().filter_map(|item| self.word(item, each)).collect()
+        let mut words = Vec::with_capacity(items.len());
+        words.extend(items.iter().filter_map(|item| self.word(item, each)));
+        words
     }
 
     /// A table whose keys the author chooses; an empty value is an empty one.

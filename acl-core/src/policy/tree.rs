@@ -8,6 +8,7 @@ use std::rc::Rc;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::report::At;
+use super::room;
 use crate::limits;
 
 /// A value of a document.
@@ -28,8 +29,8 @@ pub(super) enum Value {
     Flag(bool),
     /// Something that has no place in a policy, such as "a date".
     Other(&'static str),
-    List(Rc<Vec<Node>>),
-    Table(Rc<Vec<(Node, Node)>>),
+    List(Rc<[Node]>),
+    Table(Rc<[(Node, Node)]>),
 }
 
 impl Node {
@@ -62,6 +63,17 @@ impl Node {
     /// A string, or an unquoted scalar as written.
     pub fn text(&self) -> Option<&str> {
         if let Value::Text(text) | Value::Bare(text) = &self.value { Some(text) } else { None }
+    }
+
+    /// About how many bytes a draft of it takes.
+    pub(super) fn draft_bytes(&self) -> usize {
+        match &self.value {
+            Value::List(items) => 32 + items.iter().map(Self::draft_bytes).sum::<usize>(),
+            Value::Table(entries) => {
+                256 + entries.iter().map(|(_, value)| 96 + value.draft_bytes()).sum::<usize>()
+            }
+            _ => 48,
+        }
     }
 
     pub(super) fn describe(&self) -> String {
@@ -107,6 +119,7 @@ impl<'de> DeserializeSeed<'de> for Seed<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<Node, D::Error> {
         let at = At(self.count.replace(self.count.get() + 1));
+        room::for_value(at.0).map_err(de::Error::custom)?;
         Ok(Node { at, value: source.deserialize_any(self)? })
     }
 }
@@ -155,7 +168,7 @@ impl<'de> Visitor<'de> for Seed<'_> {
         while let Some(item) = source.next_element_seed(inner)? {
             items.push(item);
         }
-        Ok(Value::List(Rc::new(items)))
+        Ok(Value::List(items.into()))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
@@ -163,6 +176,6 @@ impl<'de> Visitor<'de> for Seed<'_> {
         while let Some(entry) = source.next_entry_seed(inner, inner)? {
             entries.push(entry);
         }
-        Ok(Value::Table(Rc::new(entries)))
+        Ok(Value::Table(entries.into()))
     }
 }

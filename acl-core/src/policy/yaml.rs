@@ -1,13 +1,12 @@
 //! YAML, read from the parser's events so that a scalar stays as written: `no` and `1.10` are ids.
 
-use std::rc::Rc;
-
 use foldhash::{HashMap, HashSet};
 use granit_parser::{Event, Parser, ScalarStyle, Tag};
 
 use super::document::Document;
 use super::error::LoadError;
 use super::report::{At, position};
+use super::room;
 use super::tree::{Node, Value, too_deep};
 use crate::limits;
 
@@ -56,7 +55,8 @@ pub(super) fn parse(text: &str, tags: Tags) -> Result<Node, LoadError> {
         return Err(fail(offset, "invalid YAML: a NUL character".into()));
     }
     let mut reader = Reader { tags, ..Reader::default() };
-    for event in Parser::new_from_str(text) {
+    for (number, event) in Parser::new_from_str(text).enumerate() {
+        room::for_value(number).map_err(|message| LoadError::new(None, message))?;
         let (event, span) = event.map_err(|error| {
             let offset = error.marker().byte_offset().unwrap_or_default();
             // The scanner reads ahead, so it can reach its own limit before ours is reached.
@@ -114,7 +114,7 @@ impl Reader {
                 });
                 if self.open.len() > limits::NESTING { Err(too_deep()) } else { Ok(()) }
             }
-            Event::SequenceEnd { .. } => self.close(|items| Ok(Value::List(Rc::new(items)))),
+            Event::SequenceEnd { .. } => self.close(|items| Ok(Value::List(items.into()))),
             Event::MappingEnd { .. } => self.close(table),
             _ => Ok(()),
         }
@@ -188,7 +188,7 @@ fn table(items: Vec<Node>) -> Result<Value, String> {
             taken.extend(source.iter().map(name));
         }
     }
-    Ok(Value::Table(Rc::new(entries)))
+    Ok(Value::Table(entries.into()))
 }
 
 pub(super) fn write(document: &Document<'_>) -> Result<String, String> {

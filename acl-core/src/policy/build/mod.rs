@@ -11,12 +11,28 @@ use super::report::Word;
 use crate::acl::Acl;
 use crate::decision::conditions::Conditions;
 use crate::error::{Error, IdKind};
+use crate::limits;
 use crate::model::Model;
 use crate::model::id::{PrivilegeId, ResourceId};
 use crate::model::index::{ResourceIx, RoleIx};
 use crate::model::privileges::PrivilegeList;
 
 pub(super) use http::derived_routes_fit;
+
+/// About what the policy and a middleware's table of its routes will take.
+pub(super) fn bytes_to_build(draft: &Draft<'_>) -> usize {
+    let http = &draft.http;
+    let patterns =
+        http.routes.iter().map(|(pattern, ..)| pattern).chain(&http.public).chain(&http.deferred);
+    let paths = patterns.chain(draft.resources.iter().map(|(id, _)| id));
+    let segments: usize = paths.map(|path| 1 + path.text.matches('/').count()).sum();
+    let expressions: usize = draft.conditions.iter().map(|(_, it)| 8 + it.text.len()).sum();
+    let privileges = draft.privileges.as_ref().map_or(0, |(_, all)| all.len());
+    let names =
+        draft.roles.len() + draft.attributes.len() + draft.scopes.len() + http.methods.len();
+    let slots = draft.rules.iter().map(rules::slots).fold(0, usize::saturating_add);
+    1024 * segments + 64 * expressions + 384 * names + 160 * (privileges + slots.min(limits::SLOTS))
+}
 
 pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Report<'_>) -> Acl {
     let mut acl = Acl::new();

@@ -13,12 +13,15 @@ use crate::policy::draft::DraftRule;
 use crate::policy::report::Report;
 use crate::policy::report::Word;
 
+pub(super) fn slots(rule: &DraftRule<'_>) -> usize {
+    rule.ids.iter().map(|ids| ids.as_ref().map_or(1, Vec::len)).fold(1, usize::saturating_mul)
+}
+
 pub(super) fn add(engine: &mut Engine, rules: &[DraftRule<'_>], report: &mut Report<'_>) {
-    let mut slots = 0usize;
+    let mut total = 0usize;
     for rule in rules {
-        let lengths = rule.ids.iter().map(|ids| ids.as_ref().map_or(1, Vec::len));
-        slots = slots.saturating_add(lengths.fold(1, usize::saturating_mul));
-        if slots > limits::SLOTS {
+        total = total.saturating_add(slots(rule));
+        if total > limits::SLOTS {
             let message = format!(
                 "with this rule, the lists multiply out to more than {} slots: put shared rules on \
                  a parent role or resource",

@@ -1,81 +1,14 @@
-//! TOML.
-
-use std::rc::Rc;
+//! A policy as TOML.
 
 use indexmap::IndexMap;
 use serde::Serialize;
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
 use toml::ser::{Error, ValueSerializer};
 use toml_writer::ToTomlKey;
 
-use super::document::Document;
-use super::error::LoadError;
-use super::report::{At, position};
-use super::tree::{Node, Value, too_deep};
-use crate::limits;
-
-pub(super) fn parse(text: &str) -> Result<Node, LoadError> {
-    let root = DeTable::parse(text).map_err(|error| {
-        let found = error.span().and_then(|span| text.get(span)).unwrap_or_default();
-        let message = match error.message() {
-            "duplicate key" => format!("the key {found} is repeated"),
-            cause if cause.contains("recurs") => too_deep(),
-            cause if found.is_empty() || found.len() > 40 => format!("invalid TOML: {cause}"),
-            cause => format!("invalid TOML at {found:?}: {cause}"),
-        };
-        LoadError::new(error.span().map(|span| position(text, span.start)), message)
-    })?;
-    let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
-    let node = convert(text, &root, 0);
-    dismantle(root);
-    node
-}
-
-fn convert(text: &str, source: &Spanned<DeValue<'_>>, depth: usize) -> Result<Node, LoadError> {
-    let at = At(source.span().start);
-    if depth > limits::NESTING {
-        return Err(LoadError::new(Some(position(text, at.0)), too_deep()));
-    }
-    let value = match source.get_ref() {
-        DeValue::String(text) => Value::Text(text.as_ref().into()),
-        DeValue::Integer(_) => Value::Bare(text.get(source.span()).unwrap_or_default().into()),
-        DeValue::Float(_) => Value::Other("a decimal number"),
-        DeValue::Boolean(flag) => Value::Flag(*flag),
-        DeValue::Datetime(_) => Value::Other("a date"),
-        DeValue::Array(items) => {
-            let items = items.iter().map(|item| convert(text, item, depth + 1));
-            Value::List(Rc::new(items.collect::<Result<_, _>>()?))
-        }
-        DeValue::Table(table) => {
-            let mut entries = Vec::with_capacity(table.len());
-            for (key, value) in table {
-                let name = Value::Text(key.get_ref().as_ref().into());
-                let key = Node { at: At(key.span().start), value: name };
-                entries.push((key, convert(text, value, depth + 1)?));
-            }
-            entries.sort_by_key(|(key, _)| key.at);
-            Value::Table(Rc::new(entries))
-        }
-    };
-    Ok(Node { at, value })
-}
-
-/// The parser bounds dotted keys and brackets separately, so together they can nest thousands
-/// deep: too deep for the recursion of an ordinary drop.
-fn dismantle(root: Spanned<DeValue<'_>>) {
-    let mut pending = vec![root];
-    while let Some(value) = pending.pop() {
-        match value.into_inner() {
-            DeValue::Array(items) => pending.extend(items),
-            DeValue::Table(table) => pending.extend(table.into_iter().map(|(_, value)| value)),
-            _ => {}
-        }
-    }
-}
+use crate::policy::document::Document;
 
 /// Lays the file out as people write it, one line for each role, resource and route.
-pub(super) fn write(document: &Document<'_>) -> Result<String, String> {
+pub(in crate::policy) fn write(document: &Document<'_>) -> Result<String, String> {
     let mut out = Layout::default();
     out.document(document).map_err(|error| error.to_string())?;
     Ok(out.0)

@@ -1,0 +1,8 @@
+//! TOML.
+
+mod read;
+mod tables;
+mod write;
+
+pub(super) use read::parse;
+pub(super) use write::write;
