@@ -14,6 +14,7 @@ fn a_file_that_would_not_fit_is_an_error_and_no_abort() {
         ("list.toml", format!("version = 1\nprivileges = [{ones}]")),
         ("list.json", format!("{{\"version\": 1, \"privileges\": [{ones}1]}}")),
         ("list.yaml", format!("version: 1\nprivileges: [{ones}]")),
+        ("rules.toml", format!("version = 1\n{}", "[[allow]]\n".repeat(600_000))),
         ("routes.toml", format!("version = 1\nhttp.public = [{routes}]")),
     ] {
         folder.write(name, text);

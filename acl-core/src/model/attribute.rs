@@ -205,7 +205,8 @@ macro_rules! lists {
 }
 
 attributes!([] bool => |flag| AttributeValue::Bool(*flag));
-attributes!([] i8, [] i16, [] i32, [] i64, [] u8, [] u16, [] u32 => |number| AttributeValue::Int((*number).into()));
+attributes!([] i8, [] i16, [] i32, [] u8, [] u16, [] u32 => |number| AttributeValue::Int((*number).into()));
+attributes!([] i64 => |number| AttributeValue::Int(*number));
 attributes!([] u64, [] i128, [] u128, [] isize, [] usize
     => |number| i64::try_from(*number).map_or(AttributeValue::Other, AttributeValue::Int));
 attributes!([] str, [] String, [] Cow<'_, str> => |text| AttributeValue::String(Cow::Borrowed(text)));

@@ -108,6 +108,11 @@ impl RoleGraph {
         self.names.len()
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn ancestors(&self) -> usize {
+        self.ancestors
+    }
+
     pub(crate) fn removed(&self) -> usize {
         self.entries.len() - 1 - self.len()
     }

@@ -1,7 +1,6 @@
 //! Version 1 of the format: which keys exist and what each holds. Names are not looked up yet.
 
-use super::report::Word;
-use super::report::{At, Report};
+use super::report::{At, Report, Word};
 use super::tree::{Node, Value};
 use crate::decision::combine::Combine;
 use crate::model::attribute::{AttributeOf, AttributeType};
@@ -91,9 +90,11 @@ impl Report<'_> {
         {
             let list =
                 self.list(list, "a list of rules (in TOML, [[allow]], [[deny]] or [[forbid]])");
+            rules.reserve_exact(list.len());
             rules.extend(list.iter().filter_map(|rule| self.rule(effect, rule)));
         }
-        rules.sort_by_key(|rule| rule.at);
+        // A stable sort would allocate half as much again.
+        rules.sort_unstable_by_key(|rule| (rule.at, rule.effect as u8));
         Some(Draft {
             privileges: privileges.map(|list| (list.at, self.words(privileges, "a privilege"))),
             combine: combine.and_then(|node| self.combine(node)).unwrap_or_default(),

@@ -3,8 +3,7 @@
 use foldhash::HashMap;
 
 use super::draft::Declared;
-use super::report::Report;
-use super::report::Word;
+use super::report::{Report, Word};
 use crate::error::{Error, IdKind};
 use crate::model::id::check_id;
 use crate::model::shown::Shown;

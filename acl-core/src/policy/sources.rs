@@ -3,8 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::draft::Draft;
-use super::report::At;
-use super::report::Word;
+use super::report::{At, Word};
 use crate::error::IdKind;
 use crate::model::rule::{Effect, Rule};
 use crate::routes::pattern::Pattern;

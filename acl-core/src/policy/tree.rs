@@ -70,7 +70,7 @@ impl Node {
         match &self.value {
             Value::List(items) => 32 + items.iter().map(Self::draft_bytes).sum::<usize>(),
             Value::Table(entries) => {
-                256 + entries.iter().map(|(_, value)| 96 + value.draft_bytes()).sum::<usize>()
+                256 + entries.iter().map(|(_, value)| 144 + value.draft_bytes()).sum::<usize>()
             }
             _ => 48,
         }

@@ -12,13 +12,15 @@ pub struct Rule {
     pub holds: Option<bool>,
 }
 
+type Slot = (Id, Id, Id);
+
 #[derive(Debug, Default)]
 pub struct Naive {
     pub roles: BTreeMap<String, Vec<String>>,
     pub resources: BTreeMap<String, Id>,
-    pub rules: BTreeMap<(Id, Id, Id), Rule>,
+    pub rules: BTreeMap<Slot, Rule>,
     /// Each with what its condition answers.
-    pub forbids: BTreeSet<((Id, Id, Id), Option<Option<bool>>)>,
+    pub forbids: BTreeSet<(Slot, Option<Option<bool>>)>,
 }
 
 impl Naive {

@@ -6,8 +6,8 @@ mod rules;
 
 use super::draft::Draft;
 use super::order::parents_first;
-use super::report::Report;
-use super::report::Word;
+use super::report::{Report, Word};
+use super::room;
 use crate::acl::Acl;
 use crate::decision::conditions::Conditions;
 use crate::error::{Error, IdKind};
@@ -18,6 +18,8 @@ use crate::model::index::{ResourceIx, RoleIx};
 use crate::model::privileges::PrivilegeList;
 
 pub(super) use http::derived_routes_fit;
+
+const ANCESTORS_BETWEEN_QUESTIONS: usize = 1 << 20;
 
 /// About what the policy and a middleware's table of its routes will take.
 pub(super) fn bytes_to_build(draft: &Draft<'_>) -> usize {
@@ -55,8 +57,20 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
     }
 
     // What cannot have its parents is added without, so that later uses of its name still resolve.
-    let mut overflowed = false;
+    let (mut overflowed, mut ancestors_asked_for) = (false, 0);
     parents_first(IdKind::Role, &draft.roles, report, |id, parents, report| {
+        // A short file can make many ancestors, which `bytes_to_build` cannot foresee.
+        if !overflowed
+            && model.roles.ancestors() > ancestors_asked_for + ANCESTORS_BETWEEN_QUESTIONS
+        {
+            ancestors_asked_for = model.roles.ancestors();
+            if let Err(message) =
+                room::ensure(bytes_to_build(draft) + 32 * ANCESTORS_BETWEEN_QUESTIONS)
+            {
+                overflowed = true;
+                report.add(id.at, message);
+            }
+        }
         if !overflowed && let Err(error) = model.roles.add(id.text, parents) {
             overflowed = matches!(error, Error::TooManyAncestors { .. });
             report.add(id.at, error);

@@ -10,8 +10,7 @@ use crate::model::index::{PrivilegeIx, ResourceIx, RoleIx};
 use crate::model::rule::{Effect, Rule};
 use crate::model::slots::{Hit, Slot};
 use crate::policy::draft::DraftRule;
-use crate::policy::report::Report;
-use crate::policy::report::Word;
+use crate::policy::report::{Report, Word};
 
 pub(super) fn slots(rule: &DraftRule<'_>) -> usize {
     rule.ids.iter().map(|ids| ids.as_ref().map_or(1, Vec::len)).fold(1, usize::saturating_mul)
