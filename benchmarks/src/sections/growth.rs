@@ -1,17 +1,9 @@
 //! The time to make a policy, and to make ten times as much of it, each in a fresh process.
 
-use std::process::Command;
-
-use super::cargo;
+use super::{cargo, once};
 use crate::plan::{GROWING, Plan};
 use crate::table::{Target, heading, row, time};
 use crate::timing::race;
-
-fn once(arguments: &[String]) -> f64 {
-    let program = std::env::current_exe().unwrap().with_file_name("once");
-    let output = Command::new(program).args(arguments).output().unwrap();
-    String::from_utf8(output.stdout).unwrap().parse().unwrap()
-}
 
 pub fn run() {
     cargo("build", "benchmarks", "once");

@@ -5,6 +5,7 @@ mod command;
 mod conditions;
 mod growth;
 mod lists;
+mod loading;
 mod loopback;
 mod peers;
 mod proportion;
@@ -15,7 +16,7 @@ mod threads;
 use std::path::Path;
 use std::process::Command;
 
-pub const ALL: [(&str, fn()); 12] = [
+pub const ALL: [(&str, fn()); 13] = [
     ("checks", checks::run),
     ("peers", peers::run),
     ("conditions", conditions::run),
@@ -25,6 +26,7 @@ pub const ALL: [(&str, fn()); 12] = [
     ("threads", threads::run),
     ("growth", growth::run),
     ("memory", || cargo("run", "benchmarks", "memory")),
+    ("loading", loading::run),
     ("command", command::run),
     ("lists", lists::run),
     ("replicas", replicas::run),
@@ -65,4 +67,11 @@ fn with_postgres<T: Send + 'static, F: Future<Output = T> + Send + 'static>(
     drop(runtime);
     cluster("stop").unwrap();
     Some(result.unwrap())
+}
+
+/// The figure that the program `once` prints.
+fn once(arguments: &[String]) -> f64 {
+    let program = std::env::current_exe().unwrap().with_file_name("once");
+    let output = Command::new(program).args(arguments).output().unwrap();
+    String::from_utf8(output.stdout).unwrap().parse().unwrap()
 }
