@@ -13,7 +13,9 @@ pages! {
     annotations: "docs/annotations.md",
     architecture: "docs/architecture.md",
     command: "docs/command.md",
+    conditions: "docs/conditions.md",
     guarded_routes: "docs/guarded-routes.md",
+    lists: "docs/lists.md",
     migrating: "docs/migrating.md",
     model: "docs/model.md",
     performance: "docs/performance.md",
@@ -21,5 +23,6 @@ pages! {
     replicas: "docs/replicas.md",
     routes: "docs/routes.md",
     security: "docs/security.md",
+    tenants: "docs/tenants.md",
     testing: "docs/testing.md",
 }

@@ -29,6 +29,8 @@ fn each_command_in_the_manual_prints_what_is_shown() {
     let wider = folder.read("policy.toml").replacen(r#"= "read""#, r#"= ["read", "create"]"#, 1);
     folder.write("new.toml", wider.replace("public = ", "# public = "));
     folder.write("cases.csv", &blocks("docs/command.md", "csv")[0]);
+    folder.write("cases.jsonl", &blocks("docs/command.md", "jsonl")[0]);
+    folder.write("tenants.toml", &blocks("docs/tenants.md", "toml")[0]);
     for session in blocks("docs/command.md", "console") {
         for (line, shown) in session.split("$ acl ").filter_map(|part| part.split_once('\n')) {
             let ran = folder.acl(line);
