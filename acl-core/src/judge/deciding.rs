@@ -155,15 +155,16 @@ impl Judge {
         };
         let (method, context, mut ends) =
             (self.method(request), request.context, [0; PLAIN_SEGMENTS]);
-        let Some(matched) = self.table.shortcut(method, request.path, &mut ends) else {
+        let shortcut = self.table.shortcut(method, request.path, &mut ends);
+        // The need is read from its first route, which many requests keep in the cache.
+        let Some((matched, Some([own, Entry { route, found, .. }]))) = shortcut else {
             return false;
         };
-        let Some(Entry { route, found, .. }) = matched.only() else { return false };
         if route.need.kind != Kind::Privilege || self.code.defer_all {
             return false;
         }
         if route.need.privilege().is_some() {
-            decision.source = Source::Pattern(route);
+            decision.source = Source::Pattern(&own.route);
         }
         let facts = Surroundings { matched: &matched, context };
         let _ = self.check_need(decision, Some((&route.need, *found)), method, &facts);

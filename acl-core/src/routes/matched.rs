@@ -118,6 +118,11 @@ impl Matches {
         all.extend(wider);
         Self { all, applying }
     }
+
+    /// The route that applies, if there is exactly one.
+    pub(crate) fn only(&self) -> Option<EntryIx> {
+        (self.applying == 1).then(|| self.all[0])
+    }
 }
 
 pub(crate) struct Matched<'t, 'r> {
@@ -136,12 +141,6 @@ impl<'t, 'r> Matched<'t, 'r> {
     #[inline]
     pub(crate) fn applying(&self) -> impl Iterator<Item = &'t Entry> {
         self.entries(&self.matches.all[..self.matches.applying])
-    }
-
-    /// The route that applies, if there is exactly one.
-    #[inline]
-    pub(crate) fn only(&self) -> Option<&'t Entry> {
-        (self.matches.applying == 1).then(|| &self.table[self.matches.all[0] as usize])
     }
 
     /// The routes that would apply if none were public or deferred: they say which resource an

@@ -8,7 +8,7 @@ use crate::model::id::{PrivilegeId, Resource, ResourceId};
 use crate::model::shown::Shown;
 
 /// What a route asks of its requests. [`on`], [`public`] and [`by_path`] make one.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[must_use = "a need guards nothing until it is given to a route"]
 pub struct Need {
     pub(crate) kind: Kind,
@@ -17,7 +17,7 @@ pub struct Need {
     pub(crate) privilege: Wanted,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
     Public,
     Deferred,
@@ -27,7 +27,7 @@ pub(crate) enum Kind {
     PerObject,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Wanted {
     OfMethod,
     AllAtOnce,
