@@ -39,6 +39,9 @@ struct Writing {
     /// Show the diff, and write nothing
     #[arg(long)]
     dry_run: bool,
+    /// Publish even if the database has this policy already, as after a restore that replicas are ahead of
+    #[arg(long)]
+    again: bool,
     /// Why, for the history
     #[arg(long, short = 'm')]
     comment: Option<String>,
@@ -133,7 +136,7 @@ impl Writing {
         }
 
         let mut published = None;
-        if !self.dry_run && !unchanged {
+        if !self.dry_run && (self.again || !unchanged) {
             let login = || env::var("USER").or(env::var("USERNAME")).unwrap_or("unknown".into());
             let note = Note::by(self.author.clone().unwrap_or_else(login))
                 .comment(self.comment.clone().unwrap_or_default());
@@ -150,7 +153,10 @@ impl Writing {
                 "diff": report,
             })),
             (_, Some(revision)) => writeln!(out, "Published revision {revision}."),
-            (_, None) if unchanged => writeln!(out, "The database has this policy already."),
+            (_, None) if unchanged && !self.again => writeln!(
+                out,
+                "The database has this policy already. If it was restored, replicas may hold a later one: give --again to reach them."
+            ),
             (_, None) => writeln!(out, "A dry run: nothing was written."),
         }?)
     }

@@ -116,6 +116,8 @@ fn a_reused_number_is_not_the_revision_that_was_pulled() {
     assert!(
         acl("push wider.yaml --based-on 2").gives(0, &[]).err.contains("give --based-on the id")
     );
+    acl("push wider.yaml").gives(0, &["give --again"]);
+    acl("push wider.yaml --again").gives(0, &["Published revision 4"]);
     acl("push site.yaml --based-on 2-x").gives(2, &["is not a revision"]);
 }
 
