@@ -28,7 +28,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut acl = POLICY.clone();
     match acl.add_expression("it", text) {
         Ok(acl) => _ = acl.allow_if("a", "r", "read", "it").unwrap(),
-        Err(Error::InvalidExpression { column, .. }) => return assert!(column <= 1 + text.chars().count()),
+        Err(Error::InvalidExpression { column, .. }) => {
+            return assert!(column <= 1 + text.chars().count());
+        }
         Err(other) => panic!("{other}"),
     }
     let caller = Roles::new(["a"]).with_user("a").with_attribute("l", ["a"]);

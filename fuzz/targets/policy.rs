@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use acl_core::{Format, Judge};
 use acl_core::internal::loader_with_stand_in;
+use acl_core::{Format, Judge};
 
 const FORMATS: [Format; 3] = [Format::Toml, Format::Json, Format::Yaml];
 
