@@ -102,10 +102,12 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
         .to_sql(&filter, dialect)
         .map_err(|error| Failure::Input(error.to_string()))?;
     let json = |bind| match bind {
-        Bind::Int(number) => Value::from(number),
-        Bind::Text(text) => Value::from(&*text),
+        Bind::Int(number) => Ok(Value::from(number)),
+        Bind::Text(text) => Ok(Value::from(&*text)),
+        other => Err(Failure::Input(format!("the value {other:?} has no JSON form"))),
     };
-    out.report(&form, &Report { sql, binds: binds.into_iter().map(json).collect(), filter })?;
+    let binds = binds.into_iter().map(json).collect::<Result<_, _>>()?;
+    out.report(&form, &Report { sql, binds, filter })?;
     Ok(Status::Yes)
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 /// A value for a placeholder.
 #[derive(Debug, Clone, PartialEq, Eq)]
-#[allow(clippy::exhaustive_enums, reason = "whoever binds these must know every one")]
+#[non_exhaustive]
 pub enum Bind {
     /// A 64-bit integer.
     Int(i64),
