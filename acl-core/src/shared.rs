@@ -1,5 +1,6 @@
 //! A policy that can be swapped while it is being read.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
@@ -180,10 +181,10 @@ impl WeakAcl {
     /// neither a clock nor a shared flag.
     pub fn set_stale(&self, stale: bool) {
         let Some(shared) = self.upgrade() else { return };
-        let mut writer = shared.writer();
-        let mut acl = Acl::clone(&shared.snapshot());
-        acl.engine.stale = stale;
-        shared.publish(&mut writer, Arc::new(acl));
+        let Ok(()) = shared.try_update(|acl| {
+            acl.engine.stale = stale;
+            Ok::<_, Infallible>(())
+        });
     }
 
     /// The policy, while anyone else holds it.

@@ -135,7 +135,8 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
     let admission = Admission::<F>::find(head)
         .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
     let request = admission.request(head);
-    let of_route = admission.judge().guarded(&request).map_or(&[][..], |(route, _)| &route.needs);
+    let of_route =
+        admission.judge().guarded(request.route).map_or(&[][..], |(route, _)| &route.needs);
     // An `annotated()` route has decided it already, or has left it to the object.
     if of_route
         .iter()

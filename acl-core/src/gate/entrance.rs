@@ -44,7 +44,7 @@ impl<F: Framework> Gate<F> {
         let (caller, context) = (seat.options.caller(head), seat.options.context(head));
         let (route, websocket) = (*route, F::is_websocket(head));
         let mut admission = Admission { context, route, websocket, ..Admission::new(seat, caller) };
-        if admission.judge().guarded_route(route).is_none() {
+        if admission.judge().guarded(route).is_none() {
             admission.rewritten = F::rewritten(head).map(Arc::new);
         }
         let outcome = admission.read_params(head).and_then(|()| {

@@ -91,7 +91,7 @@ impl Judge {
     #[inline]
     pub fn decide<'a>(&'a self, request: Request<'a>) -> Decision<'a> {
         let mut decision = Decision::new(&self.acl, request, Source::Method);
-        match self.guarded(&request) {
+        match self.guarded(request.route) {
             Some((route, found)) => _ = self.decide_guarded(&mut decision, route, found),
             None if self.decide_plainly(&mut decision) => {}
             None => self.decide_by_path(&mut decision),
@@ -104,14 +104,9 @@ impl Judge {
         decision
     }
 
-    /// The request's guarded route, unless that leaves it to the patterns.
+    /// The guarded route with this number, unless that leaves its requests to the patterns.
     #[inline]
-    pub(crate) fn guarded(&self, request: &Request<'_>) -> Option<(&GuardedRoute, &[Found])> {
-        self.guarded_route(request.route)
-    }
-
-    #[inline]
-    pub(crate) fn guarded_route(&self, number: Option<usize>) -> Option<(&GuardedRoute, &[Found])> {
+    pub(crate) fn guarded(&self, number: Option<usize>) -> Option<(&GuardedRoute, &[Found])> {
         let (route, found) = number.map(|at| (&self.code.routes[at], &*self.found[at]))?;
         route.needs.iter().all(|need| need.kind != Kind::ByPath).then_some((route, found))
     }

@@ -28,7 +28,7 @@ impl Judge {
         ) -> ControlFlow<()>,
     ) -> Decision<'a> {
         let mut decision = Decision::new(&self.acl, request, source);
-        if self.guarded(&request).is_some() {
+        if self.guarded(request.route).is_some() {
             let _ = visit(&mut decision, None, request.context);
         } else {
             let visit = |decision: &mut _, matched: &Matched<'a, '_>, facts: &dyn Facts| {
@@ -45,7 +45,7 @@ impl Judge {
         request: &Request<'_>,
         matched: Option<&Matched<'a, '_>>,
     ) -> Vec<&'a Need> {
-        let of_route = self.guarded(request).into_iter().flat_map(|(route, _)| &route.needs);
+        let of_route = self.guarded(request.route).into_iter().flat_map(|(route, _)| &route.needs);
         of_route
             .chain(matched.into_iter().flat_map(Matched::applying).map(|it| &it.route.need))
             .collect()
