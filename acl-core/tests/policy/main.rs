@@ -4,5 +4,6 @@ mod as_saved;
 mod diagnostics;
 mod limits;
 mod round_trip;
+mod saved_callers;
 mod stored;
 mod watch;
