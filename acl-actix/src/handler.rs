@@ -12,9 +12,9 @@ use crate::framework::Actix;
 use crate::need::HasAnnotations;
 use crate::service::AclService;
 
-pub(crate) struct Gated(pub(crate) Gate<Actix>);
+pub(crate) struct BehindGate(pub(crate) Gate<Actix>);
 
-impl<S, B> Transform<S, ServiceRequest> for Gated
+impl<S, B> Transform<S, ServiceRequest> for BehindGate
 where
     S: Service<ServiceRequest, Response = ServiceResponse<B>>,
 {

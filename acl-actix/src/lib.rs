@@ -1,10 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
+mod annotation;
 mod checked;
 mod framework;
 mod future;
-mod guarded;
 mod handler;
 mod layer;
 mod need;
@@ -32,7 +32,7 @@ pub mod __private {
     pub use acl_core::Need;
     pub use acl_core::internal::Annotation;
 
-    pub use crate::guarded::Guarded;
+    pub use crate::annotation::AfterAnnotation;
     pub use crate::handler::{Attributed, annotations};
     pub use crate::need::HasAnnotations;
 }

@@ -11,7 +11,7 @@ use actix_web::web::{self, ServiceConfig};
 use actix_web::{FromRequest, Handler, Responder, Route, guard};
 
 use crate::framework::Actix;
-use crate::handler::{Attributed, Gated};
+use crate::handler::{Attributed, BehindGate};
 use crate::layer::AclMiddleware;
 use crate::need::RouteNeed;
 
@@ -70,7 +70,7 @@ impl Routes {
     fn add(mut self, endpoint: Endpoint, needs: Vec<Need>) -> Self {
         let gate =
             self.list.add(endpoint.method.as_ref().map(Method::as_str), &endpoint.path, needs);
-        self.handlers.push(Endpoint { route: endpoint.route.wrap(Gated(gate)), ..endpoint });
+        self.handlers.push(Endpoint { route: endpoint.route.wrap(BehindGate(gate)), ..endpoint });
         self
     }
 
@@ -137,9 +137,9 @@ impl Routes {
         service: impl HttpServiceFactory + 'static,
         need: impl RouteNeed<()>,
     ) -> Self {
-        let gated = Gated(self.list.add_mount(prefix, need.into_needs()));
+        let behind_gate = BehindGate(self.list.add_mount(prefix, need.into_needs()));
         let register: Register = Box::new(|prefix, config| {
-            config.service(web::scope(prefix).service(service).wrap(gated));
+            config.service(web::scope(prefix).service(service).wrap(behind_gate));
         });
         self.mounts.push(Mount {
             prefix: prefix.trim_end_matches('/').into(),
@@ -155,7 +155,7 @@ impl Routes {
         handler: impl Handler<T, Output: Responder + 'static>,
         need: impl RouteNeed<T>,
     ) -> Self {
-        let route = web::to(handler).wrap(Gated(self.list.add_mount("", need.into_needs())));
+        let route = web::to(handler).wrap(BehindGate(self.list.add_mount("", need.into_needs())));
         let register: Register = Box::new(|prefix, config| match prefix {
             "" => _ = config.default_service(route),
             _ => _ = config.service(web::scope(prefix).default_service(route)),

@@ -12,12 +12,12 @@ use crate::framework::Axum;
 use crate::future::ResponseFuture;
 
 #[derive(Clone)]
-pub(crate) struct Gated<H> {
+pub(crate) struct BehindGate<H> {
     pub(crate) handler: H,
     pub(crate) gate: Gate<Axum>,
 }
 
-impl<H: Handler<T, S>, T, S> Handler<T, S> for Gated<H> {
+impl<H: Handler<T, S>, T, S> Handler<T, S> for BehindGate<H> {
     type Future = UnwrapOrElse<ResponseFuture<NeverError<H::Future>>, fn(Infallible) -> Response>;
 
     #[inline]

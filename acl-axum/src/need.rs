@@ -3,7 +3,7 @@
 use acl_core::Need;
 use acl_core::internal::{Annotation, adapter_methods};
 
-use crate::guarded::Guarded;
+use crate::annotation::AfterAnnotation;
 use crate::require::Require;
 
 adapter_methods!(needs: Require);
@@ -12,7 +12,7 @@ adapter_methods!(needs: Require);
 macro_rules! annotated_handlers {
     ($($later:ident)*) => {
         #[diagnostic::do_not_recommend]
-        impl<M, A: Annotation, T, $($later),*> HasAnnotations for (M, Guarded<A, T>, $($later),*) {
+        impl<M, A: Annotation, T, $($later),*> HasAnnotations for (M, AfterAnnotation<A, T>, $($later),*) {
             fn annotations() -> Vec<Need> {
                 A::stacked()
             }

@@ -13,7 +13,7 @@ use axum::routing::{MethodFilter, any, on};
 use tower_service::Service;
 
 use crate::framework::Axum;
-use crate::handler::Gated;
+use crate::handler::BehindGate;
 use crate::layer::AclLayer;
 use crate::need::RouteNeed;
 use crate::service::AclService;
@@ -65,7 +65,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         let Ok(filter) = MethodFilter::try_from(method.clone()) else {
             panic!("axum cannot route {method} by itself: use `any` for {path:?}");
         };
-        Self { router: self.router.route(path, on(filter, Gated { handler, gate })), ..self }
+        Self { router: self.router.route(path, on(filter, BehindGate { handler, gate })), ..self }
     }
 
     /// Adds a handler for every method that has none of its own on this path. A WebSocket needs
@@ -78,7 +78,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         need: impl RouteNeed<T>,
     ) -> Self {
         let gate = self.list.add(None, path, need.into_needs());
-        Self { router: self.router.route(path, any(Gated { handler, gate })), ..self }
+        Self { router: self.router.route(path, any(BehindGate { handler, gate })), ..self }
     }
 
     /// Adds a service, such as a `ServeFile`, for every method on one path.
@@ -117,7 +117,10 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     ) -> Self {
         let gate = self.list.add_mount("", need.into_needs());
         // Merging refuses a second fallback, which would leave the first in the list.
-        Self { router: self.router.merge(Router::new().fallback(Gated { handler, gate })), ..self }
+        Self {
+            router: self.router.merge(Router::new().fallback(BehindGate { handler, gate })),
+            ..self
+        }
     }
 
     /// Adds other routes below a prefix, which may have parameters.

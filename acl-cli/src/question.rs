@@ -15,7 +15,7 @@ use acl_core::internal::{
 use acl_core::{ConditionError, Explanation, IdKind, Outcome, RefusalKind, Resource, Roles};
 use serde::Serialize;
 
-use crate::analysis::trail::Trail;
+use crate::analysis::outcomes::ConditionOutcomes;
 use crate::failure::Failure;
 use crate::output::{list, printable};
 use crate::policy::Policy;
@@ -137,7 +137,7 @@ struct Values {
     assumed: BTreeMap<String, bool>,
     /// The conditions that the library runs, unless they are assumed.
     real: BTreeSet<String>,
-    trail: Trail,
+    outcomes: ConditionOutcomes,
 }
 
 /// A policy whose conditions answer as the question assumes.
@@ -160,7 +160,7 @@ impl Oracle {
             let mut values = lock(&shared);
             let value = match values.assumed.get(name) {
                 None if values.real.contains(name) => return None,
-                None => values.trail.value(name),
+                None => values.outcomes.value(name),
                 assumed => assumed.copied(),
             };
             Some(value.ok_or_else(|| ConditionError::new("assumed")))
@@ -216,20 +216,20 @@ impl Oracle {
             let mut way = self.ask_once(question)?;
             let agrees = answer.is_none_or(|so_far| so_far == way.answer);
             answer = Some(if agrees { way.answer } else { Conclusion::Depends });
-            let trail = &mut lock(&self.values).trail;
-            for (name, _) in trail.choices() {
+            let outcomes = &mut lock(&self.values).outcomes;
+            for (name, _) in outcomes.choices() {
                 if !depends_on.iter().any(|known| known == name) {
                     depends_on.push(name.to_owned());
                 }
             }
-            let settled = trail.choices().map(|(name, value)| Some((name.to_owned(), value?)));
+            let settled = outcomes.choices().map(|(name, value)| Some((name.to_owned(), value?)));
             if let Some(assuming) =
                 settled.collect::<Option<_>>().filter(|_| cases.len() < LISTED_WAYS)
             {
                 way.assuming = assuming;
                 cases.push(way);
             }
-            if !trail.advance()? {
+            if !outcomes.advance()? {
                 break;
             }
         }

@@ -112,7 +112,7 @@ pub enum Error {
         name: String,
         /// In characters, counted from 1.
         column: usize,
-        /// What is wrong, and the mend.
+        /// What is wrong, and the fix.
         reason: String,
     },
     /// The policy's replica has been out of date for longer than its limit.

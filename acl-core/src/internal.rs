@@ -4,8 +4,8 @@
 // For the adapters.
 pub use crate::__adapter_methods as adapter_methods;
 pub use crate::gate::access::{Access, Refusal};
-pub use crate::gate::admission::{Annotation, enforce};
-pub use crate::gate::{builder::Builder, deferral::Deferral, entrance::Gate};
+pub use crate::gate::request_state::{Annotation, enforce};
+pub use crate::gate::{admit::Gate, builder::Builder, deferral::Deferral};
 pub use crate::gate::{framework::Framework, route_list::RouteList};
 // For the command, which analyses policies as well as deciding by them.
 pub use crate::inspect::{routes::RouteView, rules};

@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod acl;
-mod decision;
+mod engine;
 mod error;
 mod expression;
 mod filter;
@@ -22,14 +22,14 @@ mod watch;
 
 pub use acl::Acl;
 pub use acl_macros::{CorePrivilege as Privilege, CoreResource as Resource, CoreRole as Role};
-pub use decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
-pub use decision::combine::Combine;
-pub use decision::conditions::ConditionResult;
-pub use decision::context::Context;
-pub use decision::explanation::{Explanation, Finding};
-pub use decision::failure::ConditionError;
-pub use decision::query::Query;
-pub use decision::roles::Roles;
+pub use engine::arguments::{PrivilegeArg, ResourceArg, RoleArg};
+pub use engine::combine::Combine;
+pub use engine::conditions::ConditionResult;
+pub use engine::context::Context;
+pub use engine::explanation::{Explanation, Finding};
+pub use engine::failure::ConditionError;
+pub use engine::query::Query;
+pub use engine::roles::Roles;
 pub use error::{Error, IdKind};
 pub use filter::answers::Answer;
 pub use filter::tree::{Field, Filter, Operand, Relation};

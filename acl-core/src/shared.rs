@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use arc_swap::ArcSwap;
 
 use crate::acl::Acl;
-use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg};
+use crate::engine::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 use crate::error::Error;
 use crate::judge::deciding::{CodeSettings, Judge};
 use crate::view::{Follower, View};

@@ -7,29 +7,29 @@ use arc_swap::ArcSwap;
 
 use crate::judge::deciding::Judge;
 
-const SEATS: usize = 32;
+const SLOTS: usize = 32;
 
 /// A judge and a middleware's options under one reference count, which is all that a request takes.
-/// Threads use different seats, so that cores do not write to one cache line.
+/// Threads use different slots, so that cores do not write to one cache line.
 #[repr(align(128))]
-pub(crate) struct Seat<T> {
+pub(crate) struct ThreadSlot<T> {
     pub(crate) judge: Arc<Judge>,
     pub(crate) options: Arc<T>,
 }
 
-pub(crate) struct View<T>([ArcSwap<Seat<T>>; SEATS]);
+pub(crate) struct View<T>([ArcSwap<ThreadSlot<T>>; SLOTS]);
 
 impl<T> View<T> {
     pub(crate) fn new(judge: &Arc<Judge>, options: &Arc<T>) -> Self {
-        let seat = || Seat { judge: judge.clone(), options: options.clone() };
-        Self(std::array::from_fn(|_| ArcSwap::from_pointee(seat())))
+        let slot = || ThreadSlot { judge: judge.clone(), options: options.clone() };
+        Self(std::array::from_fn(|_| ArcSwap::from_pointee(slot())))
     }
 
     #[inline]
-    pub(crate) fn seat(&self) -> Arc<Seat<T>> {
+    pub(crate) fn slot(&self) -> Arc<ThreadSlot<T>> {
         static THREADS: AtomicUsize = AtomicUsize::new(0);
         thread_local!(static NUMBER: usize = THREADS.fetch_add(1, Ordering::Relaxed));
-        self.0[NUMBER.try_with(|&number| number).unwrap_or(0) % SEATS].load_full()
+        self.0[NUMBER.try_with(|&number| number).unwrap_or(0) % SLOTS].load_full()
     }
 }
 
@@ -42,13 +42,13 @@ pub(crate) trait Follower: Send + Sync {
 
 impl<T: Send + Sync + 'static> Follower for View<T> {
     fn judge(&self) -> Arc<Judge> {
-        self.seat().judge.clone()
+        self.slot().judge.clone()
     }
 
     fn set_judge(&self, judge: &Arc<Judge>) {
-        for seat in &self.0 {
-            let options = seat.load().options.clone();
-            seat.store(Arc::new(Seat { judge: judge.clone(), options }));
+        for slot in &self.0 {
+            let options = slot.load().options.clone();
+            slot.store(Arc::new(ThreadSlot { judge: judge.clone(), options }));
         }
     }
 }

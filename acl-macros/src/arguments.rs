@@ -32,8 +32,8 @@ impl Parse for Arguments {
         let mut resource = None;
         while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
             if !input.peek2(Token![=]) {
-                let mend = "stack attributes to require several, and name a resource with `on =`";
-                return Err(input.error(format!("one privilege at a time: {mend}")));
+                let fix = "stack attributes to require several, and name a resource with `on =`";
+                return Err(input.error(format!("one privilege at a time: {fix}")));
             }
             let key: Ident = input.parse()?;
             if key != "on" {

@@ -57,7 +57,7 @@ fn expand(adapter: Adapter, arguments: TokenStream, item: TokenStream) -> Result
             (quote!((#(#patterns,)*)), quote!((#(#types,)*)))
         }
     };
-    let guard = parse_quote!(#private::Guarded(#pattern, _): #private::Guarded<#marker, #ty>);
+    let guard = parse_quote!(#private::AfterAnnotation(#pattern, _): #private::AfterAnnotation<#marker, #ty>);
     handler.sig.inputs.insert(0, guard);
 
     let visibility = &handler.vis;
@@ -92,7 +92,7 @@ pub(crate) fn annotation_of(handler: &ItemFn) -> Option<Type> {
     let (last, module) = segments.next().zip(segments.next())?;
     let PathArguments::AngleBracketed(arguments) = &last.arguments else { return None };
     let GenericArgument::Type(marker) = arguments.args.first()? else { return None };
-    (module.ident == "__private" && last.ident == "Guarded").then(|| marker.clone())
+    (module.ident == "__private" && last.ident == "AfterAnnotation").then(|| marker.clone())
 }
 
 /// Takes out the parameters that the guard is to wrap.

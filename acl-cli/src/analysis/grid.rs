@@ -9,7 +9,7 @@ use acl_core::internal::rules::{PlaceKey, RoleKey, Searcher, Step};
 use acl_core::internal::shown::Shown;
 use foldhash::HashMap;
 
-use super::ladder::Ladder;
+use super::rule_chain::RuleChain;
 use crate::policy::Policy;
 
 /// A class of privileges.
@@ -86,7 +86,7 @@ impl<'a> Grid<'a> {
     }
 
     /// Who stands in for a caller with no known role.
-    pub fn stranger(&self) -> RoleKey {
+    pub fn anonymous_role(&self) -> RoleKey {
         self.policy.acl().anonymous().and_then(|id| self.searcher.role(id)).unwrap_or(RoleKey::ALL)
     }
 
@@ -103,17 +103,17 @@ impl<'a> Grid<'a> {
     /// An anonymous caller, and a holder of each role.
     pub fn callers(&self) -> impl Iterator<Item = Held> {
         let roles = self.policy.acl().roles().filter_map(|id| self.searcher.role(id));
-        iter::once([Some(self.stranger()), None]).chain(roles.map(|role| self.holder(role)))
+        iter::once([Some(self.anonymous_role()), None]).chain(roles.map(|role| self.holder(role)))
     }
 
     /// A resource that the policy lacks is denied, and so is a caller for whom no role is judged.
-    pub fn ladder(&self, held: Held, place: Option<PlaceKey>) -> Ladder<'a> {
-        let ladders = held.into_iter().filter_map(|role| {
-            let mut ladder = Ladder::DENY;
-            self.search(role?, place?, |step| ladder.push(step, self.combine));
-            Some(ladder.trimmed().redefining(&self.redefined))
+    pub fn chain(&self, held: Held, place: Option<PlaceKey>) -> RuleChain<'a> {
+        let chains = held.into_iter().filter_map(|role| {
+            let mut chain = RuleChain::DENY;
+            self.search(role?, place?, |step| chain.push(step, self.combine));
+            Some(chain.trimmed().redefining(&self.redefined))
         });
-        ladders.reduce(Ladder::with).unwrap_or(Ladder::DENY)
+        chains.reduce(RuleChain::with).unwrap_or(RuleChain::DENY)
     }
 
     /// Offers the forbids and then the other rules to `take`, until it says `true`.

@@ -2,7 +2,7 @@
 
 pub mod demand;
 pub mod grid;
-pub mod ladder;
+pub mod outcomes;
 pub mod paths;
 pub mod requests;
-pub mod trail;
+pub mod rule_chain;

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::callers::{Caller, Who};
 use crate::analysis::grid::{Grid, Wanted, classes};
-use crate::analysis::ladder::{Answer, Comparer, Ladder};
+use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};
 use crate::failure::Failure;
 
 type IndexMap<K, V> = indexmap::IndexMap<K, V, RandomState>;
@@ -34,7 +34,7 @@ impl Direction {
 pub struct Kind<'a> {
     pub direction: Direction,
     /// The old answer and the new, where either has conditions.
-    pub conditions: Option<[Ladder<'a>; 2]>,
+    pub conditions: Option<[RuleChain<'a>; 2]>,
 }
 
 /// Each of these callers changes in this way for each of these privileges and resources.
@@ -141,12 +141,12 @@ impl<'a> Column<'a> {
             .unlisted_in
             .map(|lacking| [0, 1].map(|side| places[side].filter(|_| side != lacking)));
         for places in [Some(places), unlisted].into_iter().flatten() {
-            let ladders = |caller: &Caller<'_>| {
-                [0, 1].map(|side| grids[side].ladder(caller.keys[side], places[side]))
+            let chains = |caller: &Caller<'_>| {
+                [0, 1].map(|side| grids[side].chain(caller.keys[side], places[side]))
             };
             let mut allowed_roles = HashMap::default();
             for (at, caller) in callers.iter().enumerate() {
-                let [old, new] = ladders(caller);
+                let [old, new] = chains(caller);
                 if old == new {
                     continue;
                 }
@@ -154,7 +154,7 @@ impl<'a> Column<'a> {
                 // Two roles are enough to know whether any but a given one is allowed.
                 let mut another_is_allowed = |side: usize| {
                     let allowed: &mut Vec<_> = allowed_roles.entry(side).or_insert_with(|| {
-                        let allowed = |other: &&Caller<'_>| ladders(other)[side].may(Answer::Allow);
+                        let allowed = |other: &&Caller<'_>| chains(other)[side].may(Answer::Allow);
                         let roles = callers.iter().filter(|other| other.is_role());
                         roles.filter(allowed).map(|other| other.who).take(2).collect()
                     });

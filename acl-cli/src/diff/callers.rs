@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::analysis::grid::{Grid, Held};
-use crate::analysis::ladder::Shift;
+use crate::analysis::rule_chain::Shift;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(tag = "kind", content = "role", rename_all = "kebab-case")]
@@ -60,9 +60,10 @@ impl Caller<'_> {
 }
 
 pub fn of<'a>(grids: &[Grid<'a>; 2]) -> Vec<Caller<'a>> {
-    let strangers = grids.each_ref().map(|grid| [Some(grid.stranger()), None]);
-    let roleless = grids.each_ref().map(|grid| [grid.signed_in().or(Some(grid.stranger())), None]);
-    let mut callers = vec![Caller { who: Who::Anonymous, keys: strangers, lacking: None }];
+    let anonymous = grids.each_ref().map(|grid| [Some(grid.anonymous_role()), None]);
+    let roleless =
+        grids.each_ref().map(|grid| [grid.signed_in().or(Some(grid.anonymous_role())), None]);
+    let mut callers = vec![Caller { who: Who::Anonymous, keys: anonymous, lacking: None }];
     if grids.iter().any(|grid| grid.signed_in().is_some()) {
         callers.push(Caller { who: Who::SignedIn, keys: roleless, lacking: None });
     }

@@ -11,8 +11,8 @@ use serde::Serialize;
 use super::callers::{Caller, Who};
 use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, Wanted, classes};
-use crate::analysis::ladder::{Answer, Comparer, Ladder};
 use crate::analysis::requests::Requests;
+use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};
 use crate::failure::Failure;
 use crate::output::list;
 
@@ -56,7 +56,7 @@ pub fn changes<'a>(
 ) -> Result<Vec<Change<'a>>, Failure> {
     let policies = grids.each_ref().map(|grid| grid.policy);
     let requests = Requests::of(&policies)?;
-    let mut weigher = Weigher { grids, callers, comparer: Comparer::default() };
+    let mut comparer = RequestComparer { grids, callers, comparer: Comparer::default() };
     let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
     for (path_at, path) in requests.paths.iter().enumerate() {
         for (method_at, method) in requests.methods.iter().enumerate() {
@@ -73,7 +73,7 @@ pub fn changes<'a>(
             let annotation = Some(annotation).filter(|_| !layer.iter().any(unlisted));
             for asks in [layer].into_iter().chain(annotation).filter(|[old, new]| old != new) {
                 if !groups.contains_key(&asks) {
-                    groups.insert(asks.clone(), (weigher.effects(&asks)?, IndexMap::new()));
+                    groups.insert(asks.clone(), (comparer.effects(&asks)?, IndexMap::new()));
                 }
                 groups[&asks].1.entry(path_at).or_default().push(method_at);
             }
@@ -145,7 +145,7 @@ impl Ask<'_> {
     }
 }
 
-struct Weigher<'j, 'a> {
+struct RequestComparer<'j, 'a> {
     grids: &'j [Grid<'a>; 2],
     callers: &'j [Caller<'a>],
     comparer: Comparer<'a>,
@@ -154,7 +154,7 @@ struct Weigher<'j, 'a> {
 /// Under each policy, the checks that must all allow. `None` allows nobody.
 type Checks<'a> = [Vec<Option<(Option<&'a str>, Wanted<'a>)>>; 2];
 
-impl<'a> Weigher<'_, 'a> {
+impl<'a> RequestComparer<'_, 'a> {
     fn effects(&mut self, asks: &[Ask<'a>; 2]) -> Result<Effects<'a>, Failure> {
         let mut effects = Effects::default();
         match asks {
@@ -205,12 +205,12 @@ impl<'a> Weigher<'_, 'a> {
         let mut roles = Vec::new();
         let (mut role_gains, mut role_loses) = (false, false);
         for caller in self.callers {
-            let ladders = [0, 1].map(|side| -> Vec<_> {
-                places[side].iter().map(|&at| grids[side].ladder(caller.keys[side], at)).collect()
+            let chains = [0, 1].map(|side| -> Vec<_> {
+                places[side].iter().map(|&at| grids[side].chain(caller.keys[side], at)).collect()
             });
-            let mut shift = self.comparer.shift(&ladders[0], &ladders[1])?;
+            let mut shift = self.comparer.shift(&chains[0], &chains[1])?;
             // Whoever passes the layer both times gains or loses the handler's own check.
-            if deferred[0] != deferred[1] && self.comparer.may_allow(&ladders.concat())? {
+            if deferred[0] != deferred[1] && self.comparer.may_allow(&chains.concat())? {
                 shift.gain |= deferred[0];
                 shift.loss |= deferred[1];
             }
@@ -219,7 +219,7 @@ impl<'a> Weigher<'_, 'a> {
             effects.losses.extend(shift.loss.then_some(caller.who));
             if caller.is_role() {
                 (role_gains, role_loses) = (role_gains | shift.gain, role_loses | shift.loss);
-                roles.push(ladders);
+                roles.push(chains);
             }
         }
         let gains = !role_gains && several_roles_may_pass_only(1, checks, &roles);
@@ -235,18 +235,18 @@ impl<'a> Weigher<'_, 'a> {
 fn several_roles_may_pass_only(
     side: usize,
     checks: &Checks<'_>,
-    roles: &[[Vec<Ladder<'_>>; 2]],
+    roles: &[[Vec<RuleChain<'_>>; 2]],
 ) -> bool {
     let other = 1 - side;
     let always_vetoes =
-        |ladder: &Ladder<'_>| !ladder.may(Answer::Allow) && !ladder.may(Answer::Deny);
+        |chain: &RuleChain<'_>| !chain.may(Answer::Allow) && !chain.may(Answer::Deny);
     let holdable: Vec<_> =
         roles.iter().filter(|role| !role[side].iter().any(always_vetoes)).collect();
-    let met_by = |team: &[&[Vec<Ladder<'_>>; 2]]| {
+    let met_by = |team: &[&[Vec<RuleChain<'_>>; 2]]| {
         (0..checks[side].len()).all(|at| team.iter().any(|role| role[side][at].may(Answer::Allow)))
     };
     (0..checks[other].len()).filter(|&at| !checks[side].contains(&checks[other][at])).any(|at| {
-        let denied = |role: &&[Vec<Ladder<'_>>; 2]| role[other][at].may(Answer::Deny);
+        let denied = |role: &&[Vec<RuleChain<'_>>; 2]| role[other][at].may(Answer::Deny);
         let team: Vec<_> = holdable.iter().copied().filter(denied).collect();
         let vetoes = holdable.iter().any(|role| role[other][at].may(Answer::Veto));
         (checks[side].len() > 1 && met_by(&team)) || (vetoes && met_by(&holdable))

@@ -9,8 +9,8 @@ use foldhash::HashMap;
 use super::{Kind, Report};
 use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, classes};
-use crate::analysis::ladder::Comparer;
 use crate::analysis::paths::{example, filler};
+use crate::analysis::rule_chain::Comparer;
 use crate::failure::Failure;
 
 pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
@@ -37,7 +37,7 @@ fn is_wider<'a>(grid: &Grid<'a>, wider: Option<&'a str>, own: &'a str) -> Result
     for wanted in classes(&grid.named_for(wider) | &grid.named_for(Some(own))) {
         for held in grid.callers() {
             let [own, wider] =
-                [Some(own), wider].map(|on| [grid.ladder(held, grid.place(on, wanted))]);
+                [Some(own), wider].map(|on| [grid.chain(held, grid.place(on, wanted))]);
             if comparer.shift(&own, &wider)?.gain {
                 return Ok(true);
             }

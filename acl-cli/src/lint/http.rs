@@ -8,9 +8,9 @@ use indexmap::{IndexMap, IndexSet};
 use super::{Kind, Report};
 use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, Wanted};
-use crate::analysis::ladder::Answer;
+use crate::analysis::outcomes::ConditionOutcomes;
 use crate::analysis::requests::Requests;
-use crate::analysis::trail::Trail;
+use crate::analysis::rule_chain::Answer;
 use crate::failure::Failure;
 
 const SAFE_METHODS: [&str; 7] = ["GET", "HEAD", "OPTIONS", "TRACE", "QUERY", "PROPFIND", "REPORT"];
@@ -75,7 +75,7 @@ fn anonymous_causes(
     grid: &Grid<'_>,
     needs: &[(Option<&Route>, Demand<'_>)],
 ) -> Result<IndexSet<(String, Subject)>, Failure> {
-    let (mut causes, mut ladders) = (IndexSet::new(), Vec::new());
+    let (mut causes, mut chains) = (IndexSet::new(), Vec::new());
     for (route, demand) in needs {
         match (*demand, route) {
             (Demand::Deferred | Demand::Unlisted, _) => return Ok(IndexSet::new()),
@@ -85,23 +85,23 @@ fn anonymous_causes(
             (Demand::Public, _) => {}
             (Demand::Privilege(privilege, resource), _) => {
                 let place = grid.place(resource, privilege.map_or(Wanted::AtOnce, Wanted::Named));
-                ladders.push(grid.ladder([Some(grid.stranger()), None], place));
+                chains.push(grid.chain([Some(grid.anonymous_role()), None], place));
                 let steps =
-                    place.into_iter().flat_map(|place| grid.deciding(grid.stranger(), place));
+                    place.into_iter().flat_map(|place| grid.deciding(grid.anonymous_role(), place));
                 let allows = steps.filter(|step| step.effect() == Effect::Allow);
                 let rules = allows.map(|step| grid.searcher.rule(step));
                 causes.extend(rules.map(|rule| (rule.to_string(), Subject::from(&rule))));
             }
         }
     }
-    let mut trail = Trail::default();
+    let mut outcomes = ConditionOutcomes::default();
     loop {
         // With no user id, `owner` fails.
-        let mut value = |name: &str| if name == OWNER { None } else { trail.value(name) };
-        if ladders.iter().all(|ladder| ladder.answer(&mut value) == Answer::Allow) {
+        let mut value = |name: &str| if name == OWNER { None } else { outcomes.value(name) };
+        if chains.iter().all(|chain| chain.answer(&mut value) == Answer::Allow) {
             return Ok(causes);
         }
-        if !trail.advance()? {
+        if !outcomes.advance()? {
             return Ok(IndexSet::new());
         }
     }

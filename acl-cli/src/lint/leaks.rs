@@ -8,7 +8,7 @@ use foldhash::HashSet;
 
 use super::{Kind, Report};
 use crate::analysis::grid::{Grid, Wanted, classes};
-use crate::analysis::ladder::{Answer, Ladder};
+use crate::analysis::rule_chain::{Answer, RuleChain};
 
 /// Reports what an idle rule fails to keep out, and gives the rules that it has spoken of.
 pub(super) fn inspect(
@@ -22,8 +22,8 @@ pub(super) fn inspect(
         let finding = match (step.effect(), step.condition()) {
             (Effect::Allow, Some(when)) if idle => follower(grid, step).map(|next| {
                 let (rule, next) = (rule(), grid.searcher.rule(next));
-                let mend = "a false condition only skips its rule";
-                (Kind::IdleCondition, format!("{when} restricts nothing in `{rule}`, since `{next}` follows: {mend}"))
+                let fix = "a false condition only skips its rule";
+                (Kind::IdleCondition, format!("{when} restricts nothing in `{rule}`, since `{next}` follows: {fix}"))
             }),
             // Without a condition, a deny that decides something is an ordinary default.
             (Effect::Deny, when) if step.is_for(RoleKey::ALL) && (idle || when.is_some()) => {
@@ -104,7 +104,7 @@ fn less_than_anonymous(grid: &Grid<'_>, report: &mut Report) {
     for resource in grid.resources() {
         for wanted in classes(grid.named_for(resource)).filter(|&wanted| wanted != Wanted::AtOnce) {
             let Some(place) = grid.place(resource, wanted) else { continue };
-            let open = grid.ladder([Some(grid.stranger()), None], Some(place));
+            let open = grid.chain([Some(grid.anonymous_role()), None], Some(place));
             if open.is_conditional() || !open.may(Answer::Allow) {
                 continue;
             }
@@ -112,7 +112,7 @@ fn less_than_anonymous(grid: &Grid<'_>, report: &mut Report) {
                 let held = grid.searcher.role(id).map(|role| grid.holder(role)).unwrap_or_default();
                 let unruled =
                     held.iter().flatten().all(|&role| grid.deciding(role, place).is_empty());
-                let loses = unruled && grid.ladder(held, Some(place)) == Ladder::DENY;
+                let loses = unruled && grid.chain(held, Some(place)) == RuleChain::DENY;
                 if loses {
                     let (role, on, anonymous) =
                         (Shown(id), OrAll(IdKind::Resource, resource), Shown(anonymous));

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Kind, Report, leaks};
 use crate::analysis::grid::{Grid, Wanted, classes};
-use crate::analysis::ladder::{Comparer, Ladder, Shift};
+use crate::analysis::rule_chain::{Comparer, RuleChain, Shift};
 use crate::failure::Failure;
 
 struct Caller<'a> {
@@ -97,11 +97,11 @@ impl<'a> Inspector<'_, 'a> {
         for step in steps {
             let needed = self.needed.entry(step.id()).or_default();
             if !*needed {
-                let mut without = Ladder::DENY;
+                let mut without = RuleChain::DENY;
                 searcher.search(cell.caller.key, cell.place, |other| {
                     other.id() != step.id() && without.push(other, combine)
                 });
-                let with = Ladder::of(steps.iter().copied(), combine);
+                let with = RuleChain::of(steps.iter().copied(), combine);
                 *needed = self.comparer.shift(&[with], &[without.trimmed()])? != Shift::default();
             }
         }

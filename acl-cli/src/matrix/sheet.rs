@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::analysis::grid::{Grid, Wanted};
-use crate::analysis::ladder::Answer;
+use crate::analysis::rule_chain::Answer;
 use crate::failure::Failure;
 use crate::policy::Policy;
 
@@ -96,8 +96,8 @@ impl<'a> Sheet<'a> {
                         .each_ref()
                         .map(|steps| Vec::from_iter(steps.iter().map(|step| step.id())));
                     sheet.cells.push(*known.entry(ids).or_insert_with(|| {
-                        let ladder = grid.ladder(held, Some(place));
-                        let answer = match (ladder.may(Answer::Allow), ladder.is_conditional()) {
+                        let chain = grid.chain(held, Some(place));
+                        let answer = match (chain.may(Answer::Allow), chain.is_conditional()) {
                             (false, _) => Access::Denied,
                             (true, true) => Access::Conditional,
                             (true, false) => Access::Allowed,

@@ -1,6 +1,6 @@
 use super::Acl;
-use crate::decision::conditions::ConditionResult;
-use crate::decision::query::Query;
+use crate::engine::conditions::ConditionResult;
+use crate::engine::query::Query;
 use crate::error::{Error, IdKind};
 use crate::expression::parser::{Mistake, parse};
 use crate::model::attribute::{AttributeOf, AttributeType};

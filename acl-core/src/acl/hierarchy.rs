@@ -1,5 +1,5 @@
 use super::Acl;
-use crate::decision::callers::Implied;
+use crate::engine::callers::Implied;
 use crate::error::{Error, IdKind};
 use crate::model::id::{Resource, ResourceId, Role, RoleId};
 use crate::model::index::{ResourceIx, RoleIx};
@@ -49,9 +49,9 @@ impl Acl {
             }
         }
         for (name, expression) in self.engine.conditions.expressions() {
-            let is_doomed =
+            let is_removed =
                 |id: &&str| model.roles.get(id).is_some_and(|it| roles.contains(&it.index));
-            if let Some(id) = expression.term.roles().find(is_doomed) {
+            if let Some(id) = expression.term.roles().find(is_removed) {
                 let setting = format!("the condition {name:?}");
                 return Err(Error::InUse { kind: IdKind::Role, id: id.to_owned(), setting });
             }

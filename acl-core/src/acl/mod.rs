@@ -6,7 +6,7 @@ mod http;
 mod queries;
 mod rules;
 
-use crate::decision::engine::Engine;
+use crate::engine::decide::Engine;
 use crate::routes::settings::Settings;
 
 /// A policy: roles, resources, the rules between them, and how requests map to them.

@@ -1,12 +1,12 @@
 use super::Acl;
-use crate::decision::arguments::{PrivilegeArg, ResourceArg, RoleArg, Who};
-use crate::decision::callers::Stop;
-use crate::decision::check::{Check, Facts};
-use crate::decision::context::Context;
-use crate::decision::engine::allows;
-use crate::decision::explanation::Explanation;
+use crate::engine::arguments::{PrivilegeArg, ResourceArg, RoleArg, Who};
+use crate::engine::callers::Stop;
+use crate::engine::check::{Check, Facts};
+use crate::engine::context::Context;
+use crate::engine::decide::allows;
+use crate::engine::explanation::Explanation;
 use crate::error::Error;
-use crate::filter::answers::Unseen;
+use crate::filter::answers::CheckWithoutObject;
 use crate::filter::tree::Filter;
 
 #[inline(always)]
@@ -103,7 +103,7 @@ impl Acl {
         context: &Context,
     ) -> Result<Filter, Error> {
         let check = check(&role, &resource, &privilege, context);
-        Unseen { engine: &self.engine, check, implied: &self.http.implied }
+        CheckWithoutObject { engine: &self.engine, check, implied: &self.http.implied }
             .filter(self.engine.place(&check)?)
     }
 

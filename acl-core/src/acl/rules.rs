@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Acl;
-use crate::decision::combine::Combine;
+use crate::engine::combine::Combine;
 use crate::error::{Error, IdKind};
 use crate::model::condition::Condition;
 use crate::model::id::{Privilege, PrivilegeId};

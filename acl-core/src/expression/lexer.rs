@@ -55,7 +55,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, Mistake> {
 }
 
 fn stray(character: char) -> String {
-    let mend = match character {
+    let fix = match character {
         '=' => "compare with ==",
         '&' => "write && for and",
         '|' => "write || for or",
@@ -64,7 +64,7 @@ fn stray(character: char) -> String {
         '‘' | '’' | '“' | '”' | '`' => "write a string between straight quotes",
         _ => "it is not part of the language",
     };
-    format!("unexpected {character:?}: {mend}")
+    format!("unexpected {character:?}: {fix}")
 }
 
 fn number<'t>(word: &str, after: &str, at: usize) -> Result<Token<'t>, Mistake> {

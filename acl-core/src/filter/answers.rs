@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::holdings::{Holdings, operand};
-use super::partial::{Functions, Obstacles, Partial};
+use super::held_roles::{HeldRoles, operand};
+use super::partial::{Functions, IfUnknown, Obstacles, Partial};
 use super::tree::{Field, Filter, Source};
-use crate::decision::arguments::Who;
-use crate::decision::callers::{Implied, Judged, Stop, everywhere, stranger};
-use crate::decision::check::Check;
-use crate::decision::engine::{Engine, Place};
-use crate::decision::scopes::request_value;
+use crate::engine::arguments::Who;
+use crate::engine::callers::{Implied, Judged, Stop, anonymous_role, everywhere};
+use crate::engine::check::Check;
+use crate::engine::decide::{Engine, Place};
+use crate::engine::scopes::request_value;
 use crate::error::Error;
 use crate::model::attribute::{AttributeOf, AttributeType};
 use crate::model::roles::RoleRef;
@@ -46,22 +46,22 @@ enum Range {
 }
 
 /// A check whose object is not known.
-pub(crate) struct Unseen<'a> {
+pub(crate) struct CheckWithoutObject<'a> {
     pub(crate) engine: &'a Engine,
     pub(crate) check: Check<'a>,
     pub(crate) implied: &'a Implied,
 }
 
-impl<'a> Unseen<'a> {
+impl<'a> CheckWithoutObject<'a> {
     /// A function bears on the answer if the filter differs with how it comes out.
     pub(crate) fn filter(&self, place: Place) -> Result<Filter, Error> {
         let obstacles = Obstacles::default();
         let build =
-            |favour| self.build(place, Range::All, Functions { run: false, favour }, &obstacles);
-        let filter = build(false)?;
+            |unknown| self.build(place, Range::All, Functions { run: false, unknown }, &obstacles);
+        let filter = build(IfUnknown::Exclude)?;
         let met = obstacles.functions.borrow().first().copied();
         if let Some((hit, name)) = met
-            && build(true)? != filter
+            && build(IfUnknown::Include)? != filter
         {
             let reason = format!(
                 "`{}` bears on it, and {name:?} is a function: write that condition as an expression",
@@ -79,21 +79,25 @@ impl<'a> Unseen<'a> {
     /// `false` only if no object, of this resource or one below it, could be allowed.
     pub(crate) fn may_allow_any(&self, (resource, privilege): Place) -> bool {
         let model = &self.engine.model;
-        let may = |resource| self.survey((resource, privilege), Range::All, true).is_satisfiable();
+        let may = |resource| {
+            self.estimate((resource, privilege), Range::All, IfUnknown::Include).is_satisfiable()
+        };
         let has_rules = |&at: &_| at != resource && model.slots.on(at).next().is_some();
         may(resource) || model.resources.subtree(resource).into_iter().filter(has_rules).any(may)
     }
 
     pub(crate) fn answer(&self, place: Place) -> Answer {
-        match [true, false].map(|favour| self.survey(place, Range::InScope, favour)) {
+        match [IfUnknown::Include, IfUnknown::Exclude]
+            .map(|unknown| self.estimate(place, Range::InScope, unknown))
+        {
             [best, _] if !best.is_satisfiable() => Answer::No,
             [_, worst] if !worst.complement().is_satisfiable() => Answer::Yes,
             _ => Answer::Depends,
         }
     }
 
-    fn survey(&self, place: Place, range: Range, favour: bool) -> Filter {
-        self.build(place, range, Functions { run: true, favour }, &Obstacles::default())
+    fn estimate(&self, place: Place, range: Range, unknown: IfUnknown) -> Filter {
+        self.build(place, range, Functions { run: true, unknown }, &Obstacles::default())
             .unwrap_or(Filter::Nothing)
     }
 
@@ -139,14 +143,14 @@ impl<'a> Unseen<'a> {
             }
         }
         let filters = cases.into_iter().map(|(objects, roles)| {
-            let mut holdings = Holdings::new(roles);
+            let mut held_roles = HeldRoles::new(roles);
             for (field, memberships) in &open {
-                holdings.add_scope(graph, field.clone(), memberships, !functions.run);
+                held_roles.add_scope(graph, field.clone(), memberships, !functions.run);
             }
-            if holdings.lacks_a_role_somewhere() {
-                holdings.set_stranger(stranger(graph, implied)?);
+            if held_roles.lacks_a_role_somewhere() {
+                held_roles.set_anonymous(anonymous_role(graph, implied)?);
             }
-            let partial = Partial { engine, check, holdings: &holdings, functions, obstacles };
+            let partial = Partial { engine, check, held_roles: &held_roles, functions, obstacles };
             Ok(Filter::all([objects, partial.filter(place)]))
         });
         Ok(Filter::any(filters.collect::<Result<Vec<_>, _>>()?))

@@ -1,4 +1,4 @@
-//! Decides all that the caller and the request settle.
+//! Evaluates the rules without an object. What still depends on the object is returned as a filter.
 //!
 //! A condition can hold, be false or fail, so there are two filters for it: the objects on which it
 //! holds, and those on which it is false. An allow needs the first, and to get past a deny or a
@@ -6,13 +6,13 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::holdings::Holdings;
+use super::held_roles::HeldRoles;
 use super::tree::{Field, Filter, Operand, Relation, Source};
-use crate::decision::check::Check;
-use crate::decision::conditions::OWNER;
-use crate::decision::engine::{Engine, Place};
-use crate::decision::query::Query;
-use crate::decision::search::{forbids, search};
+use crate::engine::check::Check;
+use crate::engine::conditions::OWNER;
+use crate::engine::decide::{Engine, Place};
+use crate::engine::query::Query;
+use crate::engine::search::{forbids, search};
 use crate::expression::tree::{Name, Operator, Origin, Term};
 use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
 use crate::model::condition::Expression;
@@ -28,8 +28,43 @@ const ALTERNATIONS: usize = 128;
 pub(super) struct Functions {
     /// Run it, and take its answer unless it looks at the object.
     pub(super) run: bool,
-    /// Failing that, let it come out in the caller's favour, or against them.
-    pub(super) favour: bool,
+    /// Failing that, whether the caller is taken to pass it.
+    pub(super) unknown: IfUnknown,
+}
+
+/// Whether a filter takes in the objects on which a condition's answer is not known.
+#[derive(Clone, Copy)]
+pub(super) enum IfUnknown {
+    Include,
+    Exclude,
+}
+
+impl IfUnknown {
+    fn objects(self) -> Filter {
+        Filter::of(matches!(self, Self::Include))
+    }
+
+    fn opposite(self) -> Self {
+        match self {
+            Self::Include => Self::Exclude,
+            Self::Exclude => Self::Include,
+        }
+    }
+}
+
+/// Which of a condition's two filters is wanted.
+#[derive(Clone, Copy, PartialEq)]
+enum Where {
+    Holds,
+    IsFalse,
+}
+
+/// What one role's first applying rule must be.
+#[derive(Clone, Copy, PartialEq)]
+enum FirstRule {
+    Allows,
+    /// Anything but a veto, or no rule at all.
+    DoesNotVeto,
 }
 
 /// What got in the way of an exact filter.
@@ -49,18 +84,18 @@ impl Obstacles<'_> {
 pub(super) struct Partial<'p, 'm> {
     pub(super) engine: &'m Engine,
     pub(super) check: Check<'p>,
-    pub(super) holdings: &'p Holdings<'p>,
+    pub(super) held_roles: &'p HeldRoles<'p>,
     pub(super) functions: Functions,
     pub(super) obstacles: &'p Obstacles<'m>,
 }
 
-/// Filters, each with the seats of the roles that it belongs to.
+/// Filters, each with the indexes of the roles that it belongs to.
 type Groups = Vec<(Filter, Vec<usize>)>;
 
-fn gather(groups: &mut Groups, filter: Filter, seat: usize) {
+fn gather(groups: &mut Groups, filter: Filter, role_index: usize) {
     match groups.iter_mut().find(|(known, _)| *known == filter) {
-        Some((_, seats)) => seats.push(seat),
-        None => groups.push((filter, vec![seat])),
+        Some((_, role_indexes)) => role_indexes.push(role_index),
+        None => groups.push((filter, vec![role_index])),
     }
 }
 
@@ -69,46 +104,64 @@ impl<'m> Partial<'_, 'm> {
         let Engine { model, combine, .. } = self.engine;
         // Where a role is held, one of its allowances is enough, and all its conditions must be met.
         let (mut allowances, mut conditions) = (Groups::new(), Groups::new());
-        for (seat, &role) in self.holdings.roles.iter().enumerate() {
+        for (role_index, &role) in self.held_roles.roles.iter().enumerate() {
             let mut rules = Vec::new();
             search(model, role, resource, privilege, |hit| {
                 rules.push(hit);
                 hit.slot.condition.is_none()
             });
-            gather(&mut allowances, self.ladder(&rules, seat, false), seat);
+            gather(
+                &mut allowances,
+                self.rule_chain(&rules, role_index, FirstRule::Allows),
+                role_index,
+            );
             if rules.iter().any(|&hit| combine.vetoes(hit)) {
-                gather(&mut conditions, self.ladder(&rules, seat, true), seat);
+                gather(
+                    &mut conditions,
+                    self.rule_chain(&rules, role_index, FirstRule::DoesNotVeto),
+                    role_index,
+                );
             }
             for hit in forbids(model, role, resource, privilege) {
-                gather(&mut conditions, self.rule(hit, seat, false, self.functions.favour), seat);
+                gather(
+                    &mut conditions,
+                    self.rule(hit, role_index, Where::IsFalse, self.functions.unknown),
+                    role_index,
+                );
             }
         }
-        let held = |seats: &[usize]| self.holdings.held(|seat| seats.contains(&seat));
+        let held = |role_indexes: &[usize]| {
+            self.held_roles.held(|role_index| role_indexes.contains(&role_index))
+        };
         let allowances = allowances.into_iter().filter(|(filter, _)| *filter != Filter::Nothing);
-        let allowed =
-            Filter::any(allowances.map(|(filter, seats)| Filter::all([held(&seats), filter])));
+        let allowed = Filter::any(
+            allowances.map(|(filter, role_indexes)| Filter::all([held(&role_indexes), filter])),
+        );
         let conditions = conditions.into_iter().filter(|(filter, _)| *filter != Filter::Everything);
-        let met =
-            conditions.map(|(filter, seats)| Filter::any([filter, held(&seats).complement()]));
+        let met = conditions
+            .map(|(filter, role_indexes)| Filter::any([filter, held(&role_indexes).complement()]));
         Filter::all([allowed].into_iter().chain(met))
     }
 
-    /// The objects on which one role's first applying rule allows or, with `short_of_veto`, is
-    /// anything but a veto.
-    fn ladder(&self, rules: &[Hit<'m>], seat: usize, short_of_veto: bool) -> Filter {
+    /// The objects on which one role's first applying rule is as `wanted`.
+    fn rule_chain(&self, rules: &[Hit<'m>], role_index: usize, wanted: FirstRule) -> Filter {
+        let short_of_veto = wanted == FirstRule::DoesNotVeto;
         let passes = |hit: &Hit<'_>| {
             hit.slot.effect == Effect::Allow || (short_of_veto && !self.engine.combine.vetoes(*hit))
         };
-        let (favour, runs) = (self.functions.favour, rules.chunk_by(|a, b| passes(a) == passes(b)));
+        let (unknown, runs) =
+            (self.functions.unknown, rules.chunk_by(|a, b| passes(a) == passes(b)));
         if runs.clone().count() > ALTERNATIONS {
             self.obstacles.steps.set(STEPS + 1);
-            return Filter::of(favour);
+            return unknown.objects();
         }
         runs.rev().fold(Filter::of(short_of_veto), |rest, run| {
             let members = run.iter().map(|&hit| match hit.slot.effect {
-                Effect::Allow => self.rule(hit, seat, true, favour),
-                _ if passes(&hit) => self.rule(hit, seat, false, !favour).complement(),
-                _ => self.rule(hit, seat, false, favour),
+                Effect::Allow => self.rule(hit, role_index, Where::Holds, unknown),
+                _ if passes(&hit) => {
+                    self.rule(hit, role_index, Where::IsFalse, unknown.opposite()).complement()
+                }
+                _ => self.rule(hit, role_index, Where::IsFalse, unknown),
             });
             if passes(&run[0]) {
                 Filter::any(members.chain([rest]))
@@ -118,11 +171,12 @@ impl<'m> Partial<'_, 'm> {
         })
     }
 
-    /// The objects on which a rule's condition comes out as `wanted`. What is not known gives all of
-    /// them or none, as `unknown` says.
-    fn rule(&self, hit: Hit<'m>, seat: usize, wanted: bool, unknown: bool) -> Filter {
+    /// The objects on which a rule's condition comes out as `wanted`.
+    fn rule(&self, hit: Hit<'m>, role_index: usize, wanted: Where, unknown: IfUnknown) -> Filter {
+        let wanted = wanted == Where::Holds;
         let Some(condition) = &hit.slot.condition else { return Filter::of(wanted) };
-        let query = &Query::new(self.check, &self.engine.model.roles, &self.holdings.roles, seat);
+        let query =
+            &Query::new(self.check, &self.engine.model.roles, &self.held_roles.roles, role_index);
         Rewriter { partial: self, query, hit, unknown }.condition(&condition.0, wanted)
     }
 }
@@ -132,7 +186,7 @@ struct Rewriter<'r, 'm> {
     partial: &'r Partial<'r, 'm>,
     query: &'r Query<'r>,
     hit: Hit<'m>,
-    unknown: bool,
+    unknown: IfUnknown,
 }
 
 fn join(every: bool, members: impl IntoIterator<Item = Filter>) -> Filter {
@@ -216,7 +270,7 @@ impl<'m> Rewriter<'_, 'm> {
             }
         }
         self.partial.obstacles.functions.borrow_mut().push((self.hit, name));
-        Filter::of(self.unknown)
+        self.unknown.objects()
     }
 
     /// `None` if it fails whatever the object.
@@ -233,7 +287,7 @@ impl<'m> Rewriter<'_, 'm> {
         let obstacles = self.partial.obstacles;
         obstacles.steps.set(obstacles.steps.get() + 1);
         if obstacles.is_too_large() {
-            return Filter::of(self.unknown);
+            return self.unknown.objects();
         }
         let field =
             if let Term::Name(name) | Term::Has(name) = term { field_of(name) } else { None };
@@ -244,11 +298,12 @@ impl<'m> Rewriter<'_, 'm> {
                 Filter::Test(Operand::Field(field), Relation::Equal, Operand::Bool(wanted))
             }
             (Term::Is(id), _) => {
-                let (graph, holdings) = (&self.partial.engine.model.roles, self.partial.holdings);
-                let held = holdings.held(|seat| {
-                    graph
-                        .get(id)
-                        .is_some_and(|it| graph.is_or_inherits(holdings.roles[seat], it.index))
+                let (graph, held_roles) =
+                    (&self.partial.engine.model.roles, self.partial.held_roles);
+                let held = held_roles.held(|role_index| {
+                    graph.get(id).is_some_and(|it| {
+                        graph.is_or_inherits(held_roles.roles[role_index], it.index)
+                    })
                 });
                 if wanted { held } else { held.complement() }
             }

@@ -4,24 +4,24 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::admission::Admission;
 use super::framework::Framework;
+use super::request_state::RequestState;
 use super::respond::Refused;
 use crate::acl::Acl;
-use crate::decision::arguments::{PrivilegeArg, ResourceArg};
-use crate::decision::check::Target;
-use crate::decision::context::Context;
-use crate::decision::roles::Roles;
+use crate::engine::arguments::{PrivilegeArg, ResourceArg};
+use crate::engine::check::Target;
+use crate::engine::context::Context;
+use crate::engine::roles::Roles;
 use crate::filter::{answers::Answer, tree::Filter};
 use crate::judge::deciding::Judge;
 use crate::judge::decision::{Decision, RefusalKind};
 use crate::judge::request::Request;
 use crate::model::id::{PrivilegeId, Resource};
-use crate::view::Seat;
+use crate::view::ThreadSlot;
 
 /// What an adapter's `Access` wraps; `adapter_methods!` documents its methods.
 pub struct Access<F: Framework> {
-    admission: Admission<F>,
+    state: RequestState<F>,
     head: Arc<F::Head>,
 }
 
@@ -32,23 +32,23 @@ impl<F: Framework> Access<F> {
         head: &mut F::Head,
         copy: impl FnOnce(&F::Head, bool) -> F::Head,
     ) -> Result<Self, Refusal<F>> {
-        let admission = Admission::<F>::find(head)?;
-        let head = Arc::new(copy(head, admission.options().responder.hook.is_some()));
-        Ok(Self { admission, head })
+        let state = RequestState::<F>::find(head)?;
+        let head = Arc::new(copy(head, state.options().responder.hook.is_some()));
+        Ok(Self { state, head })
     }
 
     pub fn for_test(acl: Arc<Acl>, caller: Option<Roles>, head: F::Head) -> Self {
-        let seat = Seat { judge: Arc::new(Judge::new(acl)), options: Arc::default() };
-        let admission = Admission::new(Arc::new(seat), caller);
-        Self { admission, head: Arc::new(head) }
+        let slot = ThreadSlot { judge: Arc::new(Judge::new(acl)), options: Arc::default() };
+        let state = RequestState::new(Arc::new(slot), caller);
+        Self { state, head: Arc::new(head) }
     }
 
     fn request(&self) -> Request<'_> {
-        self.admission.request(&self.head)
+        self.state.request(&self.head)
     }
 
     fn decide<'a>(&'a self, target: Target<'a>, privilege: Option<&'a str>) -> Decision<'a> {
-        self.admission.judge().decide_check(self.request(), target, privilege)
+        self.state.judge().decide_check(self.request(), target, privilege)
     }
 
     pub fn require(
@@ -60,7 +60,7 @@ impl<F: Framework> Access<F> {
     }
 
     pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
-        self.conclude(self.admission.judge().decide_object(self.request(), object))
+        self.conclude(self.state.judge().decide_object(self.request(), object))
     }
 
     pub fn filter(
@@ -68,16 +68,13 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<Filter, Refusal<F>> {
-        let (decision, filter) = self.admission.judge().decide_filter(
-            self.request(),
-            resource.target(),
-            privilege.wanted(),
-        );
+        let (decision, filter) =
+            self.state.judge().decide_filter(self.request(), resource.target(), privilege.wanted());
         self.conclude(decision).map(|()| filter)
     }
 
     fn conclude(&self, decision: Decision<'_>) -> Result<(), Refusal<F>> {
-        self.admission.conclude(decision).map_err(|refused| {
+        self.state.conclude(decision).map_err(|refused| {
             let hooked = refused.kind != RefusalKind::Misconfigured;
             Refusal(Box::new((refused, hooked.then(|| self.clone()))))
         })
@@ -101,7 +98,7 @@ impl<F: Framework> Access<F> {
         if target.is_some_and(|(_, it)| it.is_object()) {
             return self.decide_at_hand(target, privilege);
         }
-        self.admission.judge().decide_answer(self.request(), target, privilege)
+        self.state.judge().decide_answer(self.request(), target, privilege)
     }
 
     fn decide_at_hand<'a>(
@@ -129,7 +126,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn is_unheard_of(&self, privilege: &str) -> bool {
-        let Judge { acl, table, .. } = self.admission.judge();
+        let Judge { acl, table, .. } = self.state.judge();
         acl.engine.model.privileges.declared.is_none()
             && !acl.engine.model.names_privilege(privilege)
             && table.methods.privileges().all(|id| id != privilege)
@@ -137,7 +134,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn known_privileges(&self) -> Vec<&PrivilegeId> {
-        let judge = self.admission.judge();
+        let judge = self.state.judge();
         if judge.acl.engine.model.privileges.declared.is_some() {
             return judge.acl.privileges().collect();
         }
@@ -169,19 +166,19 @@ impl<F: Framework> Access<F> {
     }
 
     pub fn caller(&self) -> Option<&Roles> {
-        self.admission.caller.as_ref()
+        self.state.caller.as_ref()
     }
 
     pub fn with_context(&self, edit: impl FnOnce(Context) -> Context) -> Self {
         let mut access = self.clone();
-        access.admission.context = edit(access.admission.context);
+        access.state.context = edit(access.state.context);
         access
     }
 }
 
 impl<F: Framework> Clone for Access<F> {
     fn clone(&self) -> Self {
-        Self { admission: self.admission.clone(), head: self.head.clone() }
+        Self { state: self.state.clone(), head: self.head.clone() }
     }
 }
 
@@ -199,7 +196,7 @@ impl<F: Framework> Refusal<F> {
     /// The hook's response, or the default one.
     pub fn response(&self) -> F::Response {
         match &*self.0 {
-            (refused, Some(access)) => access.admission.respond(refused.clone(), &access.head),
+            (refused, Some(access)) => access.state.respond(refused.clone(), &access.head),
             (refused, None) => refused.default_response::<F>(),
         }
     }

@@ -4,12 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::access::Refusal;
-use super::entrance::{Gate, Setup};
+use super::admit::{Gate, Setup};
 use super::framework::Framework;
 use super::options::Options;
 use crate::acl::Acl;
-use crate::decision::context::Context;
-use crate::decision::roles::Roles;
+use crate::engine::context::Context;
+use crate::engine::roles::Roles;
 use crate::error::Error;
 use crate::judge::deciding::CodeSettings;
 use crate::judge::decision::Decision;

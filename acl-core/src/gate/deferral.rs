@@ -3,34 +3,33 @@
 use std::fmt;
 use std::sync::atomic::Ordering;
 
-use super::admission::{Admission, Progress};
 use super::framework::Framework;
+use super::request_state::{Progress, RequestState};
 use super::respond::fit_to;
 use crate::judge::decision::Reason;
 
 /// The open decision on one deferred request.
-pub struct Deferral<F: Framework>(Box<(Admission<F>, String, String)>);
+pub struct Deferral<F: Framework>(Box<(RequestState<F>, String, String)>);
 
 impl<F: Framework> Deferral<F> {
     #[cold]
-    pub(super) fn open(admission: &mut Admission<F>, head: &F::Head) -> Self {
-        admission.progress = Some(Default::default());
-        Self(Box::new((admission.clone(), F::method(head).into(), F::path(head).into())))
+    pub(super) fn open(state: &mut RequestState<F>, head: &F::Head) -> Self {
+        state.progress = Some(Default::default());
+        Self(Box::new((state.clone(), F::method(head).into(), F::path(head).into())))
     }
 
     /// The response to send in place of one with this status, if that must not go out.
     pub fn replacement(self, status: u16) -> Option<F::Response> {
-        let (admission, method, path) = &*self.0;
+        let (state, method, path) = &*self.0;
         let needed = match status {
             400.. => Progress::Unasked,
             300.. => Progress::Refused, // the handler's own redirect, say to a login page
             _ => Progress::Decided,
         };
-        if admission.progress.as_ref()?.load(Ordering::Acquire) >= needed as u8 {
+        if state.progress.as_ref()?.load(Ordering::Acquire) >= needed as u8 {
             return None;
         }
-        let refused =
-            admission.refuse(admission.request_for(method, path), Reason::Unchecked).err()?;
+        let refused = state.refuse(state.request_for(method, path), Reason::Unchecked).err()?;
         Some(fit_to::<F>(method, refused.default_response::<F>()))
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::framework::Framework;
 use super::report::Reporter;
 use super::respond::{Refused, Responder};
-use crate::decision::context::Context;
-use crate::decision::roles::Roles;
+use crate::engine::context::Context;
+use crate::engine::roles::Roles;
 use crate::judge::decision::Decision;
 
 type CallerReader<F> = Arc<dyn Fn(&<F as Framework>::Head) -> Option<Roles> + Send + Sync>;

@@ -14,7 +14,7 @@ macro_rules! __adapter_methods {
         /// at run time.
         ///
         /// The other methods add to the policy's own `[http]` settings. Those that take a pattern
-        /// or an id panic at start-up, with the mend in the message, if the pattern is bad, the
+        /// or an id panic at start-up, with the fix in the message, if the pattern is bad, the
         /// policy lacks the id, or the route clashes with another. If a later version of the
         /// policy lacks the id, the requests concerned are refused.
         pub fn new(acl: impl Into<$crate::SharedAcl>) -> Self {

@@ -26,7 +26,7 @@ impl Refused {
         Err(Self { kind, resource, privilege })
     }
 
-    /// Logs the mend for an annotation or `Access` that has no middleware outside it.
+    /// Logs the fix for an annotation or `Access` that has no middleware outside it.
     pub(super) fn missing_layer<F: Framework>(head: &F::Head) -> Self {
         let (method, path) = (F::method(head), F::path(head));
         tracing::error!(target: "acl", method, path, "{}", F::MISSING_LAYER);

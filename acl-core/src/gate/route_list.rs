@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use super::admit::Gate;
 use super::builder::Builder;
-use super::entrance::Gate;
 use super::framework::Framework;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::need::Need;

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 
-use crate::decision::arguments::Who;
-use crate::decision::check::Check;
-use crate::decision::explanation::Explanation;
+use crate::engine::arguments::Who;
+use crate::engine::check::Check;
+use crate::engine::explanation::Explanation;
 use crate::judge::deciding::{Judge, or_none};
 use crate::judge::decision::{Decision, Reason, Source};
 use crate::judge::request::Request;

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use crate::acl::Acl;
-use crate::decision::combine::Combine;
-use crate::decision::engine::applies;
-use crate::decision::search::{forbids, search};
-use crate::decision::{
+use crate::engine::combine::Combine;
+use crate::engine::decide::applies;
+use crate::engine::search::{forbids, search};
+use crate::engine::{
     arguments::Who, check::Check, context::Context, explanation::Explanation, roles::Roles,
 };
 use crate::error::Error;
-use crate::filter::{answers::Unseen, tree::Filter};
+use crate::filter::{answers::CheckWithoutObject, tree::Filter};
 use crate::judge::hints;
 use crate::model::condition::Condition;
 use crate::model::id::{Resource, RoleId};
@@ -20,7 +20,7 @@ use crate::model::rule::{Effect, Rule};
 use crate::model::slots::Hit;
 
 /// The name of the built-in condition.
-pub const OWNER: &str = crate::decision::conditions::OWNER;
+pub const OWNER: &str = crate::engine::conditions::OWNER;
 
 /// A role of one policy, looked up once for many searches.
 #[derive(Debug, Clone, Copy)]
@@ -164,7 +164,8 @@ impl<'a> Searcher<'a> {
             privilege: Some(privilege),
             facts: context,
         };
-        Unseen { engine, check, implied: &self.0.http.implied }.filter(engine.place(&check)?)
+        CheckWithoutObject { engine, check, implied: &self.0.http.implied }
+            .filter(engine.place(&check)?)
     }
 
     /// The names that a condition reads, such as `resource.org`, if it is an expression.

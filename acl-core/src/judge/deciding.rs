@@ -7,12 +7,12 @@ use std::sync::Arc;
 use super::decision::{Decision, Reason, Source};
 use super::request::Request;
 use crate::acl::Acl;
-use crate::decision::arguments::Who;
-use crate::decision::callers::Stop;
-use crate::decision::check::{Ambiguous, Check, Facts, Target};
-use crate::decision::context::Context;
+use crate::engine::arguments::Who;
+use crate::engine::callers::Stop;
+use crate::engine::check::{Ambiguous, Check, Facts, Target};
+use crate::engine::context::Context;
 use crate::error::IdKind;
-use crate::filter::answers::Unseen;
+use crate::filter::answers::CheckWithoutObject;
 use crate::model::attribute::AttributeValue;
 use crate::model::id::PrivilegeId;
 use crate::routes::guarded::GuardedRoute;
@@ -161,7 +161,7 @@ impl Judge {
         if route.need.privilege().is_some() {
             decision.source = Source::Pattern(&own.route);
         }
-        let facts = Surroundings { matched: &matched, context };
+        let facts = RequestFacts { matched: &matched, context };
         let _ = self.check_need(decision, Some((&route.need, *found)), method, &facts);
         true
     }
@@ -232,7 +232,7 @@ impl Judge {
         for path in std::iter::once(path).chain(other_path) {
             let mut flow = Continue(());
             let read = self.table.resolve(method, path, |matched| {
-                flow = visit(decision, matched, &Surroundings { matched, context });
+                flow = visit(decision, matched, &RequestFacts { matched, context });
                 if flow.is_break() && matched.reading.departure != Departure::None {
                     decision.reading = Some(matched.reading.to_string().into());
                 }
@@ -288,13 +288,17 @@ impl Judge {
     ) -> ControlFlow<()> {
         let place = decision.aim(target, privilege, found)?;
         let check = self.unseen(decision, target, facts).check;
-        decision.reason =
-            match self.acl.engine.decide(&check, place, &self.table.implied, &mut decision.seen) {
-                Ok(hit) => Reason::Rule(hit),
-                Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
-                Err(Stop::Stale) => Reason::Stale,
-                Err(Stop::OtherScope(scope)) => Reason::OtherScope(scope),
-            };
+        decision.reason = match self.acl.engine.decide(
+            &check,
+            place,
+            &self.table.implied,
+            &mut decision.search_notes,
+        ) {
+            Ok(hit) => Reason::Rule(hit),
+            Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
+            Err(Stop::Stale) => Reason::Stale,
+            Err(Stop::OtherScope(scope)) => Reason::OtherScope(scope),
+        };
         if decision.passes() { Continue(()) } else { Break(()) }
     }
 
@@ -305,10 +309,10 @@ impl Judge {
         decision: &Decision<'a>,
         target: Target<'c>,
         facts: &'c dyn Facts,
-    ) -> Unseen<'c> {
+    ) -> CheckWithoutObject<'c> {
         let who = decision.request.caller.map_or(Who::Nobody, Who::Held);
         let check = Check { who, target, privilege: decision.privilege, facts };
-        Unseen { engine: &self.acl.engine, check, implied: &self.table.implied }
+        CheckWithoutObject { engine: &self.acl.engine, check, implied: &self.table.implied }
     }
 }
 
@@ -319,12 +323,12 @@ pub(crate) fn or_none<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item =
     std::iter::once(items.next()).chain(items.map(Some))
 }
 
-struct Surroundings<'a> {
+struct RequestFacts<'a> {
     matched: &'a Matched<'a, 'a>,
     context: &'a Context,
 }
 
-impl Facts for Surroundings<'_> {
+impl Facts for RequestFacts<'_> {
     fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
         self.matched.param(name)?.map_or_else(|| self.context.param(name), |value| Ok(Some(value)))
     }

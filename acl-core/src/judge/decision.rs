@@ -9,10 +9,10 @@ use tracing::Level;
 use super::hints;
 use super::request::Request;
 use crate::acl::Acl;
-use crate::decision::check::Target;
-use crate::decision::engine::{Place, Witness, allows};
-use crate::decision::failure::ConditionError;
-use crate::decision::roles::Roles;
+use crate::engine::check::Target;
+use crate::engine::decide::{Place, SearchObserver, allows};
+use crate::engine::failure::ConditionError;
+use crate::engine::roles::Roles;
 use crate::error::IdKind;
 use crate::model::rule::Rule;
 use crate::model::shown::OrAll;
@@ -68,7 +68,7 @@ pub enum RefusalKind {
     /// 403: the caller is not allowed.
     Forbidden,
     /// 500: the middleware is missing, a deferred route required nothing, or no filter can be made.
-    /// It is logged with the mend, and never goes through `on_refusal`, which could hide it.
+    /// It is logged with the fix, and never goes through `on_refusal`, which could hide it.
     Misconfigured,
     /// 503: the policy's replica is past its limit on staleness, and the route is not public.
     Unavailable,
@@ -125,14 +125,14 @@ pub(crate) enum Reason<'a> {
 
 /// What the engine told on the way to a rule.
 #[derive(Default)]
-pub(crate) struct Seen {
+pub(crate) struct SearchNotes {
     /// The first condition that failed.
     failure: Option<ConditionError>,
     /// The numbers of each scope in which roles were held, and of their list.
     held: SmallVec<[(usize, usize); 1]>,
 }
 
-impl Witness<'_> for Seen {
+impl SearchObserver<'_> for SearchNotes {
     #[inline]
     fn meet(&mut self, _: Hit<'_>, holds: Result<bool, ConditionError>) {
         self.failure = self.failure.take().or(holds.err());
@@ -161,8 +161,8 @@ pub struct Decision<'a> {
     /// Something further in still has to decide.
     pub(crate) deferred: bool,
     /// Report-only mode lets it through.
-    pub(crate) waived: bool,
-    pub(crate) seen: Seen,
+    pub(crate) report_only: bool,
+    pub(crate) search_notes: SearchNotes,
     /// Why no filter could be made.
     pub(crate) detail: Option<Box<str>>,
     /// How the path was read, if a reading other than its plain meaning caused a refusal.
@@ -181,8 +181,8 @@ impl<'a> Decision<'a> {
             privilege: None,
             reason: Reason::Rule(None),
             deferred: false,
-            waived: false,
-            seen: Seen::default(),
+            report_only: false,
+            search_notes: SearchNotes::default(),
             detail: None,
             reading: None,
         }
@@ -203,7 +203,7 @@ impl<'a> Decision<'a> {
         found: Found,
     ) -> ControlFlow<(), Place> {
         (self.resource, self.privilege) = (target.map(|(id, _)| id), privilege);
-        self.seen.held.clear();
+        self.search_notes.held.clear();
         if self.acl.engine.stale {
             self.reason = Reason::Stale;
             return Break(());
@@ -218,7 +218,7 @@ impl<'a> Decision<'a> {
 
     /// Each scope in which roles were held, with those roles. Its value is an attribute's.
     fn scoped_roles(&self) -> Vec<(&str, &[Box<str>])> {
-        let held = self.seen.held.iter().filter_map(|&(scope, list)| {
+        let held = self.search_notes.held.iter().filter_map(|&(scope, list)| {
             let scope = &*self.acl.engine.scopes.declared[scope];
             Some((scope, self.caller()?.memberships(scope)?.list(list)))
         });
@@ -248,7 +248,7 @@ impl<'a> Decision<'a> {
     #[inline]
     pub fn outcome(&self) -> Outcome {
         match self.reason {
-            _ if !self.passes() && self.waived => Outcome::WouldRefuse,
+            _ if !self.passes() && self.report_only => Outcome::WouldRefuse,
             _ if !self.passes() => Outcome::Refused,
             _ if self.deferred => Outcome::Deferred,
             Reason::Public => Outcome::Public,
@@ -402,7 +402,10 @@ impl fmt::Display for Decision<'_> {
                 None => write!(f, "{wanted}; no rule allows it"),
             },
         }?;
-        self.seen.failure.iter().try_for_each(|failure| write!(f, "; the condition {failure}"))?;
+        self.search_notes
+            .failure
+            .iter()
+            .try_for_each(|failure| write!(f, "; the condition {failure}"))?;
         self.notes().iter().try_for_each(|note| write!(f, "; {note}"))?;
         match (source, reason) {
             (Source::Method, Reason::Rule(_)) if !self.passes() => f.write_str(

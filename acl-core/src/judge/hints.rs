@@ -1,8 +1,8 @@
-//! The parts of a refusal's message that say what to mend.
+//! The parts of a refusal's message that say what to fix.
 
 use super::request::Request;
-use crate::decision::engine::Engine;
-use crate::decision::roles::Roles;
+use crate::engine::decide::Engine;
+use crate::engine::roles::Roles;
 use crate::error::IdKind;
 use crate::model::Model;
 use crate::model::suggest::{did_you_mean, nearest_name};

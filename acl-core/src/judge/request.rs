@@ -1,5 +1,5 @@
-use crate::decision::context::Context;
-use crate::decision::roles::Roles;
+use crate::engine::context::Context;
+use crate::engine::roles::Roles;
 
 /// An HTTP request, as a [`Judge`](crate::Judge) sees it.
 #[derive(Debug, Clone, Copy)]

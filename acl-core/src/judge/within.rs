@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::deciding::{Judge, or_none};
 use super::decision::{Decision, Reason, Source};
 use super::request::Request;
-use crate::decision::check::{Facts, Target};
+use crate::engine::check::{Facts, Target};
 use crate::filter::answers::Answer;
 use crate::filter::tree::Filter;
 use crate::model::id::{Resource, ResourceId};

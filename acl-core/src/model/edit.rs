@@ -63,7 +63,7 @@ impl Model {
                 }
             }
         }
-        self.forbids.survey(&self.resources);
+        self.forbids.mark_clear(&self.resources);
         Ok(())
     }
 
@@ -96,12 +96,13 @@ impl Model {
                     && privileges.contains(&to)
             });
         }
-        let doomed = |slot: &Slot| slot.effect == effect && privileges.contains(&slot.privilege);
+        let is_removed =
+            |slot: &Slot| slot.effect == effect && privileges.contains(&slot.privilege);
         for &role in &roles {
             for &resource in &resources {
                 match resource {
-                    ResourceIx::ALL => self.slots.remove_everywhere(role, doomed),
-                    _ => self.slots.remove(role, resource, doomed),
+                    ResourceIx::ALL => self.slots.remove_everywhere(role, is_removed),
+                    _ => self.slots.remove(role, resource, is_removed),
                 }
             }
         }
@@ -154,7 +155,7 @@ impl Model {
             let slot = Slot { privilege, ..hit.slot.clone() };
             fresh.put(roles[&hit.role], resources[&hit.resource], slot);
         }
-        fresh.forbids.survey(&fresh.resources);
+        fresh.forbids.mark_clear(&fresh.resources);
         *self = fresh;
     }
 }

@@ -67,7 +67,7 @@ impl Forbids {
         })
     }
 
-    /// [`Self::survey`] makes checks elsewhere quick again.
+    /// [`Self::mark_clear`] makes checks elsewhere quick again.
     pub(crate) fn add(
         &mut self,
         tree: &ResourceTree,
@@ -90,18 +90,18 @@ impl Forbids {
     }
 
     /// Works out which of the resources that are not listed yet are clear.
-    pub(crate) fn survey(&mut self, tree: &ResourceTree) {
+    pub(crate) fn mark_clear(&mut self, tree: &ResourceTree) {
         for at in self.clear.len()..if self.len == 0 { 0 } else { tree.end() } {
             let above = at == 0 || self.clear[tree.parent(ResourceIx::at(at)).get()];
             self.clear.push(above && self.by_resource.get(at).is_none_or(IndexMap::is_empty));
         }
     }
 
-    pub(crate) fn remove(&mut self, doomed: impl Fn(RoleIx, ResourceIx, PrivilegeIx) -> bool) {
+    pub(crate) fn remove(&mut self, is_removed: impl Fn(RoleIx, ResourceIx, PrivilegeIx) -> bool) {
         for (at, by_role) in self.by_resource.iter_mut().enumerate() {
             by_role.retain(|&role, slots| {
-                for slot in
-                    slots.extract_if(.., |slot| doomed(role, ResourceIx::at(at), slot.privilege))
+                for slot in slots
+                    .extract_if(.., |slot| is_removed(role, ResourceIx::at(at), slot.privilege))
                 {
                     self.by_privilege[slot.privilege.get()] -= 1;
                     self.len -= 1;

@@ -44,7 +44,7 @@ impl Pair {
 
 /// The rules on one resource. The filters may keep the bits of removed rules.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Shelf {
+pub(crate) struct RulesOnResource {
     pub(crate) roles: RoleFilter,
     pub(crate) privileges: PrivilegeFilter,
     pub(crate) pairs: IndexMap<RoleIx, Pair, RandomState>,
@@ -53,7 +53,7 @@ pub(crate) struct Shelf {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Slots {
     /// By resource; it ends at the last resource that ever had a rule.
-    shelves: Vec<Shelf>,
+    by_resource: Vec<RulesOnResource>,
     by_role: HashMap<RoleIx, usize>,
     by_privilege: Vec<usize>,
     len: usize,
@@ -61,8 +61,8 @@ pub(crate) struct Slots {
 
 impl Slots {
     #[inline]
-    pub(crate) fn shelf(&self, resource: ResourceIx) -> Option<&Shelf> {
-        self.shelves.get(resource.get())
+    pub(crate) fn of_resource(&self, resource: ResourceIx) -> Option<&RulesOnResource> {
+        self.by_resource.get(resource.get())
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -71,16 +71,16 @@ impl Slots {
 
     #[cfg(feature = "serde")]
     pub(crate) fn get(&self, role: RoleIx, on: ResourceIx, to: PrivilegeIx) -> Option<&Slot> {
-        let pair = self.shelf(on)?.pairs.get(&role)?;
+        let pair = self.of_resource(on)?.pairs.get(&role)?;
         pair.slots.get(pair.position(to).ok()?)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Hit<'_>> {
-        (0..self.shelves.len()).flat_map(|at| self.on(ResourceIx::at(at)))
+        (0..self.by_resource.len()).flat_map(|at| self.on(ResourceIx::at(at)))
     }
 
     pub(crate) fn on(&self, resource: ResourceIx) -> impl Iterator<Item = Hit<'_>> {
-        let pairs = self.shelf(resource).into_iter().flat_map(|shelf| &shelf.pairs);
+        let pairs = self.of_resource(resource).into_iter().flat_map(|rules| &rules.pairs);
         pairs.flat_map(move |(&role, pair)| {
             pair.slots.iter().map(move |slot| Hit { role, resource, slot })
         })
@@ -92,10 +92,10 @@ impl Slots {
 
     pub(crate) fn set(&mut self, role: RoleIx, resource: ResourceIx, slot: Slot) {
         let privilege = slot.privilege;
-        let shelf = grown_to(&mut self.shelves, resource.get());
-        shelf.roles.insert(role);
-        shelf.privileges.insert(privilege);
-        let pair = shelf.pairs.entry(role).or_default();
+        let rules = grown_to(&mut self.by_resource, resource.get());
+        rules.roles.insert(role);
+        rules.privileges.insert(privilege);
+        let pair = rules.pairs.entry(role).or_default();
         pair.privileges.insert(privilege);
         match pair.position(privilege) {
             Ok(at) => pair.slots[at] = slot,
@@ -108,12 +108,17 @@ impl Slots {
         }
     }
 
-    /// Removes those rules of a pair that `doomed` picks.
-    pub(crate) fn remove(&mut self, role: RoleIx, on: ResourceIx, doomed: impl Fn(&Slot) -> bool) {
-        let Some(shelf) = self.shelves.get_mut(on.get()) else { return };
-        let Some(pair) = shelf.pairs.get_mut(&role) else { return };
+    /// Removes those rules of a pair that `is_removed` picks.
+    pub(crate) fn remove(
+        &mut self,
+        role: RoleIx,
+        on: ResourceIx,
+        is_removed: impl Fn(&Slot) -> bool,
+    ) {
+        let Some(rules) = self.by_resource.get_mut(on.get()) else { return };
+        let Some(pair) = rules.pairs.get_mut(&role) else { return };
         pair.slots.retain(|slot| {
-            if !doomed(slot) {
+            if !is_removed(slot) {
                 return true;
             }
             self.by_role.entry(role).and_modify(|rules| *rules -= 1);
@@ -122,25 +127,25 @@ impl Slots {
             false
         });
         if pair.slots.is_empty() {
-            shelf.pairs.swap_remove(&role);
+            rules.pairs.swap_remove(&role);
         }
-        if shelf.pairs.is_empty() {
-            *shelf = Shelf::default();
+        if rules.pairs.is_empty() {
+            *rules = RulesOnResource::default();
         }
     }
 
-    /// Removes those rules of a role that `doomed` picks, on every resource and on "all".
-    pub(crate) fn remove_everywhere(&mut self, role: RoleIx, doomed: impl Fn(&Slot) -> bool) {
-        for at in 0..self.shelves.len() {
+    /// Removes those rules of a role that `is_removed` picks, on every resource and on "all".
+    pub(crate) fn remove_everywhere(&mut self, role: RoleIx, is_removed: impl Fn(&Slot) -> bool) {
+        for at in 0..self.by_resource.len() {
             if self.by_role.get(&role).is_none_or(|&rules| rules == 0) {
                 break;
             }
-            self.remove(role, ResourceIx::at(at), &doomed);
+            self.remove(role, ResourceIx::at(at), &is_removed);
         }
     }
 
     pub(crate) fn clear_resource(&mut self, resource: ResourceIx) {
-        let pairs = self.shelf(resource).into_iter().flat_map(|shelf| shelf.pairs.keys());
+        let pairs = self.of_resource(resource).into_iter().flat_map(|rules| rules.pairs.keys());
         for role in pairs.copied().collect::<Vec<_>>() {
             self.remove(role, resource, |_| true);
         }

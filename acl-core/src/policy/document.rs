@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::acl::Acl;
-use crate::decision::combine::Combine;
+use crate::engine::combine::Combine;
 use crate::model::Model;
 use crate::model::attribute::AttributeOf;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::report::{At, Report, Word};
 use super::tree::{Node, Value};
-use crate::decision::combine::Combine;
+use crate::engine::combine::Combine;
 use crate::model::attribute::{AttributeOf, AttributeType};
 use crate::model::condition::Condition;
 use crate::model::rule::Effect;
@@ -218,12 +218,12 @@ impl Report<'_> {
 
     /// What is missing or empty is reported, and stands for no ids rather than all.
     fn ids<'n>(&mut self, rule: At, key: &str, node: Option<&'n Node>) -> Option<Vec<Word<'n>>> {
-        let mend = "give an id, a list, or \"*\" for all";
+        let fix = "give an id, a list, or \"*\" for all";
         match node.map(|node| (node.at, &node.value)) {
-            None => self.add(rule, format!("the rule has no `{key}`: {mend}")),
-            Some((at, Value::Null)) => self.add(at, format!("`{key}` is empty: {mend}")),
+            None => self.add(rule, format!("the rule has no `{key}`: {fix}")),
+            Some((at, Value::Null)) => self.add(at, format!("`{key}` is empty: {fix}")),
             Some((at, Value::List(ids))) if ids.is_empty() => {
-                self.add(at, format!("`{key}` is an empty list: {mend}"));
+                self.add(at, format!("`{key}` is an empty list: {fix}"));
             }
             Some((_, Value::Text(text))) if &**text == "*" => return None,
             Some(_) => {}

@@ -42,7 +42,7 @@ impl Problem {
         self.position
     }
 
-    /// The cause, with the mend where one is known.
+    /// The cause, with the fix where one is known.
     pub fn message(&self) -> &str {
         &self.message
     }

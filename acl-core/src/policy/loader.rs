@@ -10,14 +10,14 @@ use super::decode::{check_size, read_text};
 use super::draft::EMPTY;
 use super::error::{LoadError, Position};
 use super::format::Format;
+use super::memory;
 use super::report::{At, Report};
-use super::room;
 use super::sources::{self, Sources};
 use super::tree::Node;
 use crate::acl::Acl;
-use crate::decision::conditions::{ConditionResult, Conditions};
-use crate::decision::failure::ConditionError;
-use crate::decision::query::Query;
+use crate::engine::conditions::{ConditionResult, Conditions};
+use crate::engine::failure::ConditionError;
+use crate::engine::query::Query;
 use crate::error::Error;
 use crate::limits;
 
@@ -135,7 +135,7 @@ impl Loader {
         if let Some(mistake) = &self.mistake {
             return Err(LoadError::new(None, format!("in `Loader::condition`: {mistake}")));
         }
-        let fits = |bytes| room::ensure(bytes).map_err(|message| LoadError::new(None, message));
+        let fits = |bytes| memory::reserve(bytes).map_err(|message| LoadError::new(None, message));
         fits(root.draft_bytes())?;
         let draft = report.draft(root);
         draft.iter().try_for_each(|draft| fits(bytes_to_build(draft)))?;

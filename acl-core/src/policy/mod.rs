@@ -13,10 +13,10 @@ pub(crate) mod format;
 #[cfg(feature = "json")]
 mod json;
 pub(crate) mod loader;
+mod memory;
 mod order;
 mod quoting;
 mod report;
-mod room;
 pub(crate) mod save;
 #[cfg(all(test, feature = "json"))]
 mod schema;

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::memory;
 use super::report::At;
-use super::room;
 use crate::limits;
 
 /// A value of a document.
@@ -119,7 +119,7 @@ impl<'de> DeserializeSeed<'de> for Seed<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, source: D) -> Result<Node, D::Error> {
         let at = At(self.count.replace(self.count.get() + 1));
-        room::for_value(at.0).map_err(de::Error::custom)?;
+        memory::reserve_for_value(at.0).map_err(de::Error::custom)?;
         Ok(Node { at, value: source.deserialize_any(self)? })
     }
 }

@@ -5,8 +5,8 @@ use granit_parser::{Event, Parser, ScalarStyle, Tag};
 
 use super::document::Document;
 use super::error::LoadError;
+use super::memory;
 use super::report::{At, position};
-use super::room;
 use super::tree::{Node, Value, too_deep};
 use crate::limits;
 
@@ -56,7 +56,7 @@ pub(super) fn parse(text: &str, tags: Tags) -> Result<Node, LoadError> {
     }
     let mut reader = Reader { tags, ..Reader::default() };
     for (number, event) in Parser::new_from_str(text).enumerate() {
-        room::for_value(number).map_err(|message| LoadError::new(None, message))?;
+        memory::reserve_for_value(number).map_err(|message| LoadError::new(None, message))?;
         let (event, span) = event.map_err(|error| {
             let offset = error.marker().byte_offset().unwrap_or_default();
             // The scanner reads ahead, so it can reach its own limit before ours is reached.

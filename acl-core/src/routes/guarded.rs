@@ -36,7 +36,7 @@ impl GuardedRoute {
         format!("{} {}", self.method().unwrap_or("ANY"), self.path)
     }
 
-    /// What keeps everyone from meeting its needs under this policy, each with the mend.
+    /// What keeps everyone from meeting its needs under this policy, each with the fix.
     pub(crate) fn mistakes(&self, model: &Model) -> Vec<String> {
         let mut mistakes = Vec::new();
         let mut unknown = |kind: IdKind, id: &str, known: &mut dyn Iterator<Item = &str>| {
@@ -51,10 +51,10 @@ impl GuardedRoute {
                 unknown(IdKind::Privilege, id, &mut declared.map(|id| &**id));
             }
         }
-        let homeless = |need: &&Need| {
+        let lacks_resource = |need: &&Need| {
             matches!(need.kind, Kind::Privilege | Kind::PerObject) && need.resource.is_none()
         };
-        mistakes.extend(self.needs.iter().filter(homeless).map(|need| {
+        mistakes.extend(self.needs.iter().filter(lacks_resource).map(|need| {
             format!(
                 "{need} is required on no resource: add `.on(\"..\")` to `require(..)`, or \
                  `on = \"..\"` to `#[require(..)]`"

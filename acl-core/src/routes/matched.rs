@@ -9,7 +9,7 @@ use super::need::Need;
 use super::reading::Reading;
 use super::route::Route;
 use super::shape::{End, Part, Shape};
-use crate::decision::check::Ambiguous;
+use crate::engine::check::Ambiguous;
 use crate::model::Model;
 use crate::model::index::{PrivilegeIx, ResourceIx};
 

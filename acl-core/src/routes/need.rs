@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::decision::arguments::PrivilegeArg;
+use crate::engine::arguments::PrivilegeArg;
 use crate::error::Error;
 use crate::model::id::{PrivilegeId, Resource, ResourceId};
 use crate::model::shown::Shown;

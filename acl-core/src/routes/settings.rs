@@ -9,7 +9,7 @@ use super::method::Method;
 use super::pattern::Pattern;
 use super::route::{Matching, Route};
 use super::shape::{End, Shape};
-use crate::decision::callers::Implied;
+use crate::engine::callers::Implied;
 use crate::error::Error;
 use crate::model::Model;
 use crate::model::id::PrivilegeId;
@@ -121,15 +121,15 @@ impl Settings {
     pub(crate) fn remove_route(&mut self, text: &str) -> Result<(), Error> {
         let (pattern, matching) = (Pattern::parse(text)?, self.matching);
         let respelled = Pattern { slash: !pattern.slash, ..pattern.clone() };
-        let doomed = |route: &Route| {
+        let is_removed = |route: &Route| {
             route.pattern == pattern
                 || (matching == Matching::Covering && route.pattern == respelled)
         };
-        if !self.routes().any(doomed) {
+        if !self.routes().any(is_removed) {
             return Err(Error::UnknownRoute { pattern: text.to_owned() });
         }
         self.routes.retain(|_, alike| {
-            alike.retain(|route| !doomed(route));
+            alike.retain(|route| !is_removed(route));
             !alike.is_empty()
         });
         Ok(())

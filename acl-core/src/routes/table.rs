@@ -13,7 +13,7 @@ use super::shape::End;
 use super::shortcuts::Shortcuts;
 use super::spelling::BadPath;
 use super::trie::{Trie, Walk};
-use crate::decision::callers::Implied;
+use crate::engine::callers::Implied;
 use crate::model::Model;
 
 #[derive(Debug)]

@@ -1,6 +1,6 @@
 //! Applies `scopes`, `[attributes]` and `[conditions]`.
 
-use crate::decision::engine::Engine;
+use crate::engine::decide::Engine;
 use crate::error::Error;
 use crate::expression::parser::{Mistake, parse};
 use crate::expression::tree::Term;

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use crate::acl::Acl;
-use crate::decision::callers::Implied;
+use crate::engine::callers::Implied;
 use crate::limits;
 use crate::policy::draft::DraftHttp;
 use crate::policy::report::{At, Report};

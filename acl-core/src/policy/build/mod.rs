@@ -5,11 +5,11 @@ mod http;
 mod rules;
 
 use super::draft::Draft;
+use super::memory;
 use super::order::parents_first;
 use super::report::{Report, Word};
-use super::room;
 use crate::acl::Acl;
-use crate::decision::conditions::Conditions;
+use crate::engine::conditions::Conditions;
 use crate::error::{Error, IdKind};
 use crate::limits;
 use crate::model::Model;
@@ -65,7 +65,7 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
         {
             ancestors_asked_for = model.roles.ancestors();
             if let Err(message) =
-                room::ensure(bytes_to_build(draft) + 32 * ANCESTORS_BETWEEN_QUESTIONS)
+                memory::reserve(bytes_to_build(draft) + 32 * ANCESTORS_BETWEEN_QUESTIONS)
             {
                 overflowed = true;
                 report.add(id.at, message);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::decision::engine::Engine;
+use crate::engine::decide::Engine;
 use crate::error::IdKind;
 use crate::limits;
 use crate::model::condition::Condition;
@@ -32,7 +32,7 @@ pub(super) fn add(engine: &mut Engine, rules: &[DraftRule<'_>], report: &mut Rep
     for (number, rule) in rules.iter().enumerate() {
         add_one(engine, rule, &rules[..number], report);
     }
-    engine.model.forbids.survey(&engine.model.resources);
+    engine.model.forbids.mark_clear(&engine.model.resources);
 }
 
 fn resolve<T: Ord>(

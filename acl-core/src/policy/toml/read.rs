@@ -11,8 +11,8 @@ use toml_parser::{Expected, ParseError, Source};
 use super::tables::{Fault, Key, Table};
 use crate::limits;
 use crate::policy::error::LoadError;
+use crate::policy::memory;
 use crate::policy::report::{At, position};
-use crate::policy::room;
 use crate::policy::tree::{Node, Value, too_deep};
 
 /// The parser is given tokens once a line ends outside any brackets with this many waiting.
@@ -26,7 +26,7 @@ pub(crate) fn parse(text: &str) -> Result<Node, LoadError> {
         Reader { source, root: Table::new(At(0), 0), header, header_at: At(0), key, open, values };
     let (mut tokens, mut brackets) = (Vec::new(), 0usize);
     for token in source.lex() {
-        room::for_value(tokens.len()).map_err(|message| LoadError::new(None, message))?;
+        memory::reserve_for_value(tokens.len()).map_err(|message| LoadError::new(None, message))?;
         tokens.push(token);
         match token.kind() {
             TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => brackets += 1,
@@ -153,8 +153,11 @@ impl Reader<'_> {
 
     fn count(&mut self, at: At, depth: usize) -> Result<(), Fault> {
         self.values += 1;
-        let fits =
-            if depth > limits::NESTING { Err(too_deep()) } else { room::for_value(self.values) };
+        let fits = if depth > limits::NESTING {
+            Err(too_deep())
+        } else {
+            memory::reserve_for_value(self.values)
+        };
         fits.map_err(|message| (at, message))
     }
 

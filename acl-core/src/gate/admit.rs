@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::admission::Admission;
 use super::deferral::Deferral;
 use super::framework::Framework;
 use super::options::Options;
+use super::request_state::RequestState;
 use super::respond::{Refused, fit_to};
 use crate::judge::decision::Outcome;
 use crate::shared::SharedAcl;
@@ -40,26 +40,27 @@ impl<F: Framework> Gate<F> {
             let response = Refused::missing_layer::<F>(head).default_response::<F>();
             return Err(Box::new(fit_to::<F>(F::method(head), response)));
         };
-        let seat = view.seat();
-        let (caller, context) = (seat.options.caller(head), seat.options.context(head));
+        let slot = view.slot();
+        let (caller, context) = (slot.options.caller(head), slot.options.context(head));
         let (route, websocket) = (*route, F::is_websocket(head));
-        let mut admission = Admission { context, route, websocket, ..Admission::new(seat, caller) };
-        if admission.judge().guarded(route).is_none() {
-            admission.rewritten = F::rewritten(head).map(Arc::new);
+        let mut state =
+            RequestState { context, route, websocket, ..RequestState::new(slot, caller) };
+        if state.judge().guarded(route).is_none() {
+            state.rewritten = F::rewritten(head).map(Arc::new);
         }
-        let outcome = admission.read_params(head).and_then(|()| {
-            let mut decision = admission.judge().decide(admission.request(head));
-            admission.options().conclude(&mut decision).map(|()| decision.outcome())
+        let outcome = state.read_params(head).and_then(|()| {
+            let mut decision = state.judge().decide(state.request(head));
+            state.options().conclude(&mut decision).map(|()| decision.outcome())
         });
         // What report-only mode lets through is reported once, not again as unchecked.
         let deferral = match outcome {
             Err(refused) => {
-                return Err(Box::new(admission.options().responder.respond(refused, head)));
+                return Err(Box::new(state.options().responder.respond(refused, head)));
             }
-            Ok(Outcome::Deferred) => Some(Deferral::open(&mut admission, head)),
+            Ok(Outcome::Deferred) => Some(Deferral::open(&mut state, head)),
             Ok(_) => None,
         };
-        F::extend(head, admission);
+        F::extend(head, state);
         Ok(deferral)
     }
 }

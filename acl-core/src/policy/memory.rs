@@ -7,7 +7,7 @@ use std::hint::black_box;
 const SLACK: usize = 16 << 20;
 
 /// Reserves the address space and gives it back, which touches no page.
-pub(super) fn ensure(bytes: usize) -> Result<(), String> {
+pub(super) fn reserve(bytes: usize) -> Result<(), String> {
     let mut probe = Vec::<u8>::new();
     if bytes < SLACK / 4 || probe.try_reserve_exact(bytes.saturating_add(SLACK)).is_ok() {
         black_box(probe);
@@ -18,6 +18,6 @@ pub(super) fn ensure(bytes: usize) -> Result<(), String> {
 }
 
 /// Call it with each value's number. A list that holds them all may still double, or be copied.
-pub(super) fn for_value(number: usize) -> Result<(), String> {
-    if number.is_multiple_of(1 << 14) { ensure(96 * number) } else { Ok(()) }
+pub(super) fn reserve_for_value(number: usize) -> Result<(), String> {
+    if number.is_multiple_of(1 << 14) { reserve(96 * number) } else { Ok(()) }
 }

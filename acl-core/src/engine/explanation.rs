@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::callers::{Implied, Stop};
 use super::check::Check;
-use super::engine::{Engine, Witness, allows, applies};
+use super::decide::{Engine, SearchObserver, allows, applies};
 use super::failure::ConditionError;
 use crate::error::{Error, IdKind};
 use crate::model::id::{ResourceId, RoleId};
@@ -100,7 +100,7 @@ impl Finding {
 }
 
 /// Takes down the findings of one check.
-struct Clerk<'m> {
+struct Recorder<'m> {
     engine: &'m Engine,
     resource: ResourceIx,
     skipped: Vec<(Rule, Option<ConditionError>)>,
@@ -108,7 +108,7 @@ struct Clerk<'m> {
     findings: Vec<Finding>,
 }
 
-impl<'m> Witness<'m> for Clerk<'m> {
+impl<'m> SearchObserver<'m> for Recorder<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>) {
         if applies(hit.slot.effect, holds.as_ref().ok().copied()) {
             self.failure = holds.err();
@@ -143,8 +143,8 @@ impl Explanation {
     pub(crate) fn of(engine: &Engine, check: &Check<'_>, implied: &Implied) -> Result<Self, Error> {
         let place @ (resource, _) = engine.place(check)?;
         let (skipped, failure, findings) = Default::default();
-        let mut clerk = Clerk { engine, resource, skipped, failure, findings };
-        let (hit, other_scope) = match engine.decide(check, place, implied, &mut clerk) {
+        let mut recorder = Recorder { engine, resource, skipped, failure, findings };
+        let (hit, other_scope) = match engine.decide(check, place, implied, &mut recorder) {
             Err(Stop::OtherScope(scope)) => (None, Some(engine.scopes.declared[scope].clone())),
             found => (found?, None),
         };
@@ -153,7 +153,7 @@ impl Explanation {
             rule: hit.map(|hit| engine.model.rule(hit)),
             resource: engine.model.resources.id(resource).cloned(),
             privilege: check.privilege.map(str::to_owned),
-            findings: clerk.findings,
+            findings: recorder.findings,
             other_scope,
         })
     }

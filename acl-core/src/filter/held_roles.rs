@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use super::tree::{Field, Filter, Operand};
-use crate::decision::memberships::Memberships;
+use crate::engine::memberships::Memberships;
 use crate::model::attribute::AttributeType;
 use crate::model::roles::{RoleGraph, RoleRef};
 
-/// Every role that the caller holds on some object. Others name them by their seat in `roles`.
-pub(super) struct Holdings<'a> {
+/// Every role that the caller holds on some object. Others name them by their index in `roles`.
+pub(super) struct HeldRoles<'a> {
     pub(super) roles: Vec<RoleRef>,
     /// This many of the first are held on every object.
     everywhere: usize,
     /// Held where no other is.
-    stranger: Option<usize>,
+    anonymous: Option<usize>,
     scopes: Vec<Scoped<'a>>,
 }
 
@@ -22,7 +22,7 @@ struct Scoped<'a> {
     field: Field,
     /// `None` where only the kinds of membership matter, and each stands as its list's number.
     memberships: Option<&'a Memberships>,
-    /// The seats of each list of roles.
+    /// The role indexes of each list of roles.
     lists: Vec<Vec<usize>>,
 }
 
@@ -36,12 +36,17 @@ pub(super) fn operand(field: &Field, value: &Arc<str>) -> Option<Operand> {
     }
 }
 
-impl<'a> Holdings<'a> {
+impl<'a> HeldRoles<'a> {
     pub(super) fn new(everywhere: Vec<RoleRef>) -> Self {
-        Self { everywhere: everywhere.len(), roles: everywhere, stranger: None, scopes: Vec::new() }
+        Self {
+            everywhere: everywhere.len(),
+            roles: everywhere,
+            anonymous: None,
+            scopes: Vec::new(),
+        }
     }
 
-    fn seat(&mut self, role: RoleRef) -> usize {
+    fn index_of(&mut self, role: RoleRef) -> usize {
         self.roles.iter().position(|it| it.index == role.index).unwrap_or_else(|| {
             self.roles.push(role);
             self.roles.len() - 1
@@ -55,10 +60,10 @@ impl<'a> Holdings<'a> {
         memberships: &'a Memberships,
         by_value: bool,
     ) {
-        let seats = |list: &[Box<str>]| {
-            list.iter().filter_map(|id| graph.get(id)).map(|role| self.seat(role)).collect()
+        let role_indexes = |list: &[Box<str>]| {
+            list.iter().filter_map(|id| graph.get(id)).map(|role| self.index_of(role)).collect()
         };
-        let lists = memberships.lists().map(seats).collect();
+        let lists = memberships.lists().map(role_indexes).collect();
         // Under a name that no attribute has, so that no expression can contradict it.
         let unnamed = || Field {
             name: format!("#{}", field.name).into(),
@@ -73,8 +78,8 @@ impl<'a> Holdings<'a> {
         self.everywhere == 0
     }
 
-    pub(super) fn set_stranger(&mut self, role: RoleRef) {
-        self.stranger = Some(self.seat(role));
+    pub(super) fn set_anonymous(&mut self, role: RoleRef) {
+        self.anonymous = Some(self.index_of(role));
     }
 
     /// The objects on which one of the roles that `is_meant` picks is judged.
@@ -82,17 +87,19 @@ impl<'a> Holdings<'a> {
         if (0..self.everywhere).any(&is_meant) || (0..self.roles.len()).all(&is_meant) {
             return Filter::Everything;
         }
-        let stranger = self
-            .stranger
-            .filter(|&seat| is_meant(seat))
+        let anonymous = self
+            .anonymous
+            .filter(|&role_index| is_meant(role_index))
             .map(|_| self.through_scopes(&|_| true).complement());
-        Filter::any(stranger.into_iter().chain([self.through_scopes(&is_meant)]))
+        Filter::any(anonymous.into_iter().chain([self.through_scopes(&is_meant)]))
     }
 
     fn through_scopes(&self, is_meant: &dyn Fn(usize) -> bool) -> Filter {
         Filter::any(self.scopes.iter().map(|Scoped { field, memberships, lists }| {
-            let meant: Vec<_> =
-                lists.iter().map(|seats| seats.iter().any(|&seat| is_meant(seat))).collect();
+            let meant: Vec<_> = lists
+                .iter()
+                .map(|role_indexes| role_indexes.iter().any(|&role_index| is_meant(role_index)))
+                .collect();
             let values = match memberships {
                 Some(all) => all
                     .values()

@@ -6,7 +6,7 @@ pub(crate) mod check;
 pub(crate) mod combine;
 pub(crate) mod conditions;
 pub(crate) mod context;
-pub(crate) mod engine;
+pub(crate) mod decide;
 mod evaluation;
 pub(crate) mod explanation;
 pub(crate) mod failure;
@@ -14,7 +14,7 @@ pub(crate) mod memberships;
 pub(crate) mod query;
 mod role_name;
 pub(crate) mod roles;
+#[cfg(feature = "serde")]
+mod saved_caller;
 pub(crate) mod scopes;
 pub(crate) mod search;
-#[cfg(feature = "serde")]
-mod session;

@@ -31,7 +31,7 @@ pub(crate) struct Engine {
 pub(crate) type Place = (ResourceIx, PrivilegeIx);
 
 /// Told how the condition of each rule that is met comes out.
-pub(crate) trait Witness<'m> {
+pub(crate) trait SearchObserver<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>);
 
     /// The caller holds roles in a scope: its number, and their list's.
@@ -41,7 +41,7 @@ pub(crate) trait Witness<'m> {
     fn conclude(&mut self, _role: RoleRef, _found: Option<Hit<'m>>) {}
 }
 
-impl Witness<'_> for () {
+impl SearchObserver<'_> for () {
     #[inline]
     fn meet(&mut self, _: Hit<'_>, _: Result<bool, ConditionError>) {}
 }
@@ -112,31 +112,31 @@ impl Engine {
         check: &Check<'c>,
         (resource, privilege): Place,
         implied: &'c Implied,
-        witness: &mut impl Witness<'m>,
+        observer: &mut impl SearchObserver<'m>,
     ) -> Result<Option<Hit<'m>>, Stop<'c>> {
         if self.stale {
             return Err(Stop::Stale);
         }
         let mut judged = Judged::new();
         gather(&self.model.roles, &self.scopes, check, implied, &mut judged, |scope, list| {
-            witness.hold(scope, list)
+            observer.hold(scope, list)
         })?;
         let judged = &*judged;
         if self.model.forbids.may_cover(resource) {
-            for (seat, &role) in judged.iter().enumerate() {
+            for (role_index, &role) in judged.iter().enumerate() {
                 let mut listed = forbids(&self.model, role, resource, privilege);
                 if let found @ Some(_) =
-                    listed.find(|&hit| self.applies(hit, check, judged, seat, witness))
+                    listed.find(|&hit| self.applies(hit, check, judged, role_index, observer))
                 {
-                    witness.conclude(role, found);
+                    observer.conclude(role, found);
                     return Ok(found);
                 }
             }
         }
-        Ok(self.combine.pick(judged.iter().enumerate().map(|(seat, &role)| {
-            let applies = |hit| self.applies(hit, check, judged, seat, witness);
+        Ok(self.combine.pick(judged.iter().enumerate().map(|(role_index, &role)| {
+            let applies = |hit| self.applies(hit, check, judged, role_index, observer);
             let found = search(&self.model, role, resource, privilege, applies);
-            witness.conclude(role, found);
+            observer.conclude(role, found);
             found
         })))
     }
@@ -147,15 +147,15 @@ impl Engine {
         hit: Hit<'m>,
         check: &Check<'_>,
         judged: &[RoleRef],
-        seat: usize,
-        witness: &mut impl Witness<'m>,
+        role_index: usize,
+        observer: &mut impl SearchObserver<'m>,
     ) -> bool {
         let Some(condition) = &hit.slot.condition else { return true };
         let holds = self
             .conditions
-            .evaluate(condition, &Query::new(*check, &self.model.roles, judged, seat));
+            .evaluate(condition, &Query::new(*check, &self.model.roles, judged, role_index));
         let taken = applies(hit.slot.effect, holds.as_ref().ok().copied());
-        witness.meet(hit, holds);
+        observer.meet(hit, holds);
         taken
     }
 }

@@ -7,22 +7,22 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use super::framework::Framework;
 use super::options::Options;
 use super::respond::{Refused, fit_to};
-use crate::decision::context::Context;
-use crate::decision::roles::Roles;
+use crate::engine::context::Context;
+use crate::engine::roles::Roles;
 use crate::judge::deciding::Judge;
 use crate::judge::decision::{Decision, Reason, Source};
 use crate::judge::request::Request;
 use crate::routes::need::Need;
 use crate::routes::spelling::BadPath;
-use crate::view::Seat;
+use crate::view::ThreadSlot;
 
-pub(super) struct Admission<F: Framework> {
-    pub(super) seat: Arc<Seat<Options<F>>>,
+pub(super) struct RequestState<F: Framework> {
+    pub(super) slot: Arc<ThreadSlot<Options<F>>>,
     pub(super) caller: Option<Roles>,
     pub(super) context: Context,
     pub(super) route: Option<usize>,
     pub(super) websocket: bool,
-    /// What [`Framework::rewritten`] gave at the entrance.
+    /// What [`Framework::rewritten`] gave at the gate.
     pub(super) rewritten: Option<Arc<(String, Option<String>)>>,
     /// The [`Progress`] of a deferred request.
     pub(super) progress: Option<Arc<AtomicU8>>,
@@ -38,24 +38,24 @@ pub(super) enum Progress {
     Decided,
 }
 
-impl<F: Framework> Admission<F> {
+impl<F: Framework> RequestState<F> {
     #[inline]
-    pub(super) fn new(seat: Arc<Seat<Options<F>>>, caller: Option<Roles>) -> Self {
+    pub(super) fn new(slot: Arc<ThreadSlot<Options<F>>>, caller: Option<Roles>) -> Self {
         let (context, route, websocket, rewritten, progress) = Default::default();
-        Self { seat, caller, context, route, websocket, rewritten, progress }
+        Self { slot, caller, context, route, websocket, rewritten, progress }
     }
 
     #[inline]
     pub(super) fn judge(&self) -> &Judge {
-        &self.seat.judge
+        &self.slot.judge
     }
 
     #[inline]
     pub(super) fn options(&self) -> &Options<F> {
-        &self.seat.options
+        &self.slot.options
     }
 
-    /// The one that the entrance left, with the parameters that routers have matched since.
+    /// The one that the gate left, with the parameters that routers have matched since.
     pub(super) fn find(head: &mut F::Head) -> Result<Self, Refused> {
         let mut found: Self =
             F::extension(head).ok_or_else(|| Refused::missing_layer::<F>(head))?;
@@ -132,11 +132,10 @@ impl<F: Framework> Admission<F> {
 
 /// Enforces an annotation.
 pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<F::Response>> {
-    let admission = Admission::<F>::find(head)
+    let state = RequestState::<F>::find(head)
         .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
-    let request = admission.request(head);
-    let of_route =
-        admission.judge().guarded(request.route).map_or(&[][..], |(route, _)| &route.needs);
+    let request = state.request(head);
+    let of_route = state.judge().guarded(request.route).map_or(&[][..], |(route, _)| &route.needs);
     // An `annotated()` route has decided it already, or has left it to the object.
     if of_route
         .iter()
@@ -144,12 +143,12 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
     {
         return Ok(());
     }
-    let mut decision = admission.judge().decide_annotation(request, need);
+    let mut decision = state.judge().decide_annotation(request, need);
     let result = match of_route.iter().any(Need::is_per_object) {
-        true => admission.options().conclude(&mut decision), // the object is still to be checked
-        false => admission.conclude(decision),
+        true => state.options().conclude(&mut decision), // the object is still to be checked
+        false => state.conclude(decision),
     };
-    result.map_err(|refused| Box::new(admission.respond(refused, head)))
+    result.map_err(|refused| Box::new(state.respond(refused, head)))
 }
 
 /// Implemented by the type that `#[require]` makes for each use.
@@ -161,10 +160,10 @@ pub trait Annotation: 'static {
     fn stacked() -> Vec<Need>;
 }
 
-impl<F: Framework> Clone for Admission<F> {
+impl<F: Framework> Clone for RequestState<F> {
     fn clone(&self) -> Self {
         Self {
-            seat: self.seat.clone(),
+            slot: self.slot.clone(),
             caller: self.caller.clone(),
             context: self.context.clone(),
             rewritten: self.rewritten.clone(),

@@ -25,7 +25,7 @@ pub struct Query<'a> {
     roles: &'a RoleGraph,
     judged: &'a [RoleRef],
     /// Which of them is being judged.
-    seat: usize,
+    role_index: usize,
     user: Option<Cow<'a, str>>,
     looked_at_object: Cell<bool>,
 }
@@ -36,19 +36,19 @@ impl<'a> Query<'a> {
         check: Check<'a>,
         roles: &'a RoleGraph,
         judged: &'a [RoleRef],
-        seat: usize,
+        role_index: usize,
     ) -> Self {
         let user = match check.who {
             Who::All | Who::Nobody => None,
             Who::One(_, role) => role.user_id(),
-            Who::Listed(list) => list.role(seat).and_then(|role| role.user_id()),
+            Who::Listed(list) => list.role(role_index).and_then(|role| role.user_id()),
             Who::Held(roles) => roles.user().map(Cow::Borrowed),
         };
         Self {
             check,
             roles,
             judged,
-            seat,
+            role_index,
             looked_at_object: Cell::new(false),
             user: user.filter(|user| !user.is_empty()),
         }
@@ -56,7 +56,7 @@ impl<'a> Query<'a> {
 
     /// The role being judged; `None` is all roles. A caller's roles are judged one by one.
     pub fn role(&self) -> Option<&str> {
-        self.roles.id(self.judged[self.seat].index).map(|id| id.as_str())
+        self.roles.id(self.judged[self.role_index].index).map(|id| id.as_str())
     }
 
     /// The resource asked about; `None` is all resources.

@@ -10,9 +10,9 @@ use crate::framework::Actix;
 
 /// The extractors `T`, started only once the annotation `A` is met.
 #[derive(Debug)]
-pub struct Guarded<A, T>(pub T, pub PhantomData<fn() -> A>);
+pub struct AfterAnnotation<A, T>(pub T, pub PhantomData<fn() -> A>);
 
-impl<A: Annotation, T: FromRequest> FromRequest for Guarded<A, T> {
+impl<A: Annotation, T: FromRequest> FromRequest for AfterAnnotation<A, T> {
     type Error = Error;
     type Future =
         Either<MapOk<ErrInto<T::Future, Error>, fn(T) -> Self>, Ready<Result<Self, Error>>>;

@@ -8,7 +8,7 @@ use acl_core::internal::rules::{Step, applies_when};
 use acl_core::{Combine, Condition, Effect};
 use foldhash::HashMap;
 
-use super::trail::Trail;
+use super::outcomes::ConditionOutcomes;
 use crate::failure::Failure;
 
 /// From the least access to the most.
@@ -41,46 +41,46 @@ impl Answer {
 
 /// The conditional rules in the order of the search, then the answer if none applies.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Ladder<'a> {
-    rungs: Vec<(&'a Condition, Answer)>,
+pub struct RuleChain<'a> {
+    rules: Vec<(&'a Condition, Answer)>,
     otherwise: Answer,
-    /// The ladder of a role that is held beside this one.
+    /// The chain of a role that is held beside this one.
     beside: Option<Box<Self>>,
-    /// The conditions that mean something else here than in the ladder that this is compared to.
+    /// The conditions that mean something else here than in the chain that this is compared to.
     redefined: Option<Rc<BTreeSet<String>>>,
 }
 
-impl<'a> Ladder<'a> {
+impl<'a> RuleChain<'a> {
     pub const DENY: Self =
-        Self { rungs: Vec::new(), otherwise: Answer::Deny, beside: None, redefined: None };
+        Self { rules: Vec::new(), otherwise: Answer::Deny, beside: None, redefined: None };
 
     /// Takes the next rule of a search; `true` once no later rule can matter.
     pub fn push(&mut self, step: Step<'a>, combine: Combine) -> bool {
         let answer = Answer::of(step, combine);
         match step.condition() {
-            Some(condition) => self.rungs.push((condition, answer)),
+            Some(condition) => self.rules.push((condition, answer)),
             None => self.otherwise = answer,
         }
         step.condition().is_none()
     }
 
-    /// Drops the last rungs where they say what would be said anyway.
+    /// Drops the last rules where they say what would be said anyway.
     pub fn trimmed(mut self) -> Self {
-        while self.rungs.pop_if(|(_, answer)| *answer == self.otherwise).is_some() {}
+        while self.rules.pop_if(|(_, answer)| *answer == self.otherwise).is_some() {}
         self
     }
 
     pub fn of(steps: impl IntoIterator<Item = Step<'a>>, combine: Combine) -> Self {
-        let mut ladder = Self::DENY;
-        let _ = steps.into_iter().any(|step| ladder.push(step, combine));
-        ladder.trimmed()
+        let mut chain = Self::DENY;
+        let _ = steps.into_iter().any(|step| chain.push(step, combine));
+        chain.trimmed()
     }
 
     /// With those of its conditions that are among these as conditions of their own.
     pub fn redefining(self, names: &Rc<BTreeSet<String>>) -> Self {
         let affected = !names.is_empty()
             && self
-                .rungs
+                .rules
                 .iter()
                 .flat_map(|(when, _)| when.names())
                 .any(|name| names.contains(name));
@@ -91,7 +91,7 @@ impl<'a> Ladder<'a> {
         self.redefined.as_ref().is_some_and(|names| names.contains(name))
     }
 
-    /// For a caller who also holds the role whose ladder is `other`.
+    /// For a caller who also holds the role whose chain is `other`.
     pub fn with(self, other: Self) -> Self {
         match (self.is_conditional(), other.is_conditional()) {
             (false, false) => Self { otherwise: self.otherwise.with(other.otherwise), ..self },
@@ -104,33 +104,33 @@ impl<'a> Ladder<'a> {
     }
 
     pub fn is_conditional(&self) -> bool {
-        !self.rungs.is_empty() || self.beside.is_some()
+        !self.rules.is_empty() || self.beside.is_some()
     }
 
     fn answers(&self) -> impl Iterator<Item = Answer> {
-        self.rungs.iter().map(|&(_, answer)| answer).chain([self.otherwise])
+        self.rules.iter().map(|&(_, answer)| answer).chain([self.otherwise])
     }
 
-    /// Whether some rungs say so, without asking whether their conditions can hold.
+    /// Whether some rules say so, without asking whether their conditions can hold.
     pub fn may(&self, answer: Answer) -> bool {
         let other = self.beside.as_deref().unwrap_or(const { &Self::DENY });
         self.answers().any(|own| other.answers().any(|other| own.with(other) == answer))
     }
 
     pub fn answer(&self, value: &mut impl FnMut(&str) -> Option<bool>) -> Answer {
-        let mut rungs = self.rungs.iter();
+        let mut rules = self.rules.iter();
         // No id has a space at its edge.
         let mut own = |name: &str| {
             if self.is_redefined(name) { value(&format!("{name} ")) } else { value(name) }
         };
-        let taken = rungs.find(|(when, answer)| applies_when(answer.effect(), when, &mut own));
+        let taken = rules.find(|(when, answer)| applies_when(answer.effect(), when, &mut own));
         let own = taken.map_or(self.otherwise, |&(_, answer)| answer);
         self.beside.as_ref().map_or(own, |other| own.with(other.answer(value)))
     }
 }
 
 /// Reads `denied when frozen, else allowed`.
-impl fmt::Display for Ladder<'_> {
+impl fmt::Display for RuleChain<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let word = |answer| match answer {
             Answer::Veto => "vetoed",
@@ -138,7 +138,7 @@ impl fmt::Display for Ladder<'_> {
             Answer::Allow => "allowed",
         };
         let mut parts: Vec<_> = self
-            .rungs
+            .rules
             .iter()
             .map(|&(when, answer)| {
                 let note = if when.names().any(|name| self.is_redefined(name)) {
@@ -175,36 +175,40 @@ impl Shift {
     }
 }
 
-/// Compares ladders, taking a condition to answer alike in both. It remembers the hard cases.
+/// Compares chains, taking a condition to answer alike in both. It remembers the hard cases.
 #[derive(Default)]
-pub struct Comparer<'a>(HashMap<[Vec<Ladder<'a>>; 2], Shift>);
+pub struct Comparer<'a>(HashMap<[Vec<RuleChain<'a>>; 2], Shift>);
 
 impl<'a> Comparer<'a> {
-    /// Whether some one way of the conditions has all these ladders allow.
-    pub fn may_allow(&mut self, ladders: &[Ladder<'a>]) -> Result<bool, Failure> {
-        Ok(self.shift(&[Ladder::DENY], ladders)?.gain)
+    /// Whether some one way of the conditions has all these chains allow.
+    pub fn may_allow(&mut self, chains: &[RuleChain<'a>]) -> Result<bool, Failure> {
+        Ok(self.shift(&[RuleChain::DENY], chains)?.gain)
     }
 
-    /// Each side must allow with all its ladders, so one with none allows.
-    pub fn shift(&mut self, old: &[Ladder<'a>], new: &[Ladder<'a>]) -> Result<Shift, Failure> {
+    /// Each side must allow with all its chains, so one with none allows.
+    pub fn shift(
+        &mut self,
+        old: &[RuleChain<'a>],
+        new: &[RuleChain<'a>],
+    ) -> Result<Shift, Failure> {
         let mut shift = Shift::default();
         if old == new {
             return Ok(shift);
         }
-        let conditional = old.iter().chain(new).any(Ladder::is_conditional);
+        let conditional = old.iter().chain(new).any(RuleChain::is_conditional);
         let key = conditional.then(|| [old.to_vec(), new.to_vec()]);
         if let Some(&known) = key.as_ref().and_then(|key| self.0.get(key)) {
             return Ok(known);
         }
-        let mut trail = Trail::default();
+        let mut outcomes = ConditionOutcomes::default();
         loop {
             let [old, new] = [old, new].map(|side| {
                 let answers =
-                    side.iter().map(|ladder| ladder.answer(&mut |name| trail.value(name)));
+                    side.iter().map(|chain| chain.answer(&mut |name| outcomes.value(name)));
                 answers.min().unwrap_or(Answer::Allow)
             });
             shift.note(old, new);
-            if !trail.advance()? {
+            if !outcomes.advance()? {
                 self.0.extend(key.map(|key| (key, shift)));
                 return Ok(shift);
             }

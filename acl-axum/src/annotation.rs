@@ -9,9 +9,11 @@ use crate::framework::Axum;
 
 /// The extractor `T`, run only once the annotation `A` is met.
 #[derive(Debug)]
-pub struct Guarded<A, T>(pub T, pub PhantomData<fn() -> A>);
+pub struct AfterAnnotation<A, T>(pub T, pub PhantomData<fn() -> A>);
 
-impl<A: Annotation, T: FromRequestParts<S>, S: Send + Sync> FromRequestParts<S> for Guarded<A, T> {
+impl<A: Annotation, T: FromRequestParts<S>, S: Send + Sync> FromRequestParts<S>
+    for AfterAnnotation<A, T>
+{
     type Rejection = Response;
 
     async fn from_request_parts(head: &mut Parts, state: &S) -> Result<Self, Response> {
@@ -21,7 +23,7 @@ impl<A: Annotation, T: FromRequestParts<S>, S: Send + Sync> FromRequestParts<S> 
     }
 }
 
-impl<A: Annotation, T: FromRequest<S>, S: Send + Sync> FromRequest<S> for Guarded<A, T> {
+impl<A: Annotation, T: FromRequest<S>, S: Send + Sync> FromRequest<S> for AfterAnnotation<A, T> {
     type Rejection = Response;
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Response> {

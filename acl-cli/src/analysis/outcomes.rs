@@ -7,13 +7,13 @@ const VALUES: [Option<bool>; 3] = [Some(false), Some(true), None];
 const MOST_WAYS: usize = 1_000_000;
 
 #[derive(Debug, Default)]
-pub struct Trail {
+pub struct ConditionOutcomes {
     /// Each condition consulted, with its position in [`VALUES`].
     choices: Vec<(String, usize)>,
     ways: usize,
 }
 
-impl Trail {
+impl ConditionOutcomes {
     /// The condition's value this time round; `None` is failure.
     pub fn value(&mut self, name: &str) -> Option<bool> {
         let known = self.choices.iter().position(|(known, _)| known == name);

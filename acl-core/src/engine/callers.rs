@@ -57,7 +57,10 @@ fn find<'a>(roles: &RoleGraph, id: &'a str) -> Result<RoleRef, Stop<'a>> {
 
 /// Who stands in for a caller with no known role.
 #[inline]
-pub(crate) fn stranger<'a>(roles: &RoleGraph, implied: &'a Implied) -> Result<RoleRef, Stop<'a>> {
+pub(crate) fn anonymous_role<'a>(
+    roles: &RoleGraph,
+    implied: &'a Implied,
+) -> Result<RoleRef, Stop<'a>> {
     implied.anonymous.as_deref().map_or(Ok(RoleRef::ALL), |id| find(roles, id))
 }
 
@@ -117,7 +120,7 @@ pub(crate) fn gather<'a>(
         }
     }
     if judged.is_empty() {
-        judged.push(stranger(roles, implied)?);
+        judged.push(anonymous_role(roles, implied)?);
     }
     Ok(())
 }

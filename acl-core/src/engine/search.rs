@@ -7,7 +7,7 @@ use crate::model::index::{PrivilegeFilter, PrivilegeIx, ResourceIx, RoleIx};
 use crate::model::lineage::Lineage;
 use crate::model::roles::RoleRef;
 use crate::model::rule::Effect;
-use crate::model::slots::{Hit, Pair, Shelf};
+use crate::model::slots::{Hit, Pair, RulesOnResource};
 
 /// Offers each rule that bears on the question to `applies`, in order, until it takes one.
 #[inline(always)]
@@ -25,9 +25,9 @@ pub(crate) fn search<'m>(
         wanted: PrivilegeFilter::of(privilege),
     };
     loop {
-        if let Some(shelf) = model.slots.shelf(resource)
-            && search.may_find(shelf)
-            && let Some(hit) = search.shelf(shelf, resource, &mut applies)
+        if let Some(rules) = model.slots.of_resource(resource)
+            && search.may_find(rules)
+            && let Some(hit) = search.on_resource(rules, resource, &mut applies)
         {
             return Some(hit);
         }
@@ -48,23 +48,23 @@ struct Search<'m> {
 impl<'m> Search<'m> {
     // `&` and `|` leave the processor one branch to guess instead of three.
     #[inline(always)]
-    fn may_find(&self, shelf: &Shelf) -> bool {
-        shelf.privileges.meets(self.wanted)
-            & (shelf.roles.meets(&self.lineage.filter) | shelf.roles.may_hold(self.role))
+    fn may_find(&self, rules: &RulesOnResource) -> bool {
+        rules.privileges.meets(self.wanted)
+            & (rules.roles.meets(&self.lineage.filter) | rules.roles.may_hold(self.role))
     }
 
     /// Walks whichever is shorter: the role's ancestors, or the roles with rules here.
     #[inline(always)]
-    fn shelf(
+    fn on_resource(
         &self,
-        shelf: &'m Shelf,
+        rules: &'m RulesOnResource,
         resource: ResourceIx,
         applies: &mut impl FnMut(Hit<'m>) -> bool,
     ) -> Option<Hit<'m>> {
-        if self.lineage.order.len() < shelf.pairs.len() {
+        if self.lineage.order.len() < rules.pairs.len() {
             for role in iter::once(self.role).chain(self.lineage.order.iter().copied()) {
-                if shelf.roles.may_hold(role)
-                    && let Some(pair) = shelf.pairs.get(&role)
+                if rules.roles.may_hold(role)
+                    && let Some(pair) = rules.pairs.get(&role)
                     && let Some(hit) = self.pair(pair, role, resource, applies)
                 {
                     return Some(hit);
@@ -74,7 +74,7 @@ impl<'m> Search<'m> {
         }
         let mut first_untried = 0;
         loop {
-            let (rank, role, pair) = self.nearest(shelf, first_untried)?;
+            let (rank, role, pair) = self.nearest(rules, first_untried)?;
             if let Some(hit) = self.pair(pair, role, resource, applies) {
                 return Some(hit);
             }
@@ -84,9 +84,13 @@ impl<'m> Search<'m> {
 
     /// The pair whose role comes first in the search, from rank `from` on.
     #[inline(always)]
-    fn nearest(&self, shelf: &'m Shelf, from: usize) -> Option<(usize, RoleIx, &'m Pair)> {
+    fn nearest(
+        &self,
+        rules: &'m RulesOnResource,
+        from: usize,
+    ) -> Option<(usize, RoleIx, &'m Pair)> {
         let mut nearest: Option<(usize, RoleIx, &Pair)> = None;
-        for (&role, pair) in &shelf.pairs {
+        for (&role, pair) in &rules.pairs {
             let own = role == self.role;
             if pair.privileges.meets(self.wanted) & (own | self.lineage.filter.may_hold(role)) {
                 let rank = if own { Some(0) } else { self.lineage.rank(role).map(|at| at + 1) };
