@@ -24,7 +24,8 @@ fn check<'a>(
 /// [`All`](crate::All) as the role or the resource consults only the rules for all roles or all
 /// resources. As the privilege, it asks for every privilege at once.
 impl Acl {
-    /// Whether the role has the privilege on the resource. `false` for an unknown role or resource.
+    /// Whether the role has the privilege on the resource. `false` for an unknown role or resource,
+    /// and for a privilege outside the [declared list](Self::declare_privileges).
     #[must_use = "a check that nobody reads guards nothing"]
     #[inline]
     pub fn is_allowed(
@@ -68,7 +69,7 @@ impl Acl {
         self.engine.is_allowed(&{ check }, &self.http.implied)
     }
 
-    /// As [`is_allowed`](Self::is_allowed), but an unknown role or resource is an error.
+    /// As [`is_allowed`](Self::is_allowed), but an unknown id is an error.
     pub fn try_is_allowed(
         &self,
         role: impl RoleArg,
@@ -78,13 +79,13 @@ impl Acl {
         let check = check(&role, &resource, &privilege, &());
         let place = self.engine.place(&check)?;
         match self.engine.decide(&check, place, &self.http.implied, &mut ()) {
-            Err(Stop::OtherScope(_)) => Ok(false),
+            Err(Stop::Scope(..)) => Ok(false),
             found => Ok(allows(found?)),
         }
     }
 
     /// The resource's objects on which the check would allow, for a list. It fails for an unknown
-    /// role or resource, and where a condition that is a function bears on the answer.
+    /// id, and where a condition that is a function bears on the answer.
     pub fn filter(
         &self,
         role: impl RoleArg,

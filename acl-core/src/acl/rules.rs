@@ -178,8 +178,8 @@ impl Acl {
     }
 
     /// Closes the set of privileges, to catch typing mistakes: from now on any other is an error in
-    /// a rule or a route, and is refused in an annotation or by `Access`. A later call replaces the
-    /// list.
+    /// a rule or a route, and a check treats it as it does an unknown resource. A later call
+    /// replaces the list.
     pub fn declare_privileges(
         &mut self,
         privileges: impl IntoIterator<Item = impl Privilege>,
@@ -192,14 +192,14 @@ impl Acl {
         if let Some(missing) = self.named_privileges().find(|&id| !list.contains(id)) {
             return Err(Error::unknown(IdKind::Privilege, missing));
         }
-        self.engine.model.privileges.declared = Some(list);
+        self.engine.model.privileges.declare(list);
         Ok(self)
     }
 
     /// The declared privileges in their order or, with none declared, those that rules and HTTP
     /// settings name, sorted.
     pub fn privileges(&self) -> impl Iterator<Item = &PrivilegeId> {
-        let declared = self.engine.model.privileges.declared.as_ref();
+        let declared = self.engine.model.privileges.declared();
         let named = declared.is_none().then(|| self.named_privileges().collect::<BTreeSet<_>>());
         declared.into_iter().flatten().chain(named.into_iter().flatten())
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::arguments::Who;
 use super::check::Check;
-use super::scopes::{self, Scopes};
+use super::scopes::{self, ScopeFault, Scopes};
 use crate::error::{Error, IdKind};
 use crate::model::id::RoleId;
 use crate::model::roles::{RoleGraph, RoleRef};
@@ -35,8 +35,8 @@ pub(crate) type Judged = SmallVec<[RoleRef; 16]>;
 pub(crate) enum Stop<'a> {
     /// `None` for an empty list.
     UnknownRole(Option<&'a str>),
-    /// The object and the request do not agree on one value of the scope with this number.
-    OtherScope(usize),
+    /// The scope with this number has no value to go by.
+    Scope(usize, ScopeFault),
     Stale,
 }
 
@@ -110,7 +110,8 @@ pub(crate) fn gather<'a>(
 ) -> Result<(), Stop<'a>> {
     everywhere(roles, scopes, check.who, implied, judged)?;
     for (number, scope) in scopes.declared.iter().enumerate() {
-        if let Some(value) = scopes::value(check, scope).map_err(|_| Stop::OtherScope(number))?
+        if let Some(value) =
+            scopes::value(check, scope).map_err(|fault| Stop::Scope(number, fault))?
             && let Who::Held(caller) = check.who
             && let Some(memberships) = caller.memberships(scope)
             && let Some(list) = memberships.find(&value)

@@ -173,7 +173,7 @@ impl Conditions {
         let call = || match self.defined.get(name) {
             Some(Definition::Function(function)) => function(query),
             Some(Definition::Expression(it)) => {
-                query.holds(&it.term).map_err(|lack| lack.explain(query))
+                query.holds(&it.term).map_err(|failure| failure.explain(query))
             }
             None if name == OWNER => Ok(query.owner()? == query.user()?),
             None => Err(ConditionError::new("only the application can run it")),

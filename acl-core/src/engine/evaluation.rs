@@ -3,20 +3,29 @@
 use std::borrow::Cow;
 
 use super::failure::ConditionError;
+use super::id_spelling::is_near_miss;
 use super::query::{NO_OBJECT, Query};
 use crate::expression::tree::{Name, Operator, Origin, Term};
 use crate::model::attribute::{Attribute, AttributeOf, AttributeValue};
 
-/// The name whose value is missing, or of the wrong type.
+/// Why an expression fails.
 #[derive(Clone, Copy)]
-pub(crate) struct Lack<'t>(&'t Name);
+pub(crate) enum Failure<'t> {
+    /// This name's value is missing, or of the wrong type.
+    Lacks(&'t Name),
+    /// This path parameter is another spelling of an id that it is compared with.
+    NearMiss(&'t Name),
+}
 
-impl Lack<'_> {
+impl Failure<'_> {
     /// It names the attribute, and never its value.
     #[cold]
     pub(super) fn explain(self, query: &Query<'_>) -> ConditionError {
-        let Self(name) = self;
+        let (Self::Lacks(name) | Self::NearMiss(name)) = self;
         ConditionError::new(match query.lookup(name) {
+            _ if matches!(self, Self::NearMiss(_)) => {
+                format!("{name} is another spelling of an id that it is compared with")
+            }
             AttributeValue::Missing
                 if name.origin == Origin::Attribute(AttributeOf::Resource)
                     && !query.has_object() =>
@@ -41,25 +50,28 @@ impl Query<'_> {
     }
 
     #[inline]
-    pub(crate) fn value_of<'t>(&'t self, term: &'t Term) -> Result<AttributeValue<'t>, Lack<'t>> {
+    pub(crate) fn value_of<'t>(
+        &'t self,
+        term: &'t Term,
+    ) -> Result<AttributeValue<'t>, Failure<'t>> {
         match term {
             Term::Literal(value) => Ok(value.to_attribute()),
-            Term::Name(name) => {
-                Some(self.lookup(name)).filter(|value| value.is(name.kind)).ok_or(Lack(name))
-            }
+            Term::Name(name) => Some(self.lookup(name))
+                .filter(|value| value.is(name.kind))
+                .ok_or(Failure::Lacks(name)),
             _ => self.holds(term).map(AttributeValue::Bool),
         }
     }
 
     /// A failure passes through `&&` and `||` only where the answer hangs on it.
-    pub(crate) fn holds<'t>(&'t self, term: &'t Term) -> Result<bool, Lack<'t>> {
+    pub(crate) fn holds<'t>(&'t self, term: &'t Term) -> Result<bool, Failure<'t>> {
         match term {
             Term::Literal(_) | Term::Name(_) => {
                 Ok(matches!(self.value_of(term)?, AttributeValue::Bool(true)))
             }
             Term::Has(name) => match self.lookup(name) {
                 AttributeValue::Missing => Ok(false),
-                value => value.is(name.kind).then_some(true).ok_or(Lack(name)),
+                value => value.is(name.kind).then_some(true).ok_or(Failure::Lacks(name)),
             },
             Term::Is(role) => Ok(self.holds_role(role)),
             Term::Not(inner) => self.holds(inner).map(|holds| !holds),
@@ -76,17 +88,58 @@ impl Query<'_> {
             }
             Term::Binary(operator, sides) => {
                 let left = self.value_of(&sides[0])?;
-                match (operator, &sides[1]) {
+                let holds = match (operator, &sides[1]) {
                     (Operator::In, Term::List(items)) => {
                         items.iter().try_fold(false, |found, item| {
                             Ok(left.equals(&self.value_of(item)?) | found)
-                        })
+                        })?
                     }
-                    (_, right) => Ok(operator.apply(&left, &self.value_of(right)?)),
-                }
+                    (_, right) => operator.apply(&left, &self.value_of(right)?),
+                };
+                self.near_miss(*operator, sides, holds)
+                    .map_or(Ok(holds), |it| Err(Failure::NearMiss(it)))
             }
             // The parser lets a list stand only after `in`.
             Term::List(_) => Ok(false),
         }
+    }
+
+    /// The path parameter that keeps a comparison from coming out as `holds`: that would say that
+    /// nothing is equal, though the parameter spells one of the other side's ids in another way.
+    #[inline]
+    pub(crate) fn near_miss<'t>(
+        &'t self,
+        operator: Operator,
+        [left, right]: &'t [Term; 2],
+        holds: bool,
+    ) -> Option<&'t Name> {
+        use Operator::{Equal, In, NotEqual};
+        if !matches!((operator, holds), (Equal | In, false) | (NotEqual, true)) {
+            return None;
+        }
+        let items = if let Term::List(items) = right { items } else { std::slice::from_ref(right) };
+        items
+            .iter()
+            .find_map(|item| self.misspells(left, item).or_else(|| self.misspells(item, left)))
+    }
+
+    /// `param`, if it is a path parameter and a near miss of `other` or of one of its items.
+    #[inline]
+    fn misspells<'t>(&'t self, param: &'t Term, other: &'t Term) -> Option<&'t Name> {
+        let Term::Name(name @ Name { origin: Origin::Param, .. }) = param else { return None };
+        if let Term::Name(Name {
+            origin: Origin::Param | Origin::Attribute(AttributeOf::Resource),
+            ..
+        }) = other
+        {
+            return None;
+        }
+        let text = self.param(&name.name).ok()?;
+        let is_near = |value: AttributeValue<'_>| matches!(value, AttributeValue::String(it) if is_near_miss(text, &it));
+        let found = match self.value_of(other).ok()? {
+            AttributeValue::List(items) => items.any(is_near),
+            value => is_near(value),
+        };
+        found.then_some(name)
     }
 }

@@ -29,7 +29,7 @@ pub struct Explanation {
     resource: Option<ResourceId>,
     privilege: Option<String>,
     findings: Vec<Finding>,
-    other_scope: Option<Box<str>>,
+    scope_fault: Option<String>,
 }
 
 /// What the search found for one role of an [`Explanation`].
@@ -144,8 +144,10 @@ impl Explanation {
         let place @ (resource, _) = engine.place(check)?;
         let (skipped, failure, findings) = Default::default();
         let mut recorder = Recorder { engine, resource, skipped, failure, findings };
-        let (hit, other_scope) = match engine.decide(check, place, implied, &mut recorder) {
-            Err(Stop::OtherScope(scope)) => (None, Some(engine.scopes.declared[scope].clone())),
+        let (hit, scope_fault) = match engine.decide(check, place, implied, &mut recorder) {
+            Err(Stop::Scope(scope, fault)) => {
+                (None, Some(fault.describe(&engine.scopes.declared[scope])))
+            }
             found => (found?, None),
         };
         Ok(Self {
@@ -154,7 +156,7 @@ impl Explanation {
             resource: engine.model.resources.id(resource).cloned(),
             privilege: check.privilege.map(str::to_owned),
             findings: recorder.findings,
-            other_scope,
+            scope_fault,
         })
     }
 }
@@ -168,8 +170,8 @@ impl fmt::Display for Explanation {
             OrAll(IdKind::Privilege, self.privilege.as_deref()),
             OrAll(IdKind::Resource, self.resource.as_deref()),
         )?;
-        if let Some(scope) = &self.other_scope {
-            write!(f, "\n  the object and the request do not agree on one {scope}")?;
+        if let Some(fault) = &self.scope_fault {
+            write!(f, "\n  {fault}")?;
         }
         self.findings.iter().try_for_each(|finding| finding.write(f))
     }

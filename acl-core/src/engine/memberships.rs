@@ -1,10 +1,13 @@
 //! The roles that a caller holds under the values of one scope.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
+
+use super::id_spelling::usual_spellings;
 
 pub(crate) type RoleNames = Vec<Box<str>>;
 
@@ -15,6 +18,8 @@ pub(crate) struct Memberships {
     values: IndexMap<Arc<str>, usize, RandomState>,
     /// Each with how many values have it.
     lists: IndexMap<RoleNames, usize, RandomState>,
+    /// The usual spelling of each value that is an id in an unusual one, such as `7` for `007`.
+    respelled: BTreeSet<Box<str>>,
 }
 
 impl Memberships {
@@ -27,6 +32,7 @@ impl Memberships {
             list.clone_from(earlier);
         }
         list.extend(roles);
+        self.respelled.extend(usual_spellings(&value));
         let entry = self.lists.entry(list);
         self.values.insert(value, entry.index());
         *entry.or_default() += 1;
@@ -36,6 +42,14 @@ impl Memberships {
     #[inline]
     pub(crate) fn find(&self, value: &str) -> Option<usize> {
         self.values.get(value).copied()
+    }
+
+    /// Whether this is none of the values, and the same integer or UUID as one of them.
+    pub(crate) fn is_near_miss(&self, value: &str) -> bool {
+        let is_held =
+            |usual: &str| self.values.contains_key(usual) || self.respelled.contains(usual);
+        (self.respelled.contains(value) || usual_spellings(value).iter().any(|it| is_held(it)))
+            && self.find(value).is_none()
     }
 
     #[inline]

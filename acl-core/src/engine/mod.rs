@@ -10,6 +10,7 @@ pub(crate) mod decide;
 mod evaluation;
 pub(crate) mod explanation;
 pub(crate) mod failure;
+mod id_spelling;
 pub(crate) mod memberships;
 pub(crate) mod query;
 mod role_name;

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::{Mutex, PoisonError};
 
-use super::check::{Ambiguous, Check, Facts};
+use super::arguments::Who;
+use super::check::{Ambiguous, Check};
 use super::roles::Roles;
 use crate::error::{Error, IdKind};
 use crate::expression::declared::check_word;
@@ -72,26 +73,62 @@ fn text(value: AttributeValue<'_>) -> Result<Option<Cow<'_, str>>, Ambiguous> {
     }
 }
 
-/// The context's attribute, or else the path parameter.
-#[inline]
-pub(crate) fn request_value<'a>(
-    facts: &'a dyn Facts,
-    scope: &str,
-) -> Result<Option<Cow<'a, str>>, Ambiguous> {
-    match text(facts.attribute(scope))? {
-        None => Ok(facts.param(scope)?.map(Cow::Borrowed)),
-        value => Ok(value),
+/// Why a scope's value denies a check before any rule is consulted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ScopeFault {
+    /// The object and the request disagree, or either has something that is not one text.
+    Disagreement,
+    /// The path spells one of the caller's memberships in another way.
+    NearMiss,
+}
+
+impl From<Ambiguous> for ScopeFault {
+    fn from(Ambiguous: Ambiguous) -> Self {
+        Self::Disagreement
     }
 }
 
-/// The value that says which scoped roles are held. It is an error where the object and the request
-/// disagree, or either has something that is not one text.
+impl ScopeFault {
+    pub(crate) fn describe(self, scope: &str) -> String {
+        match self {
+            Self::Disagreement => format!("the object and the request do not agree on one {scope}"),
+            Self::NearMiss => format!(
+                "the path's {{{scope}}} is another spelling of a value in which the caller holds roles"
+            ),
+        }
+    }
+}
+
+/// The context's attribute, or else the path parameter.
 #[inline]
-pub(crate) fn value<'a>(check: &Check<'a>, scope: &str) -> Result<Option<Cow<'a, str>>, Ambiguous> {
-    let requested = request_value(check.facts, scope)?;
+pub(crate) fn request_value<'a>(
+    check: &Check<'a>,
+    scope: &str,
+) -> Result<Option<Cow<'a, str>>, ScopeFault> {
+    if let given @ Some(_) = text(check.facts.attribute(scope))? {
+        return Ok(given);
+    }
+    let Some(param) = check.facts.param(scope)? else { return Ok(None) };
+    if let Who::Held(caller) = check.who
+        && caller.memberships(scope).is_some_and(|all| all.is_near_miss(param))
+    {
+        return Err(ScopeFault::NearMiss);
+    }
+    Ok(Some(Cow::Borrowed(param)))
+}
+
+/// The value that says which scoped roles are held.
+#[inline]
+pub(crate) fn value<'a>(
+    check: &Check<'a>,
+    scope: &str,
+) -> Result<Option<Cow<'a, str>>, ScopeFault> {
+    let requested = request_value(check, scope)?;
     let Some(object) = check.object() else { return Ok(requested) };
     match text(object.attribute(scope))? {
-        Some(own) if requested.is_some_and(|requested| requested != own) => Err(Ambiguous),
+        Some(own) if requested.is_some_and(|requested| requested != own) => {
+            Err(ScopeFault::Disagreement)
+        }
         own => Ok(own),
     }
 }

@@ -123,7 +123,7 @@ impl<'a> CheckWithoutObject<'a> {
         for scope in &engine.scopes.declared {
             let (field, memberships) =
                 (self.field_of(scope), caller.and_then(|it| it.memberships(scope)));
-            let Ok(requested) = request_value(check.facts, scope) else {
+            let Ok(requested) = request_value(&check, scope) else {
                 return Ok(Filter::Nothing);
             };
             let Some(value) = requested else {

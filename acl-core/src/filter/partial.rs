@@ -312,6 +312,11 @@ impl<'m> Rewriter<'_, 'm> {
             (Term::Any(members), _) => {
                 join(!wanted, members.iter().map(|it| self.term(it, wanted)))
             }
+            (Term::Binary(operator, sides), _)
+                if self.query.near_miss(*operator, sides, wanted).is_some() =>
+            {
+                Filter::Nothing
+            }
             (Term::Binary(operator, sides), _) => {
                 self.binary(*operator, sides, wanted).unwrap_or(Filter::Nothing)
             }

@@ -127,7 +127,7 @@ impl<F: Framework> Access<F> {
 
     fn is_unheard_of(&self, privilege: &str) -> bool {
         let Judge { acl, table, .. } = self.state.judge();
-        acl.engine.model.privileges.declared.is_none()
+        acl.engine.model.privileges.declared().is_none()
             && !acl.engine.model.names_privilege(privilege)
             && table.methods.privileges().all(|id| id != privilege)
             && !self.known_privileges().iter().any(|&id| id == privilege)
@@ -135,7 +135,7 @@ impl<F: Framework> Access<F> {
 
     fn known_privileges(&self) -> Vec<&PrivilegeId> {
         let judge = self.state.judge();
-        if judge.acl.engine.model.privileges.declared.is_some() {
+        if judge.acl.engine.model.privileges.declared().is_some() {
             return judge.acl.privileges().collect();
         }
         let named = judge.acl.privileges().chain(judge.privileges_of_routes());

@@ -102,9 +102,12 @@ impl<'a> Searcher<'a> {
         self.0.engine.model.roles.get(id).map(RoleKey)
     }
 
-    /// Looks up a resource and a privilege; `None` is all.
+    /// Looks up a resource and a privilege; `None` is all. A privilege outside the declared list is
+    /// taken for one that no rule names, as a method's default is.
     pub fn place(self, resource: Option<&str>, privilege: Option<&str>) -> Option<PlaceKey> {
-        self.0.engine.known_place(resource, privilege).map(|(on, to)| PlaceKey(on, to))
+        let (on, all) = self.0.engine.known_place(resource, None)?;
+        let named = |id| self.0.engine.model.privileges.get(id).unwrap_or(PrivilegeIx::UNNAMED);
+        Some(PlaceKey(on, privilege.map_or(all, named)))
     }
 
     /// Offers each allow and deny that bears on the question to `take`, in order, until it says `true`.
@@ -195,6 +198,6 @@ impl<'a> Searcher<'a> {
 
     /// Whether the policy declares its privileges.
     pub fn declares_privileges(self) -> bool {
-        self.0.engine.model.privileges.declared.is_some()
+        self.0.engine.model.privileges.declared().is_some()
     }
 }

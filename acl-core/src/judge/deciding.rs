@@ -297,7 +297,7 @@ impl Judge {
             Ok(hit) => Reason::Rule(hit),
             Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
             Err(Stop::Stale) => Reason::Stale,
-            Err(Stop::OtherScope(scope)) => Reason::OtherScope(scope),
+            Err(Stop::Scope(scope, fault)) => Reason::Scope(scope, fault),
         };
         if decision.passes() { Continue(()) } else { Break(()) }
     }

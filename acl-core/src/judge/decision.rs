@@ -13,6 +13,7 @@ use crate::engine::check::Target;
 use crate::engine::decide::{Place, SearchObserver, allows};
 use crate::engine::failure::ConditionError;
 use crate::engine::roles::Roles;
+use crate::engine::scopes::ScopeFault;
 use crate::error::IdKind;
 use crate::model::rule::Rule;
 use crate::model::shown::OrAll;
@@ -113,8 +114,8 @@ pub(crate) enum Reason<'a> {
     NoResource,
     /// A deferred route answered, and nothing had been granted.
     Unchecked,
-    /// The object and the request do not agree on the scope with this number.
-    OtherScope(usize),
+    /// The scope with this number has no value to go by.
+    Scope(usize, ScopeFault),
     /// No object could be allowed.
     NoObject,
     /// The handler has a filter.
@@ -375,9 +376,9 @@ impl fmt::Display for Decision<'_> {
                  `require` (unless it is `per_object`), take a `Checked`, or call \
                  `access.require(..)?` or `access.filter(..)?` in its handler",
             ),
-            Reason::OtherScope(scope) => {
+            Reason::Scope(scope, fault) => {
                 let scope = &self.acl.engine.scopes.declared[scope];
-                write!(f, "{wanted}; the object and the request do not agree on one {scope}")
+                write!(f, "{wanted}; {}", fault.describe(scope))
             }
             Reason::Stale => write!(f, "{}", crate::error::Error::Stale),
             Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),

@@ -49,7 +49,7 @@ fn ignored_roles<'a>(model: &Model, held: impl Iterator<Item = &'a str>) -> Opti
 }
 
 pub(super) fn nearest(model: &Model, kind: IdKind, id: &str) -> String {
-    match (kind, &model.privileges.declared) {
+    match (kind, model.privileges.declared()) {
         (IdKind::Resource, _) => {
             did_you_mean(id, model.resources.iter().map(|(_, id)| &**id).take(COMPARED))
         }
@@ -59,7 +59,7 @@ pub(super) fn nearest(model: &Model, kind: IdKind, id: &str) -> String {
 }
 
 pub(super) fn unnamed_privilege(model: &Model, id: &str) -> Option<String> {
-    (model.privileges.declared.is_none() && !model.names_privilege(id))
+    (model.privileges.declared().is_none() && !model.names_privilege(id))
         .then(|| format!("no rule names that privilege{}", nearest(model, IdKind::Privilege, id)))
 }
 

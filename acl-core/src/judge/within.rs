@@ -187,7 +187,7 @@ impl Judge {
         let model = &self.acl.engine.model;
         Found {
             resource: target.map_or(Some(ResourceIx::ALL), |(id, _)| model.resources.get(id)),
-            privilege: privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.listed(id)),
+            privilege: privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.get(id)),
         }
     }
 }

@@ -50,7 +50,7 @@ impl Model {
     ) -> Result<(), Error> {
         let (roles, resources) = self.resolve_pairs(roles, resources)?;
         let privileges = resolve(IdKind::Privilege, privileges, None, |id| {
-            self.privileges.check(id)?;
+            self.privileges.find(id)?;
             PrivilegeId::new(id).map(Some)
         })?;
         let mut privileges: List<_> = privileges.into_iter().map(|id| self.intern(id)).collect();
@@ -85,7 +85,6 @@ impl Model {
     ) -> Result<(), Error> {
         let (roles, resources) = self.resolve_pairs(roles, resources)?;
         let privileges = resolve(IdKind::Privilege, privileges, PrivilegeIx::ALL, |id| {
-            self.privileges.check(id)?;
             self.privileges.find(id)
         })?;
         if effect == Effect::Forbid {
@@ -139,7 +138,9 @@ impl Model {
             return;
         }
         let mut fresh = Self::default();
-        fresh.privileges.declared = self.privileges.declared.take();
+        if let Some(list) = self.privileges.declared() {
+            fresh.privileges.declare(list.clone());
+        }
         let mut roles = HashMap::from_iter([(RoleIx::ALL, RoleIx::ALL)]);
         for (old, id) in self.roles.iter() {
             let parents = self.roles.parents(old).iter().map(|parent| roles[parent]).collect();

@@ -15,35 +15,36 @@ pub(crate) struct Privileges {
     names: Names<PrivilegeIx>,
     /// Position `n` of the table is `ids[n - 1]`.
     ids: Vec<PrivilegeId>,
-    pub(crate) declared: Option<PrivilegeList>,
+    declared: Option<PrivilegeList>,
 }
 
 impl Privileges {
-    /// `None` for text that cannot be an id: `"*"` must not pass for a privilege no rule names,
-    /// which would step past the denies that `All` meets.
+    /// `None` for a privilege that the policy's list leaves out, and for text that cannot be an id.
+    /// Neither may pass for a privilege that no rule names, which would step past the denies and
+    /// forbids on the one that was meant.
     #[inline(always)]
     pub(crate) fn get(&self, id: &str) -> Option<PrivilegeIx> {
-        self.names.get(id).or_else(|| id_fault(id).is_none().then_some(PrivilegeIx::UNNAMED))
+        self.names.get(id).or_else(|| self.get_unnamed(id))
+    }
+
+    fn get_unnamed(&self, id: &str) -> Option<PrivilegeIx> {
+        let listed = self.declared.as_ref().is_none_or(|list| list.contains(id));
+        (listed && id_fault(id).is_none()).then_some(PrivilegeIx::UNNAMED)
     }
 
     pub(crate) fn find(&self, id: &str) -> Result<PrivilegeIx, Error> {
         check_id(IdKind::Privilege, id)?;
-        Ok(self.names.get(id).unwrap_or(PrivilegeIx::UNNAMED))
+        self.get(id).ok_or_else(|| Error::unknown(IdKind::Privilege, id))
     }
 
-    /// Whether a rule or a route may name this privilege.
-    pub(crate) fn check(&self, id: &str) -> Result<(), Error> {
-        check_id(IdKind::Privilege, id)?;
-        match &self.declared {
-            Some(declared) if !declared.contains(id) => Err(Error::unknown(IdKind::Privilege, id)),
-            _ => Ok(()),
-        }
+    pub(crate) fn declared(&self) -> Option<&PrivilegeList> {
+        self.declared.as_ref()
     }
 
-    /// `None` also for a privilege that the policy's list leaves out.
-    #[inline]
-    pub(crate) fn listed(&self, id: &str) -> Option<PrivilegeIx> {
-        self.get(id).filter(|_| self.declared.as_ref().is_none_or(|list| list.contains(id)))
+    /// Closes the list. No rule names a privilege outside it, though a removed rule may have.
+    pub(crate) fn declare(&mut self, list: PrivilegeList) {
+        self.ids.iter().filter(|id| !list.contains(*id)).for_each(|id| self.names.remove(id));
+        self.declared = Some(list);
     }
 
     pub(crate) fn id(&self, privilege: PrivilegeIx) -> Option<&PrivilegeId> {

@@ -199,10 +199,7 @@ impl<'a> Document<'a> {
         });
         Self {
             version: 1,
-            privileges: privileges
-                .declared
-                .as_ref()
-                .map(|all| all.iter().map(|id| &**id).collect()),
+            privileges: privileges.declared().map(|all| all.iter().map(|id| &**id).collect()),
             combine: (acl.combine() == Combine::DenyWins).then_some(Combination::DenyWins),
             scopes: acl.scopes().collect(),
             roles: roles.iter().map(|(at, id)| (id.as_str(), role(at))).collect(),

@@ -46,8 +46,8 @@ impl GuardedRoute {
             if let Some(id) = need.resource().filter(|id| model.resources.get(id).is_none()) {
                 unknown(IdKind::Resource, id, &mut model.resources.iter().map(|(_, id)| &**id));
             }
-            if let Some(id) = need.privilege().filter(|id| model.privileges.listed(id).is_none()) {
-                let declared = model.privileges.declared.iter().flatten();
+            if let Some(id) = need.privilege().filter(|id| model.privileges.get(id).is_none()) {
+                let declared = model.privileges.declared().into_iter().flatten();
                 unknown(IdKind::Privilege, id, &mut declared.map(|id| &**id));
             }
         }
@@ -68,7 +68,7 @@ impl GuardedRoute {
 
     /// The privileges that only a rule for all privileges could grant.
     pub(crate) fn doubts(&self, model: &Model) -> impl Iterator<Item = String> {
-        let open = self.needs.iter().filter(|_| model.privileges.declared.is_none());
+        let open = self.needs.iter().filter(|_| model.privileges.declared().is_none());
         open.filter_map(Need::privilege).filter(|id| !model.names_privilege(id)).map(|id| {
             let hint = did_you_mean(id, model.privileges_in_rules().map(|id| &**id));
             format!("{}: no rule names the privilege {}{hint}", self.line(), Shown(id))

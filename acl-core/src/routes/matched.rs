@@ -36,9 +36,7 @@ impl Found {
     pub(crate) fn new(model: &Model, need: &Need) -> Self {
         Self {
             resource: need.resource().and_then(|id| model.resources.get(id)),
-            privilege: need
-                .privilege()
-                .map_or(Self::ALL.privilege, |id| model.privileges.listed(id)),
+            privilege: need.privilege().map_or(Self::ALL.privilege, |id| model.privileges.get(id)),
         }
     }
 }

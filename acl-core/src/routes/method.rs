@@ -86,7 +86,8 @@ impl Methods {
         let mut methods =
             Self { numbers: Names::default(), privileges: vec![(None, PrivilegeIx::ALL)] };
         for (method, privilege) in [("GET", get), ("HEAD", head)].into_iter().chain(named) {
-            let index = model.privileges.get(privilege).unwrap_or(PrivilegeIx::ALL);
+            // A method's default privilege is no typing mistake, even where the list leaves it out.
+            let index = model.privileges.get(privilege).unwrap_or(PrivilegeIx::UNNAMED);
             methods.push(method, PrivilegeId::new(privilege).ok(), index);
         }
         methods

@@ -56,14 +56,14 @@ impl Settings {
         method: &str,
         privilege: &str,
     ) -> Result<(), Error> {
-        model.privileges.check(privilege)?;
+        model.privileges.find(privilege)?;
         self.methods.insert(Method::parse(method)?, PrivilegeId::new(privilege)?);
         Ok(())
     }
 
     pub(crate) fn add_route(&mut self, model: &Model, route: Route) -> Result<(), Error> {
         route.need.resource().map(|resource| model.resources.find(resource)).transpose()?;
-        route.need.privilege().map(|privilege| model.privileges.check(privilege)).transpose()?;
+        route.need.privilege().map(|privilege| model.privileges.find(privilege)).transpose()?;
         self.insert(route)
     }
 

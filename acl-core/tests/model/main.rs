@@ -3,10 +3,12 @@
 mod allocation;
 mod attribute_cases;
 mod cel;
+mod closed_privileges;
 mod conditions;
 mod edits;
 mod expressions;
 mod filters;
+mod id_spellings;
 mod naive;
 mod queries;
 mod reference;

@@ -53,7 +53,9 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
         if words.is_empty() {
             report.add(*at, "`privileges` is empty: list them, or leave the key out");
         }
-        model.privileges.declared = Some(list).filter(|list| !list.is_empty());
+        if !list.is_empty() {
+            model.privileges.declare(list);
+        }
     }
 
     // What cannot have its parents is added without, so that later uses of its name still resolve.
@@ -110,9 +112,9 @@ impl Report<'_> {
     }
 
     fn privilege(&mut self, model: &Model, word: Word<'_>) -> Option<PrivilegeId> {
-        let found = model.privileges.check(word.text).and_then(|()| PrivilegeId::new(word.text));
+        let found = model.privileges.find(word.text).and_then(|_| PrivilegeId::new(word.text));
         if found.is_err() {
-            let known = model.privileges.declared.iter().flatten().map(PrivilegeId::as_str);
+            let known = model.privileges.declared().into_iter().flatten().map(PrivilegeId::as_str);
             self.unknown(IdKind::Privilege, word, known);
         }
         found.ok()
