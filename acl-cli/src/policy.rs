@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use acl_core::internal::rules::Searcher;
-use acl_core::internal::{DEFAULT_PRIVILEGES, did_you_mean, loader_with_stand_in};
+use acl_core::internal::{DEFAULT_PRIVILEGES, Demand, Route, did_you_mean, loader_with_stand_in};
 use acl_core::internal::{RouteView, load_with_sources};
 use acl_core::{Acl, Format, IdKind, Judge, Loader, Rule};
 
@@ -54,6 +54,12 @@ impl Policy {
 
     pub fn acl(&self) -> &Acl {
         self.judge.acl()
+    }
+
+    /// Each route that applies to a request, with what it demands. A malformed path has none.
+    pub fn demands(&self, method: &str, path: &str) -> Vec<(Option<&Route>, Demand<'_>)> {
+        let requirements = self.view().requirements(method, path).into_iter().flatten();
+        requirements.map(|it| (it.route.map(|(route, _)| route), it.demand)).collect()
     }
 
     pub fn view(&self) -> RouteView<'_> {

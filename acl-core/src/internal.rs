@@ -8,7 +8,10 @@ pub use crate::gate::request_state::{Annotation, enforce};
 pub use crate::gate::{admit::Gate, builder::Builder, deferral::Deferral};
 pub use crate::gate::{framework::Framework, route_list::RouteList};
 // For the command, which analyses policies as well as deciding by them.
-pub use crate::inspect::{routes::RouteView, rules};
+pub use crate::inspect::{
+    routes::{Demand, RouteRequirement, RouteView},
+    rules,
+};
 pub use crate::model::{shown, suggest::did_you_mean};
 #[cfg(feature = "serde")]
 pub use crate::policy::{

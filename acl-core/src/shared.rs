@@ -9,7 +9,7 @@ use arc_swap::ArcSwap;
 use crate::acl::Acl;
 use crate::engine::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 use crate::error::Error;
-use crate::judge::deciding::{CodeSettings, Judge};
+use crate::judge::prepared::{CodeSettings, Judge};
 use crate::view::{Follower, View};
 
 /// A cheap handle to a policy that can be replaced at run time. Clones share the policy.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arc_swap::ArcSwap;
 
-use crate::judge::deciding::Judge;
+use crate::judge::prepared::Judge;
 
 const SLOTS: usize = 32;
 

@@ -1,6 +1,5 @@
 //! A policy's infinitely many questions, as the few classes that can have different answers.
 
-pub mod demand;
 pub mod grid;
 pub mod outcomes;
 pub mod paths;

@@ -4,12 +4,12 @@
 use std::collections::BTreeSet;
 
 use acl_core::IdKind;
+use acl_core::internal::Demand;
 use acl_core::internal::shown::OrAll;
 use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::callers::{Caller, Who};
-use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::requests::Requests;
 use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};

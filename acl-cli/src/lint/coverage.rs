@@ -1,13 +1,13 @@
 //! Findings about paths that fall to another resource than their author may think.
 
 use acl_core::IdKind;
+use acl_core::internal::Demand;
 use acl_core::internal::Subject;
 use acl_core::internal::shape::End;
 use acl_core::internal::shown::{OrAll, Shown};
 use foldhash::HashMap;
 
 use super::{Kind, Report};
-use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, classes};
 use crate::analysis::paths::{example, filler};
 use crate::analysis::rule_chain::Comparer;

@@ -1,12 +1,12 @@
 //! Findings about requests.
 
+use acl_core::internal::Demand;
 use acl_core::internal::rules::OWNER;
 use acl_core::internal::{Route, Subject};
 use acl_core::{Effect, IdKind};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Kind, Report};
-use crate::analysis::demand::Demand;
 use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::outcomes::ConditionOutcomes;
 use crate::analysis::requests::Requests;

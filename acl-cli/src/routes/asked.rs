@@ -1,10 +1,9 @@
 //! What a route asks, for people and for scripts.
 
 use acl_core::IdKind;
+use acl_core::internal::Demand;
 use acl_core::internal::shown::OrAll;
 use serde::Serialize;
-
-use crate::analysis::demand::Demand;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]

@@ -52,9 +52,10 @@ fn guarded<'a>(
     filler: &str,
 ) -> Guarded<'a> {
     let example = example(&path, filler);
-    let applying = policy.view().applying(&method, &example);
-    let bad_path = applying.as_ref().err().map(ToString::to_string);
-    let applying = applying.unwrap_or_default();
+    let requirements = policy.view().requirements(&method, &example);
+    let bad_path = requirements.as_ref().err().map(ToString::to_string);
+    let requirements = requirements.unwrap_or_default();
+    let applying: Vec<_> = requirements.iter().map(|it| it.route).collect();
     let has_route = !applying.is_empty() && applying.iter().all(Option::is_some);
     let segments = example.split('/').filter(|segment| !segment.is_empty()).count();
     let has_own_route = has_route
@@ -62,13 +63,11 @@ fn guarded<'a>(
             let tails = path.contains("{*") && route.pattern.path().contains("{*");
             shape.end != End::Open || shape.parts.len() + usize::from(tails) * 2 >= segments
         });
-    let needs: Vec<_> = applying
-        .iter()
-        .map(|it| Asked::of(policy.demand(&method, it.map(|(route, _)| route))))
-        .collect();
+    let needs: Vec<_> = requirements.iter().map(|it| Asked::of(it.demand)).collect();
     let looks_like = unsuffixed(&example).filter(|_| !has_own_route).find_map(|shorter| {
-        let routes = policy.view().applying(&method, &shorter).ok()?;
-        let mut others = routes.into_iter().filter(|route| !applying.contains(route)).flatten();
+        let routes =
+            policy.view().requirements(&method, &shorter).ok()?.into_iter().map(|it| it.route);
+        let mut others = routes.filter(|route| !applying.contains(route)).flatten();
         others.find_map(|(route, _)| Some(route.need.resource()?.as_str()))
     });
     let routes = applying.iter().flatten().map(|(route, _)| route.pattern.to_string()).collect();

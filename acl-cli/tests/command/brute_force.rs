@@ -127,8 +127,11 @@ fn covers(shown: &str, path: &str) -> bool {
 /// Each check as its resource and privilege, or the word for what stands in place of one.
 fn demands(policy: &Judge, method: &str, path: &str) -> BTreeSet<String> {
     let view = RouteView(policy);
-    let needs =
-        view.applying(method, path).unwrap().into_iter().map(|it| it.map(|(route, _)| &route.need));
+    let needs = view
+        .requirements(method, path)
+        .unwrap()
+        .into_iter()
+        .map(|it| it.route.map(|(route, _)| &route.need));
     let words = needs.filter(|need| !need.is_some_and(Need::is_public)).map(|need| match need {
         None if policy.acl().is_strict() => "unlisted".to_owned(),
         Some(need) if need.resource().is_none() => need.to_string(),

@@ -135,3 +135,8 @@ fn every_operation_of_real_apis_can_have_its_own_privilege() {
         }
     }
 }
+
+#[test]
+fn another_spelling_of_an_id_escapes_no_rule() {
+    acl("test @other-spelling.toml @other-spelling.jsonl").gives(0, &[]);
+}

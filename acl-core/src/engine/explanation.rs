@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::callers::{Implied, Stop};
 use super::check::Check;
-use super::decide::{Engine, SearchObserver, allows, applies};
+use super::decide::{Engine, Place, SearchObserver, allows, applies};
 use super::failure::ConditionError;
 use crate::error::{Error, IdKind};
 use crate::model::id::{ResourceId, RoleId};
@@ -141,7 +141,17 @@ impl<'m> SearchObserver<'m> for Recorder<'m> {
 
 impl Explanation {
     pub(crate) fn of(engine: &Engine, check: &Check<'_>, implied: &Implied) -> Result<Self, Error> {
-        let place @ (resource, _) = engine.place(check)?;
+        Self::at(engine, check, engine.place(check)?, implied)
+    }
+
+    /// For a check whose resource and privilege have been looked up.
+    pub(crate) fn at(
+        engine: &Engine,
+        check: &Check<'_>,
+        place: Place,
+        implied: &Implied,
+    ) -> Result<Self, Error> {
+        let (resource, _) = place;
         let (skipped, failure, findings) = Default::default();
         let mut recorder = Recorder { engine, resource, skipped, failure, findings };
         let (hit, scope_fault) = match engine.decide(check, place, implied, &mut recorder) {

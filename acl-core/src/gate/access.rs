@@ -13,8 +13,9 @@ use crate::engine::check::Target;
 use crate::engine::context::Context;
 use crate::engine::roles::Roles;
 use crate::filter::{answers::Answer, tree::Filter};
-use crate::judge::deciding::Judge;
-use crate::judge::decision::{Decision, RefusalKind};
+use crate::judge::decision::Decision;
+use crate::judge::outcome::RefusalKind;
+use crate::judge::prepared::Judge;
 use crate::judge::request::Request;
 use crate::model::id::{PrivilegeId, Resource};
 use crate::view::ThreadSlot;
@@ -118,7 +119,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn log_mistake(&self, decision: &Decision<'_>, denied: bool) {
-        if decision.is_mistake() {
+        if decision.verdict.is_mistake() {
             decision.log();
         } else if denied && decision.privilege().is_some_and(|id| self.is_unheard_of(id)) {
             tracing::warn!(target: "acl", "`Access` was asked about an unknown privilege: {decision}");
@@ -156,7 +157,7 @@ impl<F: Framework> Access<F> {
     ) -> Vec<(PrivilegeId, Answer)> {
         let answers =
             self.known_privileges().into_iter().map(|privilege| match decide(privilege) {
-                (decision, _) if decision.is_mistake() => {
+                (decision, _) if decision.verdict.is_mistake() => {
                     decision.log();
                     None
                 }

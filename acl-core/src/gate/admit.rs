@@ -8,7 +8,7 @@ use super::framework::Framework;
 use super::options::Options;
 use super::request_state::RequestState;
 use super::respond::{Refused, fit_to};
-use crate::judge::decision::Outcome;
+use crate::judge::outcome::Outcome;
 use crate::shared::SharedAcl;
 use crate::view::View;
 

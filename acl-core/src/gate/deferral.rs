@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use super::framework::Framework;
 use super::request_state::{Progress, RequestState};
 use super::respond::fit_to;
-use crate::judge::decision::Reason;
+use crate::judge::verdict::{Pending, Reason};
 
 /// The open decision on one deferred request.
 pub struct Deferral<F: Framework>(Box<(RequestState<F>, String, String)>);
@@ -29,7 +29,9 @@ impl<F: Framework> Deferral<F> {
         if state.progress.as_ref()?.load(Ordering::Acquire) >= needed as u8 {
             return None;
         }
-        let refused = state.refuse(state.request_for(method, path), Reason::Unchecked).err()?;
+        let refused = state
+            .refuse(state.request_for(method, path), Reason::Unchecked(Pending::AnyCheck))
+            .err()?;
         Some(fit_to::<F>(method, refused.default_response::<F>()))
     }
 }

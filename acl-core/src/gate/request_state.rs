@@ -9,9 +9,11 @@ use super::options::Options;
 use super::respond::{Refused, fit_to};
 use crate::engine::context::Context;
 use crate::engine::roles::Roles;
-use crate::judge::deciding::Judge;
-use crate::judge::decision::{Decision, Reason, Source};
+use crate::judge::decision::Decision;
+use crate::judge::prepared::Judge;
 use crate::judge::request::Request;
+use crate::judge::requirements::Source;
+use crate::judge::verdict::Reason;
 use crate::routes::need::Need;
 use crate::routes::spelling::BadPath;
 use crate::view::ThreadSlot;
@@ -107,7 +109,7 @@ impl<F: Framework> RequestState<F> {
         reason: Reason<'a>,
     ) -> Result<(), Refused> {
         let mut decision = Decision::new(&self.judge().acl, request, Source::Handler);
-        decision.settle(reason);
+        decision.verdict.settle(reason);
         self.options().conclude(&mut decision)
     }
 

@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::framework::Framework;
-use crate::judge::decision::{Decision, RefusalKind};
+use crate::judge::decision::Decision;
+use crate::judge::outcome::RefusalKind;
 
 /// What is kept of a decision that refuses.
 #[derive(Debug, Clone)]

@@ -3,19 +3,56 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::Continue;
 
-use crate::engine::arguments::Who;
-use crate::engine::check::Check;
 use crate::engine::explanation::Explanation;
-use crate::judge::deciding::{Judge, or_none};
-use crate::judge::decision::{Decision, Reason, Source};
+use crate::filter::answers::CheckWithoutObject;
+use crate::judge::decision::Decision;
+use crate::judge::prepared::Judge;
 use crate::judge::request::Request;
+use crate::judge::requirements::{Required, Requirement};
+use crate::judge::verdict::Reason;
 use crate::model::id::{PrivilegeId, Resource};
-use crate::routes::matched::{Matched, Origin};
-use crate::routes::need::Need;
+use crate::routes::matched::Origin;
 use crate::routes::reading::Departure;
 use crate::routes::route::Route;
 use crate::routes::shape::Shape;
 use crate::routes::spelling::BadPath;
+
+/// What one requirement demands, by name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Demand<'a> {
+    /// A privilege on a resource; `None` is all.
+    Privilege(Option<&'a str>, Option<&'a str>),
+    /// Nothing.
+    Public,
+    /// Nothing, but the handler must decide.
+    Deferred,
+    /// No strict route matches, so nobody may.
+    Unlisted,
+}
+
+/// One of a request's requirements.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct RouteRequirement<'a> {
+    /// The route that it comes from, and what that matches; `None` where no route matches.
+    pub route: Option<(&'a Route, &'a Shape)>,
+    /// What it demands.
+    pub demand: Demand<'a>,
+}
+
+impl<'a> From<&Requirement<'a>> for RouteRequirement<'a> {
+    fn from(requirement: &Requirement<'a>) -> Self {
+        let (to, on) = (requirement.privilege, requirement.resource);
+        let demand = match requirement.kind {
+            Required::Public => Demand::Public,
+            Required::Deferred | Required::ObjectCheck => Demand::Deferred,
+            Required::Unlisted => Demand::Unlisted,
+            Required::Check => {
+                Demand::Privilege(to.map(|id| id.as_str()), on.map(|id| id.as_str()))
+            }
+        };
+        Self { route: requirement.pattern.map(|entry| (&entry.route, &entry.shape)), demand }
+    }
+}
 
 /// The route table of a judge.
 #[derive(Debug, Clone, Copy)]
@@ -40,41 +77,31 @@ impl<'a> RouteView<'a> {
         methods.privilege(methods.get(method)).0
     }
 
-    fn resolve(
+    /// What a request requires under every reading of its path, each once.
+    pub fn requirements(
         self,
         method: &str,
         path: &str,
-        mut visit: impl FnMut(&Matched<'a, '_>),
-    ) -> Result<(), BadPath> {
-        self.0.table.resolve(self.0.table.methods.get(method), path, |matched| {
-            visit(matched);
-            Continue(())
-        })
-    }
-
-    /// The routes that apply to a request under every reading of its path; `None` where none
-    /// matches.
-    pub fn applying(
-        self,
-        method: &str,
-        path: &str,
-    ) -> Result<Vec<Option<(&'a Route, &'a Shape)>>, BadPath> {
-        let mut routes = Vec::new();
-        self.resolve(method, path, |matched| {
-            for route in or_none(matched.applying().map(|entry| (&entry.route, &entry.shape))) {
-                if !routes.contains(&route) {
-                    routes.push(route);
+    ) -> Result<Vec<RouteRequirement<'a>>, BadPath> {
+        let mut all = Vec::new();
+        let walked =
+            self.0.for_each_requirement(&Request::of_line(method, path), |requirement, _| {
+                let requirement = requirement.into();
+                if !all.contains(&requirement) {
+                    all.push(requirement);
                 }
-            }
-        })?;
-        Ok(routes)
+                Continue(())
+            });
+        walked.map(|_| all)
     }
 
     /// The resources that an annotation on this request asks about; `None` is all.
     pub fn annotated(self, method: &str, path: &str) -> BTreeSet<Option<&'a str>> {
-        let mut resources = BTreeSet::new();
-        let _ = self.resolve(method, path, |matched| {
-            resources.extend(self.0.annotated(matched).map(|id| id.map(|id| id.as_str())));
+        let (request, mut resources) = (Request::of_line(method, path), BTreeSet::new());
+        let _ = self.0.for_each_reading(&request, |facts| {
+            let ids = self.0.annotated(&request, facts).into_iter();
+            resources.extend(ids.map(|id| id.map(|id| id.as_str())));
+            Continue(())
         });
         resources
     }
@@ -82,39 +109,27 @@ impl<'a> RouteView<'a> {
     /// Whether some reading of the path splits a segment.
     pub fn splits(self, method: &str, path: &str) -> bool {
         let mut splits = false;
-        let _ = self.resolve(method, path, |matched| {
-            splits |= matched.reading.departure == Departure::Split
+        let _ = self.0.for_each_reading(&Request::of_line(method, path), |facts| {
+            splits |= facts.matched.is_some_and(|it| it.reading.departure == Departure::Split);
+            Continue(())
         });
         splits
     }
 
     /// Each route that applies to a request, with the explanation of its check if it makes one.
     pub fn explain(self, request: Request<'a>) -> Vec<(Option<&'a Route>, Option<Explanation>)> {
-        let Judge { acl, table, .. } = self.0;
         let mut found: Vec<(_, Option<Explanation>)> = Vec::new();
-        let _ = self.0.within(request, Source::Method, |_, matched, facts| {
-            for route in
-                or_none(matched.into_iter().flat_map(Matched::applying).map(|it| &it.route))
-            {
-                let need = route.map(|route| &route.need);
-                let resource = need.and_then(Need::resource);
-                let privilege =
-                    need.and_then(Need::privilege).or(self.method_privilege(request.method));
-                let check = Check {
-                    who: request.caller.map_or(Who::Nobody, Who::Held),
-                    target: resource.map(|id| (id.as_str(), id as _)),
-                    privilege: privilege.map(|id| id.as_str()),
-                    facts,
-                };
-                let checks = resource.is_some() || (route.is_none() && !acl.is_strict());
-                let why = checks
-                    .then(|| Explanation::of(&acl.engine, &check, &table.implied).ok())
-                    .flatten();
-                let allows = |why: &Option<Explanation>| why.as_ref().map(Explanation::is_allowed);
-                if !found.iter().any(|(known, was)| *known == route && allows(was) == allows(&why))
-                {
-                    found.push((route, why));
-                }
+        let _ = self.0.for_each_requirement(&request, |requirement, facts| {
+            let CheckWithoutObject { engine, check, implied } =
+                self.0.without_object(&request, requirement.question(), facts);
+            let checks = requirement.kind == Required::Check;
+            let place =
+                requirement.found.resource.zip(requirement.found.privilege).filter(|_| checks);
+            let why = place.and_then(|place| Explanation::at(engine, &check, place, implied).ok());
+            let route = requirement.pattern.map(|entry| &entry.route);
+            let allows = |why: &Option<Explanation>| why.as_ref().map(Explanation::is_allowed);
+            if !found.iter().any(|(known, was)| *known == route && allows(was) == allows(&why)) {
+                found.push((route, why));
             }
             Continue(())
         });
@@ -128,7 +143,7 @@ impl<'a> RouteView<'a> {
 
     /// What a decision's message says that no explanation does.
     pub fn notes(decision: &Decision<'_>) -> Vec<String> {
-        let whole = matches!(decision.reason, Reason::BadPath(_) | Reason::Unlisted);
+        let whole = matches!(decision.verdict.reason, Reason::BadPath(_) | Reason::Unlisted);
         if whole { vec![decision.to_string()] } else { decision.notes() }
     }
 }

@@ -2,53 +2,37 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::deciding::{Judge, or_none};
-use super::decision::{Decision, Reason, Source};
+use super::deciding::Question;
+use super::decision::Decision;
+use super::prepared::Judge;
 use super::request::Request;
-use crate::engine::check::{Facts, Target};
+use super::requirements::{RequestFacts, Required, Requirement, Source};
+use super::verdict::{Reason, Verdict};
+use crate::engine::check::Target;
 use crate::filter::answers::Answer;
 use crate::filter::tree::Filter;
-use crate::model::id::{Resource, ResourceId};
+use crate::model::id::Resource;
 use crate::model::index::{PrivilegeIx, ResourceIx};
-use crate::routes::matched::{Found, Matched};
-use crate::routes::need::{Need, Wanted};
-use crate::routes::route::Matching;
+use crate::routes::matched::Found;
+use crate::routes::method::MethodIx;
+use crate::routes::need::Need;
 
 impl Judge {
-    /// Visits the surroundings that a check inside a request has: its guarded route's, or those of
-    /// each reading of its path.
-    pub(crate) fn within<'a>(
+    /// Decides under each reading of the path, until `decide` breaks with a refusal.
+    fn decide_readings<'a>(
         &'a self,
         request: Request<'a>,
         source: Source<'a>,
-        mut visit: impl FnMut(
-            &mut Decision<'a>,
-            Option<&Matched<'a, '_>>,
-            &dyn Facts,
-        ) -> ControlFlow<()>,
+        mut decide: impl FnMut(&mut Verdict<'a>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
     ) -> Decision<'a> {
         let mut decision = Decision::new(&self.acl, request, source);
-        if self.guarded(request.route).is_some() {
-            let _ = visit(&mut decision, None, request.context);
-        } else {
-            let visit = |decision: &mut _, matched: &Matched<'a, '_>, facts: &dyn Facts| {
-                visit(decision, Some(matched), facts)
-            };
-            self.for_each_reading(&mut decision, self.method(&request), visit);
-        }
+        let verdict = &mut decision.verdict;
+        let walked = self.for_each_reading(&request, |facts| {
+            let flow = decide(verdict, facts);
+            verdict.note_reading(flow, facts)
+        });
+        verdict.note_bad_path(walked);
         decision
-    }
-
-    /// The needs of the guarded route, or of the patterns that apply.
-    fn needs<'a>(
-        &'a self,
-        request: &Request<'_>,
-        matched: Option<&Matched<'a, '_>>,
-    ) -> Vec<&'a Need> {
-        let of_route = self.guarded(request.route).into_iter().flat_map(|(route, _)| &route.needs);
-        of_route
-            .chain(matched.into_iter().flat_map(Matched::applying).map(|it| &it.route.need))
-            .collect()
     }
 
     pub(crate) fn decide_annotation<'a>(
@@ -57,36 +41,20 @@ impl Judge {
         need: &'a Need,
     ) -> Decision<'a> {
         let privilege = need.privilege().map(|id| id.as_str());
-        self.within(request, Source::Annotation, |decision, matched, facts| {
-            let resources: Vec<_> = match matched {
-                _ if need.resource.is_some() => vec![need.resource()],
-                Some(matched) => self.annotated(matched).collect(),
-                None => self
-                    .needs(&request, None)
-                    .into_iter()
-                    .filter_map(Need::resource)
-                    .map(Some)
-                    .collect(),
+        self.decide_readings(request, Source::Annotation, |verdict, facts| {
+            let resources = match need.resource() {
+                Some(id) => vec![Some(id)],
+                None => self.annotated(&request, facts),
             };
             if resources.is_empty() {
-                decision.settle(Reason::NoResource);
+                verdict.settle(Reason::NoResource);
                 return Break(());
             }
             let mut targets = resources.into_iter().map(|id| id.map(|id| (id.as_str(), id as _)));
             targets.try_for_each(|target| {
-                self.check(decision, target, privilege, self.find(target, privilege), facts)
+                self.check(verdict, &request, self.question(target, privilege), facts)
             })
         })
-    }
-
-    /// The resources that an annotation means where it names none; `None` is all.
-    pub(crate) fn annotated<'a>(
-        &self,
-        matched: &Matched<'a, '_>,
-    ) -> impl Iterator<Item = Option<&'a ResourceId>> {
-        let resources =
-            matched.naming_resources().into_iter().filter_map(|it| it.route.need.resource());
-        or_none(resources).filter(|id| id.is_some() || self.table.matching == Matching::Covering)
     }
 
     /// Decides a handler's own check.
@@ -96,48 +64,39 @@ impl Judge {
         target: Target<'a>,
         privilege: Option<&'a str>,
     ) -> Decision<'a> {
-        let found = self.find(target, privilege);
-        self.within(request, Source::Handler, |decision, _, facts| {
-            self.check(decision, target, privilege, found, facts)
+        let question = self.question(target, privilege);
+        self.decide_readings(request, Source::Handler, |verdict, facts| {
+            self.check(verdict, &request, question, facts)
         })
     }
 
-    /// Decides the route's privilege on an object. If a `per_object` route names a resource that the
-    /// object's does not lie under, the rules on both must allow.
+    /// Decides each requirement's privilege on an object. If a `per_object` route names a resource
+    /// that the object's does not lie under, the rules on both must allow.
     pub(crate) fn decide_object<'a>(
         &'a self,
         request: Request<'a>,
         object: &'a dyn Resource,
     ) -> Decision<'a> {
-        let of_method = self.table.methods.privilege(self.method(&request));
-        self.within(request, Source::Object, |decision, matched, facts| {
-            or_none(self.needs(&request, matched).into_iter()).try_for_each(|need| {
-                let own = object.resource_id();
-                let elsewhere =
-                    |id: &&str| *id != own && self.acl.inherits_resource(own, id) != Ok(true);
-                let routes = need.filter(|need| need.is_per_object()).and_then(Need::resource);
-                let mut resources =
-                    [own].into_iter().chain(routes.map(|id| id.as_str()).filter(elsewhere));
-                resources.try_for_each(|id| {
-                    let (target, named) =
-                        (Some((id, object)), need.and_then(Need::privilege).map(|id| id.as_str()));
-                    let found = self.find(target, named);
-                    match need.map_or(&Wanted::OfMethod, |need| &need.privilege) {
-                        Wanted::OfMethod => {
-                            let found = Found { privilege: Some(of_method.1), ..found };
-                            self.check(
-                                decision,
-                                target,
-                                of_method.0.map(|id| id.as_str()),
-                                found,
-                                facts,
-                            )
-                        }
-                        _ => self.check(decision, target, named, found, facts),
-                    }
-                })
-            })
-        })
+        let mut decision = Decision::new(&self.acl, request, Source::Object);
+        let (verdict, id) = (&mut decision.verdict, object.resource_id());
+        let own = self.acl.engine.model.resources.get(id);
+        let walked = self.for_each_requirement(&request, |requirement, facts| {
+            let Question { target, privilege, found } = requirement.question();
+            let is_elsewhere =
+                requirement.kind == Required::ObjectCheck && !self.lies_under(own, found.resource);
+            let of_route = target.filter(|_| is_elsewhere).map(|(id, _)| (id, found.resource));
+            let flow = [(id, own)].into_iter().chain(of_route).try_for_each(|(id, resource)| {
+                let question = Question {
+                    target: Some((id, object)),
+                    privilege,
+                    found: Found { resource, ..found },
+                };
+                self.check(verdict, &request, question, facts)
+            });
+            verdict.note_reading(flow, facts)
+        });
+        verdict.note_bad_path(walked);
+        decision
     }
 
     /// The objects that are allowed. The decision refuses only for a mistake.
@@ -147,22 +106,48 @@ impl Judge {
         target: Target<'a>,
         privilege: Option<&'a str>,
     ) -> (Decision<'a>, Filter) {
-        let (found, mut filters) = (self.find(target, privilege), Vec::new());
-        let decision = self.within(request, Source::Handler, |decision, _, facts| {
-            let place = decision.aim(target, privilege, found)?;
-            match self.unseen(decision, target, facts).filter(place) {
+        let (question, mut filters) = (self.question(target, privilege), Vec::new());
+        let decision = self.decide_readings(request, Source::Handler, |verdict, facts| {
+            let place = self.ask(verdict, question)?;
+            match self.without_object(&request, question, facts).filter(place) {
                 Ok(filter) => filters.push(filter),
                 Err(error) => {
-                    (decision.reason, decision.detail) =
+                    (verdict.reason, verdict.detail) =
                         (Reason::Unfilterable, Some(error.to_string().into()));
                     return Break(());
                 }
             }
-            decision.reason = Reason::Filtered;
+            verdict.reason = Reason::Filtered;
             Continue(())
         });
         let filter = if decision.passes() { Filter::all(filters) } else { Filter::Nothing };
         (decision, filter)
+    }
+
+    /// Whether a filter on this resource and privilege is the one that the request's route needs.
+    pub(crate) fn filter_meets_route(
+        &self,
+        request: &Request<'_>,
+        target: Target<'_>,
+        privilege: Option<&str>,
+    ) -> bool {
+        let (resource, methods) =
+            (self.question(target, privilege).found.resource, &self.table.methods);
+        let is_for = |requirement: &Requirement<'_>| match requirement.of_method {
+            _ if requirement.question().privilege == privilege => true,
+            Some(MethodIx::GET | MethodIx::HEAD) => true,
+            // A POST that lists is a search.
+            Some(method) if method == methods.get("POST") => {
+                methods.privilege(MethodIx::GET).0.map(|id| id.as_str()) == privilege
+            }
+            _ => false,
+        };
+        let walked = self.for_each_requirement(request, |requirement, _| {
+            let meets =
+                is_for(requirement) && self.lies_under(resource, requirement.found.resource);
+            if meets { Continue(()) } else { Break(()) }
+        });
+        walked == Ok(Continue(()))
     }
 
     /// The decision tells only of a mistake.
@@ -172,10 +157,10 @@ impl Judge {
         target: Target<'a>,
         privilege: Option<&'a str>,
     ) -> (Decision<'a>, Answer) {
-        let (found, mut answers) = (self.find(target, privilege), Vec::new());
-        let decision = self.within(request, Source::Handler, |decision, _, facts| {
-            let place = decision.aim(target, privilege, found)?;
-            answers.push(self.unseen(decision, target, facts).answer(place));
+        let (question, mut answers) = (self.question(target, privilege), Vec::new());
+        let decision = self.decide_readings(request, Source::Handler, |verdict, facts| {
+            let place = self.ask(verdict, question)?;
+            answers.push(self.without_object(&request, question, facts).answer(place));
             Continue(())
         });
         let least =
@@ -183,11 +168,18 @@ impl Judge {
         (decision, least.unwrap_or(Answer::No))
     }
 
-    fn find(&self, target: Target<'_>, privilege: Option<&str>) -> Found {
+    /// Whether both are known, and the first is the second or lies below it.
+    fn lies_under(&self, resource: Option<ResourceIx>, outer: Option<ResourceIx>) -> bool {
+        let tree = &self.acl.engine.model.resources;
+        resource.is_some_and(|resource| tree.chain(resource).any(|at| Some(at) == outer))
+    }
+
+    fn question<'a>(&self, target: Target<'a>, privilege: Option<&'a str>) -> Question<'a> {
         let model = &self.acl.engine.model;
-        Found {
+        let found = Found {
             resource: target.map_or(Some(ResourceIx::ALL), |(id, _)| model.resources.get(id)),
             privilege: privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.get(id)),
-        }
+        };
+        Question { target, privilege, found }
     }
 }

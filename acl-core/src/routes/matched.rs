@@ -127,6 +127,8 @@ pub(crate) struct Matched<'t, 'r> {
     pub(crate) reading: Reading<'r>,
     pub(crate) table: &'t [Entry],
     pub(crate) matches: &'r Matches,
+    /// A shortcut's [`End::only`](super::shortcuts::End::only).
+    pub(crate) only: Option<[EntryIx; 2]>,
 }
 
 impl<'t, 'r> Matched<'t, 'r> {
@@ -141,12 +143,22 @@ impl<'t, 'r> Matched<'t, 'r> {
         self.entries(&self.matches.all[..self.matches.applying])
     }
 
+    /// Each route that applies, and one to read its need from. Many requests share the latter, which
+    /// keeps it in the processor's cache.
+    #[inline]
+    pub(crate) fn applying_with_needs(&self) -> impl Iterator<Item = [&'t Entry; 2]> {
+        let listed =
+            if self.only.is_some() { &[] } else { &self.matches.all[..self.matches.applying] };
+        let numbers = self.only.into_iter().chain(listed.iter().map(|&at| [at; 2]));
+        numbers.map(|both| both.map(|at| &self.table[at as usize]))
+    }
+
     /// The routes that would apply if none were public or deferred: they say which resource an
     /// annotation means.
     pub(crate) fn naming_resources(&self) -> SmallVec<[&'t Entry; 4]> {
         let names = |&at: &EntryIx| self.table[at as usize].route.need.resource().is_some();
         let matches = Matches::new(self.table, self.matches.all.iter().copied().filter(names));
-        Matched { matches: &matches, ..*self }.applying().collect()
+        Matched { matches: &matches, only: None, ..*self }.applying().collect()
     }
 
     /// Whether the routes that apply all take this segment for an id.

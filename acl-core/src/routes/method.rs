@@ -57,7 +57,7 @@ impl MethodIx {
     /// In a route, every method; in a request, one that the policy does not name.
     pub(crate) const ANY: Self = Self(0);
     pub(crate) const GET: Self = Self(1);
-    const HEAD: Self = Self(2);
+    pub(crate) const HEAD: Self = Self(2);
 
     #[inline]
     pub(crate) fn covers(self, other: Self) -> bool {

@@ -81,7 +81,7 @@ impl Table {
         path: &str,
         mut visit: impl FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
     ) -> Result<(), BadPath> {
-        if let Some((matched, _)) = self.shortcut(method, path, &mut [0; PLAIN_SEGMENTS]) {
+        if let Some(matched) = self.shortcut(method, path, &mut [0; PLAIN_SEGMENTS]) {
             let _ = visit(&matched);
             return Ok(());
         }
@@ -103,25 +103,23 @@ impl Table {
         Ok(())
     }
 
-    /// What [`Self::resolve`] finds, if the path is plain with no final slash, and has a shortcut. With it
-    /// comes [`End::only`](super::shortcuts::End::only).
+    /// What [`Self::resolve`] finds, if the path is plain with no final slash, and has a shortcut.
     #[inline]
-    pub(crate) fn shortcut<'t: 'r, 'r>(
+    fn shortcut<'t: 'r, 'r>(
         &'t self,
         method: MethodIx,
         path: &'r str,
         ends: &'r mut [usize; PLAIN_SEGMENTS],
-    ) -> Option<(Matched<'t, 'r>, Option<[&'t Entry; 2]>)> {
+    ) -> Option<Matched<'t, 'r>> {
         let text = if path == "/" { "" } else { Some(path).filter(|it| it.starts_with('/'))? };
         let segments = Segments { text, ends: split_plain(text.as_bytes(), ends)? };
         let (end, matches) = self.shortcuts.find(method, segments)?;
-        let only = end.only.map(|both| both.map(|at| &self.entries[at as usize]));
-        Some((self.matched(Reading::plain(segments), matches), only))
+        Some(Matched { only: end.only, ..self.matched(Reading::plain(segments), matches) })
     }
 
     #[inline]
     fn matched<'r>(&self, reading: Reading<'r>, matches: &'r Matches) -> Matched<'_, 'r> {
-        Matched { reading, table: &self.entries, matches }
+        Matched { reading, table: &self.entries, matches, only: None }
     }
 
     #[cold]

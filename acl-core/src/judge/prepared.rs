@@ -1,0 +1,90 @@
+//! One version of a policy, prepared for requests.
+
+use std::sync::Arc;
+
+use crate::acl::Acl;
+use crate::model::id::PrivilegeId;
+use crate::routes::guarded::GuardedRoute;
+use crate::routes::matched::Found;
+use crate::routes::need::{Kind, Need};
+use crate::routes::route::Matching;
+use crate::routes::settings::Settings;
+use crate::routes::table::Table;
+
+/// Decides requests by one version of a policy, with no framework. The adapters and the `acl`
+/// command decide with it too. [`SharedAcl::judge`](crate::SharedAcl::judge) gives the current one.
+///
+/// ```
+/// use acl_core::{Acl, Judge, RefusalKind, Request, Roles};
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("staff")?.add_resource("news")?.allow("staff", "news", "read")?;
+/// let (judge, staff) = (Judge::new(acl), Roles::new(["staff"]));
+///
+/// assert!(judge.decide(Request::new("GET", "/news/7").with_caller(&staff)).is_allowed());
+/// let decision = judge.decide(Request::new("GET", "/news/7"));
+/// assert_eq!(decision.refusal(), Some(RefusalKind::Unauthenticated));
+/// assert!(decision.to_string().contains("no rule allows it"));
+/// # Ok::<(), acl_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Judge {
+    pub(crate) acl: Arc<Acl>,
+    pub(crate) table: Table,
+    pub(crate) code: Arc<CodeSettings>,
+    /// For each need of each guarded route.
+    found: Vec<Vec<Found>>,
+}
+
+/// What an application's code adds to the policy's `[http]`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct CodeSettings {
+    pub(crate) http: Settings,
+    /// Whatever the policy says, matching is at least this strict.
+    pub(crate) matching: Matching,
+    /// Defer all routes but the public ones and those that name a privilege.
+    pub(crate) defer_all: bool,
+    pub(crate) routes: Vec<GuardedRoute>,
+}
+
+impl Judge {
+    /// Builds the policy's route table, so make one for many requests.
+    pub fn new(acl: impl Into<Arc<Acl>>) -> Self {
+        Self::with_settings(acl.into(), Arc::default())
+    }
+
+    pub(crate) fn with_settings(acl: Arc<Acl>, code: Arc<CodeSettings>) -> Self {
+        let model = &acl.engine.model;
+        let look_up =
+            |route: &GuardedRoute| route.needs.iter().map(|it| Found::new(model, it)).collect();
+        let found = code.routes.iter().map(look_up).collect();
+        Self { table: Table::new(model, &acl.http, &code.http, code.matching), found, code, acl }
+    }
+
+    /// The judge of another version of the policy, with the same settings in code.
+    pub(crate) fn successor(&self, acl: Arc<Acl>) -> Self {
+        for mistake in self.code.routes.iter().flat_map(|route| route.mistakes(&acl.engine.model)) {
+            tracing::error!(target: "acl", "the new policy leaves a route refusing everyone: {mistake}");
+        }
+        Self::with_settings(acl, self.code.clone())
+    }
+
+    /// The policy, for further checks within a request.
+    pub fn acl(&self) -> &Acl {
+        &self.acl
+    }
+
+    /// The guarded route with this number, unless that leaves its requests to the patterns.
+    #[inline]
+    pub(crate) fn guarded(&self, number: Option<usize>) -> Option<(&GuardedRoute, &[Found])> {
+        let (route, found) = number.map(|at| (&self.code.routes[at], &*self.found[at]))?;
+        route.needs.iter().all(|need| need.kind != Kind::ByPath).then_some((route, found))
+    }
+
+    /// The privileges that methods, patterns and guarded routes name.
+    pub(crate) fn privileges_of_routes(&self) -> impl Iterator<Item = &PrivilegeId> {
+        let needs = self.table.entries.iter().map(|entry| &entry.route.need);
+        let needs = needs.chain(self.code.routes.iter().flat_map(|route| &route.needs));
+        self.table.methods.privileges().chain(needs.filter_map(Need::privilege))
+    }
+}

@@ -1,0 +1,149 @@
+//! A decision while it is being made.
+
+use std::ops::ControlFlow;
+
+use smallvec::SmallVec;
+
+use super::requirements::{RequestFacts, Source, Walked};
+use crate::engine::decide::{SearchObserver, allows};
+use crate::engine::failure::ConditionError;
+use crate::engine::scopes::ScopeFault;
+use crate::error::IdKind;
+use crate::model::slots::Hit;
+use crate::routes::reading::Departure;
+use crate::routes::spelling::BadPath;
+
+/// What the latest check of a request came to.
+pub(crate) struct Verdict<'a> {
+    pub(crate) source: Source<'a>,
+    /// `None` is all, or that no rule was consulted.
+    pub(crate) resource: Option<&'a str>,
+    pub(crate) privilege: Option<&'a str>,
+    pub(crate) reason: Reason<'a>,
+    /// What is left to be checked further in.
+    pub(crate) pending: Option<Pending>,
+    pub(crate) search_notes: SearchNotes,
+    /// Why no filter could be made.
+    pub(crate) detail: Option<Box<str>>,
+    /// How the path was read, if a reading other than its plain meaning caused a refusal.
+    pub(crate) reading: Option<Box<str>>,
+}
+
+/// A requirement that the gate leaves open.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pending {
+    /// A deferred route has no need of its own, so any check that passes will do.
+    AnyCheck,
+    /// The route's own need, on an object or through a filter.
+    Object,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Reason<'a> {
+    /// The deciding rule; with none, the default denies.
+    Rule(Option<Hit<'a>>),
+    Public,
+    Deferred,
+    BadPath(BadPath),
+    /// No strict route matches.
+    Unlisted,
+    Unknown(IdKind),
+    /// An annotation leaves its resource to a route that has none.
+    NoResource,
+    /// The handler answered, and this was still open.
+    Unchecked(Pending),
+    /// The scope with this number has no value to go by.
+    Scope(usize, ScopeFault),
+    /// No object could be allowed.
+    NoObject,
+    /// The handler has a filter.
+    Filtered,
+    Unfilterable,
+    Stale,
+}
+
+/// What the engine told on the way to a rule.
+#[derive(Default)]
+pub(crate) struct SearchNotes {
+    /// The first condition that failed.
+    pub(super) failure: Option<ConditionError>,
+    /// The numbers of each scope in which roles were held, and of their list.
+    pub(super) held: SmallVec<[(usize, usize); 1]>,
+}
+
+impl SearchObserver<'_> for SearchNotes {
+    #[inline]
+    fn meet(&mut self, _: Hit<'_>, holds: Result<bool, ConditionError>) {
+        self.failure = self.failure.take().or(holds.err());
+    }
+
+    fn hold(&mut self, scope: usize, list: usize) {
+        self.held.push((scope, list));
+    }
+}
+
+impl<'a> Verdict<'a> {
+    /// A refusal, until something says otherwise.
+    #[inline]
+    pub(super) fn new(source: Source<'a>) -> Self {
+        let (resource, privilege, pending, search_notes, detail, reading) = Default::default();
+        Self {
+            source,
+            resource,
+            privilege,
+            reason: Reason::Rule(None),
+            pending,
+            search_notes,
+            detail,
+            reading,
+        }
+    }
+
+    /// Settles it without consulting a rule.
+    #[inline]
+    pub(crate) fn settle(&mut self, reason: Reason<'a>) {
+        (self.resource, self.privilege, self.reason) = (None, None, reason);
+    }
+
+    /// Passes `flow` on. If that is a refusal under an unusual reading of the path, it keeps the reading.
+    #[inline]
+    pub(super) fn note_reading(
+        &mut self,
+        flow: ControlFlow<()>,
+        facts: &RequestFacts<'_, '_>,
+    ) -> ControlFlow<()> {
+        if flow.is_break()
+            && let Some(matched) =
+                facts.matched.filter(|it| it.reading.departure != Departure::None)
+        {
+            self.reading = Some(matched.reading.to_string().into());
+        }
+        flow
+    }
+
+    #[inline]
+    pub(super) fn note_bad_path(&mut self, walked: Walked) {
+        if let Err(fault) = walked {
+            self.settle(Reason::BadPath(fault));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn passes(&self) -> bool {
+        match self.reason {
+            Reason::Rule(hit) => allows(hit),
+            Reason::Public | Reason::Deferred | Reason::Filtered => true,
+            _ => false,
+        }
+    }
+
+    /// Whether the application is at fault, and not the caller. What a guarded route lacks is
+    /// logged once, when the policy arrives.
+    pub(crate) fn is_mistake(&self) -> bool {
+        match self.reason {
+            Reason::Unknown(_) => !matches!(self.source, Source::Route(_)),
+            Reason::NoResource | Reason::Unchecked(_) | Reason::Unfilterable => true,
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! A decision in words.
+
+use std::fmt;
+
+use super::decision::Decision;
+use super::hints;
+use super::requirements::Source;
+use super::verdict::{Pending, Reason, Verdict};
+use crate::error::IdKind;
+use crate::model::shown::OrAll;
+
+impl Decision<'_> {
+    /// What may have gone wrong beside the rules, each as a clause.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.passes() {
+            return notes;
+        }
+        let model = &self.acl.engine.model;
+        notes.extend(self.verdict.reading.iter().map(|how| format!("the path can be read {how}")));
+        notes.extend(self.request.other_path.map(|other| hints::rewritten(self.path(), other)));
+        if let Reason::Rule(_) | Reason::NoObject = self.verdict.reason {
+            notes.extend(
+                self.caller()
+                    .into_iter()
+                    .flat_map(|it| hints::of_caller(&self.acl.engine, it, self.scoped_roles())),
+            );
+            if !matches!(self.verdict.source, Source::Method) {
+                notes.extend(
+                    self.verdict.privilege.and_then(|id| hints::unnamed_privilege(model, id)),
+                );
+            }
+        }
+        notes
+    }
+}
+
+impl fmt::Display for Decision<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Verdict { source, resource, privilege, reason, .. } = self.verdict;
+        let (on, to) = (OrAll(IdKind::Resource, resource), OrAll(IdKind::Privilege, privilege));
+        let wanted = format_args!("{source} asks for {to} on {on}");
+        write!(f, "{}: ", self.outcome())?;
+        match reason {
+            Reason::Deferred if matches!(source, Source::Method) => f.write_str("by defer_all"),
+            Reason::Public | Reason::Deferred => write!(f, "by {source}"),
+            Reason::BadPath(fault) => write!(f, "the path has {fault}"),
+            Reason::Unlisted if self.verdict.reading.is_some() => f.write_str("no strict route matches"),
+            Reason::Unlisted => f.write_str(&hints::line_to_add(&self.request)),
+            Reason::Unchecked(Pending::AnyCheck) => f.write_str(
+                "a deferred route answered with nothing required and granted; annotate it with \
+                 `require`, take a `Checked`, or call `access.require(..)?` or `access.filter(..)?` \
+                 in its handler",
+            ),
+            Reason::Unchecked(Pending::Object) => write!(
+                f,
+                "{wanted} for each object, and its handler answered with no such check passed; a \
+                 `per_object` route takes a `Checked`, or calls `access.require(&object, ..)?` or \
+                 `access.filter(..)?` for that privilege and resource"
+            ),
+            Reason::Scope(scope, fault) => {
+                let scope = &self.acl.engine.scopes.declared[scope];
+                write!(f, "{wanted}; {}", fault.describe(scope))
+            }
+            Reason::Stale => write!(f, "{}", crate::error::Error::Stale),
+            Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
+            Reason::Filtered => write!(f, "{wanted}, through a filter"),
+            Reason::Unfilterable => {
+                write!(f, "{wanted}; {}", self.verdict.detail.as_deref().unwrap_or_default())
+            }
+            Reason::NoResource => f.write_str(
+                "an annotation names no resource, and nor does its route; add `on = \"..\"` to \
+                 `#[require(..)]`, or `.on(\"..\")` to `require(..)`",
+            ),
+            Reason::Unknown(IdKind::Role) => {
+                write!(f, "{wanted}; the anonymous or the signed-in role is unknown")
+            }
+            Reason::Unknown(kind) => {
+                let id = if kind == IdKind::Resource { resource } else { privilege };
+                let hint = hints::nearest(&self.acl.engine.model, kind, id.unwrap_or_default());
+                write!(f, "{wanted}; the policy has no such {kind}{hint}")
+            }
+            Reason::Rule(_) => match self.rule() {
+                Some(rule) => write!(f, "{wanted}; the rule is {rule}"),
+                None => write!(f, "{wanted}; no rule allows it"),
+            },
+        }?;
+        self.verdict
+            .search_notes
+            .failure
+            .iter()
+            .try_for_each(|failure| write!(f, "; the condition {failure}"))?;
+        self.notes().iter().try_for_each(|note| write!(f, "; {note}"))?;
+        match (source, reason) {
+            (Source::Method, Reason::Rule(_)) if !self.passes() => f.write_str(
+                "; to let an annotation decide instead, defer the route, or give it `annotated()` \
+                 in `Routes`",
+            ),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Decision<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Decision({} {:?} {self})", self.method(), self.path())
+    }
+}
+
+impl fmt::Display for Source<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Method => f.write_str("the method"),
+            Self::Pattern(route) => write!(f, "the pattern {:?}", route.pattern.to_string()),
+            Self::Route(route) => write!(f, "the route {:?}", route.line()),
+            Self::Annotation => f.write_str("an annotation"),
+            Self::Object => f.write_str("the checked object"),
+            Self::Handler => f.write_str("the handler"),
+        }
+    }
+}
