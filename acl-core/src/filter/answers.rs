@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::held_roles::{HeldRoles, operand};
-use super::partial::{Functions, IfUnknown, Obstacles, Partial};
+use super::partial::Partial;
 use super::tree::{Field, Filter, Source};
+use super::unknowns::{Functions, IfUnknown, Obstacles};
 use crate::engine::arguments::Who;
 use crate::engine::callers::{Implied, Judged, Stop, anonymous_role, everywhere};
 use crate::engine::check::Check;

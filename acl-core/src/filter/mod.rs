@@ -5,4 +5,6 @@ mod held_roles;
 mod logic;
 mod partial;
 mod printing;
+mod rewrite;
 pub(crate) mod tree;
+mod unknowns;

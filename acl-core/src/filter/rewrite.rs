@@ -1,0 +1,186 @@
+//! From a rule's condition to the objects on which it holds, or to those on which it is false.
+
+use super::held_roles::HeldRoles;
+use super::tree::{Field, Filter, Operand, Relation, Source};
+use super::unknowns::{Functions, IfUnknown, Obstacles};
+use crate::engine::conditions::OWNER;
+use crate::engine::decide::Engine;
+use crate::engine::query::Query;
+use crate::expression::tree::{Name, Operator, Origin, Term};
+use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
+use crate::model::condition::Expression;
+use crate::model::slots::Hit;
+
+/// Turns one rule's condition into filters.
+pub(super) struct Rewriter<'r, 'm> {
+    pub(super) engine: &'m Engine,
+    pub(super) held_roles: &'r HeldRoles<'r>,
+    pub(super) functions: Functions,
+    pub(super) obstacles: &'r Obstacles<'m>,
+    pub(super) query: &'r Query<'r>,
+    pub(super) hit: Hit<'m>,
+    pub(super) unknown: IfUnknown,
+}
+
+fn join(every: bool, members: impl IntoIterator<Item = Filter>) -> Filter {
+    if every { Filter::all(members) } else { Filter::any(members) }
+}
+
+fn field_of(name: &Name) -> Option<Field> {
+    (name.origin == Origin::Attribute(AttributeOf::Resource)).then(|| Field {
+        name: (*name.name).into(),
+        kind: name.kind,
+        source: Source::Attribute,
+    })
+}
+
+fn constant(value: AttributeValue<'_>) -> Option<Operand> {
+    Some(match value {
+        AttributeValue::Int(number) => Operand::Int(number),
+        AttributeValue::String(text) => Operand::String(text.into()),
+        AttributeValue::List(list) => {
+            let mut items = Vec::new();
+            list.any(|item| constant(item).map(|item| items.push(item)).is_none());
+            Operand::List(items.into())
+        }
+        _ => return None,
+    })
+}
+
+/// The objects on which `left` and `right` have values, and the operator comes out as `wanted`.
+fn test(left: Operand, operator: Operator, right: Operand, wanted: bool) -> Filter {
+    let relation = Relation::of(operator, wanted);
+    match (left.field(), &right) {
+        (Some(field), Operand::List(items)) => match Filter::among(field, items.to_vec()) {
+            among if wanted => among,
+            among => among.opposite().unwrap_or(Filter::Has(field.clone())),
+        },
+        (None, Operand::Field(_)) if matches!(relation, Relation::Equal | Relation::NotEqual) => {
+            Filter::Test(right, relation, left)
+        }
+        (Some(_), _) | (_, Operand::Field(_)) => Filter::Test(left, relation, right),
+        _ => Filter::of(relation.holds(&left.to_attribute(), &right.to_attribute())),
+    }
+}
+
+impl<'m> Rewriter<'_, 'm> {
+    pub(super) fn condition(&self, condition: &'m Expression, wanted: bool) -> Filter {
+        let each =
+            |members: &'m [Expression]| members.iter().map(move |it| self.condition(it, wanted));
+        match condition {
+            Expression::Not(inner) => self.condition(inner, !wanted),
+            Expression::All(members) => join(wanted, each(members)),
+            Expression::Any(members) => join(!wanted, each(members)),
+            Expression::Named(name) => match self.engine.conditions.expression(name) {
+                Some(expression) => self.term(&expression.term, wanted),
+                None if **name == *OWNER => self.owner(wanted),
+                None => self.function(name, wanted),
+            },
+        }
+    }
+
+    /// An empty id counts as none.
+    fn owner(&self, wanted: bool) -> Filter {
+        let Some(user) = self.query.user_id() else { return Filter::Nothing };
+        let owner =
+            Field { name: "owner_id".into(), kind: AttributeType::String, source: Source::Owner };
+        let ids = [user, ""].map(|id| Operand::String(id.into()));
+        test(
+            Operand::Field(owner),
+            Operator::In,
+            Operand::List(ids[..if wanted { 1 } else { 2 }].into()),
+            wanted,
+        )
+    }
+
+    fn function(&self, name: &'m str, wanted: bool) -> Filter {
+        if self.functions.run {
+            let (answer, looked) =
+                self.query.watching_the_object(|| self.engine.conditions.call(name, self.query));
+            if !looked {
+                return Filter::of(answer.is_ok_and(|holds| holds == wanted));
+            }
+        }
+        self.obstacles.functions.borrow_mut().push((self.hit, name));
+        self.unknown.objects()
+    }
+
+    /// `None` if it fails whatever the object.
+    fn operand(&self, term: &Term) -> Option<Operand> {
+        match term {
+            Term::Name(name) if name.origin == Origin::Attribute(AttributeOf::Resource) => {
+                field_of(name).map(Operand::Field)
+            }
+            _ => constant(self.query.value_of(term).ok()?),
+        }
+    }
+
+    fn term(&self, term: &Term, wanted: bool) -> Filter {
+        let obstacles = self.obstacles;
+        obstacles.count_step();
+        if obstacles.is_too_large() {
+            return self.unknown.objects();
+        }
+        let field =
+            if let Term::Name(name) | Term::Has(name) = term { field_of(name) } else { None };
+        match (term, field) {
+            (Term::Has(_), Some(field)) if wanted => Filter::Has(field),
+            (Term::Has(_), Some(field)) => Filter::Lacks(field),
+            (_, Some(field)) => {
+                Filter::Test(Operand::Field(field), Relation::Equal, Operand::Bool(wanted))
+            }
+            (Term::Is(id), _) => {
+                let (graph, held_roles) = (&self.engine.model.roles, self.held_roles);
+                let held = held_roles.held(|role_index| {
+                    graph.get(id).is_some_and(|it| {
+                        graph.is_or_inherits(held_roles.roles[role_index], it.index)
+                    })
+                });
+                if wanted { held } else { held.complement() }
+            }
+            (Term::Not(inner), _) => self.term(inner, !wanted),
+            (Term::All(members), _) => join(wanted, members.iter().map(|it| self.term(it, wanted))),
+            (Term::Any(members), _) => {
+                join(!wanted, members.iter().map(|it| self.term(it, wanted)))
+            }
+            (Term::Binary(operator, sides), _)
+                if self.query.near_miss(*operator, sides, wanted).is_some() =>
+            {
+                Filter::Nothing
+            }
+            (Term::Binary(operator, sides), _) => {
+                self.binary(*operator, sides, wanted).unwrap_or(Filter::Nothing)
+            }
+            _ => Filter::of(self.query.holds(term).is_ok_and(|holds| holds == wanted)),
+        }
+    }
+
+    fn binary(
+        &self,
+        operator: Operator,
+        [left, right]: &[Term; 2],
+        wanted: bool,
+    ) -> Option<Filter> {
+        if left.is_bool() {
+            let alike = (operator == Operator::Equal) == wanted;
+            let both = |value: bool| {
+                Filter::all([self.term(left, value), self.term(right, value == alike)])
+            };
+            return Some(Filter::any([both(true), both(false)]));
+        }
+        let left = self.operand(left)?;
+        let Term::List(items) = right else {
+            return Some(test(left, operator, self.operand(right)?, wanted));
+        };
+        let items = items.iter().map(|item| self.operand(item)).collect::<Option<Vec<_>>>()?;
+        let (fields, values): (Vec<_>, Vec<_>) =
+            items.into_iter().partition(|item| item.field().is_some());
+        // A list with a missing item fails as a whole.
+        let whole =
+            fields.iter().filter_map(Operand::field).cloned().map(Filter::Has).filter(|_| wanted);
+        let to_fields =
+            fields.iter().map(|field| test(left.clone(), Operator::Equal, field.clone(), wanted));
+        let to_values = test(left.clone(), Operator::In, Operand::List(values.into()), wanted);
+        Some(Filter::all(whole.chain([join(!wanted, to_fields.chain([to_values]))])))
+    }
+}
