@@ -1,6 +1,6 @@
 use std::future::{Ready, ready};
 
-use acl_core::internal::{self, adapter_methods};
+use acl_core::internal::{self, access_methods};
 use actix_web::dev::Payload;
 use actix_web::test::TestRequest;
 use actix_web::{FromRequest, HttpRequest};
@@ -25,7 +25,7 @@ use crate::refusal::Refusal;
 pub struct Access(pub(crate) internal::Access<Actix>);
 
 impl Access {
-    adapter_methods!(access: Refusal, TestRequest::default().to_http_request());
+    access_methods!(Refusal, TestRequest::default().to_http_request());
 }
 
 impl FromRequest for Access {

@@ -1,38 +1,47 @@
 use acl_core::Resource;
-use acl_core::internal::adapter_methods;
 use actix_web::dev::Payload;
 use actix_web::{Error, FromRequest, HttpRequest};
 
 use crate::access::Access;
 use crate::refusal::Refusal;
 
-adapter_methods! {
-    checked:
-    /// ```
-    /// use std::future::{Ready, ready};
-    ///
-    /// use acl_actix::{Checked, Resource, Routes, on};
-    /// use actix_web::{Error, FromRequest, HttpRequest, dev::Payload};
-    ///
-    /// #[derive(Resource)]
-    /// #[acl(resource = "issues")]
-    /// struct Issue { org: String }
-    ///
-    /// impl FromRequest for Issue {
-    ///     type Error = Error;
-    ///     type Future = Ready<Result<Self, Error>>;
-    ///
-    ///     fn from_request(_: &HttpRequest, _: &mut Payload) -> Self::Future {
-    ///         ready(Ok(Issue { org: "acme".into() })) // loaded by the id in the path
-    ///     }
-    /// }
-    ///
-    /// async fn show(Checked(issue): Checked<Issue>) -> String {
-    ///     issue.org
-    /// }
-    ///
-    /// let routes = Routes::new().get("/issues/{id}", show, on("issues").per_object());
-    /// ```
+/// An extractor that runs the application's own, checks the route's privilege on the object that it
+/// gives, and only then lets the handler run.
+///
+/// ```
+/// use std::future::{Ready, ready};
+///
+/// use acl_actix::{Checked, Resource, Routes, on};
+/// use actix_web::{Error, FromRequest, HttpRequest, dev::Payload};
+///
+/// #[derive(Resource)]
+/// #[acl(resource = "issues")]
+/// struct Issue { org: String }
+///
+/// impl FromRequest for Issue {
+///     type Error = Error;
+///     type Future = Ready<Result<Self, Error>>;
+///
+///     fn from_request(_: &HttpRequest, _: &mut Payload) -> Self::Future {
+///         ready(Ok(Issue { org: "acme".into() })) // loaded by the id in the path
+///     }
+/// }
+///
+/// async fn show(Checked(issue): Checked<Issue>) -> String {
+///     issue.org
+/// }
+///
+/// let routes = Routes::new().get("/issues/{id}", show, on("issues").per_object());
+/// ```
+#[derive(Debug, Clone)]
+pub struct Checked<T>(pub T);
+
+impl<T> std::ops::Deref for Checked<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
 }
 
 impl<T: FromRequest + Resource + 'static> FromRequest for Checked<T> {

@@ -1,6 +1,6 @@
 //! actix-web's requests and responses, in the core's terms.
 
-use acl_core::internal::Framework;
+use acl_core::internal::{Framework, RefusalMark};
 use actix_web::http::StatusCode;
 use actix_web::http::header::{HeaderValue, WWW_AUTHENTICATE};
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, body};
@@ -43,6 +43,11 @@ impl Framework for Actix {
             .then(|| (routed.to_owned(), Some(own.to_owned())))
     }
 
+    fn routed_segments(head: &HttpRequest) -> usize {
+        let (whole, rest) = (head.match_info().as_str(), head.match_info().unprocessed());
+        whole.strip_suffix(rest).unwrap_or_default().matches('/').count()
+    }
+
     /// actix-web does not offer WebSockets over HTTP/2.
     #[inline]
     fn is_websocket(_: &HttpRequest) -> bool {
@@ -62,8 +67,8 @@ impl Framework for Actix {
     }
 
     #[inline]
-    fn extend<T: 'static>(head: &mut HttpRequest, extension: T) {
-        head.extensions_mut().insert(extension);
+    fn extend<T: 'static>(head: &mut HttpRequest, extension: T) -> Option<T> {
+        head.extensions_mut().insert(extension)
     }
 
     fn response(status: u16, content_type: &'static str, body: &'static str) -> HttpResponse {
@@ -78,6 +83,10 @@ impl Framework for Actix {
         {
             response.headers_mut().insert(WWW_AUTHENTICATE, challenge);
         }
+    }
+
+    fn mark(response: &mut HttpResponse, mark: RefusalMark) {
+        response.extensions_mut().insert(mark);
     }
 
     fn without_body(response: HttpResponse) -> HttpResponse {

@@ -54,8 +54,11 @@ where
                 return refusal.poll(cx).map(|it| Ok(it.map_into_right_body()));
             }
         };
-        let status = response.status().as_u16();
-        Poll::Ready(Ok(match this.deferral.take().and_then(|it| it.replacement(status)) {
+        let replacement = this.deferral.take().and_then(|deferral| {
+            let mark = response.response().extensions().get().copied();
+            deferral.replacement(response.status().as_u16(), mark.as_ref())
+        });
+        Poll::Ready(Ok(match replacement {
             Some(replacement) => response.into_response(replacement).map_into_right_body(),
             None => response.map_into_left_body(),
         }))

@@ -1,6 +1,6 @@
 use std::future::{Ready, ready};
 
-use acl_core::internal::{Builder, adapter_methods};
+use acl_core::internal::{Builder, middleware_methods};
 use actix_web::body::EitherBody;
 use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform};
 use actix_web::{HttpRequest, Responder};
@@ -18,10 +18,10 @@ use crate::service::AclService;
 pub struct AclMiddleware(pub(crate) Builder<Actix>);
 
 impl AclMiddleware {
-    adapter_methods!(middleware: HttpRequest, map_extension, 'static);
+    middleware_methods!(HttpRequest, map_extension, 'static);
 
-    /// Makes the response to every 400, 401 and 403, those of annotations and `Access` included.
-    /// Return the refusal itself for the default one.
+    /// Makes the response to every 400, 401, 403 and 503, those of annotations and `Access`
+    /// included. Return the refusal itself for the default one.
     ///
     /// ```
     /// use acl_actix::{Acl, AclMiddleware, RefusalKind};

@@ -9,6 +9,7 @@ mod handler;
 mod layer;
 mod need;
 mod refusal;
+mod registration;
 mod require;
 mod routes;
 mod service;

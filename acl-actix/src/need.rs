@@ -1,12 +1,53 @@
 //! What a guarded route can be given as its need.
 
 use acl_core::Need;
-use acl_core::internal::{Annotation, adapter_methods};
+use acl_core::internal::{Annotation, FromAnnotations, IntoNeeds, RouteNeeds, annotated_methods};
 
 use crate::annotation::AfterAnnotation;
 use crate::require::Require;
 
-adapter_methods!(needs: Require);
+/// What a route of [`Routes`](crate::Routes) can need: a [`Need`], a [`Require`] or [`Annotated`].
+/// `T` stands for the route's handler.
+#[diagnostic::on_unimplemented(
+    message = "this is no need for this route",
+    note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`"
+)]
+pub trait RouteNeed<T>: IntoNeeds<T> {}
+#[diagnostic::do_not_recommend]
+impl<T, N: IntoNeeds<T>> RouteNeed<T> for N {}
+
+impl<T> IntoNeeds<T> for Require {
+    fn into_needs(self) -> RouteNeeds {
+        IntoNeeds::<T>::into_needs(self.0)
+    }
+}
+
+/// The need that [`annotated`] makes.
+#[derive(Debug, Clone, Copy)]
+#[must_use = "a need guards nothing until it is given to a route"]
+pub struct Annotated(FromAnnotations);
+
+/// What the handler's `#[require(.., on = ..)]` attributes say, in place of the method's privilege.
+/// With a handler that has none, it does not compile.
+pub fn annotated() -> Annotated {
+    Annotated(FromAnnotations::default())
+}
+
+impl Annotated {
+    annotated_methods!();
+}
+
+impl<T: HasAnnotations> IntoNeeds<T> for Annotated {
+    fn into_needs(self) -> RouteNeeds {
+        self.0.needs(T::annotations())
+    }
+}
+
+/// The extractors of a handler that has `#[require]`.
+pub trait HasAnnotations {
+    /// What its attributes say.
+    fn annotations() -> Vec<Need>;
+}
 
 /// `#[require]` wraps all of a handler's extractors in one.
 #[diagnostic::do_not_recommend]

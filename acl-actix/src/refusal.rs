@@ -1,6 +1,6 @@
 use std::fmt;
 
-use acl_core::internal::{self, adapter_methods};
+use acl_core::internal::{self, refusal_methods};
 use actix_web::body::BoxBody;
 use actix_web::http::StatusCode;
 use actix_web::{HttpRequest, HttpResponse, Responder, ResponseError};
@@ -13,7 +13,7 @@ use crate::framework::Actix;
 pub struct Refusal(pub(crate) internal::Refusal<Actix>);
 
 impl Refusal {
-    adapter_methods!(refusal: StatusCode);
+    refusal_methods!(StatusCode);
 
     /// The response.
     pub fn into_response(self) -> HttpResponse {

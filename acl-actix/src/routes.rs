@@ -1,22 +1,22 @@
 //! One table of paths, in which each handler stands with its need.
 
-use std::collections::HashSet;
 use std::fmt;
 
-use acl_core::internal::{RouteList, adapter_methods};
-use acl_core::{GuardedRoute, Need};
+use acl_core::GuardedRoute;
+use acl_core::internal::{RouteList, RouteNeeds, routes_methods};
 use actix_web::dev::HttpServiceFactory;
 use actix_web::http::Method;
 use actix_web::web::{self, ServiceConfig};
-use actix_web::{FromRequest, Handler, Responder, Route, guard};
+use actix_web::{FromRequest, Handler, Responder, Route};
 
 use crate::framework::Actix;
 use crate::handler::{Attributed, BehindGate};
 use crate::layer::AclMiddleware;
 use crate::need::RouteNeed;
+use crate::registration::{Endpoint, Fallback, Mount, Table};
 
 /// Routes that each say what they need. The check is attached to the handler that actix-web picks,
-/// so the policy's patterns are not consulted, and 404 and 405 stay actix-web's.
+/// so the policy's patterns are not consulted.
 ///
 /// ```
 /// use acl_actix::{Acl, AclMiddleware, Routes, on, public, require};
@@ -35,28 +35,14 @@ use crate::need::RouteNeed;
 ///
 /// Handlers are tried in the order given, as actix-web does it; then mounts and fallbacks, the
 /// deepest first.
+///
+/// A method that has no handler on its path gets 405. If the path has a parameter, the request
+/// first goes on to the routes that the `App` has after these, and gets 404 if none takes it.
 #[derive(Default)]
 #[must_use = "routes serve nothing until `guard` makes a configuration of them"]
 pub struct Routes {
-    handlers: Vec<Endpoint>,
-    mounts: Vec<Mount>,
+    table: Table,
     list: RouteList<Actix>,
-}
-
-struct Endpoint {
-    method: Option<Method>,
-    path: String,
-    /// For `url_for`.
-    name: Option<&'static str>,
-    route: Route,
-}
-
-type Register = Box<dyn FnOnce(&str, &mut ServiceConfig)>;
-
-struct Mount {
-    prefix: String,
-    is_fallback: bool,
-    register: Register,
 }
 
 impl Routes {
@@ -65,12 +51,14 @@ impl Routes {
         Self::default()
     }
 
-    adapter_methods!(routes: Method, [T: FromRequest + 'static], [impl Handler<T, Output: Responder + 'static>]);
+    routes_methods!(Method, [T: FromRequest + 'static], [impl Handler<T, Output: Responder + 'static>]);
 
-    fn add(mut self, endpoint: Endpoint, needs: Vec<Need>) -> Self {
+    fn add(mut self, endpoint: Endpoint, needs: RouteNeeds) -> Self {
         let gate =
             self.list.add(endpoint.method.as_ref().map(Method::as_str), &endpoint.path, needs);
-        self.handlers.push(Endpoint { route: endpoint.route.wrap(BehindGate(gate)), ..endpoint });
+        self.table
+            .handlers
+            .push(Endpoint { route: endpoint.route.wrap(BehindGate(gate)), ..endpoint });
         self
     }
 
@@ -138,13 +126,11 @@ impl Routes {
         need: impl RouteNeed<()>,
     ) -> Self {
         let behind_gate = BehindGate(self.list.add_mount(prefix, need.into_needs()));
-        let register: Register = Box::new(|prefix, config| {
-            config.service(web::scope(prefix).service(service).wrap(behind_gate));
-        });
-        self.mounts.push(Mount {
+        self.table.mounts.push(Mount {
             prefix: prefix.trim_end_matches('/').into(),
-            is_fallback: false,
-            register,
+            register: Box::new(|prefix, config| {
+                config.service(web::scope(prefix).service(service).wrap(behind_gate));
+            }),
         });
         self
     }
@@ -155,12 +141,8 @@ impl Routes {
         handler: impl Handler<T, Output: Responder + 'static>,
         need: impl RouteNeed<T>,
     ) -> Self {
-        let route = web::to(handler).wrap(BehindGate(self.list.add_mount("", need.into_needs())));
-        let register: Register = Box::new(|prefix, config| match prefix {
-            "" => _ = config.default_service(route),
-            _ => _ = config.service(web::scope(prefix).default_service(route)),
-        });
-        self.mounts.push(Mount { prefix: String::new(), is_fallback: true, register });
+        let route = web::to(handler).wrap(BehindGate(self.list.add_fallback(need.into_needs())));
+        self.table.fallbacks.push(Fallback { prefix: String::new(), route });
         self
     }
 
@@ -172,10 +154,7 @@ impl Routes {
             format!("{prefix}{slash}{path}")
         };
         self.list.append(routes.list, full);
-        self.handlers
-            .extend(routes.handlers.into_iter().map(|it| Endpoint { path: full(&it.path), ..it }));
-        self.mounts
-            .extend(routes.mounts.into_iter().map(|it| Mount { prefix: full(&it.prefix), ..it }));
+        self.table.append(routes.table, full);
         self
     }
 
@@ -192,48 +171,13 @@ impl Routes {
     /// Makes what `App::configure` or a scope's takes, enforcing the middleware's policy and
     /// settings. Authentication goes on that `App` with `wrap`.
     ///
-    /// It panics, with every mistake at once, if a need names what the policy lacks.
+    /// It panics, with every mistake at once, if a need names what the policy lacks. It also
+    /// panics at a second fallback for one prefix.
     #[track_caller]
     pub fn guard(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig) {
-        let Self { handlers, mut mounts, list } = self;
-        list.guard(middleware.0);
-        mounts
-            .sort_by_key(|it| (std::cmp::Reverse(it.prefix.matches('/').count()), it.is_fallback));
-        move |config| {
-            register(handlers, config);
-            mounts.into_iter().for_each(|mount| (mount.register)(&mount.prefix, config));
-        }
-    }
-}
-
-fn register(handlers: Vec<Endpoint>, config: &mut ServiceConfig) {
-    let has_head: HashSet<_> = handlers
-        .iter()
-        .filter(|it| it.method == Some(Method::HEAD))
-        .map(|it| it.path.clone())
-        .collect();
-    let mut paths: Vec<_> = handlers.iter().map(|it| (it.path.clone(), it.name)).collect();
-    // A handler for any method yields to the others on its path, wherever they were given.
-    let last = |path: &str| paths.iter().rposition(|(other, _)| other == path);
-    let mut handlers: Vec<_> = handlers.into_iter().enumerate().collect();
-    handlers.sort_by_cached_key(|(at, it)| match it.method {
-        Some(_) => (Some(*at), false),
-        None => (last(&it.path), true),
-    });
-    for (_, Endpoint { method, path, route, .. }) in handlers {
-        let route = match method {
-            Some(Method::GET) if !has_head.contains(&path) => {
-                route.guard(guard::Any(guard::Get()).or(guard::Head()))
-            }
-            Some(method) => route.method(method),
-            None => route,
-        };
-        config.route(&path, route);
-    }
-    // A resource with no routes answers 405.
-    paths.dedup();
-    for (path, name) in paths {
-        config.service(name.into_iter().fold(web::resource(path), |it, name| it.name(name)));
+        self.table.check_fallbacks();
+        self.list.guard(middleware.0);
+        |config| self.table.register(config)
     }
 }
 

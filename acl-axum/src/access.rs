@@ -1,4 +1,4 @@
-use acl_core::internal::{self, adapter_methods};
+use acl_core::internal::{self, access_methods};
 use axum::extract::FromRequestParts;
 use axum::http::Request;
 use axum::http::request::Parts;
@@ -22,7 +22,7 @@ use crate::routing::original_uri;
 pub struct Access(pub(crate) internal::Access<Axum>);
 
 impl Access {
-    adapter_methods!(access: Refusal, Request::new(()).into_parts().0);
+    access_methods!(Refusal, Request::new(()).into_parts().0);
 }
 
 impl<S: Sync> FromRequestParts<S> for Access {

@@ -1,36 +1,45 @@
 use acl_core::Resource;
-use acl_core::internal::adapter_methods;
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 
 use crate::access::Access;
 
-adapter_methods! {
-    checked:
-    /// ```
-    /// use acl_axum::{Checked, Resource, Routes, on};
-    /// use axum::extract::FromRequestParts;
-    /// use axum::http::{StatusCode, request::Parts};
-    ///
-    /// #[derive(Resource)]
-    /// #[acl(resource = "issues")]
-    /// struct Issue { org: String }
-    ///
-    /// impl<S: Sync> FromRequestParts<S> for Issue {
-    ///     type Rejection = StatusCode;
-    ///
-    ///     async fn from_request_parts(_: &mut Parts, _: &S) -> Result<Self, StatusCode> {
-    ///         Ok(Issue { org: "acme".into() }) // loaded by the id in the path
-    ///     }
-    /// }
-    ///
-    /// async fn show(Checked(issue): Checked<Issue>) -> String {
-    ///     issue.org
-    /// }
-    ///
-    /// let routes: Routes = Routes::new().get("/issues/{id}", show, on("issues").per_object());
-    /// ```
+/// An extractor that runs the application's own, checks the route's privilege on the object that it
+/// gives, and only then lets the handler run.
+///
+/// ```
+/// use acl_axum::{Checked, Resource, Routes, on};
+/// use axum::extract::FromRequestParts;
+/// use axum::http::{StatusCode, request::Parts};
+///
+/// #[derive(Resource)]
+/// #[acl(resource = "issues")]
+/// struct Issue { org: String }
+///
+/// impl<S: Sync> FromRequestParts<S> for Issue {
+///     type Rejection = StatusCode;
+///
+///     async fn from_request_parts(_: &mut Parts, _: &S) -> Result<Self, StatusCode> {
+///         Ok(Issue { org: "acme".into() }) // loaded by the id in the path
+///     }
+/// }
+///
+/// async fn show(Checked(issue): Checked<Issue>) -> String {
+///     issue.org
+/// }
+///
+/// let routes: Routes = Routes::new().get("/issues/{id}", show, on("issues").per_object());
+/// ```
+#[derive(Debug, Clone)]
+pub struct Checked<T>(pub T);
+
+impl<T> std::ops::Deref for Checked<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
 }
 
 impl<T: Resource> Checked<T> {

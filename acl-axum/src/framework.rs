@@ -1,7 +1,8 @@
 //! axum's requests and responses, in the core's terms.
 
-use acl_core::internal::Framework;
+use acl_core::internal::{Framework, RefusalMark};
 use axum::body::{Body, HttpBody};
+use axum::extract::NestedPath;
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, WWW_AUTHENTICATE};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
@@ -42,6 +43,11 @@ impl Framework for Axum {
         routing::rewritten(head)
     }
 
+    fn routed_segments(head: &Parts) -> usize {
+        let nested = head.extensions.get::<NestedPath>();
+        nested.map_or(0, |prefix| prefix.as_str().trim_end_matches('/').matches('/').count())
+    }
+
     #[inline]
     fn is_websocket(head: &Parts) -> bool {
         let named = |protocol: &Protocol| protocol.as_str() == "websocket";
@@ -58,8 +64,8 @@ impl Framework for Axum {
     }
 
     #[inline]
-    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Parts, extension: T) {
-        head.extensions.insert(extension);
+    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Parts, extension: T) -> Option<T> {
+        head.extensions.insert(extension)
     }
 
     fn response(status: u16, content_type: &'static str, body: &'static str) -> Response {
@@ -75,6 +81,10 @@ impl Framework for Axum {
         {
             response.headers_mut().entry(WWW_AUTHENTICATE).or_insert(challenge);
         }
+    }
+
+    fn mark(response: &mut Response, mark: RefusalMark) {
+        response.extensions_mut().insert(mark);
     }
 
     fn without_body(mut response: Response) -> Response {

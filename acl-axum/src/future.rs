@@ -49,12 +49,10 @@ where
             Either::Left(inner) => ready!(inner.poll(cx))?.into_response(),
             Either::Right(refusal) => *ready!(refusal.poll(cx)),
         };
-        let status = response.status().as_u16();
-        Poll::Ready(Ok(this
-            .deferral
-            .take()
-            .and_then(|it| it.replacement(status))
-            .unwrap_or(response)))
+        let replacement = this.deferral.take().and_then(|deferral| {
+            deferral.replacement(response.status().as_u16(), response.extensions().get())
+        });
+        Poll::Ready(Ok(replacement.unwrap_or(response)))
     }
 }
 

@@ -1,4 +1,4 @@
-use acl_core::internal::{Builder, adapter_methods};
+use acl_core::internal::{Builder, middleware_methods};
 use axum::http::request::Parts;
 use axum::response::IntoResponse;
 use tower_layer::Layer;
@@ -16,10 +16,10 @@ use crate::service::AclService;
 pub struct AclLayer(pub(crate) Builder<Axum>);
 
 impl AclLayer {
-    adapter_methods!(middleware: Parts, map_extension, Send + Sync + 'static);
+    middleware_methods!(Parts, map_extension, Send + Sync + 'static);
 
-    /// Makes the response to every 400, 401 and 403, those of annotations and `Access` included.
-    /// Return the refusal itself for the default one.
+    /// Makes the response to every 400, 401, 403 and 503, those of annotations and `Access`
+    /// included. Return the refusal itself for the default one.
     ///
     /// ```
     /// use acl_axum::{Acl, AclLayer, RefusalKind};

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use acl_core::internal::{self, adapter_methods};
+use acl_core::internal::{self, refusal_methods};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 
@@ -12,7 +12,7 @@ use crate::framework::Axum;
 pub struct Refusal(pub(crate) internal::Refusal<Axum>);
 
 impl Refusal {
-    adapter_methods!(refusal: StatusCode);
+    refusal_methods!(StatusCode);
 }
 
 impl IntoResponse for Refusal {

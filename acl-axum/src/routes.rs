@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use acl_core::GuardedRoute;
-use acl_core::internal::{RouteList, adapter_methods};
+use acl_core::internal::{RouteList, routes_methods};
 use axum::Router;
 use axum::extract::Request;
 use axum::handler::Handler;
@@ -50,7 +50,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         Self { router: Router::new(), list: RouteList::default() }
     }
 
-    adapter_methods!(routes: Method, [T: 'static], [impl Handler<T, S>]);
+    routes_methods!(Method, [T: 'static], [impl Handler<T, S>]);
 
     /// Adds a handler for one of the nine standard methods.
     #[track_caller]
@@ -115,7 +115,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         handler: impl Handler<T, S>,
         need: impl RouteNeed<T>,
     ) -> Self {
-        let gate = self.list.add_mount("", need.into_needs());
+        let gate = self.list.add_fallback(need.into_needs());
         // Merging refuses a second fallback, which would leave the first in the list.
         Self {
             router: self.router.merge(Router::new().fallback(BehindGate { handler, gate })),

@@ -2,11 +2,20 @@
 //! is why they pin the core's version exactly.
 
 // For the adapters.
-pub use crate::__adapter_methods as adapter_methods;
 pub use crate::gate::access::{Access, Refusal};
-pub use crate::gate::request_state::{Annotation, enforce};
+pub use crate::gate::annotation::{Annotation, enforce};
+pub use crate::gate::needs::{FromAnnotations, IntoNeeds};
 pub use crate::gate::{admit::Gate, builder::Builder, deferral::Deferral};
-pub use crate::gate::{framework::Framework, route_list::RouteList};
+pub use crate::gate::{
+    framework::{Framework, RefusalMark},
+    route_list::RouteList,
+};
+pub use crate::routes::guarded::RouteNeeds;
+pub use crate::{
+    __access_methods as access_methods, __annotated_methods as annotated_methods,
+    __middleware_methods as middleware_methods, __refusal_methods as refusal_methods,
+    __require_methods as require_methods, __routes_methods as routes_methods,
+};
 // For the command, which analyses policies as well as deciding by them.
 pub use crate::inspect::{
     routes::{Demand, RouteRequirement, RouteView},

@@ -17,10 +17,11 @@ use crate::judge::decision::Decision;
 use crate::judge::outcome::RefusalKind;
 use crate::judge::prepared::Judge;
 use crate::judge::request::Request;
+use crate::judge::verdict::Pending;
 use crate::model::id::{PrivilegeId, Resource};
 use crate::view::ThreadSlot;
 
-/// What an adapter's `Access` wraps; `adapter_methods!` documents its methods.
+/// What an adapter's `Access` wraps; `methods` documents its methods.
 pub struct Access<F: Framework> {
     state: RequestState<F>,
     head: Arc<F::Head>,
@@ -57,11 +58,28 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<(), Refusal<F>> {
-        self.conclude(self.decide(resource.target(), privilege.wanted()))
+        let target = resource.target();
+        let object = target.map(|(_, object)| object).filter(|object| object.is_object());
+        self.conclude(self.decide(target, privilege.wanted()), || {
+            object
+                .is_some_and(|object| self.decide_object(object).all(|decision| decision.passes()))
+        })
     }
 
+    /// What `Checked` does.
     pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
-        self.conclude(self.state.judge().decide_object(self.request(), object))
+        let decision =
+            self.decide_object(object).reduce(|last, next| if last.passes() { next } else { last });
+        decision.map_or(Ok(()), |decision| self.conclude(decision, || true))
+    }
+
+    /// The decisions of each `per_object` mount further out, and then of the route.
+    fn decide_object<'a>(&'a self, object: &'a dyn Resource) -> impl Iterator<Item = Decision<'a>> {
+        let outer =
+            self.state.and_outer().skip(1).filter(|it| it.pending() == Some(Pending::Object));
+        outer
+            .chain([&self.state])
+            .map(move |state| state.judge().decide_object(state.request(&self.head), object))
     }
 
     pub fn filter(
@@ -69,13 +87,19 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<Filter, Refusal<F>> {
-        let (decision, filter) =
-            self.state.judge().decide_filter(self.request(), resource.target(), privilege.wanted());
-        self.conclude(decision).map(|()| filter)
+        let (judge, target, privilege) =
+            (self.state.judge(), resource.target(), privilege.wanted());
+        let (decision, filter) = judge.decide_filter(self.request(), target, privilege);
+        self.conclude(decision, || judge.filter_meets_route(&self.request(), target, privilege))?;
+        Ok(filter)
     }
 
-    fn conclude(&self, decision: Decision<'_>) -> Result<(), Refusal<F>> {
-        self.state.conclude(decision).map_err(|refused| {
+    fn conclude(
+        &self,
+        decision: Decision<'_>,
+        is_own_need: impl FnOnce() -> bool,
+    ) -> Result<(), Refusal<F>> {
+        self.state.conclude(decision, is_own_need).map_err(|refused| {
             let hooked = refused.kind != RefusalKind::Misconfigured;
             Refusal(Box::new((refused, hooked.then(|| self.clone()))))
         })
@@ -197,7 +221,9 @@ impl<F: Framework> Refusal<F> {
     /// The hook's response, or the default one.
     pub fn response(&self) -> F::Response {
         match &*self.0 {
-            (refused, Some(access)) => access.state.respond(refused.clone(), &access.head),
+            (refused, Some(access)) => {
+                access.state.options().responder.respond(refused.clone(), &access.head)
+            }
             (refused, None) => refused.default_response::<F>(),
         }
     }

@@ -6,9 +6,12 @@ use std::sync::{Arc, OnceLock};
 use super::deferral::Deferral;
 use super::framework::Framework;
 use super::options::Options;
+use super::progress::Progress;
 use super::request_state::RequestState;
 use super::respond::{Refused, fit_to};
 use crate::judge::outcome::Outcome;
+use crate::judge::verdict::Reason;
+use crate::routes::reading::is_plain;
 use crate::shared::SharedAcl;
 use crate::view::View;
 
@@ -32,8 +35,8 @@ impl<F: Framework> Gate<F> {
         self.0.get_or_init(setup);
     }
 
-    /// Admits the request, with a net under it if it is deferred, or gives the response that
-    /// refuses it.
+    /// Admits the request, or gives the response that refuses it. If the handler must still check
+    /// something, it returns a [`Deferral`], which rejects an unchecked success.
     #[inline]
     pub fn admit(&self, head: &mut F::Head) -> Result<Option<Deferral<F>>, Box<F::Response>> {
         let Some(Setup { view, route, .. }) = self.0.get() else {
@@ -48,21 +51,58 @@ impl<F: Framework> Gate<F> {
         if state.judge().guarded(route).is_none() {
             state.rewritten = F::rewritten(head).map(Arc::new);
         }
-        let outcome = state.read_params(head).and_then(|()| {
-            let mut decision = state.judge().decide(state.request(head));
-            state.options().conclude(&mut decision).map(|()| decision.outcome())
-        });
+        let decided =
+            check_spelling(&state, head).and_then(|()| state.read_params(head)).and_then(|()| {
+                let mut decision = state.judge().decide(state.request(head));
+                state.options().conclude(&mut decision)?;
+                Ok((decision.outcome(), decision.verdict.pending))
+            });
         // What report-only mode lets through is reported once, not again as unchecked.
-        let deferral = match outcome {
-            Err(refused) => {
-                return Err(Box::new(state.options().responder.respond(refused, head)));
+        let progress = match decided {
+            Err(refused) => return Err(Box::new(state.options().responder.respond(refused, head))),
+            Ok((Outcome::Deferred, Some(pending))) => {
+                let deferral = Deferral::open(&mut state, pending, head);
+                F::extend(head, state);
+                return Ok(Some(deferral));
             }
-            Ok(Outcome::Deferred) => Some(Deferral::open(&mut state, head)),
-            Ok(_) => None,
+            Ok((Outcome::WouldRefuse, _)) => Progress::Reported,
+            Ok(_) => Progress::Met,
         };
-        F::extend(head, state);
-        Ok(deferral)
+        // This gate's decision is the check that a gate further out was waiting for.
+        if let Some(outer) = F::extend(head, state) {
+            outer.advance(progress);
+        }
+        Ok(None)
     }
+}
+
+/// A guarded route goes by its framework's match, which says nothing of how the path was spelled.
+#[inline]
+fn check_spelling<F: Framework>(
+    state: &RequestState<F>,
+    head: &mut F::Head,
+) -> Result<(), Refused> {
+    match state.route {
+        Some(route) if !is_plain(F::path(head)) => check_untidy_spelling(state, route, head),
+        _ => Ok(()),
+    }
+}
+
+#[cold]
+fn check_untidy_spelling<F: Framework>(
+    state: &RequestState<F>,
+    route: usize,
+    head: &mut F::Head,
+) -> Result<(), Refused> {
+    let (rewritten, code) = (F::rewritten(head), &state.judge().code);
+    let (routed, other) = rewritten
+        .as_ref()
+        .map_or((F::path(head), None), |(routed, other)| (routed, other.as_deref()));
+    let method = if state.websocket { "GET" } else { F::method(head) };
+    let check =
+        |path| code.overlaps.check(&code.routes, route, (method, path), F::routed_segments(head));
+    let checked = [routed].into_iter().chain(other).try_for_each(check);
+    checked.or_else(|fault| state.refuse(state.request(head), Reason::BadPath(fault)))
 }
 
 impl<F: Framework> Clone for Gate<F> {

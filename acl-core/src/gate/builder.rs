@@ -15,11 +15,12 @@ use crate::judge::decision::Decision;
 use crate::judge::prepared::CodeSettings;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::need::{Kind, Need, public};
+use crate::routes::overlaps::Overlaps;
 use crate::routes::route::{Matching, Route};
 use crate::routes::settings::Settings;
 use crate::shared::SharedAcl;
 
-/// What `AclLayer` and `AclMiddleware` wrap; `adapter_methods!` documents its methods.
+/// What `AclLayer` and `AclMiddleware` wrap; `methods` documents its methods.
 pub struct Builder<F: Framework> {
     shared: SharedAcl,
     code: Arc<CodeSettings>,
@@ -63,7 +64,8 @@ impl<F: Framework> Builder<F> {
         for doubt in routes.iter().flat_map(|route| route.doubts(model)) {
             tracing::warn!(target: "acl", "{doubt}");
         }
-        Arc::make_mut(&mut self.code).routes = routes;
+        let code = Arc::make_mut(&mut self.code);
+        (code.overlaps, code.routes) = (Overlaps::new(&routes), routes);
         let Setup { view, _policy, .. } = self.setup();
         for (number, gate) in gates.iter().enumerate() {
             let (view, _policy) = (view.clone(), _policy.clone());

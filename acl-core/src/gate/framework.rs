@@ -1,3 +1,8 @@
+/// Marks a response that was made for a refusal. Whatever status `on_refusal` gave it, it may go out
+/// while a requirement is open.
+#[derive(Debug, Clone, Copy)]
+pub struct RefusalMark;
+
 /// What an adapter tells the core about its framework.
 pub trait Framework: 'static {
     /// A request without its body, as the application's closures see it.
@@ -17,6 +22,9 @@ pub trait Framework: 'static {
     /// If the path was visibly rewritten: the one that is routed, and another that may be.
     fn rewritten(head: &mut Self::Head) -> Option<(String, Option<String>)>;
 
+    /// How many segments of the path the routers have taken as prefixes.
+    fn routed_segments(head: &Self::Head) -> usize;
+
     /// Whether a CONNECT opens a WebSocket.
     fn is_websocket(head: &Self::Head) -> bool;
 
@@ -26,14 +34,17 @@ pub trait Framework: 'static {
     /// A copy of one of the request's extensions.
     fn extension<T: Clone + Send + Sync + 'static>(head: &Self::Head) -> Option<T>;
 
-    /// Sets one of the request's extensions.
-    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Self::Head, extension: T);
+    /// Sets one of the request's extensions, and gives the one that it replaces.
+    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Self::Head, extension: T) -> Option<T>;
 
     /// A response with a fixed body.
     fn response(status: u16, content_type: &'static str, body: &'static str) -> Self::Response;
 
     /// Gives a 401 this `WWW-Authenticate` value, which is printable ASCII, unless it has one.
     fn challenge(response: &mut Self::Response, challenge: &str);
+
+    /// Puts the mark among the response's extensions.
+    fn mark(response: &mut Self::Response, mark: RefusalMark);
 
     /// The response as it answers a HEAD.
     fn without_body(response: Self::Response) -> Self::Response;

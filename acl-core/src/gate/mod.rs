@@ -4,11 +4,14 @@
 
 pub(crate) mod access;
 pub(crate) mod admit;
+pub(crate) mod annotation;
 pub(crate) mod builder;
 pub(crate) mod deferral;
 pub(crate) mod framework;
+mod methods;
+pub(crate) mod needs;
 mod options;
-mod public_methods;
+mod progress;
 mod report;
 pub(crate) mod request_state;
 pub(crate) mod respond;

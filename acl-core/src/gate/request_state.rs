@@ -2,19 +2,19 @@
 //! the same version of the policy.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering};
 
 use super::framework::Framework;
 use super::options::Options;
-use super::respond::{Refused, fit_to};
+use super::progress::{OpenRequirement, Progress};
+use super::respond::Refused;
 use crate::engine::context::Context;
 use crate::engine::roles::Roles;
 use crate::judge::decision::Decision;
+use crate::judge::outcome::Outcome;
 use crate::judge::prepared::Judge;
 use crate::judge::request::Request;
 use crate::judge::requirements::Source;
-use crate::judge::verdict::Reason;
-use crate::routes::need::Need;
+use crate::judge::verdict::{Pending, Reason};
 use crate::routes::spelling::BadPath;
 use crate::view::ThreadSlot;
 
@@ -26,25 +26,16 @@ pub(super) struct RequestState<F: Framework> {
     pub(super) websocket: bool,
     /// What [`Framework::rewritten`] gave at the gate.
     pub(super) rewritten: Option<Arc<(String, Option<String>)>>,
-    /// The [`Progress`] of a deferred request.
-    pub(super) progress: Option<Arc<AtomicU8>>,
-}
-
-/// How far the inside of a deferred route has got with deciding. It only moves forward.
-#[derive(Clone, Copy)]
-pub(super) enum Progress {
-    Unasked,
-    /// A need was not met, and the handler has the refusal.
-    Refused,
-    /// A need was met, or its refusal became the response.
-    Decided,
+    pub(super) open: Option<Arc<OpenRequirement>>,
+    /// The state at a gate further out, whose open requirement this gate's has taken over.
+    pub(super) outer: Option<Arc<Self>>,
 }
 
 impl<F: Framework> RequestState<F> {
     #[inline]
     pub(super) fn new(slot: Arc<ThreadSlot<Options<F>>>, caller: Option<Roles>) -> Self {
-        let (context, route, websocket, rewritten, progress) = Default::default();
-        Self { slot, caller, context, route, websocket, rewritten, progress }
+        let (context, route, websocket, rewritten, open, outer) = Default::default();
+        Self { slot, caller, context, route, websocket, rewritten, open, outer }
     }
 
     #[inline]
@@ -113,53 +104,43 @@ impl<F: Framework> RequestState<F> {
         self.options().conclude(&mut decision)
     }
 
-    /// Reports a decision made further in, which settles a deferred request.
-    pub(super) fn conclude(&self, mut decision: Decision<'_>) -> Result<(), Refused> {
+    pub(super) fn pending(&self) -> Option<Pending> {
+        self.open.as_ref().map(|open| open.pending)
+    }
+
+    /// This state, and those further out that have an open requirement.
+    pub(super) fn and_outer(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |state| state.outer.as_deref())
+    }
+
+    /// Reports a decision made further in. One that passes meets a deferred route's requirement, and
+    /// a `per_object` route's if `is_own_need` says so.
+    pub(super) fn conclude(
+        &self,
+        mut decision: Decision<'_>,
+        is_own_need: impl FnOnce() -> bool,
+    ) -> Result<(), Refused> {
         let result = self.options().conclude(&mut decision);
-        self.advance(if result.is_ok() { Progress::Decided } else { Progress::Refused });
+        self.advance(match (decision.outcome(), self.pending()) {
+            (_, None) => return result,
+            (Outcome::Refused, _) => Progress::Refused,
+            (Outcome::WouldRefuse, _) => Progress::Reported,
+            (_, Some(Pending::AnyCheck)) => Progress::Met,
+            (_, Some(Pending::Object)) if is_own_need() => Progress::Met,
+            (_, Some(Pending::Object)) => Progress::Unasked,
+        });
         result
     }
 
-    pub(super) fn respond(&self, refused: Refused, head: &F::Head) -> F::Response {
-        self.advance(Progress::Decided);
-        self.options().responder.respond(refused, head)
+    /// What one gate's report-only mode lets through does not count at a gate that enforces.
+    pub(super) fn advance(&self, progress: Progress) {
+        let counts =
+            |state: &&Self| progress != Progress::Reported || state.options().reporter.report_only;
+        self.and_outer()
+            .filter(counts)
+            .flat_map(|state| &state.open)
+            .for_each(|open| open.advance(progress));
     }
-
-    fn advance(&self, progress: Progress) {
-        self.progress
-            .iter()
-            .for_each(|so_far| _ = so_far.fetch_max(progress as u8, Ordering::AcqRel));
-    }
-}
-
-/// Enforces an annotation.
-pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<F::Response>> {
-    let state = RequestState::<F>::find(head)
-        .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
-    let request = state.request(head);
-    let of_route = state.judge().guarded(request.route).map_or(&[][..], |(route, _)| &route.needs);
-    // An `annotated()` route has decided it already, or has left it to the object.
-    if of_route
-        .iter()
-        .any(|own| (own.resource(), &own.privilege) == (need.resource(), &need.privilege))
-    {
-        return Ok(());
-    }
-    let mut decision = state.judge().decide_annotation(request, need);
-    let result = match of_route.iter().any(Need::is_per_object) {
-        true => state.options().conclude(&mut decision), // the object is still to be checked
-        false => state.conclude(decision),
-    };
-    result.map_err(|refused| Box::new(state.respond(refused, head)))
-}
-
-/// Implemented by the type that `#[require]` makes for each use.
-pub trait Annotation: 'static {
-    /// What the attribute's arguments say.
-    fn need() -> &'static Need;
-
-    /// The same, and what the attributes that it wraps say.
-    fn stacked() -> Vec<Need>;
 }
 
 impl<F: Framework> Clone for RequestState<F> {
@@ -169,7 +150,8 @@ impl<F: Framework> Clone for RequestState<F> {
             caller: self.caller.clone(),
             context: self.context.clone(),
             rewritten: self.rewritten.clone(),
-            progress: self.progress.clone(),
+            open: self.open.clone(),
+            outer: self.outer.clone(),
             ..*self
         }
     }

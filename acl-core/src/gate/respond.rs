@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::framework::Framework;
+use super::framework::{Framework, RefusalMark};
 use crate::judge::decision::Decision;
 use crate::judge::outcome::RefusalKind;
 
@@ -87,6 +87,7 @@ impl<F: Framework> Responder<F> {
             None => refused.default_response::<F>(),
         };
         F::challenge(&mut response, &self.challenge);
+        F::mark(&mut response, RefusalMark);
         fit_to::<F>(F::method(head), response)
     }
 }

@@ -5,8 +5,7 @@ use std::fmt;
 use super::admit::Gate;
 use super::builder::Builder;
 use super::framework::Framework;
-use crate::routes::guarded::GuardedRoute;
-use crate::routes::need::Need;
+use crate::routes::guarded::{GuardedRoute, RouteNeeds, Serves};
 
 /// Guarded routes, each with its gate.
 pub struct RouteList<F: Framework> {
@@ -16,16 +15,31 @@ pub struct RouteList<F: Framework> {
 
 impl<F: Framework> RouteList<F> {
     /// Lists a route, and gives the gate to put before its handler.
-    pub fn add(&mut self, method: Option<&str>, path: &str, needs: Vec<Need>) -> Gate<F> {
-        let gate = Gate::pending();
-        self.routes.push(GuardedRoute { method: method.map(Box::from), path: path.into(), needs });
-        self.gates.push(gate.clone());
-        gate
+    pub fn add(&mut self, method: Option<&str>, path: &str, needs: RouteNeeds) -> Gate<F> {
+        self.push(GuardedRoute {
+            method: method.map(Box::from),
+            path: path.into(),
+            serves: Serves::Path,
+            needs,
+        })
     }
 
     /// Lists a service that takes everything below `prefix`.
-    pub fn add_mount(&mut self, prefix: &str, needs: Vec<Need>) -> Gate<F> {
-        self.add(None, &format!("{}/*", prefix.trim_end_matches('/')), needs)
+    pub fn add_mount(&mut self, prefix: &str, needs: RouteNeeds) -> Gate<F> {
+        let path = format!("{}/*", prefix.trim_end_matches('/'));
+        self.push(GuardedRoute { method: None, path, serves: Serves::Mount, needs })
+    }
+
+    /// Lists a handler for the paths that nothing else takes.
+    pub fn add_fallback(&mut self, needs: RouteNeeds) -> Gate<F> {
+        self.push(GuardedRoute { method: None, path: "/*".into(), serves: Serves::Fallback, needs })
+    }
+
+    fn push(&mut self, route: GuardedRoute) -> Gate<F> {
+        let gate = Gate::pending();
+        self.routes.push(route);
+        self.gates.push(gate.clone());
+        gate
     }
 
     /// Lists other routes, with `full` making their paths.

@@ -7,6 +7,7 @@ use crate::model::id::PrivilegeId;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::matched::Found;
 use crate::routes::need::{Kind, Need};
+use crate::routes::overlaps::Overlaps;
 use crate::routes::route::Matching;
 use crate::routes::settings::Settings;
 use crate::routes::table::Table;
@@ -45,6 +46,7 @@ pub(crate) struct CodeSettings {
     /// Defer all routes but the public ones and those that name a privilege.
     pub(crate) defer_all: bool,
     pub(crate) routes: Vec<GuardedRoute>,
+    pub(crate) overlaps: Overlaps,
 }
 
 impl Judge {
@@ -56,7 +58,7 @@ impl Judge {
     pub(crate) fn with_settings(acl: Arc<Acl>, code: Arc<CodeSettings>) -> Self {
         let model = &acl.engine.model;
         let look_up =
-            |route: &GuardedRoute| route.needs.iter().map(|it| Found::new(model, it)).collect();
+            |route: &GuardedRoute| route.needs().iter().map(|it| Found::new(model, it)).collect();
         let found = code.routes.iter().map(look_up).collect();
         Self { table: Table::new(model, &acl.http, &code.http, code.matching), found, code, acl }
     }
@@ -78,13 +80,13 @@ impl Judge {
     #[inline]
     pub(crate) fn guarded(&self, number: Option<usize>) -> Option<(&GuardedRoute, &[Found])> {
         let (route, found) = number.map(|at| (&self.code.routes[at], &*self.found[at]))?;
-        route.needs.iter().all(|need| need.kind != Kind::ByPath).then_some((route, found))
+        route.needs().iter().all(|need| need.kind != Kind::ByPath).then_some((route, found))
     }
 
     /// The privileges that methods, patterns and guarded routes name.
     pub(crate) fn privileges_of_routes(&self) -> impl Iterator<Item = &PrivilegeId> {
         let needs = self.table.entries.iter().map(|entry| &entry.route.need);
-        let needs = needs.chain(self.code.routes.iter().flat_map(|route| &route.needs));
+        let needs = needs.chain(self.code.routes.iter().flat_map(GuardedRoute::needs));
         self.table.methods.privileges().chain(needs.filter_map(Need::privilege))
     }
 }

@@ -128,7 +128,7 @@ impl Judge {
     ) -> Walked {
         if let Some((route, found)) = self.guarded(request.route) {
             let facts = RequestFacts { matched: None, context: request.context };
-            return Ok(route.needs.iter().zip(found).try_for_each(|(need, &found)| {
+            return Ok(route.needs().iter().zip(found).try_for_each(|(need, &found)| {
                 visit(&self.requirement(Source::Route(route), Some((need, found)), method), &facts)
             }));
         }
@@ -237,7 +237,8 @@ impl Judge {
         facts: &RequestFacts<'a, '_>,
     ) -> Vec<Option<&'a ResourceId>> {
         let Some(matched) = facts.matched else {
-            let needs = self.guarded(request.route).into_iter().flat_map(|(route, _)| &route.needs);
+            let needs =
+                self.guarded(request.route).into_iter().flat_map(|(route, _)| route.needs());
             return needs.filter_map(Need::resource).map(Some).collect();
         };
         let named =

@@ -7,7 +7,7 @@ use super::decision::Decision;
 use super::prepared::Judge;
 use super::request::Request;
 use super::requirements::{RequestFacts, Required, Requirement, Source};
-use super::verdict::{Reason, Verdict};
+use super::verdict::{Pending, Reason, Verdict};
 use crate::engine::check::Target;
 use crate::filter::answers::Answer;
 use crate::filter::tree::Filter;
@@ -166,6 +166,25 @@ impl Judge {
         let least =
             [Answer::No, Answer::Depends, Answer::Yes].into_iter().find(|it| answers.contains(it));
         (decision, least.unwrap_or(Answer::No))
+    }
+
+    /// Refuses a response that left a requirement open, and says which that was.
+    pub(crate) fn decide_unchecked<'a>(
+        &'a self,
+        request: Request<'a>,
+        pending: Pending,
+    ) -> Decision<'a> {
+        let mut decision = Decision::new(&self.acl, request, Source::Handler);
+        let _ = self.for_each_requirement(&request, |requirement, _| {
+            if requirement.kind != Required::ObjectCheck {
+                return Continue(());
+            }
+            decision.verdict.source = requirement.source;
+            let _ = self.ask(&mut decision.verdict, requirement.question());
+            Break(())
+        });
+        decision.verdict.reason = Reason::Unchecked(pending);
+        decision
     }
 
     /// Whether both are known, and the first is the second or lies below it.

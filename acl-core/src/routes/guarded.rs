@@ -13,7 +13,27 @@ use crate::model::suggest::did_you_mean;
 pub struct GuardedRoute {
     pub(crate) method: Option<Box<str>>,
     pub(crate) path: String,
+    pub(crate) serves: Serves,
+    pub(crate) needs: RouteNeeds,
+}
+
+/// Which paths a route takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Serves {
+    /// Those that its path matches.
+    Path,
+    /// All below a prefix, for a service that reads the rest in its own way.
+    Mount,
+    /// Those below a prefix that nothing else takes.
+    Fallback,
+}
+
+/// What a route was given as its need.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RouteNeeds {
     pub(crate) needs: Vec<Need>,
+    /// They are the handler's own `#[require]` attributes, through `annotated()`.
+    pub(crate) are_annotations: bool,
 }
 
 impl GuardedRoute {
@@ -29,7 +49,7 @@ impl GuardedRoute {
 
     /// What it needs: one thing, or one for each of its handler's annotations.
     pub fn needs(&self) -> &[Need] {
-        &self.needs
+        &self.needs.needs
     }
 
     pub(crate) fn line(&self) -> String {
@@ -42,7 +62,7 @@ impl GuardedRoute {
         let mut unknown = |kind: IdKind, id: &str, known: &mut dyn Iterator<Item = &str>| {
             mistakes.push(format!("unknown {kind} {id:?}{}", did_you_mean(id, known)));
         };
-        for need in &self.needs {
+        for need in self.needs() {
             if let Some(id) = need.resource().filter(|id| model.resources.get(id).is_none()) {
                 unknown(IdKind::Resource, id, &mut model.resources.iter().map(|(_, id)| &**id));
             }
@@ -54,13 +74,13 @@ impl GuardedRoute {
         let lacks_resource = |need: &&Need| {
             matches!(need.kind, Kind::Privilege | Kind::PerObject) && need.resource.is_none()
         };
-        mistakes.extend(self.needs.iter().filter(lacks_resource).map(|need| {
+        mistakes.extend(self.needs().iter().filter(lacks_resource).map(|need| {
             format!(
                 "{need} is required on no resource: add `.on(\"..\")` to `require(..)`, or \
                  `on = \"..\"` to `#[require(..)]`"
             )
         }));
-        if self.needs.len() > 1 && self.needs.iter().any(Need::is_per_object) {
+        if self.needs().len() > 1 && self.needs().iter().any(Need::is_per_object) {
             mistakes.push("`annotated().per_object()` takes one `#[require]`: give the route `require(..).on(..).per_object()`, and keep the others as attributes".into());
         }
         mistakes.into_iter().map(|mistake| format!("{}: {mistake}", self.line())).collect()
@@ -68,7 +88,7 @@ impl GuardedRoute {
 
     /// The privileges that only a rule for all privileges could grant.
     pub(crate) fn doubts(&self, model: &Model) -> impl Iterator<Item = String> {
-        let open = self.needs.iter().filter(|_| model.privileges.declared().is_none());
+        let open = self.needs().iter().filter(|_| model.privileges.declared().is_none());
         open.filter_map(Need::privilege).filter(|id| !model.names_privilege(id)).map(|id| {
             let hint = did_you_mean(id, model.privileges_in_rules().map(|id| &**id));
             format!("{}: no rule names the privilege {}{hint}", self.line(), Shown(id))
@@ -78,7 +98,7 @@ impl GuardedRoute {
 
 impl fmt::Display for GuardedRoute {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let needs: Vec<_> = self.needs.iter().map(Need::to_string).collect();
+        let needs: Vec<_> = self.needs().iter().map(Need::to_string).collect();
         write!(f, "{}: {}", self.line(), needs.join(", and "))
     }
 }

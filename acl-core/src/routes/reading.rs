@@ -82,6 +82,14 @@ impl fmt::Display for Reading<'_> {
 /// A path with more segments than this takes the general way.
 pub(crate) const PLAIN_SEGMENTS: usize = 16;
 
+/// Whether everyone reads the path alike: it has no escape, backslash, dot segment or empty segment.
+#[inline]
+pub(crate) fn is_plain(path: &str) -> bool {
+    path == "/"
+        || (path.starts_with('/')
+            && split_plain(path.as_bytes(), &mut [0; PLAIN_SEGMENTS]).is_some())
+}
+
 /// Where each segment ends, if the path is plain. It looks at eight bytes at a time.
 #[inline]
 pub(crate) fn split_plain<'e>(

@@ -35,6 +35,8 @@ pub enum BadPath {
     NotUtf8,
     /// It has so many readings that judging them all would take too long.
     TooManyReadings,
+    /// It reached one guarded route, and tidied it belongs to another.
+    OtherRoute,
 }
 
 impl fmt::Display for BadPath {
@@ -46,6 +48,9 @@ impl fmt::Display for BadPath {
             Self::BrokenEscape => "a broken escape (a percent sign is %25)",
             Self::NotUtf8 => "an escape that is not UTF-8",
             Self::TooManyReadings => "too many empty segments and encoded slashes to judge",
+            Self::OtherRoute => {
+                "an untidy spelling, and tidied it belongs to another guarded route"
+            }
         })
     }
 }

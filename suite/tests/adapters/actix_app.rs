@@ -150,6 +150,28 @@ pub fn guard(routes: Guarded, layer: Layer) -> App {
     serve(actix_web::App::new().configure(routes.guard(layer)))
 }
 
+/// The guarded routes under a prefix that they do not know.
+pub fn guard_under(prefix: &str, routes: Guarded, layer: Layer) -> App {
+    serve(actix_web::App::new().service(web::scope(prefix).configure(routes.guard(layer))))
+}
+
+/// Guarded routes as a service to mount.
+pub fn mountable(routes: Guarded, layer: Layer) -> actix_web::Scope {
+    web::scope("").configure(routes.guard(layer))
+}
+
+/// Guarded routes and then a plain `POST /login`, all behind a middleware.
+pub fn guard_behind(outer: Layer, routes: Guarded, layer: Layer) -> App {
+    let app = actix_web::App::new().configure(routes.guard(layer));
+    serve(app.route("/login", web::post().to(ok)).wrap(outer))
+}
+
+/// A parameter that takes the rest of the path.
+pub const TAIL: &str = "{tail:.*}";
+
+/// What a handler takes to get the rejection of `Checked` in place of a refusal.
+pub type Tried<T> = actix_web::Result<T>;
+
 pub fn file_server(folder: &Path) -> Files {
     Files::new("", folder)
 }

@@ -138,6 +138,27 @@ pub fn guard(routes: Guarded, layer: Layer) -> App {
     serve(routes.guard(layer))
 }
 
+/// The guarded routes under a prefix that they do not know.
+pub fn guard_under(prefix: &str, routes: Guarded, layer: Layer) -> App {
+    serve(Router::new().nest(prefix, routes.guard(layer)))
+}
+
+/// Guarded routes as a service to mount.
+pub fn mountable(routes: Guarded, layer: Layer) -> Router {
+    routes.guard(layer)
+}
+
+/// Guarded routes and then a plain `POST /login`, all behind a middleware.
+pub fn guard_behind(outer: Layer, routes: Guarded, layer: Layer) -> App {
+    serve(routes.guard(layer).route("/login", post(ok)).layer(outer))
+}
+
+/// A parameter that takes the rest of the path.
+pub const TAIL: &str = "{*tail}";
+
+/// What a handler takes to get the rejection of `Checked` in place of a refusal.
+pub type Tried<T> = Result<T, Response>;
+
 pub fn file_server(folder: &Path) -> ServeDir {
     ServeDir::new(folder)
 }

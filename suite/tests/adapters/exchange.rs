@@ -31,6 +31,10 @@ impl Call {
         Self { roles: Some(roles.with_user(7)), ..self }
     }
 
+    pub fn by_caller(self, caller: Roles) -> Self {
+        Self { roles: Some(caller), ..self }
+    }
+
     pub fn header(mut self, name: &'static str, value: &'static str) -> Self {
         self.headers.push((name, value));
         self

@@ -7,6 +7,7 @@ mod http2;
 mod log;
 mod mounts;
 mod rewriting;
+mod same_needs;
 mod site;
 
 #[path = "."]

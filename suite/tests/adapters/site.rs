@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs;
 
-use acl_core::{Acl, All, Resource};
+use acl_core::{Acl, All, Resource, Roles};
 use tempfile::TempDir;
 
 use crate::exchange::ran;
@@ -102,6 +102,33 @@ pub fn files() -> TempDir {
     fs::write(folder.path().join("private/pay.txt"), SECRET).unwrap();
     fs::write(folder.path().join("café.txt"), "ok").unwrap();
     folder
+}
+
+/// Viewers read issues, and admins do anything. `comments` lies below `issues`.
+pub fn organisations() -> Acl {
+    let policy = r#"
+        version = 1
+        scopes = ["org"]
+        roles = { viewer = {}, admin = {}, banned = {} }
+        resources = { issues = {}, comments = { parent = "issues" }, help = {} }
+        allow = [
+            { roles = "viewer", resources = "issues", privileges = "read" },
+            { roles = "admin", resources = "issues", privileges = "*" },
+            { roles = "*", resources = "help", privileges = "*" },
+        ]
+        forbid = [{ roles = "banned", resources = "*", privileges = "*" }]
+        http = { routes = { "/orgs/{org}/issues" = "issues" } }
+    "#;
+    Acl::load_str(policy, acl_core::Format::Toml).unwrap()
+}
+
+/// An admin where issue 1 is, and a viewer where issue 3 is.
+pub fn admin_of_acme() -> Roles {
+    Roles::default().with_roles_in("org", "acme", ["admin"]).with_roles_in(
+        "org",
+        "globex",
+        ["viewer"],
+    )
 }
 
 #[derive(Resource)]

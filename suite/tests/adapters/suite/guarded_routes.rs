@@ -3,7 +3,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use acl_core::{Acl, All, SharedAcl, by_path, on, public};
 
 use super::app::{
-    self, Access, Guarded, Head, Layer, Refusal, annotated, guard, require, response,
+    self, Access, Guarded, Head, Layer, Refusal, annotated, guard, guard_behind, require, response,
 };
 use crate::exchange::{call, ok, ran};
 use crate::log::{assert_has, logged};
@@ -77,6 +77,55 @@ fn unknown_paths_and_methods_stay_the_frameworks() {
     assert_eq!(app.status(call("GET /api/v1/news/7")), 404);
     let answer = app.send(call("DELETE /api/v1/news"));
     assert!(answer.status == 405 && answer.header("allow").unwrap().contains("POST"), "{answer:?}");
+}
+
+#[test]
+fn a_guarded_path_with_a_parameter_does_not_shadow_a_later_plain_route() {
+    let routes = || Guarded::new().get("/{page}", ok, public());
+    let layer = || Layer::new(guarded_site());
+    for routes in [routes(), routes().fallback(secret, public())] {
+        assert_eq!(guard_behind(layer(), routes, layer()).send(call("POST /login")).body, "ok");
+    }
+}
+
+#[test]
+fn a_wrong_method_reaches_neither_a_fallback_nor_a_mount() {
+    let routes = || Guarded::new().get("/old/{page}", ok, public());
+    for routes in
+        [routes().fallback(secret, public()), routes().mount("/", app::existing_router(), public())]
+    {
+        let answer = guard(routes, Layer::new(newsroom())).send(call("PUT /old/keys"));
+        assert!(
+            answer.status == 405 && answer.header("allow").unwrap().contains("GET"),
+            "{answer:?}"
+        );
+    }
+}
+
+#[test]
+fn a_second_fallback_stops_start_up() {
+    let twice =
+        || Guarded::new().fallback(ok, on("news")).merge(Guarded::new().fallback(ok, public()));
+    for prefix in ["", "/v1"] {
+        let start = || guard(Guarded::new().nest(prefix, twice()), Layer::new(newsroom()));
+        assert!(catch_unwind(start).is_err(), "{prefix}");
+    }
+}
+
+#[test]
+fn a_privilege_outside_the_list_is_refused_whoever_asks() {
+    let handler = async |access: Access| access.require("news", "delte").map(|()| ran("ok"));
+    let mut acl = Acl::new();
+    acl.add_resource("news")
+        .unwrap()
+        .allow(All, All, All)
+        .unwrap()
+        .declare_privileges(["delete"])
+        .unwrap();
+    assert_eq!(
+        guard(Guarded::new().get("/", handler, public()), Layer::new(acl)).status(call("GET /")),
+        401
+    );
 }
 
 #[test]

@@ -1,0 +1,50 @@
+//! A guarded route's path, in axum's or actix-web's syntax, read as far as both agree.
+
+use super::guarded::{GuardedRoute, Serves};
+use super::shape::Part;
+use super::spelling::decode;
+
+/// The segments, which end at the first slash outside braces: a regex may hold one of its own.
+fn segments(path: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0_usize;
+    let ends_segment = move |character: char| {
+        depth = match character {
+            '{' => depth + 1,
+            '}' => depth.saturating_sub(1),
+            _ => depth,
+        };
+        character == '/' && depth == 0
+    };
+    path.split(ends_segment).filter(|segment| !segment.is_empty())
+}
+
+fn part(segment: &str) -> Part {
+    let decoded = |text| decode(text).map_or_else(|_| text.into(), Box::from);
+    let Some((before, (inner, after))) =
+        segment.split_once('{').and_then(|(before, rest)| Some((before, rest.rsplit_once('}')?)))
+    else {
+        return Part::Literal(decoded(segment));
+    };
+    let regex = inner.split_once(':').map_or("", |(_, regex)| regex).replace("[^/", "");
+    let may_match_a_slash =
+        ["/", ".*", ".+", "[^", "\\S", "\\W", "\\D"].iter().any(|it| regex.contains(it));
+    match inner.starts_with('*') || after == "*" || may_match_a_slash {
+        true => Part::Many,
+        false => Part::One { before: decoded(before), after: decoded(after) },
+    }
+}
+
+impl GuardedRoute {
+    /// What its segments match, or more. A [`Part::Many`] is the last, and may match nothing.
+    pub(crate) fn parts(&self) -> Vec<Part> {
+        let mut parts: Vec<_> = segments(&self.path).map(part).collect();
+        if self.serves != Serves::Path {
+            parts.pop();
+            parts.push(Part::Many);
+        }
+        if let Some(many) = parts.iter().position(|part| *part == Part::Many) {
+            parts.truncate(many + 1);
+        }
+        parts
+    }
+}
