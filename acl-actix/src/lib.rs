@@ -16,6 +16,7 @@ mod service;
 
 pub use access::Access;
 pub use acl_core::*;
+pub use acl_macros::ActixAttribute as Attribute;
 pub use acl_macros::{ActixPrivilege as Privilege, ActixResource as Resource, ActixRole as Role};
 pub use acl_macros::{guarded, require_actix as require};
 pub use checked::Checked;

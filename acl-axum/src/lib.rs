@@ -16,6 +16,7 @@ mod service;
 
 pub use access::Access;
 pub use acl_core::*;
+pub use acl_macros::AxumAttribute as Attribute;
 pub use acl_macros::require_axum as require;
 pub use acl_macros::{AxumPrivilege as Privilege, AxumResource as Resource, AxumRole as Role};
 pub use checked::Checked;

@@ -33,5 +33,10 @@ pub use crate::policy::{
 pub use crate::routes::{
     method::DEFAULT_PRIVILEGES, route::Route, shape, spelling::encode_segment,
 };
+// For the derives, and for what reads their descriptions.
+pub use crate::model::description::{
+    ColumnDescription, ColumnSource, DerivedField, Description, FieldDescription, Layout,
+};
+pub use crate::model::field_type::{FieldType, KnownType, Probe, Scalar, Unknown};
 // For the store.
 pub use crate::shared::WeakAcl;

@@ -21,6 +21,7 @@ mod view;
 mod watch;
 
 pub use acl::Acl;
+pub use acl_macros::CoreAttribute as Attribute;
 pub use acl_macros::{CorePrivilege as Privilege, CoreResource as Resource, CoreRole as Role};
 pub use engine::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 pub use engine::combine::Combine;
@@ -39,6 +40,7 @@ pub use judge::prepared::Judge;
 pub use judge::request::Request;
 pub use model::attribute::{Attribute, AttributeList, AttributeOf, AttributeType, AttributeValue};
 pub use model::condition::Condition;
+pub use model::description::ObjectType;
 pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};
 pub use model::id_set::{Ids, PrivilegeSet, ResourceSet, RoleSet};
 pub use model::rule::{Effect, Rule};

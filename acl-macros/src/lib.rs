@@ -46,7 +46,7 @@ pub fn guarded(arguments: TokenStream, handler: TokenStream) -> TokenStream {
 
 // What a derive makes must name a crate that the application depends on, so each has its own.
 macro_rules! derives {
-    ($home:literal: $role:ident, $resource:ident, $privilege:ident) => {
+    ($home:literal: $role:ident, $resource:ident, $privilege:ident, $attribute:ident) => {
         /// Makes each variant of an enum a role, whose id is its name in snake case.
         ///
         /// `#[acl(rename = "..")]` sets a variant's id, and `#[acl(rename_all = "kebab-case")]` the
@@ -63,6 +63,21 @@ macro_rules! derives {
         /// A struct needs `#[acl(resource = "issues")]`. On a field, `#[acl(owner)]` makes it the
         /// owner's id, `#[acl(rename = "..")]` names its attribute, and `#[acl(skip)]` leaves it out.
         ///
+        /// The struct is also an `ObjectType`, which has an example. These options say where its
+        /// fields are in a database:
+        ///
+        /// | Option | On | Says |
+        /// |---|---|---|
+        /// | `table = "d"` | The struct | A field's column is `d.FIELD` by default |
+        /// | `absent = "workspace"` | The struct | It is meant to lack this scope or attribute. It may be repeated |
+        /// | `column = "d.org_id"` | A field | Its column, or any SQL expression |
+        /// | `rows = "shares s", link = "s.document = d.id"` | A list | Its items are `column` in these rows |
+        /// | `array` | A list | Its column holds it whole |
+        /// | `present = "p.id IS NOT NULL"` | An `Option` of a list | When it is `Some`. `rows` needs this |
+        /// | `sql_type = "text"` | A field | Its column is `text`, `integer`, `boolean` or `uuid` |
+        /// | `bytewise` | A field | The database's own `=` compares it byte for byte |
+        /// | `no_column` | A field | It is not in the database |
+        ///
         /// A wrapper with no options, such as `struct Loaded(Issue)`, is the object that it wraps. That
         /// lets a type from another crate have an extractor, for `Checked`.
         #[proc_macro_derive($resource, attributes(acl))]
@@ -77,11 +92,21 @@ macro_rules! derives {
         pub fn $privilege(input: TokenStream) -> TokenStream {
             derived($home, "Privilege", input)
         }
+
+        /// Lets a plain enum, or a struct with one field, be an attribute. The trait `Attribute` has
+        /// an example.
+        ///
+        /// A variant is a `string`, named as `#[derive(Role)]` names it. A struct is what it wraps.
+        #[proc_macro_derive($attribute, attributes(acl))]
+        #[allow(non_snake_case)]
+        pub fn $attribute(input: TokenStream) -> TokenStream {
+            derived($home, "Attribute", input)
+        }
     };
 }
-derives!("acl_core": CoreRole, CoreResource, CorePrivilege);
-derives!("acl_axum": AxumRole, AxumResource, AxumPrivilege);
-derives!("acl_actix": ActixRole, ActixResource, ActixPrivilege);
+derives!("acl_core": CoreRole, CoreResource, CorePrivilege, CoreAttribute);
+derives!("acl_axum": AxumRole, AxumResource, AxumPrivilege, AxumAttribute);
+derives!("acl_actix": ActixRole, ActixResource, ActixPrivilege, ActixAttribute);
 
 fn derived(home: &str, name: &str, input: TokenStream) -> TokenStream {
     derive::expand(home, name, input.into()).unwrap_or_else(syn::Error::into_compile_error).into()

@@ -95,7 +95,7 @@ pub enum AttributeValue<'a> {
     Int(i64),
     /// A `string`.
     String(Cow<'a, str>),
-    /// A list, made from a `Vec` or the like.
+    /// A list, made from a `Vec` or the like. A null in it is not an item.
     List(AttributeList<'a>),
     /// Something that no declared type holds, such as a number beyond 64 bits. Every use fails.
     Other,
@@ -159,7 +159,26 @@ impl fmt::Debug for AttributeList<'_> {
     }
 }
 
-/// A type that can be an attribute. For one of your own, defer to what it wraps:
+/// A type that can be an attribute. Derive it for a plain enum, or for a struct with one field:
+///
+/// ```
+/// use acl_core::Attribute;
+///
+/// #[derive(Attribute)]
+/// enum Status {
+///     InReview,
+///     #[acl(rename = "live")]
+///     Published,
+/// }
+///
+/// #[derive(Attribute)]
+/// struct TeamId(i64);
+///
+/// assert_eq!(Status::InReview.to_attribute().into_text().unwrap(), "in_review");
+/// assert_eq!(TeamId(7).to_attribute().into_text().unwrap(), "7");
+/// ```
+///
+/// By hand, defer to a type that has it. The type of such an attribute is known only at run time.
 ///
 /// ```
 /// use acl_core::{Attribute, AttributeValue};
@@ -174,7 +193,7 @@ impl fmt::Debug for AttributeList<'_> {
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be an attribute",
-    note = "leave the field out with `#[acl(skip)]`, or implement `Attribute` for its type"
+    note = "leave the field out with `#[acl(skip)]`, or derive or implement `Attribute` for its type"
 )]
 pub trait Attribute {
     /// Its value.
@@ -198,7 +217,8 @@ macro_rules! lists {
         attributes!($([T: Attribute, $($generics)*] $type),+ => |list| AttributeValue::List(AttributeList(list)));
         $(impl<T: Attribute, $($generics)*> Items for $type {
             fn any(&self, test: &mut dyn FnMut(AttributeValue<'_>) -> bool) -> bool {
-                self.iter().any(|item| test(item.to_attribute()))
+                let values = self.iter().map(T::to_attribute);
+                values.filter(|value| !matches!(value, AttributeValue::Missing)).any(test)
             }
         })+
     };

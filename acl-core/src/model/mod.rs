@@ -4,7 +4,9 @@
 
 pub(crate) mod attribute;
 pub(crate) mod condition;
+pub(crate) mod description;
 mod edit;
+pub(crate) mod field_type;
 pub(crate) mod forbids;
 pub(crate) mod id;
 pub(crate) mod id_set;

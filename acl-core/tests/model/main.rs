@@ -5,6 +5,7 @@ mod attribute_cases;
 mod cel;
 mod closed_privileges;
 mod conditions;
+mod derives;
 mod edits;
 mod expressions;
 mod filters;

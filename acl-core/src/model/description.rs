@@ -1,0 +1,178 @@
+//! What `#[derive(Resource)]` says of a struct, for start-up checks and for SQL.
+
+use super::attribute::AttributeType;
+use super::field_type::{FieldType, Scalar};
+use super::id::Resource;
+
+/// A type of object whose resource, attributes and columns are known without an object at hand.
+///
+/// `#[derive(Resource)]` on a struct implements it, unless its `resource` reads `self`. It is not
+/// for implementing by hand.
+///
+/// ```
+/// use acl_core::{Attribute, ObjectType, Resource};
+///
+/// #[derive(Attribute)]
+/// enum Status {
+///     Draft,
+///     Published,
+/// }
+///
+/// #[derive(Resource)]
+/// #[acl(resource = "documents", table = "d", absent = "workspace")]
+/// struct Doc {
+///     #[acl(column = "d.org_id")]
+///     org: i64,
+///     #[acl(owner)]
+///     author: i64,
+///     status: Status,
+///     #[acl(column = "s.team", rows = "shares s", link = "s.document = d.id")]
+///     teams: Vec<i64>,
+///     #[acl(skip)]
+///     body: String,
+/// }
+///
+/// fn is_described<T: ObjectType>() {}
+/// is_described::<Doc>();
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "the resource and the attributes of `{Self}` are not known from its type",
+    note = "put `#[derive(Resource)]` on the struct, with an `#[acl(resource = \"..\")]` that does not read `self`"
+)]
+pub trait ObjectType: Resource {
+    #[doc(hidden)]
+    fn description() -> Description;
+}
+
+/// A struct that derives `Resource`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Description {
+    /// The struct's name, with no path.
+    pub type_name: &'static str,
+    /// The resource's id.
+    pub resource: String,
+    /// The table, or its alias, as the application's queries name it.
+    pub table: Option<&'static str>,
+    /// The attributes, in the struct's order.
+    pub fields: Vec<FieldDescription>,
+    /// The owner's field, even if it is skipped as an attribute.
+    pub owner: Option<FieldDescription>,
+    /// The scopes and attributes that the type is meant to lack.
+    pub absent: &'static [&'static str],
+}
+
+/// One field of such a struct.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct FieldDescription {
+    /// The attribute's name.
+    pub name: &'static str,
+    /// `None` if the derive cannot know it, or no policy can declare it.
+    pub kind: Option<AttributeType>,
+    /// An enum's labels, also for an `Option` or a list of one.
+    pub variants: Option<&'static [&'static str]>,
+    /// Whether it may be missing: it is an `Option`, or its type is not known.
+    pub optional: bool,
+    /// Whether it may hold a number that is no `int`: it is a `u64`, say, or its type is not known.
+    pub may_overflow: bool,
+    /// `None` if it has no column.
+    pub column: Option<ColumnDescription>,
+}
+
+/// Where a field is in the database.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct ColumnDescription {
+    /// The column that holds the value, or a list's items.
+    pub source: ColumnSource,
+    /// What that column holds.
+    pub scalar: Scalar,
+    /// How many values there are, and where.
+    pub layout: Layout,
+    /// SQL that is true where a list is present.
+    pub present: Option<&'static str>,
+    /// Whether the database's own `=` compares it byte for byte.
+    pub bytewise: bool,
+}
+
+/// How a query names a column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ColumnSource {
+    /// By the SQL of the field's `column`.
+    Written(&'static str),
+    /// By the struct's `table` and the field's name.
+    InTable(&'static str, &'static str),
+}
+
+/// How a column holds a field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// One value.
+    Single,
+    /// A whole list.
+    Array,
+    /// One item of a list in each row of another table.
+    Rows {
+        /// That table.
+        from: &'static str,
+        /// What ties its rows to the object's.
+        link: &'static str,
+    },
+}
+
+/// A field's options and its type, which the derive cannot see until the compiler resolves it.
+#[derive(Debug, Clone, Copy)]
+pub struct DerivedField {
+    /// The attribute's name.
+    pub name: &'static str,
+    /// What is known of its type.
+    pub known: FieldType,
+    /// `None` with `no_column`, or with neither `table` nor `column`.
+    pub source: Option<ColumnSource>,
+    /// From `sql_type`.
+    pub scalar: Option<Scalar>,
+    /// From `array`, or `rows` and `link`.
+    pub layout: Layout,
+    /// From `present`.
+    pub present: Option<&'static str>,
+    /// From `bytewise`.
+    pub bytewise: bool,
+}
+
+impl DerivedField {
+    /// Why the options do not suit the type. The derive makes it a compile error.
+    pub const fn mistake(self) -> Option<&'static str> {
+        let FieldType { scalar, list, optional, .. } = self.known;
+        let is_single = matches!(self.layout, Layout::Single);
+        Some(match (self.layout, self.source) {
+            _ if !is_single && !list && scalar.is_some() => {
+                "`rows` and `array` are for a list, and this field is not one"
+            }
+            (Layout::Single, Some(ColumnSource::Written(_))) if list => {
+                "say where this list is: `array` if the column holds it whole, or else `rows` and `link`"
+            }
+            (Layout::Rows { .. }, _) if optional && self.present.is_none() => {
+                "this list may be missing, which its rows cannot show: give SQL that says when it is there, as in `present = \"p.id IS NOT NULL\"`"
+            }
+            _ if !optional && self.present.is_some() => {
+                "this list is never missing: leave `present` out, or make the field an `Option`"
+            }
+            _ => match (scalar, self.scalar) {
+                (Some(own), Some(stated)) if !own.can_be_stored_as(stated) => {
+                    "a column of this `sql_type` cannot hold the field's type"
+                }
+                _ => return None,
+            },
+        })
+    }
+
+    /// The field's description.
+    pub fn describe(self) -> FieldDescription {
+        let Self { name, known, source, scalar, layout, present, bytewise } = self;
+        // A list may as well be in another table, so it has no column until it says where it is.
+        let source = source.filter(|_| !known.list || layout != Layout::Single);
+        let column = source.zip(scalar.or(known.scalar)).map(|(source, scalar)| {
+            ColumnDescription { source, scalar, layout, present, bytewise }
+        });
+        let FieldType { variants, optional, may_overflow, .. } = known;
+        FieldDescription { name, kind: known.kind(), variants, optional, may_overflow, column }
+    }
+}

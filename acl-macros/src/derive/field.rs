@@ -1,0 +1,147 @@
+//! One field of a struct that derives `Resource`: its value, and its description.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{Error, Ident, LitStr, Member, Result};
+
+use super::options::{Options, options};
+
+const OPTIONS: &[&str] = &[
+    "owner",
+    "rename",
+    "skip",
+    "column",
+    "rows",
+    "link",
+    "array",
+    "present",
+    "sql_type",
+    "bytewise",
+    "no_column",
+];
+
+pub(super) struct Field {
+    /// `None` if it is skipped.
+    pub(super) name: Option<String>,
+    pub(super) is_owner: bool,
+    pub(super) span: Span,
+    /// An expression for its `AttributeValue`.
+    pub(super) value: TokenStream,
+    /// An expression for its `FieldDescription`.
+    pub(super) description: TokenStream,
+}
+
+impl Field {
+    /// `None` if it is neither an attribute nor the owner.
+    pub(super) fn read(
+        home: &Ident,
+        table: Option<&LitStr>,
+        field: &syn::Field,
+        member: &Member,
+    ) -> Result<Option<Self>> {
+        let options = options(&field.attrs, OPTIONS)?;
+        let (ty, span) = (&field.ty, field.ty.span());
+        let own_name = field.ident.as_ref().map(|name| name.unraw().to_string());
+        let name = options.rename.as_ref().map(LitStr::value).or(own_name.clone());
+        if name.is_none() && !options.skip {
+            let message = "name this field with `#[acl(rename = \"..\")]`, or `#[acl(skip)]` it";
+            return Err(Error::new(span, message));
+        }
+        if let Some(mistake) = mistake(&options, table.is_some() && name.is_some()) {
+            return Err(Error::new(span, mistake));
+        }
+        if options.skip && !options.owner {
+            return Ok(None);
+        }
+        let internal = quote!(::#home::internal);
+        let default = table.zip(own_name.as_ref().or(name.as_ref()));
+        let column = column(&internal, &options, default)?;
+        let described_name = name.as_deref().unwrap_or("owner_id");
+        let derived = quote!({
+            use #internal::Unknown as _;
+            let known = #internal::FieldType::probed(#internal::Probe::<#ty>::KNOWN, #internal::Probe::<#ty>::IS_LIST);
+            #internal::DerivedField { name: #described_name, known, #column }
+        });
+        let stop = quote_spanned!(span=> ::std::panic!("{}", __acl_mistake));
+        let mistake = quote_spanned!(span=> __acl_mistake);
+        let description = quote!(#internal::DerivedField::describe(const {
+            let __acl_field = #derived;
+            if let ::std::option::Option::Some(#mistake) = __acl_field.mistake() { #stop }
+            __acl_field
+        }));
+        Ok(Some(Self {
+            name: name.filter(|_| !options.skip),
+            is_owner: options.owner,
+            span,
+            value: quote_spanned!(span=> <#ty as ::#home::Attribute>::to_attribute(&self.#member)),
+            description,
+        }))
+    }
+}
+
+/// What is wrong with the options whatever the field's type.
+fn mistake(options: &Options, has_default_column: bool) -> Option<&'static str> {
+    let Options { column, rows, link, present, sql_type, array, bytewise, .. } = options;
+    let maps = *array
+        || *bytewise
+        || [column, rows, link, present, sql_type].iter().any(|option| option.is_some());
+    Some(if maps && options.no_column {
+        "a field with `no_column` takes no other option about its column"
+    } else if maps && options.skip && !options.owner {
+        "a skipped field has no column, unless it is the `owner`"
+    } else if rows.is_some() != link.is_some() {
+        "`rows` and `link` go together, as in `rows = \"shares s\", link = \"s.document = d.id\"`"
+    } else if rows.is_some() && *array {
+        "a list is either in `rows` or in an `array`"
+    } else if rows.is_some() && column.is_none() {
+        "say which column of these rows holds the item, as in `column = \"s.team\"`"
+    } else if present.is_some() && rows.is_none() && !array {
+        "`present` is for a list in `rows` or in an `array`"
+    } else if maps && column.is_none() && !has_default_column {
+        "give this field a `column`, or the struct a `table`"
+    } else {
+        return None;
+    })
+}
+
+/// The fields of a `DerivedField` that say where the column is.
+fn column(
+    internal: &TokenStream,
+    options: &Options,
+    default: Option<(&LitStr, &String)>,
+) -> Result<TokenStream> {
+    let source = optional(match (&options.column, default) {
+        (Some(sql), _) => Some(quote!(#internal::ColumnSource::Written(#sql))),
+        (None, Some((table, name))) if !options.no_column => {
+            Some(quote!(#internal::ColumnSource::InTable(#table, #name)))
+        }
+        _ => None,
+    });
+    let layout = match options.rows.as_ref().zip(options.link.as_ref()) {
+        Some((from, link)) => quote!(Rows { from: #from, link: #link }),
+        None if options.array => quote!(Array),
+        None => quote!(Single),
+    };
+    let scalar = options.sql_type.as_ref().map(|name| match name.value().as_str() {
+        "text" => Ok(quote!(#internal::Scalar::Text)),
+        "integer" => Ok(quote!(#internal::Scalar::Integer)),
+        "boolean" => Ok(quote!(#internal::Scalar::Boolean)),
+        "uuid" => Ok(quote!(#internal::Scalar::Uuid)),
+        _ => Err(Error::new(name.span(), r#"write "text", "integer", "boolean" or "uuid""#)),
+    });
+    let (scalar, present) = (optional(scalar.transpose()?), optional(options.present.as_ref()));
+    let bytewise = options.bytewise;
+    Ok(quote! {
+        source: #source, scalar: #scalar, layout: #internal::Layout::#layout, present: #present, bytewise: #bytewise
+    })
+}
+
+/// An `Option` as an expression.
+pub(super) fn optional(value: Option<impl ToTokens>) -> TokenStream {
+    match value {
+        Some(value) => quote!(::std::option::Option::Some(#value)),
+        None => quote!(::std::option::Option::None),
+    }
+}
