@@ -129,6 +129,7 @@ struct Borrowing<'a, T: Attribute, const N: usize> {
     title: &'a str,
     anything: T,
     dynamic: &'a dyn Attribute,
+    #[acl(array, column = "marks")]
     marks: [u8; N],
 }
 
@@ -149,8 +150,8 @@ fn generics_wrappers_and_a_resource_that_reads_self_still_derive() {
     let note = Borrowing::<i64, 2>::description();
     assert_eq!((note.type_name, &*note.resource), ("Borrowing", "notes"));
     assert_eq!(
-        Vec::from_iter(note.fields.iter().map(|it| (it.kind, it.column))),
-        [(Some(Text), None), (None, None), (None, None), (Some(IntList), None)]
+        Vec::from_iter(note.fields.iter().map(|it| (it.kind, it.column.is_some()))),
+        [(Some(Text), false), (None, false), (None, false), (Some(IntList), true)]
     );
     assert_eq!(AroundDoc::description(), Doc::description());
     assert_eq!(AroundAnyKind(OfAnyKind { kind: "memos".into() }).resource_id(), "memos");

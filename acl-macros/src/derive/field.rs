@@ -31,6 +31,8 @@ pub(super) struct Field {
     pub(super) value: TokenStream,
     /// An expression for its `FieldDescription`.
     pub(super) description: TokenStream,
+    /// A constant block that does not compile if its options do not suit its type.
+    pub(super) assertion: Option<TokenStream>,
 }
 
 impl Field {
@@ -61,32 +63,37 @@ impl Field {
         let described_name = name.as_deref().unwrap_or("owner_id");
         let derived = quote!({
             use #internal::Unknown as _;
-            let known = #internal::FieldType::probed(#internal::Probe::<#ty>::KNOWN, #internal::Probe::<#ty>::IS_LIST);
-            #internal::DerivedField { name: #described_name, known, #column }
+            let __acl_known = #internal::FieldType::probed(#internal::Probe::<#ty>::KNOWN, #internal::Probe::<#ty>::IS_LIST);
+            #internal::DerivedField { name: #described_name, known: __acl_known, #column }
         });
-        let stop = quote_spanned!(span=> ::std::panic!("{}", __acl_mistake));
-        let mistake = quote_spanned!(span=> __acl_mistake);
-        let description = quote!(#internal::DerivedField::describe(const {
-            let __acl_field = #derived;
-            if let ::std::option::Option::Some(#mistake) = __acl_field.mistake() { #stop }
-            __acl_field
-        }));
+        let assertion = maps(&options).then(|| {
+            quote_spanned!(span=> {
+                let field = #derived;
+                if let ::std::option::Option::Some(mistake) = field.mistake() {
+                    ::std::panic!("{}", mistake)
+                }
+            })
+        });
         Ok(Some(Self {
             name: name.filter(|_| !options.skip),
             is_owner: options.owner,
             span,
             value: quote_spanned!(span=> <#ty as ::#home::Attribute>::to_attribute(&self.#member)),
-            description,
+            description: quote!(#internal::DerivedField::describe(#derived)),
+            assertion,
         }))
     }
 }
 
+/// Whether any option says something of a column.
+fn maps(options: &Options) -> bool {
+    let Options { column, rows, link, present, sql_type, array, bytewise, .. } = options;
+    *array || *bytewise || [column, rows, link, present, sql_type].iter().any(|it| it.is_some())
+}
+
 /// What is wrong with the options whatever the field's type.
 fn mistake(options: &Options, has_default_column: bool) -> Option<&'static str> {
-    let Options { column, rows, link, present, sql_type, array, bytewise, .. } = options;
-    let maps = *array
-        || *bytewise
-        || [column, rows, link, present, sql_type].iter().any(|option| option.is_some());
+    let (Options { column, rows, link, present, array, .. }, maps) = (options, maps(options));
     Some(if maps && options.no_column {
         "a field with `no_column` takes no other option about its column"
     } else if maps && options.skip && !options.owner {

@@ -85,8 +85,15 @@ fn object_type(
     let (type_name, table) = (input.ident.unraw().to_string(), optional(table.as_ref()));
     let owner = optional(fields.iter().find(|it| it.is_owner).map(|it| &it.description));
     let attributes = fields.iter().filter(|it| it.name.is_some()).map(|it| &it.description);
+    // `cargo check` evaluates only a free constant, but that cannot name the struct's parameters.
+    let assertions = fields.iter().filter_map(|it| it.assertion.as_ref());
+    let (free, inline) = match input.generics.params.is_empty() {
+        true => (quote!(#(const _: () = #assertions;)*), quote!()),
+        false => (quote!(), quote!(#(const #assertions;)*)),
+    };
     let items = quote! {
         fn description() -> ::#home::internal::Description {
+            #inline
             ::#home::internal::Description {
                 type_name: #type_name,
                 resource: ::std::borrow::ToOwned::to_owned(#id),
@@ -97,7 +104,8 @@ fn object_type(
             }
         }
     };
-    implement(input, quote!(::#home::ObjectType), None, items)
+    let object_type = implement(input, quote!(::#home::ObjectType), None, items);
+    quote!(#object_type #free)
 }
 
 /// Whether an expression can stand only in `resource_id`: it reads `self`, perhaps in a format
