@@ -1,6 +1,10 @@
 //! Where one attribute is in the database.
 
 use acl_core::AttributeType;
+pub(crate) use acl_core::internal::{Layout, Scalar};
+
+use crate::derived::FieldFacts;
+use crate::dialect::Dialect;
 
 /// SQL that the application wrote, such as `"issues.org"` or `"lower(name)"`, or an [`Identifier`].
 /// It is a `&'static str` so that no user's text can get into it.
@@ -11,6 +15,8 @@ pub struct Expression(pub(crate) Source);
 pub(crate) enum Source {
     Written(&'static str),
     Named(Box<str>),
+    /// A table as the application wrote it, and a field's name, which may be a keyword.
+    InTable(&'static str, &'static str),
 }
 
 /// A column's name that is known only at run time. It is quoted.
@@ -36,72 +42,79 @@ impl From<Identifier> for Expression {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Text,
-    Integer,
-    Boolean,
-    Uuid,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Many {
-    Array,
-    Rows { from: &'static str, link: &'static str },
-}
-
 /// A column or an SQL expression, with what it holds. NULL is a missing value.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Column {
     pub(crate) source: Source,
-    pub(crate) kind: Kind,
-    pub(crate) many: Option<Many>,
+    pub(crate) kind: Scalar,
+    pub(crate) layout: Layout,
     pub(crate) exact: bool,
     pub(crate) nullable: bool,
+    pub(crate) present: Option<&'static str>,
+    pub(crate) field: FieldFacts,
 }
 
 impl Column {
-    fn new(Expression(source): Expression, kind: Kind) -> Self {
-        Self { source, kind, many: None, exact: false, nullable: true }
+    pub(crate) fn new(Expression(source): Expression, kind: Scalar) -> Self {
+        let (layout, field) = (Layout::Single, FieldFacts::UNKNOWN);
+        Self { source, kind, layout, exact: false, nullable: true, present: None, field }
     }
 
     /// For a `string`. It is compared byte for byte, whatever its collation.
     pub fn text(sql: impl Into<Expression>) -> Self {
-        Self::new(sql.into(), Kind::Text)
+        Self::new(sql.into(), Scalar::Text)
     }
 
-    /// For an `int`, or for a `string` that is a number in decimal, as an owner's id often is.
+    /// For an `int`, or for a `string` that is a number in decimal, as an owner's id often is. A
+    /// number that does not fit an `i64` passes no test.
+    ///
+    /// An integer field that the policy declares a `string` fails every check. Only columns that
+    /// start from [`Columns::of`](crate::Columns::of) know the field's type, and can refuse that.
     pub fn integer(sql: impl Into<Expression>) -> Self {
-        Self::new(sql.into(), Kind::Integer)
+        Self::new(sql.into(), Scalar::Integer)
     }
 
     /// For a `bool`.
     pub fn boolean(sql: impl Into<Expression>) -> Self {
-        Self::new(sql.into(), Kind::Boolean)
+        Self::new(sql.into(), Scalar::Boolean)
     }
 
     /// For a `string` that is a UUID in lower case with hyphens: a `uuid` in PostgreSQL, and 16
     /// bytes in the others, as sqlx stores one. A UUID that is stored as text is [`text`](Self::text).
     pub fn uuid(sql: impl Into<Expression>) -> Self {
-        Self::new(sql.into(), Kind::Uuid)
+        Self::new(sql.into(), Scalar::Uuid)
     }
 
     /// For a list whose items are this column in the rows of another table. An object with no such
-    /// rows has an empty list. It becomes `EXISTS (SELECT 1 FROM from WHERE link AND ..)`:
+    /// rows has an empty list, and a NULL is not an item. It becomes a subquery
+    /// `FROM from WHERE link`, so name the table of each column in `link`:
     ///
     /// ```
     /// # use acl_sql::Column;
     /// let members = Column::integer("m.user_id").in_rows("members m", "m.project_id = projects.id");
     /// ```
     pub fn in_rows(self, from: &'static str, link: &'static str) -> Self {
-        Self { many: Some(Many::Rows { from, link }), nullable: false, ..self }
+        Self { layout: Layout::Rows { from, link }, nullable: false, ..self }
     }
 
-    /// For a list that this column holds whole, with no null among its items: an array in
-    /// PostgreSQL, and a JSON array in the others.
+    /// For a list that this column holds whole: an array in PostgreSQL, and a JSON array in the
+    /// others. A null in it is not an item, and a JSON `null` in its place is a missing list.
     pub fn array(self) -> Self {
-        Self { many: Some(Many::Array), ..self }
+        Self { layout: Layout::Array, ..self }
+    }
+
+    /// Says when a list is present: it is missing wherever this SQL is false or NULL. Rows alone
+    /// cannot tell a missing list from an empty one, as when an issue has no project:
+    ///
+    /// ```
+    /// # use acl_sql::Column;
+    /// let members = Column::integer("m.user_id")
+    ///     .in_rows("members m", "m.project_id = issues.project_id")
+    ///     .present("issues.project_id IS NOT NULL");
+    /// ```
+    pub fn present(self, sql: &'static str) -> Self {
+        Self { present: Some(sql), ..self }
     }
 
     /// Says that it is never NULL, which takes `IS NULL` branches out of the condition, and so lets
@@ -117,13 +130,37 @@ impl Column {
         Self { exact: true, ..self }
     }
 
+    /// Whether it is a JSON array, which may be a JSON `null` where the column is not NULL.
+    pub(crate) fn is_json(&self, dialect: Dialect) -> bool {
+        self.layout == Layout::Array && dialect != Dialect::Postgres
+    }
+
+    pub(crate) fn may_be_missing(&self, dialect: Dialect) -> bool {
+        self.nullable || self.present.is_some() || self.is_json(dialect)
+    }
+
+    /// `None` if the attribute can have every value that the column can.
+    pub(crate) fn domain(&self) -> Option<Domain> {
+        let may_overflow = self.kind == Scalar::Integer && self.field.may_overflow;
+        self.field.variants.map(Domain::Variants).or(may_overflow.then_some(Domain::Int))
+    }
+
     pub(crate) fn holds(&self, declared: AttributeType) -> bool {
         let is_list = matches!(declared, AttributeType::IntList | AttributeType::StringList);
-        is_list == self.many.is_some()
+        is_list == (self.layout != Layout::Single)
             && match declared {
-                AttributeType::Bool => self.kind == Kind::Boolean,
-                AttributeType::Int | AttributeType::IntList => self.kind == Kind::Integer,
-                _ => self.kind != Kind::Boolean,
+                AttributeType::Bool => self.kind == Scalar::Boolean,
+                AttributeType::Int | AttributeType::IntList => self.kind == Scalar::Integer,
+                _ => self.kind != Scalar::Boolean,
             }
     }
+}
+
+/// The values that an attribute, or a list's item, can have. One outside them is not missing, and
+/// passes no test, as a value of the wrong type does in a check.
+#[derive(Clone, Copy)]
+pub(crate) enum Domain {
+    /// Those of an `i64`.
+    Int,
+    Variants(&'static [&'static str]),
 }

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use acl_core::{Field, Filter, Operand};
+use acl_core::internal::FieldDescription;
+use acl_core::{Field, ObjectType};
 
 use crate::column::Column;
+use crate::derived::{self, FieldFacts};
 use crate::error::SqlError;
 
 /// Maps the attributes of one kind of object to SQL. Make it once, and use it for every query.
@@ -21,9 +23,36 @@ use crate::error::SqlError;
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Columns {
-    /// `None` is absent.
-    attributes: HashMap<Box<str>, Option<Column>>,
-    owner: Option<Column>,
+    attributes: HashMap<Box<str>, Mapping>,
+    owner: Mapping,
+}
+
+/// What is known of one attribute. A derived field's facts outlast a change of its column.
+#[derive(Debug, Clone)]
+enum Mapping {
+    Column(Column),
+    Absent,
+    Unmapped(FieldFacts),
+}
+
+impl Default for Mapping {
+    fn default() -> Self {
+        Self::Unmapped(FieldFacts::UNKNOWN)
+    }
+}
+
+impl Mapping {
+    fn of(field: &FieldDescription) -> Self {
+        derived::column(field).map_or(Self::Unmapped(FieldFacts::of(field)), Self::Column)
+    }
+
+    fn set(&mut self, column: Column) {
+        let field = match self {
+            Self::Column(Column { field, .. }) | Self::Unmapped(field) => *field,
+            Self::Absent => FieldFacts::UNKNOWN,
+        };
+        *self = Self::Column(Column { field, ..column });
+    }
 }
 
 impl Columns {
@@ -32,64 +61,55 @@ impl Columns {
         Self::default()
     }
 
+    /// The columns that `#[derive(Resource)]` gives a struct.
+    ///
+    /// These know each field's type, and still do after [`attribute`](Self::attribute) or
+    /// [`owner`](Self::owner) gives it another column. So a field that the policy declares under
+    /// another type is an error, and a label that is none of an enum's variants passes no test.
+    /// The [crate's example](crate) uses it.
+    pub fn of<T: ObjectType>() -> Self {
+        let description = T::description();
+        let fields = description.fields.iter().map(|field| (field.name.into(), Mapping::of(field)));
+        let absent = description.absent.iter().map(|&name| (name.into(), Mapping::Absent));
+        Self {
+            attributes: fields.chain(absent).collect(),
+            owner: description.owner.as_ref().map_or(Mapping::Absent, Mapping::of),
+        }
+    }
+
     /// Maps an attribute, or a scope.
     pub fn attribute(mut self, name: &str, column: Column) -> Self {
-        self.attributes.insert(name.into(), Some(column));
+        self.attributes.entry(name.into()).or_default().set(column);
         self
     }
 
     /// Says that these objects never have this attribute, as those that belong to no tenant lack a
     /// scope's.
     pub fn absent(mut self, name: &str) -> Self {
-        self.attributes.insert(name.into(), None);
+        self.attributes.insert(name.into(), Mapping::Absent);
         self
     }
 
     /// Maps the owner's id, for the `owner` condition.
-    pub fn owner(self, column: Column) -> Self {
-        Self { owner: Some(column), ..self }
+    pub fn owner(mut self, column: Column) -> Self {
+        self.owner.set(column);
+        self
     }
 
     /// `None` is absent.
     pub(crate) fn find(&self, field: &Field) -> Result<Option<&Column>, SqlError> {
-        let name = || field.name().to_owned();
-        let column = match field.is_owner() {
-            true => Some(self.owner.as_ref().ok_or(SqlError::UnmappedOwner)?),
-            false => self
-                .attributes
-                .get(field.name())
-                .ok_or_else(|| SqlError::Unmapped { name: name() })?
-                .as_ref(),
-        };
-        match column {
-            Some(column) if !column.holds(field.kind()) => {
-                Err(SqlError::Mismatch { name: name(), declared: field.kind() })
-            }
-            column => Ok(column),
-        }
-    }
-
-    /// The filter, less what the mapping settles.
-    pub(crate) fn narrow(&self, filter: &Filter) -> Result<Filter, SqlError> {
-        let each = |members: &[Filter]| {
-            members.iter().map(|it| self.narrow(it)).collect::<Result<Vec<_>, _>>()
-        };
-        let is_absent = |side: &Operand| match side {
-            Operand::Field(field) => self.find(field).map(|column| column.is_none()),
-            _ => Ok(false),
-        };
-        Ok(match filter {
-            Filter::All(members) => Filter::all(each(members)?),
-            Filter::Any(members) => Filter::any(each(members)?),
-            Filter::Has(field) | Filter::Lacks(field) => match self.find(field)? {
-                Some(column) if column.nullable => filter.clone(),
-                column if column.is_some() == matches!(filter, Filter::Has(_)) => {
-                    Filter::Everything
-                }
-                _ => Filter::Nothing,
+        let (name, declared) = (|| field.name().to_owned(), field.kind());
+        let mapping =
+            if field.is_owner() { Some(&self.owner) } else { self.attributes.get(field.name()) };
+        match mapping {
+            Some(Mapping::Absent) => Ok(None),
+            Some(Mapping::Column(column)) => match column.field.type_at_odds_with(field) {
+                Some(found) => Err(SqlError::FieldMismatch { name: name(), declared, found }),
+                _ if !column.holds(declared) => Err(SqlError::Mismatch { name: name(), declared }),
+                _ => Ok(Some(column)),
             },
-            Filter::Test(left, _, right) if is_absent(left)? | is_absent(right)? => Filter::Nothing,
-            _ => filter.clone(),
-        })
+            _ if field.is_owner() => Err(SqlError::UnmappedOwner),
+            _ => Err(SqlError::Unmapped { name: name() }),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! What the databases spell differently.
 
-use crate::column::{Kind, Source};
+use crate::column::{Scalar, Source};
 use crate::sql::Sql;
 
 /// A database's SQL.
@@ -32,12 +32,17 @@ impl Dialect {
         Sql::text(match source {
             Source::Written(sql) if is_name(sql) => (*sql).to_owned(),
             Source::Written(sql) => format!("({sql})"),
-            // SQLite takes a name in double quotes for a string if there is no such column.
-            Source::Named(name) if self == Self::Postgres => {
-                format!("\"{}\"", name.replace('"', "\"\""))
-            }
-            Source::Named(name) => format!("`{}`", name.replace('`', "``")),
+            Source::Named(name) => self.quoted(name),
+            Source::InTable(table, name) => format!("{table}.{}", self.quoted(name)),
         })
+    }
+
+    /// SQLite takes a name in double quotes for a string if there is no such column.
+    fn quoted(self, name: &str) -> String {
+        match self {
+            Self::Postgres => format!("\"{}\"", name.replace('"', "\"\"")),
+            _ => format!("`{}`", name.replace('`', "``")),
+        }
     }
 
     /// A text column as an index on it knows it.
@@ -45,19 +50,37 @@ impl Dialect {
         self.pick(["CAST({a} AS text)", "{a}", "{a}"], &[column])
     }
 
-    /// Two comparisons that nearly always agree. PostgreSQL would multiply their odds, expect almost no
-    /// rows and pick another plan; it takes `<>` on what it cannot see into as nearly always true.
-    pub(crate) fn and_recheck(self) -> &'static str {
-        match self {
-            Self::Postgres => "{a} AND CAST({b} AS integer) <> 0",
-            _ => "{a} AND {b}",
-        }
+    /// A condition that nearly always holds where it is asked. PostgreSQL would multiply in its odds,
+    /// expect almost no rows and pick another plan; it takes `<>` on what it cannot see into as nearly
+    /// always true.
+    pub(crate) fn recheck(self, condition: &Sql) -> Sql {
+        self.pick(["CAST({a} AS integer) <> 0", "{a}", "{a}"], &[condition])
+    }
+
+    /// A text to compare with a column of any character set. MySQL converts a plain value to the
+    /// column's set, and fails if that cannot hold it. With a collation named it converts the column
+    /// instead, and an index on one in `utf8mb4` still serves.
+    pub(crate) fn beyond_ascii(self, text: &Sql) -> Sql {
+        self.pick(["{a}", "{a}", "CONVERT({a} USING utf8mb4) COLLATE utf8mb4_bin"], &[text])
+    }
+
+    /// A subquery that reads the outer row. MariaDB reuses its answer for rows that are equal under
+    /// their collations, as `alice` and `ALICE` are, unless it has a random part.
+    pub(crate) fn subquery(self, select: &Sql, from: &Sql, condition: &Sql) -> Sql {
+        let plain = "(SELECT {a} FROM {b} WHERE {c})";
+        let uncached = "(SELECT {a} FROM {b} WHERE {c} AND RAND() < 2)";
+        self.pick([plain, plain, uncached], &[select, from, condition])
+    }
+
+    /// The type of a JSON value, in lower case.
+    pub(crate) fn json_type(self, json: &Sql) -> Sql {
+        self.pick(["jsonb_typeof({a})", "json_type({a})", "LOWER(JSON_TYPE({a}))"], &[json])
     }
 
     /// The value as the application sees it in a string, compared byte for byte.
-    pub(crate) fn bytes(self, value: &Sql, kind: Kind) -> Sql {
+    pub(crate) fn bytes(self, value: &Sql, kind: Scalar) -> Sql {
         let text = match kind {
-            Kind::Uuid => self.pick(
+            Scalar::Uuid => self.pick(
                 [
                     "{a}",
                     "lower(substr(hex({a}), 1, 8) || '-' || substr(hex({a}), 9, 4) || '-' || substr(hex({a}), 13, 4) \
@@ -99,32 +122,51 @@ impl Dialect {
         self.pick(forms, &[text, needle])
     }
 
-    /// The rows of a JSON array, as a table whose column is [`ITEM`].
-    pub(crate) fn json_rows(self, json: &Sql, kind: Kind) -> Sql {
-        // The inner SELECT keeps json_each's own columns from hiding the application's.
-        let sqlite = "(SELECT value AS acl_item FROM (SELECT {a} AS acl_json), json_each(acl_json)) AS acl_items";
-        let forms = match kind {
-            Kind::Integer => [
+    /// A JSON array of bound values, as a table whose column is [`ITEM`]. UUIDs are their digits.
+    pub(crate) fn value_rows(self, json: &Sql, kind: Scalar) -> Sql {
+        match (self, kind) {
+            (Self::Postgres, Scalar::Integer) => Sql::fill(
                 "(SELECT CAST(jsonb_array_elements_text(CAST({a} AS jsonb)) AS bigint) AS acl_item) AS acl_items",
-                sqlite,
-                "JSON_TABLE({a}, '$[*]' COLUMNS (acl_item BIGINT PATH '$')) AS acl_items",
-            ],
-            _ => [
+                &[json],
+            ),
+            (Self::Postgres, _) => Sql::fill(
                 "jsonb_array_elements_text(CAST({a} AS jsonb)) AS acl_items (acl_item)",
-                sqlite,
-                "JSON_TABLE({a}, '$[*]' COLUMNS (acl_item LONGTEXT CHARACTER SET utf8mb4 PATH '$')) AS acl_items",
-            ],
-        };
-        self.pick(forms, &[json])
+                &[json],
+            ),
+            (Self::Sqlite, _) => json_each(json),
+            (Self::MySql, Scalar::Integer) => json_table(json, "BIGINT"),
+            // MariaDB indexes a subquery's result only if it is short.
+            (Self::MySql, Scalar::Uuid) => json_table(json, "CHAR(32) CHARACTER SET ascii"),
+            (Self::MySql, _) => json_table(json, ANY_TEXT),
+        }
     }
 
     /// The same for a column that holds a list.
-    pub(crate) fn array_rows(self, column: &Sql, kind: Kind) -> Sql {
-        match self {
-            Self::Postgres => Sql::fill("unnest({a}) AS acl_items (acl_item)", &[column]),
-            _ => self.json_rows(column, kind),
+    pub(crate) fn array_rows(self, column: &Sql, kind: Scalar) -> Sql {
+        match (self, kind) {
+            (Self::Postgres, _) => Sql::fill("unnest({a}) AS acl_items (acl_item)", &[column]),
+            (Self::Sqlite, _) => json_each(column),
+            // BIGINT would turn every larger number into its own largest.
+            (Self::MySql, Scalar::Integer) => json_table(column, "DECIMAL(65)"),
+            (Self::MySql, _) => json_table(column, ANY_TEXT),
         }
     }
 }
 
 pub(crate) const ITEM: &str = "acl_item";
+const ANY_TEXT: &str = "LONGTEXT CHARACTER SET utf8mb4";
+
+/// The inner SELECT keeps json_each's own columns from hiding the application's.
+fn json_each(json: &Sql) -> Sql {
+    Sql::fill(
+        "(SELECT value AS acl_item FROM (SELECT {a} AS acl_json), json_each(acl_json)) AS acl_items",
+        &[json],
+    )
+}
+
+fn json_table(json: &Sql, item_type: &'static str) -> Sql {
+    Sql::fill(
+        "JSON_TABLE({a}, '$[*]' COLUMNS (acl_item {b} PATH '$')) AS acl_items",
+        &[json, &Sql::text(item_type)],
+    )
+}

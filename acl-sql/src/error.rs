@@ -25,6 +25,19 @@ pub enum SqlError {
         /// Its type in the policy.
         declared: AttributeType,
     },
+    /// A derived field has another type than the policy declares, so every check of it fails.
+    #[error(
+        "the attribute {name:?} is declared {declared}, and its field is {found}: change one to match the other"
+    )]
+    #[non_exhaustive]
+    FieldMismatch {
+        /// The attribute.
+        name: String,
+        /// Its type in the policy.
+        declared: AttributeType,
+        /// The type of its field.
+        found: AttributeType,
+    },
     /// The filter has a part that this release does not know.
     #[error("this release of acl-sql cannot write `{part}`")]
     #[non_exhaustive]

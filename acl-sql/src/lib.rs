@@ -2,8 +2,10 @@
 
 mod column;
 mod columns;
+mod derived;
 mod dialect;
 mod error;
+mod narrow;
 #[cfg(any(feature = "postgres", feature = "sqlite", feature = "mysql"))]
 mod query_builder;
 #[cfg(feature = "sea-query")]

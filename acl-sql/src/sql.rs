@@ -53,6 +53,28 @@ impl Sql {
         sql
     }
 
+    /// These joined by AND, none of which has an OR outside parentheses.
+    pub(crate) fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(conditions, " AND ").or_if_empty(Self::always)
+    }
+
+    /// These joined by OR, for the caller to parenthesise.
+    pub(crate) fn any(conditions: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(conditions, " OR ").or_if_empty(Self::never)
+    }
+
+    fn or_if_empty(self, other: fn() -> Self) -> Self {
+        if self.0.is_empty() { other() } else { self }
+    }
+
+    pub(crate) fn always() -> Self {
+        Self::text("1 = 1")
+    }
+
+    pub(crate) fn never() -> Self {
+        Self::text("1 = 0")
+    }
+
     pub(crate) fn parenthesised(mut self) -> Self {
         self.0.insert(0, Part::Text("(".into()));
         self.0.push(Part::Text(")".into()));

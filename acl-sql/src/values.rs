@@ -4,18 +4,18 @@ use std::fmt::Write;
 
 use acl_core::Operand;
 
-use crate::column::Kind;
+use crate::column::Scalar;
 use crate::dialect::Dialect;
 use crate::sql::Bind;
 
 /// `None` if no row can hold this value: no integer is `07`, and no UUID is in upper case.
-pub(crate) fn fit(value: &Operand, kind: Kind, dialect: Dialect) -> Option<Bind> {
+pub(crate) fn fit(value: &Operand, kind: Scalar, dialect: Dialect) -> Option<Bind> {
     match (value, kind) {
         (Operand::Int(number), _) => Some(Bind::Int(*number)),
-        (Operand::String(text), Kind::Integer) => {
+        (Operand::String(text), Scalar::Integer) => {
             text.parse().ok().filter(|number: &i64| number.to_string() == **text).map(Bind::Int)
         }
-        (Operand::String(text), Kind::Uuid) => {
+        (Operand::String(text), Scalar::Uuid) => {
             let is_digit = |byte: u8| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
             let well_formed = text.split('-').map(str::len).eq([8, 4, 4, 4, 12])
                 && text.bytes().all(|it| it == b'-' || is_digit(it));

@@ -50,26 +50,37 @@ const MYSQL: &str = "
     CREATE TABLE members (issue BIGINT, login VARCHAR(20))";
 
 impl Database {
-    pub async fn holding(dialect: Dialect, rows: &[Row]) -> Self {
+    pub async fn empty(dialect: Dialect) -> Self {
         let url = |name| std::env::var(name).unwrap_or_else(|_| panic!("{name} names the server"));
-        let own = format!("acl_rows_{}", fastrand::u64(..));
-        let (mut database, tables) = match dialect {
-            Dialect::Postgres => (
-                Self::Postgres(PgConnection::connect(&url("DATABASE_URL")).await.unwrap()),
-                POSTGRES.to_owned(),
-            ),
-            Dialect::Sqlite => (
-                Self::Sqlite(SqliteConnection::connect(":memory:").await.unwrap()),
-                SQLITE.to_owned(),
-            ),
-            _ => (
-                Self::MySql(MySqlConnection::connect(&url("MARIADB_URL")).await.unwrap()),
-                format!("CREATE DATABASE {own} CHARACTER SET utf8mb4; USE {own}; {MYSQL}"),
-            ),
+        match dialect {
+            Dialect::Postgres => {
+                Self::Postgres(PgConnection::connect(&url("DATABASE_URL")).await.unwrap())
+            }
+            Dialect::Sqlite => Self::Sqlite(SqliteConnection::connect(":memory:").await.unwrap()),
+            _ => {
+                let mut database =
+                    Self::MySql(MySqlConnection::connect(&url("MARIADB_URL")).await.unwrap());
+                let own = format!("acl_rows_{}", fastrand::u64(..));
+                database
+                    .run(&format!("CREATE DATABASE {own} CHARACTER SET utf8mb4; USE {own}"))
+                    .await;
+                database
+            }
+        }
+    }
+
+    pub async fn run(&mut self, statements: &str) {
+        with!(self, |it| drop(sqlx::raw_sql(AssertSqlSafe(statements)).execute(it).await.unwrap()));
+    }
+
+    pub async fn holding(dialect: Dialect, rows: &[Row]) -> Self {
+        let mut database = Self::empty(dialect).await;
+        let tables = match dialect {
+            Dialect::Postgres => POSTGRES,
+            Dialect::Sqlite => SQLITE,
+            _ => MYSQL,
         };
-        with!(&mut database, |it| drop(
-            sqlx::raw_sql(AssertSqlSafe(tables)).execute(it).await.unwrap()
-        ));
+        database.run(tables).await;
         for row in rows {
             database.insert(row, dialect).await;
         }

@@ -1,5 +1,7 @@
 //! Holds filters to checks, row by row, on real databases.
 
+mod awkward;
+mod awkward_rows;
 mod database;
 mod mapping;
 mod policies;
@@ -20,23 +22,25 @@ macro_rules! on_every_database {
         mod $test {
             #[tokio::test]
             async fn sqlite() {
-                super::$test(super::Dialect::Sqlite).await;
+                super::$test(acl_sql::Dialect::Sqlite).await;
             }
 
             #[tokio::test]
             #[ignore = "needs a PostgreSQL server at DATABASE_URL"]
             async fn postgres() {
-                super::$test(super::Dialect::Postgres).await;
+                super::$test(acl_sql::Dialect::Postgres).await;
             }
 
             #[tokio::test]
             #[ignore = "needs a MariaDB server at MARIADB_URL"]
             async fn mariadb() {
-                super::$test(super::Dialect::MySql).await;
+                super::$test(acl_sql::Dialect::MySql).await;
             }
         }
     )*};
 }
+pub(crate) use on_every_database;
+
 on_every_database!(
     a_row_passes_exactly_when_its_check_allows,
     more_values_than_a_statement_can_bind_and_more_rules_than_it_can_chain,
@@ -71,8 +75,11 @@ async fn a_row_passes_exactly_when_its_check_allows(dialect: Dialect) {
                 "{story}"
             );
             for way in [Way::Sqlx, Way::SeaQuery] {
-                let found =
-                    database.select(&filter, &mapping::columns(owners, rng.bool()), way).await;
+                let columns = match rng.u8(..3) {
+                    0 => mapping::derived(owners),
+                    choice => mapping::columns(owners, choice == 1),
+                };
+                let found = database.select(&filter, &columns, way).await;
                 assert_eq!(
                     found.unwrap_or_else(|error| panic!("{error}\n{story}")),
                     expected,

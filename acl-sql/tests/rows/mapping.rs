@@ -1,6 +1,6 @@
 //! The columns of the tests' table, and mistakes in a mapping.
 
-use acl_core::{Acl, All, Roles};
+use acl_core::{Acl, All, Resource, Roles};
 use acl_sql::{Column, Columns, Dialect, Identifier, SqlError};
 
 /// Which column is the owner's.
@@ -35,6 +35,60 @@ pub fn columns(owners: Owners, bytewise: bool) -> Columns {
         .owner(
             [Column::text("s"), Column::integer("n"), Column::uuid("u")][owners as usize].clone(),
         )
+}
+
+/// The same columns, from the derive.
+pub fn derived(owners: Owners) -> Columns {
+    #[derive(Resource)]
+    #[acl(resource = "issues", table = "issues")]
+    struct Issue<Owner: acl_core::Attribute> {
+        org: Option<String>,
+        s: Option<String>,
+        #[acl(bytewise)]
+        t: Option<String>,
+        u: Option<uuid::Uuid>,
+        team: Option<i32>,
+        n: Option<i64>,
+        #[acl(column = "m + 0")]
+        m: Option<i16>,
+        b: Option<bool>,
+        c: Option<bool>,
+        #[acl(column = "x.login", rows = "members x", link = "x.issue = issues.id")]
+        members: Vec<String>,
+        #[acl(array, rename = "tags")]
+        path: Option<Vec<String>>,
+        #[acl(array)]
+        marks: Option<Vec<i64>>,
+        #[acl(owner, skip, column = "s", sql_type = "text")]
+        owner: Owner,
+    }
+    let columns = Columns::of::<Issue<String>>();
+    match owners {
+        Owners::Text => columns,
+        Owners::Integer => columns.owner(Column::integer("n")),
+        Owners::Uuid => columns.owner(Column::uuid("u")),
+    }
+}
+
+#[test]
+fn a_derived_type_lacks_what_it_says_and_a_field_with_no_column_is_an_error() {
+    #[derive(Resource)]
+    #[acl(resource = "issues", table = "i", absent = "m")]
+    struct Issue {
+        n: i64,
+        #[acl(no_column)]
+        b: bool,
+    }
+    let write = |expression| {
+        let mut acl: Acl = serde_json::from_value(crate::policies::declarations()).unwrap();
+        acl.add_expression("c", expression).unwrap().allow_if(All, All, All, "c").unwrap();
+        acl.allow_if(All, "issues", All, "owner").unwrap();
+        let filter = acl.filter(Roles::default().with_user(7), "issues", "read").unwrap();
+        Columns::of::<Issue>().to_sql(&filter, Dialect::Sqlite).map(|(sql, _)| sql)
+    };
+    assert_eq!(write("resource.m == 1 || !has(resource.n)").unwrap(), "(1 = 0)");
+    assert_eq!(write("resource.n != 1").unwrap(), "(NOT (i.`n` = ?))");
+    assert!(matches!(write("resource.b"), Err(SqlError::Unmapped { name, .. }) if name == "b"));
 }
 
 #[test]

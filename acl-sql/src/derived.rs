@@ -1,0 +1,81 @@
+//! What a derived struct's field says of its column.
+
+use std::borrow::Cow;
+
+use acl_core::internal::{ColumnDescription, ColumnSource, FieldDescription};
+use acl_core::{Attribute, AttributeType, AttributeValue, Field, Filter, Resource};
+
+use crate::column::{Column, Expression, Layout, Source};
+
+/// What the values of a field can be, which a column alone does not say.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct FieldFacts {
+    kind: Option<AttributeType>,
+    pub(crate) variants: Option<&'static [&'static str]>,
+    pub(crate) optional: bool,
+    pub(crate) may_overflow: bool,
+}
+
+impl FieldFacts {
+    pub(crate) const UNKNOWN: Self =
+        Self { kind: None, variants: None, optional: true, may_overflow: true };
+
+    pub(crate) fn of(field: &FieldDescription) -> Self {
+        let FieldDescription { kind, variants, optional, may_overflow, .. } = *field;
+        Self { kind, variants, optional, may_overflow }
+    }
+
+    /// The field's type, if a check would not take it for the declared one. An int will do as an
+    /// owner or as a scope, though these are strings.
+    pub(crate) fn type_at_odds_with(self, declared: &Field) -> Option<AttributeType> {
+        let value: &dyn Attribute = match self.kind? {
+            AttributeType::Bool => &true,
+            AttributeType::Int => &0,
+            AttributeType::String => &"",
+            AttributeType::IntList => &[0],
+            AttributeType::StringList => &[""],
+            other => return Some(other).filter(|&kind| kind != declared.kind()),
+        };
+        self.kind.filter(|_| !passes(&Filter::Has(declared.clone()), value))
+    }
+}
+
+/// `None` if the field has no column.
+pub(crate) fn column(field: &FieldDescription) -> Option<Column> {
+    let ColumnDescription { source, scalar, layout, present, bytewise } = field.column?;
+    let source = match source {
+        ColumnSource::Written(sql) => Source::Written(sql),
+        ColumnSource::InTable(table, name) => Source::InTable(table, name),
+    };
+    Some(Column {
+        layout,
+        present,
+        exact: bytewise,
+        nullable: field.optional && !matches!(layout, Layout::Rows { .. }),
+        field: FieldFacts::of(field),
+        ..Column::new(Expression(source), scalar)
+    })
+}
+
+/// Whether a filter that reads one field passes where that field has this value. The core answers,
+/// so that what a test means is not written here again.
+pub(crate) fn passes(filter: &Filter, value: &dyn Attribute) -> bool {
+    filter.matches(Sample(value))
+}
+
+/// An object that has one value for everything.
+struct Sample<'v>(&'v dyn Attribute);
+
+impl Resource for Sample<'_> {
+    fn resource_id(&self) -> &str {
+        ""
+    }
+
+    fn owner_id(&self) -> Option<Cow<'_, str>> {
+        self.0.to_attribute().into_text()
+    }
+
+    fn attribute(&self, _name: &str) -> AttributeValue<'_> {
+        self.0.to_attribute()
+    }
+}
