@@ -24,8 +24,8 @@ fn assert_needs(judge: &Judge, cases: &[(&str, &str)]) {
                 format!("{}:{}", to.map_or("*", |id| id), on.map_or("*", |id| id))
             }
         };
-        let found = view.applying(method, path).map_or("400".into(), |routes| {
-            let words = routes.into_iter().map(|route| word(route.map(|(route, _)| route)));
+        let found = view.requirements(method, path).map_or("400".into(), |routes| {
+            let words = routes.into_iter().map(|it| word(it.route.map(|(route, _)| route)));
             Vec::from_iter(words.collect::<BTreeSet<_>>()).join(" ")
         });
         assert_eq!(found, *expected, "{request}");
