@@ -43,6 +43,10 @@ impl Framework for Actix {
             .then(|| (routed.to_owned(), Some(own.to_owned())))
     }
 
+    fn has_header(head: &HttpRequest, name: &str) -> bool {
+        head.headers().contains_key(name)
+    }
+
     fn routed_segments(head: &HttpRequest) -> usize {
         let (whole, rest) = (head.match_info().as_str(), head.match_info().unprocessed());
         whole.strip_suffix(rest).unwrap_or_default().matches('/').count()

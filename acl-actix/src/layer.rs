@@ -20,7 +20,7 @@ pub struct AclMiddleware(pub(crate) Builder<Actix>);
 impl AclMiddleware {
     middleware_methods!(HttpRequest, map_extension, 'static);
 
-    /// Makes the response to every 400, 401, 403 and 503, those of annotations and `Access`
+    /// Makes the response to every 400, 401, 403, 404 and 503, those of annotations and `Access`
     /// included. Return the refusal itself for the default one.
     ///
     /// ```

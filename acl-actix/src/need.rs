@@ -1,20 +1,37 @@
 //! What a guarded route can be given as its need.
 
 use acl_core::Need;
-use acl_core::internal::{Annotation, FromAnnotations, IntoNeeds, RouteNeeds, annotated_methods};
+use acl_core::internal::{
+    Annotation, FromAnnotations, IntoHandlerNeeds, IntoNeeds, RouteNeeds, Untyped,
+    annotated_methods,
+};
 
 use crate::annotation::AfterAnnotation;
+use crate::loading::AppData;
 use crate::require::Require;
 
 /// What a route of [`Routes`](crate::Routes) can need: a [`Need`], a [`Require`] or [`Annotated`].
 /// `T` stands for the route's handler.
 #[diagnostic::on_unimplemented(
     message = "this is no need for this route",
-    note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`"
+    note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`, and `on_object` and `on_list` are only for handlers"
 )]
 pub trait RouteNeed<T>: IntoNeeds<T> {}
 #[diagnostic::do_not_recommend]
 impl<T, N: IntoNeeds<T>> RouteNeed<T> for N {}
+
+/// What a handler's route can need: any [`RouteNeed`], or what [`on_object`](crate::on_object) or
+/// [`on_list`](crate::on_list) makes.
+#[diagnostic::on_unimplemented(
+    message = "this is no need for this route",
+    note = "give `on(..)`, `require(..).on(..)`, `on_object::<T>()`, `on_list::<T>()`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`"
+)]
+pub trait HandlerNeed<T>: IntoHandlerNeeds<T, AppData> {}
+#[diagnostic::do_not_recommend]
+impl<T, N: IntoHandlerNeeds<T, AppData>> HandlerNeed<T> for N {}
+
+impl Untyped for Require {}
+impl Untyped for Annotated {}
 
 impl<T> IntoNeeds<T> for Require {
     fn into_needs(self) -> RouteNeeds {

@@ -26,6 +26,12 @@ pub(crate) struct Endpoint {
     pub(crate) route: Route,
 }
 
+impl Endpoint {
+    pub(crate) fn new(method: Option<Method>, path: &str, route: Route) -> Self {
+        Self { method, path: path.into(), name: None, route }
+    }
+}
+
 type Register = Box<dyn FnOnce(&str, &mut ServiceConfig)>;
 
 pub(crate) struct Mount {

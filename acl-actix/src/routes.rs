@@ -3,7 +3,7 @@
 use std::fmt;
 
 use acl_core::GuardedRoute;
-use acl_core::internal::{RouteList, RouteNeeds, routes_methods};
+use acl_core::internal::{Loader, RouteList, RouteNeeds, routes_methods};
 use actix_web::dev::HttpServiceFactory;
 use actix_web::http::Method;
 use actix_web::web::{self, ServiceConfig};
@@ -12,7 +12,8 @@ use actix_web::{FromRequest, Handler, Responder, Route};
 use crate::framework::Actix;
 use crate::handler::{Attributed, BehindGate};
 use crate::layer::AclMiddleware;
-use crate::need::RouteNeed;
+use crate::loading::{AfterLoading, AppData};
+use crate::need::{HandlerNeed, RouteNeed};
 use crate::registration::{Endpoint, Fallback, Mount, Table};
 
 /// Routes that each say what they need. The check is attached to the handler that actix-web picks,
@@ -45,20 +46,28 @@ pub struct Routes {
     list: RouteList<Actix>,
 }
 
+/// A route's needs, and how its object is loaded.
+type Given = (RouteNeeds, Option<Loader<AppData>>);
+
+fn given<T, N: HandlerNeed<T>>(need: N) -> Given {
+    (need.into_handler_needs(), N::LOADER)
+}
+
 impl Routes {
     /// No routes.
     pub fn new() -> Self {
         Self::default()
     }
 
-    routes_methods!(Method, [T: FromRequest + 'static], [impl Handler<T, Output: Responder + 'static>]);
+    routes_methods!(Method, [T: FromRequest + 'static], [impl Handler<T, Output: Responder + 'static>, impl HandlerNeed<T>]);
 
-    fn add(mut self, endpoint: Endpoint, needs: RouteNeeds) -> Self {
+    fn add(mut self, endpoint: Endpoint, (needs, loader): Given) -> Self {
         let gate =
             self.list.add(endpoint.method.as_ref().map(Method::as_str), &endpoint.path, needs);
-        self.table
-            .handlers
-            .push(Endpoint { route: endpoint.route.wrap(BehindGate(gate)), ..endpoint });
+        let route = loader
+            .into_iter()
+            .fold(endpoint.route, |route, loader| route.wrap(AfterLoading(loader)));
+        self.table.handlers.push(Endpoint { route: route.wrap(BehindGate(gate)), ..endpoint });
         self
     }
 
@@ -68,17 +77,9 @@ impl Routes {
         method: Method,
         path: &str,
         handler: impl Handler<T, Output: Responder + 'static>,
-        need: impl RouteNeed<T>,
+        need: impl HandlerNeed<T>,
     ) -> Self {
-        self.add(
-            Endpoint {
-                method: Some(method),
-                path: path.into(),
-                name: None,
-                route: web::to(handler),
-            },
-            need.into_needs(),
-        )
+        self.add(Endpoint::new(Some(method), path, web::to(handler)), given(need))
     }
 
     /// Adds a handler for every method that has none of its own on this path.
@@ -86,32 +87,32 @@ impl Routes {
         self,
         path: &str,
         handler: impl Handler<T, Output: Responder + 'static>,
-        need: impl RouteNeed<T>,
+        need: impl HandlerNeed<T>,
     ) -> Self {
-        self.add(
-            Endpoint { method: None, path: path.into(), name: None, route: web::to(handler) },
-            need.into_needs(),
-        )
+        self.add(Endpoint::new(None, path, web::to(handler)), given(need))
     }
 
     /// Adds a route with guards or middleware of its own, as in `web::to(handler).wrap(..)`. That
     /// middleware runs after the check.
-    pub fn route(self, method: Method, path: &str, route: Route, need: impl RouteNeed<()>) -> Self {
-        self.add(
-            Endpoint { method: Some(method), path: path.into(), name: None, route },
-            need.into_needs(),
-        )
+    pub fn route(
+        self,
+        method: Method,
+        path: &str,
+        route: Route,
+        need: impl HandlerNeed<()>,
+    ) -> Self {
+        self.add(Endpoint::new(Some(method), path, route), given(need))
     }
 
     /// Adds a handler that has [`#[guarded]`](crate::guarded) above its `#[get(..)]` or the like.
     #[track_caller]
-    pub fn service<H: Attributed>(mut self, _handler: H, need: impl RouteNeed<H>) -> Self {
-        let needs = need.into_needs();
+    pub fn service<H: Attributed>(mut self, _handler: H, need: impl HandlerNeed<H>) -> Self {
+        let given = given(need);
         for (method, path, name, route) in H::routes() {
             let Ok(method) = method.parse() else { panic!("{method:?} is not an HTTP method") };
             self = self.add(
-                Endpoint { method: Some(method), path: path.into(), name: Some(name), route },
-                needs.clone(),
+                Endpoint { name: Some(name), ..Endpoint::new(Some(method), path, route) },
+                given.clone(),
             );
         }
         self
@@ -171,8 +172,8 @@ impl Routes {
     /// Makes what `App::configure` or a scope's takes, enforcing the middleware's policy and
     /// settings. Authentication goes on that `App` with `wrap`.
     ///
-    /// It panics, with every mistake at once, if a need names what the policy lacks. It also
-    /// panics at a second fallback for one prefix.
+    /// It panics, with every mistake at once, if a need names what the policy lacks, or if a
+    /// typed need does not fit its path or the policy. It also panics at a second fallback for one prefix.
     #[track_caller]
     pub fn guard(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig) {
         self.table.check_fallbacks();

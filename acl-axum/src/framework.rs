@@ -43,6 +43,10 @@ impl Framework for Axum {
         routing::rewritten(head)
     }
 
+    fn has_header(head: &Parts, name: &str) -> bool {
+        head.headers.contains_key(name)
+    }
+
     fn routed_segments(head: &Parts) -> usize {
         let nested = head.extensions.get::<NestedPath>();
         nested.map_or(0, |prefix| prefix.as_str().trim_end_matches('/').matches('/').count())

@@ -18,7 +18,7 @@ pub struct AclLayer(pub(crate) Builder<Axum>);
 impl AclLayer {
     middleware_methods!(Parts, map_extension, Send + Sync + 'static);
 
-    /// Makes the response to every 400, 401, 403 and 503, those of annotations and `Access`
+    /// Makes the response to every 400, 401, 403, 404 and 503, those of annotations and `Access`
     /// included. Return the refusal itself for the default one.
     ///
     /// ```

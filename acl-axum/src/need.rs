@@ -1,20 +1,38 @@
 //! What a guarded route can be given as its need.
 
 use acl_core::Need;
-use acl_core::internal::{Annotation, FromAnnotations, IntoNeeds, RouteNeeds, annotated_methods};
+use acl_core::internal::{
+    Annotation, FromAnnotations, IntoHandlerNeeds, IntoNeeds, RouteNeeds, Untyped,
+    annotated_methods,
+};
 
 use crate::annotation::AfterAnnotation;
+use crate::loading::RouterState;
 use crate::require::Require;
 
 /// What a route of [`Routes`](crate::Routes) can need: a [`Need`], a [`Require`] or [`Annotated`].
 /// `T` stands for the route's handler.
 #[diagnostic::on_unimplemented(
     message = "this is no need for this route",
-    note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`"
+    note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`, and `on_object` and `on_list` are only for handlers"
 )]
 pub trait RouteNeed<T>: IntoNeeds<T> {}
 #[diagnostic::do_not_recommend]
 impl<T, N: IntoNeeds<T>> RouteNeed<T> for N {}
+
+/// What a handler's route can need: any [`RouteNeed`], or what [`on_object`](crate::on_object) or
+/// [`on_list`](crate::on_list) makes. `S` is the router's state.
+#[diagnostic::on_unimplemented(
+    message = "this is no need for this route",
+    note = "give `on(..)`, `require(..).on(..)`, `on_object::<T>()`, `on_list::<T>()`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`",
+    note = "for `on_object::<T>()`, the `State` of `T`'s `Load` must be the router's state, or implement `FromRef` for it"
+)]
+pub trait HandlerNeed<T, S>: IntoHandlerNeeds<T, RouterState<S>> {}
+#[diagnostic::do_not_recommend]
+impl<T, S, N: IntoHandlerNeeds<T, RouterState<S>>> HandlerNeed<T, S> for N {}
+
+impl Untyped for Require {}
+impl Untyped for Annotated {}
 
 impl<T> IntoNeeds<T> for Require {
     fn into_needs(self) -> RouteNeeds {

@@ -9,13 +9,14 @@ use axum::extract::Request;
 use axum::handler::Handler;
 use axum::http::Method;
 use axum::response::IntoResponse;
-use axum::routing::{MethodFilter, any, on};
+use axum::routing::{MethodFilter, MethodRouter, any, on};
 use tower_service::Service;
 
 use crate::framework::Axum;
 use crate::handler::BehindGate;
 use crate::layer::AclLayer;
-use crate::need::RouteNeed;
+use crate::loading::AfterLoading;
+use crate::need::{HandlerNeed, RouteNeed};
 use crate::service::AclService;
 
 /// Routes that each say what they need. The check is attached to the handler that axum picks, so
@@ -50,35 +51,52 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         Self { router: Router::new(), list: RouteList::default() }
     }
 
-    routes_methods!(Method, [T: 'static], [impl Handler<T, S>]);
+    routes_methods!(Method, [T: 'static], [impl Handler<T, S>, impl HandlerNeed<T, S>]);
 
     /// Adds a handler for one of the nine standard methods.
     #[track_caller]
     pub fn method<T: 'static>(
-        mut self,
+        self,
         method: Method,
         path: &str,
         handler: impl Handler<T, S>,
-        need: impl RouteNeed<T>,
+        need: impl HandlerNeed<T, S>,
     ) -> Self {
-        let gate = self.list.add(Some(method.as_str()), path, need.into_needs());
         let Ok(filter) = MethodFilter::try_from(method.clone()) else {
             panic!("axum cannot route {method} by itself: use `any` for {path:?}");
         };
-        Self { router: self.router.route(path, on(filter, BehindGate { handler, gate })), ..self }
+        self.add(Some((&method, filter)), path, handler, need)
     }
 
     /// Adds a handler for every method that has none of its own on this path. A WebSocket needs
     /// this to open over HTTP/2.
     #[track_caller]
     pub fn any<T: 'static>(
-        mut self,
+        self,
         path: &str,
         handler: impl Handler<T, S>,
-        need: impl RouteNeed<T>,
+        need: impl HandlerNeed<T, S>,
     ) -> Self {
-        let gate = self.list.add(None, path, need.into_needs());
-        Self { router: self.router.route(path, any(BehindGate { handler, gate })), ..self }
+        self.add(None, path, handler, need)
+    }
+
+    #[track_caller]
+    fn add<T: 'static, N: HandlerNeed<T, S>>(
+        mut self,
+        method: Option<(&Method, MethodFilter)>,
+        path: &str,
+        handler: impl Handler<T, S>,
+        need: N,
+    ) -> Self {
+        let (method, filter) = method.unzip();
+        let gate = self.list.add(method.map(Method::as_str), path, need.into_handler_needs());
+        let route = match N::LOADER {
+            Some(loader) => {
+                route(filter, BehindGate { handler: AfterLoading { handler, loader }, gate })
+            }
+            None => route(filter, BehindGate { handler, gate }),
+        };
+        Self { router: self.router.route(path, route), ..self }
     }
 
     /// Adds a service, such as a `ServeFile`, for every method on one path.
@@ -157,11 +175,22 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// Makes an ordinary router that enforces the layer's policy and settings. Authentication goes
     /// on that router as a layer.
     ///
-    /// It panics, with every mistake at once, if a need names what the policy lacks.
+    /// It panics, with every mistake at once, if a need names what the policy lacks, or if a
+    /// typed need does not fit its path or the policy.
     #[track_caller]
     pub fn guard(self, layer: AclLayer) -> Router<S> {
         self.list.guard(layer.0);
         self.router
+    }
+}
+
+fn route<T: 'static, S: Clone + Send + Sync + 'static>(
+    filter: Option<MethodFilter>,
+    handler: impl Handler<T, S>,
+) -> MethodRouter<S> {
+    match filter {
+        Some(filter) => on(filter, handler),
+        None => any(handler),
     }
 }
 

@@ -125,6 +125,17 @@ pub enum Error {
         /// The cause, with the rule at fault.
         reason: String,
     },
+    /// A query returned a row that the check on its object denies.
+    #[error(
+        "row {row} of a list of `{type_name}` is not allowed: its query lacks the filter, or a column disagrees with its field"
+    )]
+    #[non_exhaustive]
+    RowNotAllowed {
+        /// The type of the rows.
+        type_name: &'static str,
+        /// The row's place in the list, counted from 1.
+        row: usize,
+    },
 }
 
 impl Error {

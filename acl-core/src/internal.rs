@@ -2,9 +2,12 @@
 //! is why they pin the core's version exactly.
 
 // For the adapters.
+pub use crate::__filtered_methods as filtered_methods;
 pub use crate::gate::access::{Access, Refusal};
 pub use crate::gate::annotation::{Annotation, enforce};
-pub use crate::gate::needs::{FromAnnotations, IntoNeeds};
+pub use crate::gate::listing::filter_list;
+pub use crate::gate::loading::{Loader, Provides, check_loaded, take_loaded};
+pub use crate::gate::needs::{FromAnnotations, IntoHandlerNeeds, IntoNeeds, Untyped};
 pub use crate::gate::{admit::Gate, builder::Builder, deferral::Deferral};
 pub use crate::gate::{
     framework::{Framework, RefusalMark},

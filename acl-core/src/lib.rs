@@ -5,12 +5,14 @@ mod engine;
 mod error;
 mod expression;
 mod filter;
+mod filtered;
 mod gate;
 mod inspect;
 #[doc(hidden)]
 pub mod internal;
 mod judge;
 mod limits;
+mod load;
 mod model;
 #[cfg(feature = "serde")]
 mod policy;
@@ -34,10 +36,12 @@ pub use engine::roles::Roles;
 pub use error::{Error, IdKind};
 pub use filter::answers::Answer;
 pub use filter::tree::{Field, Filter, Operand, Relation};
+pub use filtered::Filtered;
 pub use judge::decision::Decision;
 pub use judge::outcome::{Outcome, RefusalKind};
 pub use judge::prepared::Judge;
 pub use judge::request::Request;
+pub use load::Load;
 pub use model::attribute::{Attribute, AttributeList, AttributeOf, AttributeType, AttributeValue};
 pub use model::condition::Condition;
 pub use model::description::ObjectType;
@@ -52,6 +56,7 @@ pub use policy::{
 };
 pub use routes::guarded::GuardedRoute;
 pub use routes::need::{Need, by_path, on, public};
+pub use routes::typed::{OnList, OnObject, on_list, on_object};
 pub use shared::SharedAcl;
 #[cfg(feature = "watch")]
 pub use watch::Watcher;

@@ -1,6 +1,6 @@
 //! sqlx.
 
-use acl_core::Filter;
+use acl_core::{Filter, Filtered, ObjectType};
 use sqlx::QueryBuilder;
 
 use crate::columns::Columns;
@@ -9,11 +9,23 @@ use crate::error::SqlError;
 use crate::sql::{Bind, Part};
 use crate::writer::Lists;
 
-/// Adds `push_filter` to sqlx's `QueryBuilder`.
+/// Adds `push_filter` and `push_filtered` to sqlx's `QueryBuilder`.
 pub trait PushFilter: Sealed {
     /// Appends the filter as one parenthesised condition, for the `WHERE` of a SELECT, an UPDATE or
     /// a DELETE. If it fails, it appends nothing.
     fn push_filter(&mut self, filter: &Filter, columns: &Columns) -> Result<&mut Self, SqlError>;
+
+    /// As [`push_filter`](Self::push_filter), with the columns that the type's derive gives. On a
+    /// route with `on_list`, this counts as using the filter.
+    fn push_filtered<T: ObjectType>(
+        &mut self,
+        filtered: &Filtered<T>,
+    ) -> Result<&mut Self, SqlError>
+    where
+        Self: Sized,
+    {
+        filtered.apply(|filter| self.push_filter(filter, &Columns::of::<T>()))
+    }
 }
 
 pub trait Sealed {}

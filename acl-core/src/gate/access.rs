@@ -17,7 +17,6 @@ use crate::judge::decision::Decision;
 use crate::judge::outcome::RefusalKind;
 use crate::judge::prepared::Judge;
 use crate::judge::request::Request;
-use crate::judge::verdict::Pending;
 use crate::model::id::{PrivilegeId, Resource};
 use crate::view::ThreadSlot;
 
@@ -61,25 +60,13 @@ impl<F: Framework> Access<F> {
         let target = resource.target();
         let object = target.map(|(_, object)| object).filter(|object| object.is_object());
         self.conclude(self.decide(target, privilege.wanted()), || {
-            object
-                .is_some_and(|object| self.decide_object(object).all(|decision| decision.passes()))
+            object.is_some_and(|object| self.state.decide_object(&self.head, object).passes())
         })
     }
 
     /// What `Checked` does.
     pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
-        let decision =
-            self.decide_object(object).reduce(|last, next| if last.passes() { next } else { last });
-        decision.map_or(Ok(()), |decision| self.conclude(decision, || true))
-    }
-
-    /// The decisions of each `per_object` mount further out, and then of the route.
-    fn decide_object<'a>(&'a self, object: &'a dyn Resource) -> impl Iterator<Item = Decision<'a>> {
-        let outer =
-            self.state.and_outer().skip(1).filter(|it| it.pending() == Some(Pending::Object));
-        outer
-            .chain([&self.state])
-            .map(move |state| state.judge().decide_object(state.request(&self.head), object))
+        self.conclude(self.state.decide_object(&self.head, object), || true)
     }
 
     pub fn filter(
@@ -89,7 +76,8 @@ impl<F: Framework> Access<F> {
     ) -> Result<Filter, Refusal<F>> {
         let (judge, target, privilege) =
             (self.state.judge(), resource.target(), privilege.wanted());
-        let (decision, filter) = judge.decide_filter(self.request(), target, privilege);
+        let (decision, filter) =
+            judge.decide_filter(self.request(), judge.question(target, privilege));
         self.conclude(decision, || judge.filter_meets_route(&self.request(), target, privilege))?;
         Ok(filter)
     }
@@ -218,6 +206,11 @@ impl<F: Framework> fmt::Debug for Access<F> {
 pub struct Refusal<F: Framework>(Box<(Refused, Option<Access<F>>)>);
 
 impl<F: Framework> Refusal<F> {
+    /// A 500 for a mistake that has been logged.
+    pub fn logged_mistake() -> Self {
+        Refused::LOGGED_MISTAKE.into()
+    }
+
     /// The hook's response, or the default one.
     pub fn response(&self) -> F::Response {
         match &*self.0 {

@@ -9,7 +9,7 @@ use super::options::Options;
 use super::progress::Progress;
 use super::request_state::RequestState;
 use super::respond::{Refused, fit_to};
-use crate::judge::outcome::Outcome;
+use crate::judge::outcome::{Outcome, RefusalKind};
 use crate::judge::verdict::Reason;
 use crate::routes::reading::is_plain;
 use crate::shared::SharedAcl;
@@ -54,6 +54,13 @@ impl<F: Framework> Gate<F> {
         let decided =
             check_spelling(&state, head).and_then(|()| state.read_params(head)).and_then(|()| {
                 let mut decision = state.judge().decide(state.request(head));
+                if state.caller.is_none()
+                    && decision.refusal() == Some(RefusalKind::Unauthenticated)
+                {
+                    let has_credentials = F::has_header(head, "authorization");
+                    decision.verdict.is_always_anonymous =
+                        state.options().anonymity.note_refusal(has_credentials);
+                }
                 state.options().conclude(&mut decision)?;
                 Ok((decision.outcome(), decision.verdict.pending))
             });

@@ -13,6 +13,7 @@ use crate::engine::roles::Roles;
 use crate::error::Error;
 use crate::judge::decision::Decision;
 use crate::judge::prepared::CodeSettings;
+use crate::model::attribute::Attribute;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::need::{Kind, Need, public};
 use crate::routes::overlaps::Overlaps;
@@ -47,26 +48,21 @@ impl<F: Framework> Builder<F> {
                 "report-only mode: nothing is enforced, and what would be refused is logged"
             );
         }
-        Setup {
-            view: self.shared.view(&self.code, &self.options),
-            route: None,
-            _policy: self.shared.clone(),
+        let view = self.shared.view(&self.code, &self.options);
+        for warning in view.slot().judge.warnings(&self.options.attributes) {
+            tracing::warn!(target: "acl", "{warning}");
         }
+        Setup { view, route: None, _policy: self.shared.clone() }
     }
 
     /// Gives each route's gate its policy, or stops the program with every mistake.
     #[track_caller]
     pub(super) fn guard(mut self, routes: Vec<GuardedRoute>, gates: &[Gate<F>]) {
-        let acl = self.shared.snapshot();
-        let model = &acl.engine.model;
-        let mistakes: Vec<_> = routes.iter().flat_map(|route| route.mistakes(model)).collect();
-        assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
-        for doubt in routes.iter().flat_map(|route| route.doubts(model)) {
-            tracing::warn!(target: "acl", "{doubt}");
-        }
         let code = Arc::make_mut(&mut self.code);
         (code.overlaps, code.routes) = (Overlaps::new(&routes), routes);
         let Setup { view, _policy, .. } = self.setup();
+        let mistakes = Vec::from_iter(view.slot().judge.mistakes().map(str::to_owned));
+        assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
         for (number, gate) in gates.iter().enumerate() {
             let (view, _policy) = (view.clone(), _policy.clone());
             gate.set_up(|| Setup { view, route: Some(number), _policy });
@@ -169,6 +165,16 @@ impl<F: Framework> Builder<F> {
         read: impl Fn(&F::Head, Context) -> Context + Send + Sync + 'static,
     ) -> Self {
         self.options(|options| options.context_from.push(Arc::new(read)))
+    }
+
+    pub fn attribute_from<T: Attribute>(
+        self,
+        name: &str,
+        read: impl Fn(&F::Head) -> T + Send + Sync + 'static,
+    ) -> Self {
+        let name = Box::<str>::from(name);
+        self.options(|options| options.attributes.push(name.clone()))
+            .context_from(move |head, context| context.with_attribute(&name, read(head)))
     }
 
     pub fn on_decision(self, observe: impl Fn(&Decision<'_>) + Send + Sync + 'static) -> Self {

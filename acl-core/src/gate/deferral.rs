@@ -7,7 +7,7 @@ use super::framework::{Framework, RefusalMark};
 use super::progress::{OpenRequirement, Progress};
 use super::request_state::RequestState;
 use super::respond::fit_to;
-use crate::judge::verdict::Pending;
+use crate::judge::verdict::{Pending, Reason};
 
 /// A request with an open requirement, as the gate keeps it until the response is there.
 pub struct Deferral<F: Framework>(Box<(RequestState<F>, String, String)>);
@@ -31,8 +31,9 @@ impl<F: Framework> Deferral<F> {
             _ => Progress::Reported,
         };
         let open = state.open.as_ref().filter(|open| !open.has_reached(needed))?;
-        let mut decision =
-            state.judge().decide_unchecked(state.request_for(method, path), open.pending);
+        let mut decision = state
+            .judge()
+            .refuse_need(state.request_for(method, path), Reason::Unchecked(open.pending));
         let refused = state.options().conclude(&mut decision).err()?;
         Some(fit_to::<F>(method, refused.default_response::<F>()))
     }

@@ -25,6 +25,9 @@ pub trait Framework: 'static {
     /// How many segments of the path the routers have taken as prefixes.
     fn routed_segments(head: &Self::Head) -> usize;
 
+    /// Whether the request has a header of this name.
+    fn has_header(head: &Self::Head, name: &str) -> bool;
+
     /// Whether a CONNECT opens a WebSocket.
     fn is_websocket(head: &Self::Head) -> bool;
 

@@ -5,9 +5,12 @@
 pub(crate) mod access;
 pub(crate) mod admit;
 pub(crate) mod annotation;
+mod anonymity;
 pub(crate) mod builder;
 pub(crate) mod deferral;
 pub(crate) mod framework;
+pub(crate) mod listing;
+pub(crate) mod loading;
 mod methods;
 pub(crate) mod needs;
 mod options;

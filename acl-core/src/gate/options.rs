@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::anonymity::Anonymity;
 use super::framework::Framework;
 use super::report::Reporter;
 use super::respond::{Refused, Responder};
@@ -15,6 +16,9 @@ type ContextReader<F> = Arc<dyn Fn(&<F as Framework>::Head, Context) -> Context 
 pub(super) struct Options<F: Framework> {
     pub(super) roles_from: Option<CallerReader<F>>,
     pub(super) context_from: Vec<ContextReader<F>>,
+    /// The names that `attribute_from` gives.
+    pub(super) attributes: Vec<Box<str>>,
+    pub(super) anonymity: Arc<Anonymity>,
     pub(super) reporter: Reporter,
     pub(super) responder: Responder<F>,
 }
@@ -22,7 +26,8 @@ pub(super) struct Options<F: Framework> {
 impl<F: Framework> Options<F> {
     #[inline]
     pub(super) fn caller(&self, head: &F::Head) -> Option<Roles> {
-        self.roles_from.as_ref().map_or_else(|| F::extension(head), |read| read(head))
+        let caller = self.roles_from.as_ref().map_or_else(|| F::extension(head), |read| read(head));
+        caller.inspect(|_| self.anonymity.note_caller())
     }
 
     #[inline]
@@ -40,8 +45,9 @@ impl<F: Framework> Options<F> {
 
 impl<F: Framework> Default for Options<F> {
     fn default() -> Self {
-        let (roles_from, context_from, reporter, responder) = Default::default();
-        Self { roles_from, context_from, reporter, responder }
+        let (roles_from, context_from, attributes, anonymity, reporter, responder) =
+            Default::default();
+        Self { roles_from, context_from, attributes, anonymity, reporter, responder }
     }
 }
 
@@ -50,6 +56,8 @@ impl<F: Framework> Clone for Options<F> {
         Self {
             roles_from: self.roles_from.clone(),
             context_from: self.context_from.clone(),
+            attributes: self.attributes.clone(),
+            anonymity: self.anonymity.clone(),
             reporter: self.reporter.clone(),
             responder: self.responder.clone(),
         }

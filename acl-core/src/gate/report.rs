@@ -16,7 +16,7 @@ impl Reporter {
     /// In report-only mode, this is also where a refusal stops being one.
     #[inline]
     pub(super) fn report(&self, decision: &mut Decision<'_>) {
-        decision.report_only = self.report_only;
+        decision.report_only = self.report_only && !decision.verdict.lacks_object();
         decision.log();
         self.observers.iter().for_each(|observe| observe(decision));
     }

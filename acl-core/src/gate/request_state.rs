@@ -15,6 +15,7 @@ use crate::judge::prepared::Judge;
 use crate::judge::request::Request;
 use crate::judge::requirements::Source;
 use crate::judge::verdict::{Pending, Reason};
+use crate::model::id::Resource;
 use crate::routes::spelling::BadPath;
 use crate::view::ThreadSlot;
 
@@ -113,6 +114,17 @@ impl<F: Framework> RequestState<F> {
         std::iter::successors(Some(self), |state| state.outer.as_deref())
     }
 
+    /// Decides the need of each `per_object` mount further out on an object, and then the route's.
+    pub(super) fn decide_object<'a>(
+        &'a self,
+        head: &'a F::Head,
+        object: &'a dyn Resource,
+    ) -> Decision<'a> {
+        let decide = |state: &'a Self| state.judge().decide_object(state.request(head), object);
+        let outer = self.and_outer().skip(1).filter(|it| it.pending() == Some(Pending::Object));
+        outer.map(decide).find(|decision| !decision.passes()).unwrap_or_else(|| decide(self))
+    }
+
     /// Reports a decision made further in. One that passes meets a deferred route's requirement, and
     /// a `per_object` route's if `is_own_need` says so.
     pub(super) fn conclude(
@@ -127,7 +139,7 @@ impl<F: Framework> RequestState<F> {
             (Outcome::WouldRefuse, _) => Progress::Reported,
             (_, Some(Pending::AnyCheck)) => Progress::Met,
             (_, Some(Pending::Object)) if is_own_need() => Progress::Met,
-            (_, Some(Pending::Object)) => Progress::Unasked,
+            (_, Some(Pending::Object | Pending::Filter)) => Progress::Unasked,
         });
         result
     }

@@ -19,19 +19,30 @@ pub struct Refused {
 }
 
 impl Refused {
+    pub(super) const LOGGED_MISTAKE: Self =
+        Self { kind: RefusalKind::Misconfigured, resource: None, privilege: None };
+
     #[inline]
     pub(super) fn check(decision: &Decision<'_>) -> Result<(), Self> {
-        let Some(kind) = decision.refusal() else { return Ok(()) };
-        let [resource, privilege] =
-            [decision.resource(), decision.privilege()].map(|id| id.map(Box::from));
-        Err(Self { kind, resource, privilege })
+        decision.refusal().map_or(Ok(()), |kind| Err(Self::of(kind, decision)))
     }
 
-    /// Logs the fix for an annotation or `Access` that has no middleware outside it.
-    pub(super) fn missing_layer<F: Framework>(head: &F::Head) -> Self {
+    pub(super) fn of(kind: RefusalKind, decision: &Decision<'_>) -> Self {
+        let [resource, privilege] =
+            [decision.resource(), decision.privilege()].map(|id| id.map(Box::from));
+        Self { kind, resource, privilege }
+    }
+
+    /// Logs a mistake in the application's wiring.
+    pub(super) fn mistake<F: Framework>(head: &F::Head, message: &str) -> Self {
         let (method, path) = (F::method(head), F::path(head));
-        tracing::error!(target: "acl", method, path, "{}", F::MISSING_LAYER);
-        Self { kind: RefusalKind::Misconfigured, resource: None, privilege: None }
+        tracing::error!(target: "acl", method, path, "{message}");
+        Self::LOGGED_MISTAKE
+    }
+
+    /// For an annotation or `Access` that has no middleware outside it.
+    pub(super) fn missing_layer<F: Framework>(head: &F::Head) -> Self {
+        Self::mistake::<F>(head, F::MISSING_LAYER)
     }
 
     /// The status's title, and an RFC 9457 body that tells nothing of the policy.
@@ -54,6 +65,7 @@ impl Refused {
             RefusalKind::BadPath => problem!(400, "Bad Request"),
             RefusalKind::Unauthenticated => problem!(401, "Unauthorized"),
             RefusalKind::Forbidden => problem!(403, "Forbidden"),
+            RefusalKind::NotFound => problem!(404, "Not Found"),
             RefusalKind::Misconfigured => problem!(500, "Internal Server Error"),
             RefusalKind::Unavailable => problem!(503, "Service Unavailable"),
         }

@@ -14,6 +14,7 @@ use crate::engine::decide::Place;
 use crate::error::IdKind;
 use crate::filter::answers::CheckWithoutObject;
 use crate::routes::matched::Found;
+use crate::routes::typed::Form;
 
 /// A privilege on a resource or an object, with both looked up. `None` is all.
 #[derive(Clone, Copy)]
@@ -99,11 +100,19 @@ impl Judge {
         facts: &dyn Facts,
     ) -> ControlFlow<()> {
         let place = self.ask(verdict, question)?;
+        let route = self.guarded(request.route);
+        if route.is_some_and(|(_, prepared)| !prepared.mistakes.is_empty()) {
+            verdict.reason = Reason::Misfit;
+            return Break(());
+        }
         if !self.without_object(request, question, facts).may_allow_any(place) {
             verdict.reason = Reason::NoObject;
             return Break(());
         }
-        (verdict.reason, verdict.pending) = (Reason::Deferred, Some(Pending::Object));
+        let lists =
+            route.and_then(|(route, _)| route.typed()).is_some_and(|it| it.form == Form::List);
+        verdict.reason = Reason::Deferred;
+        verdict.pending = Some(if lists { Pending::Filter } else { Pending::Object });
         Continue(())
     }
 

@@ -67,7 +67,11 @@ impl<'a> Decision<'a> {
         (self.outcome() == Outcome::Refused).then(|| match self.verdict.reason {
             Reason::BadPath(_) => RefusalKind::BadPath,
             Reason::Stale => RefusalKind::Unavailable,
-            Reason::Unchecked(_) | Reason::Unfilterable => RefusalKind::Misconfigured,
+            Reason::Unchecked(_) | Reason::Unfilterable | Reason::NotLoaded => {
+                RefusalKind::Misconfigured
+            }
+            Reason::NoSuchObject | Reason::BadKey => RefusalKind::NotFound,
+            _ if self.verdict.is_hidden => RefusalKind::NotFound,
             _ if self.caller().is_some() => RefusalKind::Forbidden,
             _ => RefusalKind::Unauthenticated,
         })

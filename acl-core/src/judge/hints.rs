@@ -12,6 +12,9 @@ const COMPARED: usize = 512;
 const ROLES_EXAMINED: usize = 32;
 const ROLES_LISTED: usize = 8;
 
+pub(crate) const ALWAYS_ANONYMOUS: &str = "no request has had `Roles` so far, so if this one was \
+    signed in, authentication may be inside the guard: add it after the guard, which puts it outside";
+
 /// What the caller was given that counts for nothing. `held` has the roles held in scopes.
 pub(crate) fn of_caller(
     engine: &Engine,

@@ -12,5 +12,6 @@ pub(crate) mod prepared;
 pub(crate) mod request;
 pub(crate) mod requirements;
 pub(crate) mod verdict;
+pub(crate) mod wiring;
 mod within;
 mod wording;

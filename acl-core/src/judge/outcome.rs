@@ -47,11 +47,15 @@ pub enum RefusalKind {
     Unauthenticated,
     /// 403: the caller is not allowed.
     Forbidden,
-    /// 500: the middleware is missing, a deferred or `per_object` route checked nothing, or no filter can be made.
+    /// 500: the middleware is missing, a deferred or `per_object` route checked nothing, no filter can be made, or an
+    /// object cannot be loaded.
     /// It is logged with the fix, and never goes through `on_refusal`, which could hide it.
     Misconfigured,
     /// 503: the policy's replica is past its limit on staleness, and the route is not public.
     Unavailable,
+    /// 404: on a route with [`on_object`](crate::on_object), the object does not exist, or the caller
+    /// may not read it. Only the log tells which.
+    NotFound,
 }
 
 impl RefusalKind {
@@ -61,6 +65,7 @@ impl RefusalKind {
             Self::BadPath => 400,
             Self::Unauthenticated => 401,
             Self::Forbidden => 403,
+            Self::NotFound => 404,
             Self::Misconfigured => 500,
             Self::Unavailable => 503,
         }

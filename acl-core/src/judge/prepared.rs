@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::wiring::{self, warnings};
 use crate::acl::Acl;
 use crate::model::id::PrivilegeId;
 use crate::routes::guarded::GuardedRoute;
@@ -33,8 +34,16 @@ pub struct Judge {
     pub(crate) acl: Arc<Acl>,
     pub(crate) table: Table,
     pub(crate) code: Arc<CodeSettings>,
-    /// For each need of each guarded route.
-    found: Vec<Vec<Found>>,
+    routes: Vec<PreparedRoute>,
+}
+
+/// A guarded route under this version of the policy.
+#[derive(Debug)]
+pub(crate) struct PreparedRoute {
+    /// For each of its needs.
+    pub(crate) found: Vec<Found>,
+    /// With any, it refuses everyone.
+    pub(crate) mistakes: Vec<String>,
 }
 
 /// What an application's code adds to the policy's `[http]`.
@@ -57,18 +66,50 @@ impl Judge {
 
     pub(crate) fn with_settings(acl: Arc<Acl>, code: Arc<CodeSettings>) -> Self {
         let model = &acl.engine.model;
-        let look_up =
-            |route: &GuardedRoute| route.needs().iter().map(|it| Found::new(model, it)).collect();
-        let found = code.routes.iter().map(look_up).collect();
-        Self { table: Table::new(model, &acl.http, &code.http, code.matching), found, code, acl }
+        let table = Table::new(model, &acl.http, &code.http, code.matching);
+        let prepare = |route: &GuardedRoute| PreparedRoute {
+            found: route.needs().iter().map(|need| Found::new(model, need)).collect(),
+            mistakes: wiring::mistakes(route, &acl.engine, &table.methods),
+        };
+        Self { routes: code.routes.iter().map(prepare).collect(), table, code, acl }
     }
 
     /// The judge of another version of the policy, with the same settings in code.
     pub(crate) fn successor(&self, acl: Arc<Acl>) -> Self {
-        for mistake in self.code.routes.iter().flat_map(|route| route.mistakes(&acl.engine.model)) {
+        let successor = Self::with_settings(acl, self.code.clone());
+        for mistake in successor.mistakes() {
             tracing::error!(target: "acl", "the new policy leaves a route refusing everyone: {mistake}");
         }
-        Self::with_settings(acl, self.code.clone())
+        successor
+    }
+
+    /// What is wrong with the guarded routes under this policy.
+    pub(crate) fn mistakes(&self) -> impl Iterator<Item = &str> {
+        self.routes.iter().flat_map(|route| &route.mistakes).map(String::as_str)
+    }
+
+    /// What is doubtful about the routes, where `attribute_from` gives these attributes.
+    pub(crate) fn warnings(&self, attributes: &[Box<str>]) -> Vec<String> {
+        let (engine, routes) = (&self.acl.engine, &self.code.routes);
+        let mut all: Vec<_> =
+            routes.iter().flat_map(|route| warnings::of_route(route, engine)).collect();
+        let uses_patterns =
+            routes.is_empty() || (0..routes.len()).any(|at| self.guarded(Some(at)).is_none());
+        for scope in
+            attributes.iter().filter(|name| self.acl.scopes().any(|scope| scope == &***name))
+        {
+            let route = routes.iter().find(|route| route.parameters().contains(&&**scope));
+            let mut patterns = self
+                .table
+                .entries
+                .iter()
+                .map(|entry| &entry.route.pattern)
+                .filter(|_| uses_patterns);
+            let pattern = patterns.find(|pattern| pattern.place_of(scope).is_some());
+            let place = route.map(GuardedRoute::line).or(pattern.map(ToString::to_string));
+            all.extend(place.map(|place| warnings::ignored_path(scope, &place)));
+        }
+        all
     }
 
     /// The policy, for further checks within a request.
@@ -78,9 +119,9 @@ impl Judge {
 
     /// The guarded route with this number, unless that leaves its requests to the patterns.
     #[inline]
-    pub(crate) fn guarded(&self, number: Option<usize>) -> Option<(&GuardedRoute, &[Found])> {
-        let (route, found) = number.map(|at| (&self.code.routes[at], &*self.found[at]))?;
-        route.needs().iter().all(|need| need.kind != Kind::ByPath).then_some((route, found))
+    pub(crate) fn guarded(&self, number: Option<usize>) -> Option<(&GuardedRoute, &PreparedRoute)> {
+        let (route, prepared) = number.map(|at| (&self.code.routes[at], &self.routes[at]))?;
+        route.needs().iter().all(|need| need.kind != Kind::ByPath).then_some((route, prepared))
     }
 
     /// The privileges that methods, patterns and guarded routes name.

@@ -126,9 +126,9 @@ impl Judge {
         request: &Request<'_>,
         visit: &mut impl FnMut(&Requirement<'a>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
     ) -> Walked {
-        if let Some((route, found)) = self.guarded(request.route) {
+        if let Some((route, prepared)) = self.guarded(request.route) {
             let facts = RequestFacts { matched: None, context: request.context };
-            return Ok(route.needs().iter().zip(found).try_for_each(|(need, &found)| {
+            return Ok(route.needs().iter().zip(&prepared.found).try_for_each(|(need, &found)| {
                 visit(&self.requirement(Source::Route(route), Some((need, found)), method), &facts)
             }));
         }

@@ -22,8 +22,12 @@ pub(crate) struct Verdict<'a> {
     pub(crate) reason: Reason<'a>,
     /// What is left to be checked further in.
     pub(crate) pending: Option<Pending>,
+    /// The caller may not even read the object, and is told that there is none.
+    pub(crate) is_hidden: bool,
+    /// No request at this gate has had a caller so far.
+    pub(crate) is_always_anonymous: bool,
     pub(crate) search_notes: SearchNotes,
-    /// Why no filter could be made.
+    /// Why no filter could be made, or no object loaded.
     pub(crate) detail: Option<Box<str>>,
     /// How the path was read, if a reading other than its plain meaning caused a refusal.
     pub(crate) reading: Option<Box<str>>,
@@ -36,6 +40,8 @@ pub(crate) enum Pending {
     AnyCheck,
     /// The route's own need, on an object or through a filter.
     Object,
+    /// The use of the route's `Filtered`.
+    Filter,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -59,6 +65,13 @@ pub(crate) enum Reason<'a> {
     /// The handler has a filter.
     Filtered,
     Unfilterable,
+    /// The policy does not fit the route's type, as was logged when it arrived.
+    Misfit,
+    NoSuchObject,
+    /// A parameter is not of the key's type.
+    BadKey,
+    /// The object could not be loaded.
+    NotLoaded,
     Stale,
 }
 
@@ -92,6 +105,8 @@ impl<'a> Verdict<'a> {
             resource,
             privilege,
             reason: Reason::Rule(None),
+            is_hidden: false,
+            is_always_anonymous: false,
             pending,
             search_notes,
             detail,
@@ -137,12 +152,21 @@ impl<'a> Verdict<'a> {
         }
     }
 
+    /// Whether there is no object to hand over, so that not even report-only mode can go on.
+    #[inline]
+    pub(crate) fn lacks_object(&self) -> bool {
+        matches!(self.reason, Reason::NoSuchObject | Reason::BadKey | Reason::NotLoaded)
+    }
+
     /// Whether the application is at fault, and not the caller. What a guarded route lacks is
     /// logged once, when the policy arrives.
     pub(crate) fn is_mistake(&self) -> bool {
         match self.reason {
             Reason::Unknown(_) => !matches!(self.source, Source::Route(_)),
-            Reason::NoResource | Reason::Unchecked(_) | Reason::Unfilterable => true,
+            Reason::NoResource
+            | Reason::Unchecked(_)
+            | Reason::Unfilterable
+            | Reason::NotLoaded => true,
             _ => false,
         }
     }

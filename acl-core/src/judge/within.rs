@@ -7,7 +7,7 @@ use super::decision::Decision;
 use super::prepared::Judge;
 use super::request::Request;
 use super::requirements::{RequestFacts, Required, Requirement, Source};
-use super::verdict::{Pending, Reason, Verdict};
+use super::verdict::{Reason, Verdict};
 use crate::engine::check::Target;
 use crate::filter::answers::Answer;
 use crate::filter::tree::Filter;
@@ -99,14 +99,31 @@ impl Judge {
         decision
     }
 
+    /// Whether the caller has the privilege of GET on the object, and so may know that it exists.
+    pub(crate) fn may_read(&self, request: Request<'_>, object: &dyn Resource) -> bool {
+        let (id, (privilege, index)) =
+            (object.resource_id(), self.table.methods.privilege(MethodIx::GET));
+        let question = Question {
+            target: Some((id, object)),
+            privilege: privilege.map(|id| id.as_str()),
+            found: Found {
+                resource: self.acl.engine.model.resources.get(id),
+                privilege: Some(index),
+            },
+        };
+        self.decide_readings(request, Source::Object, |verdict, facts| {
+            self.check(verdict, &request, question, facts)
+        })
+        .passes()
+    }
+
     /// The objects that are allowed. The decision refuses only for a mistake.
     pub(crate) fn decide_filter<'a>(
         &'a self,
         request: Request<'a>,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
+        question: Question<'a>,
     ) -> (Decision<'a>, Filter) {
-        let (question, mut filters) = (self.question(target, privilege), Vec::new());
+        let mut filters = Vec::new();
         let decision = self.decide_readings(request, Source::Handler, |verdict, facts| {
             let place = self.ask(verdict, question)?;
             match self.without_object(&request, question, facts).filter(place) {
@@ -168,23 +185,30 @@ impl Judge {
         (decision, least.unwrap_or(Answer::No))
     }
 
-    /// Refuses a response that left a requirement open, and says which that was.
-    pub(crate) fn decide_unchecked<'a>(
+    /// Refuses a deferred or `per_object` request for a reason that is no rule's. The decision names
+    /// the need that was left to the object, if there is one.
+    pub(crate) fn refuse_need<'a>(
         &'a self,
         request: Request<'a>,
-        pending: Pending,
+        reason: Reason<'a>,
     ) -> Decision<'a> {
         let mut decision = Decision::new(&self.acl, request, Source::Handler);
-        let _ = self.for_each_requirement(&request, |requirement, _| {
-            if requirement.kind != Required::ObjectCheck {
-                return Continue(());
-            }
+        if let Some(requirement) = self.object_need(&request) {
             decision.verdict.source = requirement.source;
             let _ = self.ask(&mut decision.verdict, requirement.question());
-            Break(())
-        });
-        decision.verdict.reason = Reason::Unchecked(pending);
+        }
+        decision.verdict.reason = reason;
         decision
+    }
+
+    /// The first requirement that the request's route leaves to the object.
+    pub(crate) fn object_need(&self, request: &Request<'_>) -> Option<Requirement<'_>> {
+        let mut found = None;
+        let _ = self.for_each_requirement(request, |requirement, _| {
+            found = Some(*requirement).filter(|it| it.kind == Required::ObjectCheck);
+            if found.is_some() { Break(()) } else { Continue(()) }
+        });
+        found
     }
 
     /// Whether both are known, and the first is the second or lies below it.
@@ -193,7 +217,11 @@ impl Judge {
         resource.is_some_and(|resource| tree.chain(resource).any(|at| Some(at) == outer))
     }
 
-    fn question<'a>(&self, target: Target<'a>, privilege: Option<&'a str>) -> Question<'a> {
+    pub(crate) fn question<'a>(
+        &self,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+    ) -> Question<'a> {
         let model = &self.acl.engine.model;
         let found = Found {
             resource: target.map_or(Some(ResourceIx::ALL), |(id, _)| model.resources.get(id)),

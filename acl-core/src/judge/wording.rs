@@ -31,6 +31,10 @@ impl Decision<'_> {
                 );
             }
         }
+        if self.verdict.is_hidden {
+            notes.push("the object exists, and is hidden from a caller who may not read it".into());
+        }
+        notes.extend(self.verdict.is_always_anonymous.then(|| hints::ALWAYS_ANONYMOUS.into()));
         notes
     }
 }
@@ -58,6 +62,15 @@ impl fmt::Display for Decision<'_> {
                  `per_object` route takes a `Checked`, or calls `access.require(&object, ..)?` or \
                  `access.filter(..)?` for that privilege and resource"
             ),
+            Reason::Unchecked(Pending::Filter) => write!(
+                f,
+                "{wanted} for each object, and its handler answered without using its filter; an \
+                 `on_list` route takes a `Filtered`, and passes it to `push_filtered` or calls its \
+                 `retain`"
+            ),
+            Reason::Misfit => write!(f, "{wanted}; the policy does not fit the route's type, as was logged when it was loaded"),
+            Reason::NoSuchObject => write!(f, "{wanted}; there is no such object"),
+            Reason::BadKey => write!(f, "{wanted}; the path's parameters do not parse as the object's key"),
             Reason::Scope(scope, fault) => {
                 let scope = &self.acl.engine.scopes.declared[scope];
                 write!(f, "{wanted}; {}", fault.describe(scope))
@@ -65,7 +78,7 @@ impl fmt::Display for Decision<'_> {
             Reason::Stale => write!(f, "{}", crate::error::Error::Stale),
             Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
             Reason::Filtered => write!(f, "{wanted}, through a filter"),
-            Reason::Unfilterable => {
+            Reason::Unfilterable | Reason::NotLoaded => {
                 write!(f, "{wanted}; {}", self.verdict.detail.as_deref().unwrap_or_default())
             }
             Reason::NoResource => f.write_str(

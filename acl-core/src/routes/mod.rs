@@ -18,3 +18,4 @@ pub(crate) mod spelling;
 pub(crate) mod table;
 pub(crate) mod template;
 pub(crate) mod trie;
+pub(crate) mod typed;

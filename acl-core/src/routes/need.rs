@@ -8,6 +8,13 @@ use crate::model::id::{PrivilegeId, Resource, ResourceId};
 use crate::model::shown::Shown;
 
 /// What a route asks of its requests. [`on`], [`public`] and [`by_path`] make one.
+///
+/// ```
+/// use acl_core::{on, public};
+///
+/// assert_eq!(on("news").to_string(), "the method's privilege on news");
+/// assert!(on("news").per_object().is_per_object() && public().is_public());
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[must_use = "a need guards nothing until it is given to a route"]
 pub struct Need {
@@ -15,6 +22,8 @@ pub struct Need {
     /// `None` in an annotation is the route's.
     pub(crate) resource: Option<ResourceId>,
     pub(crate) privilege: Wanted,
+    /// The application has said [`by_name`](Self::by_name).
+    pub(crate) is_by_name: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,13 +71,13 @@ fn well_formed<T>(id: Result<T, Error>) -> T {
 
 impl Need {
     pub(crate) fn of_kind(kind: Kind) -> Self {
-        Self { kind, resource: None, privilege: Wanted::OfMethod }
+        Self { kind, resource: None, privilege: Wanted::OfMethod, is_by_name: false }
     }
 
     /// For a pattern; with no privilege, the method's.
     pub(crate) fn of_pattern(resource: ResourceId, privilege: Option<PrivilegeId>) -> Self {
         let privilege = privilege.map_or(Wanted::OfMethod, Wanted::Named);
-        Self { kind: Kind::Privilege, resource: Some(resource), privilege }
+        Self { kind: Kind::Privilege, resource: Some(resource), privilege, is_by_name: false }
     }
 
     /// As [`Self::of_pattern`], checking the form of both ids.
@@ -96,9 +105,12 @@ impl Need {
         Self { resource: Some(well_formed(ResourceId::new(resource.resource_id()))), ..self }
     }
 
-    /// Leaves the last word to the object. The route refuses at once whoever could be allowed on no
-    /// object at all; the handler then takes a `Checked<T>`, or calls `require` or `filter` on its
-    /// `Access`. If it answers below 400 having done neither, that becomes a 500.
+    /// Leaves the last word to an object that the handler builds or loads itself, as a create does.
+    /// For an object that the path names, [`on_object`](crate::on_object) is safer.
+    ///
+    /// The route refuses at once whoever could be allowed on no object at all. The handler then
+    /// takes a `Checked<T>`, or calls `require` or `filter` on its `Access`. If it answers below 400
+    /// and no such check has met this need, that becomes a 500.
     ///
     /// It panics on [`public`] and [`by_path`], which name no resource.
     #[track_caller]
@@ -108,6 +120,15 @@ impl Need {
             "a route that is {self} cannot be `per_object`"
         );
         Self { kind: Kind::PerObject, ..self }
+    }
+
+    /// Says that the handler looks the path's further parameters up within what was checked.
+    ///
+    /// On `/orgs/{org}/roles/{name}`, `on("roles")` checks only the caller's roles in that
+    /// organisation. Start-up warns of that, since a handler that finds a role by `name` alone lets
+    /// one tenant reach another's. Add this once the handler's query has the organisation too.
+    pub fn by_name(self) -> Self {
+        Self { is_by_name: true, ..self }
     }
 
     /// Whether the last word is left [to the object](Self::per_object).

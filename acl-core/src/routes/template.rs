@@ -35,6 +35,19 @@ fn part(segment: &str) -> Part {
 }
 
 impl GuardedRoute {
+    /// The names of its parameters, in their order.
+    pub(crate) fn parameters(&self) -> Vec<&str> {
+        let (mut names, mut depth) = (Vec::new(), 0_usize);
+        for (at, brace) in self.path.match_indices(['{', '}']) {
+            if brace == "{" && depth == 0 {
+                let inner = self.path[at + 1..].trim_start_matches('*');
+                names.extend(inner.split([':', '{', '}']).next().filter(|name| !name.is_empty()));
+            }
+            depth = if brace == "{" { depth + 1 } else { depth.saturating_sub(1) };
+        }
+        names
+    }
+
     /// What its segments match, or more. A [`Part::Many`] is the last, and may match nothing.
     pub(crate) fn parts(&self) -> Vec<Part> {
         let mut parts: Vec<_> = segments(&self.path).map(part).collect();

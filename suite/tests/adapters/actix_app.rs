@@ -3,8 +3,8 @@
 use std::path::Path;
 
 pub use acl_actix::{
-    Access, AclMiddleware as Layer, Checked, Refusal, Require, Routes as Guarded, annotated,
-    require,
+    Access, AclMiddleware as Layer, Checked, Filtered, Loaded, Refusal, Require, Routes as Guarded,
+    annotated, require,
 };
 use actix_cors::Cors;
 use actix_files::Files;
@@ -164,6 +164,19 @@ pub fn mountable(routes: Guarded, layer: Layer) -> actix_web::Scope {
 pub fn guard_behind(outer: Layer, routes: Guarded, layer: Layer) -> App {
     let app = actix_web::App::new().configure(routes.guard(layer));
     serve(app.route("/login", web::post().to(ok)).wrap(outer))
+}
+
+/// Guarded routes in an application that has this as its `Data`.
+pub fn guard_with_state<T: acl_actix::Load<State = Box<str>>>(
+    path: &str,
+    state: Option<&str>,
+    layer: Layer,
+) -> Option<App> {
+    let routes = Guarded::new().get(path, ok, acl_actix::on_object::<T>());
+    let app = state
+        .into_iter()
+        .fold(actix_web::App::new(), |app, it| app.app_data(web::Data::new(Box::<str>::from(it))));
+    Some(serve(app.configure(routes.guard(layer))))
 }
 
 /// A parameter that takes the rest of the path.

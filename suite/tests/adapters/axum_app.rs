@@ -3,7 +3,9 @@
 use std::convert::Infallible;
 use std::path::Path;
 
-pub use acl_axum::{Access, AclLayer as Layer, Checked, Refusal, Require, annotated, require};
+pub use acl_axum::{
+    Access, AclLayer as Layer, Checked, Filtered, Loaded, Refusal, Require, annotated, require,
+};
 pub use axum::Json;
 use axum::Router;
 use axum::body::{Body, to_bytes};
@@ -151,6 +153,20 @@ pub fn mountable(routes: Guarded, layer: Layer) -> Router {
 /// Guarded routes and then a plain `POST /login`, all behind a middleware.
 pub fn guard_behind(outer: Layer, routes: Guarded, layer: Layer) -> App {
     serve(routes.guard(layer).route("/login", post(ok)).layer(outer))
+}
+
+/// Guarded routes whose state is a pair, of which loading needs the second part.
+pub fn guard_with_state<T: acl_axum::Load<State = Box<str>>>(
+    path: &str,
+    state: Option<&str>,
+    layer: Layer,
+) -> Option<App> {
+    #[derive(Clone, axum::extract::FromRef)]
+    struct State(u8, Box<str>);
+
+    let routes = acl_axum::Routes::new().get(path, ok, acl_axum::on_object::<T>());
+    // With no such state, it does not compile.
+    Some(serve(routes.guard(layer).with_state(State(0, state?.into()))))
 }
 
 /// A parameter that takes the rest of the path.

@@ -2,6 +2,7 @@
 #![allow(clippy::duplicate_mod)]
 
 mod agreement;
+mod documents;
 mod exchange;
 mod http2;
 mod log;

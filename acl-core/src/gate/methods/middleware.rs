@@ -107,8 +107,7 @@ macro_rules! __middleware_methods {
             name: &str,
             read: impl Fn(&$head) -> T + Send + Sync + 'static,
         ) -> Self {
-            let name = name.to_owned();
-            Self(self.0.context_from(move |head, context| context.with_attribute(&name, read(head))))
+            Self(self.0.attribute_from(name, read))
         }
 
         /// Sets the `WWW-Authenticate` value of a 401, by default `Bearer realm="api"`. It panics

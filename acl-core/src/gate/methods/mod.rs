@@ -4,6 +4,7 @@
 //! types must be its own. Each expands inside an `impl` of a newtype around the core's type.
 
 mod access;
+mod filtered;
 mod middleware;
 mod needs;
 mod refusal;

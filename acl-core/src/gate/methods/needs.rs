@@ -13,6 +13,25 @@ macro_rules! __require_methods {
         pub fn per_object(self) -> $crate::Need {
             self.0.per_object()
         }
+
+        /// As a route's need, asks for this privilege on [the object that the path
+        /// names](crate::on_object).
+        #[track_caller]
+        pub fn on_object<T: $crate::Load>(self) -> $crate::OnObject<T> {
+            self.0.on_object()
+        }
+
+        /// As a route's need, asks for this privilege on [each object of a list](crate::on_list).
+        #[track_caller]
+        pub fn on_list<T: $crate::ObjectType>(self) -> $crate::OnList<T> {
+            self.0.on_list()
+        }
+
+        /// As a route's need, says that the handler looks the path's further parameters up
+        /// [within what was checked](crate::Need::by_name).
+        pub fn by_name(self) -> $crate::Need {
+            self.0.by_name()
+        }
     };
 }
 
@@ -25,6 +44,12 @@ macro_rules! __annotated_methods {
         /// `#[require]`.
         pub fn per_object(self) -> Self {
             Self(self.0.per_object())
+        }
+
+        /// Says that the handler looks the path's further parameters up
+        /// [within what was checked](crate::Need::by_name).
+        pub fn by_name(self) -> Self {
+            Self(self.0.by_name())
         }
     };
 }

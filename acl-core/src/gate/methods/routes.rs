@@ -11,14 +11,14 @@ macro_rules! __routes_methods {
         $crate::__routes_methods!(@verb "DELETE." delete $method::DELETE, $bound, $handler);
         $crate::__routes_methods!(@verb "OPTIONS." options $method::OPTIONS, $bound, $handler);
     };
-    (@verb $doc:literal $name:ident $method:expr, [$extractors:ident: $($bound:tt)+], [$handler:ty]) => {
+    (@verb $doc:literal $name:ident $method:expr, [$extractors:ident: $($bound:tt)+], [$handler:ty, $need:ty]) => {
         #[doc = concat!("Adds a handler for ", $doc)]
         #[track_caller]
         pub fn $name<$extractors: $($bound)+>(
             self,
             path: &str,
             handler: $handler,
-            need: impl RouteNeed<$extractors>,
+            need: $need,
         ) -> Self {
             self.method($method, path, handler, need)
         }

@@ -5,6 +5,8 @@ mod deferred;
 mod guarded_routes;
 mod guarded_spellings;
 mod nested_guards;
+mod on_list;
+mod on_object;
 mod per_object;
 mod refusals;
 mod settings;
@@ -13,5 +15,6 @@ mod strict;
 mod swapping;
 mod tables;
 mod tenants;
+mod wiring;
 
 use super::app;

@@ -1,0 +1,47 @@
+//! Gives the handler of a route with `on_list` its filter.
+
+use std::any::type_name;
+
+use super::access::Refusal;
+use super::framework::Framework;
+use super::progress::Progress;
+use super::request_state::RequestState;
+use super::respond::Refused;
+use crate::filtered::{Asked, Filtered};
+use crate::model::description::ObjectType;
+use crate::routes::typed::Form;
+
+/// What the extractor `Filtered` does.
+pub fn filter_list<F: Framework, T: ObjectType>(
+    head: &mut F::Head,
+) -> Result<Filtered<T>, Refusal<F>> {
+    let state = RequestState::<F>::find(head)?;
+    let (judge, request) = (state.judge(), state.request(head));
+    let typed = judge.guarded(request.route).and_then(|(route, _)| route.typed());
+    let lists_these =
+        typed.is_some_and(|it| it.form == Form::List && it.description == T::description());
+    let Some(question) =
+        judge.object_need(&request).filter(|_| lists_these).map(|it| it.question())
+    else {
+        let name = type_name::<T>();
+        let message =
+            format!("there is no `Filtered<{name}>` here: give the route `on_list::<{name}>()`");
+        return Err(Refused::mistake::<F>(head, &message).into());
+    };
+    let (decision, filter) = judge.decide_filter(request, question);
+    state.conclude(decision, || false)?;
+    // Only report-only mode gets this far with an id that the policy lacks.
+    let place = question.found.resource.zip(question.found.privilege);
+    let place = place.ok_or_else(|| {
+        Refused::mistake::<F>(head, "no list can be filtered by a policy that lacks its ids")
+    })?;
+    let asked = Asked {
+        acl: judge.acl.clone(),
+        implied: judge.table.implied.clone(),
+        caller: state.caller.clone(),
+        context: state.context.clone(),
+        privilege: question.privilege.map(Box::from),
+        place,
+    };
+    Ok(Filtered::of_route(filter, asked, move || state.advance(Progress::Met)))
+}

@@ -1,0 +1,272 @@
+//! What start-up says of routes whose types, paths and policy do not fit.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use acl_core::{Acl, Resource, Roles, SharedAcl, on, on_list, on_object, public};
+use serde::Deserialize;
+
+use super::app::{Guarded, Head, Layer, Routes, authentication_inside, guard, require};
+use crate::documents::{By, Doc, editor, policy, policy_with};
+use crate::exchange::{call, ok};
+use crate::log::{assert_has, logged};
+
+/// The lines of the panic, if there is one.
+fn mistakes(routes: Guarded, acl: Acl) -> Vec<String> {
+    let panic = catch_unwind(AssertUnwindSafe(|| guard(routes, Layer::new(acl)))).err();
+    let text = panic.map(|it| it.downcast_ref::<String>().unwrap().clone()).unwrap_or_default();
+    text.lines().skip(1).map(|line| line.trim().to_owned()).collect()
+}
+
+fn showing() -> Guarded {
+    Guarded::new().get("/{id}", ok, on_object::<Doc>())
+}
+
+fn listing() -> Guarded {
+    Guarded::new().get("/", ok, on_list::<Doc>())
+}
+
+/// The policy, with another condition on drafts and one more attribute.
+fn reading(attribute: &str, condition: &str) -> Acl {
+    let old = "status: string } }\nconditions: { draft: \"resource.status == 'draft'\"";
+    policy_with(old, &format!("{attribute} }} }}\nconditions: {{ draft: \"{condition}\""))
+}
+
+#[test]
+fn an_attribute_that_the_type_lacks_or_has_under_another_type_stops_start_up() {
+    assert_eq!(
+        mistakes(showing(), reading("locked: bool", "has(resource.locked)")),
+        [
+            r#"GET /{id}: `Doc` lacks "locked", which the condition "draft" reads: add the field, or say `#[acl(absent = "locked")]` if it is meant to"#
+        ]
+    );
+    assert_eq!(
+        mistakes(listing(), reading("author: string", "resource.author == caller.id")),
+        [
+            "GET /: resource.author is declared as string, and has the type int in `Doc`: change one of them"
+        ]
+    );
+}
+
+#[test]
+fn only_the_rules_that_can_apply_count_and_reading_counts_for_every_object() {
+    let lacking = || reading("locked: bool", "resource.locked");
+    let updating = Guarded::new().post("/", ok, require("update").on_list::<Doc>());
+    assert_eq!(mistakes(updating, lacking()), [""; 0]);
+    assert_eq!(mistakes(Guarded::new().put("/{id}", ok, on_object::<Doc>()), lacking()).len(), 1);
+
+    let mut acl = policy();
+    acl.declare_attribute(acl_core::AttributeOf::Resource, "locked", acl_core::AttributeType::Bool)
+        .unwrap();
+    acl.add_expression("locked", "resource.locked")
+        .unwrap()
+        .deny_if("viewer", "help", "read", "locked")
+        .unwrap();
+    assert_eq!(mistakes(showing(), acl.clone()), [""; 0]);
+    acl.deny_if("viewer", acl_core::All, acl_core::All, "locked").unwrap();
+    assert_eq!(mistakes(showing(), acl).len(), 1);
+}
+
+#[test]
+fn a_scope_or_an_owner_that_the_type_lacks_stops_start_up_unless_it_is_meant_to() {
+    #[derive(Resource)]
+    #[acl(resource = "docs")]
+    struct Row {
+        org_id: i64,
+        status: String,
+    }
+    #[derive(Resource)]
+    #[acl(resource = "docs", absent = "org", absent = "owner", absent = "status")]
+    struct Bare {}
+
+    assert_eq!(
+        mistakes(Guarded::new().get("/", ok, on_list::<Row>()), policy()),
+        [
+            r#"GET /: `Row` lacks "org", which is a scope: put `#[acl(rename = "org")]` on its field `org_id`, or say `#[acl(absent = "org")]` if it is meant to"#,
+            r#"GET /: `Row` has no owner, which the condition "owner" reads: put `#[acl(owner)]` on a field, or say `#[acl(absent = "owner")]` if it is meant to have none"#,
+        ]
+    );
+    assert_eq!(mistakes(Guarded::new().get("/", ok, on_list::<Bare>()), policy()), [""; 0]);
+    assert_eq!(
+        mistakes(showing(), policy_with("[org]", "[org, tags]")),
+        [
+            r#"GET /{id}: the scope "tags" has the type string list in `Doc`: make that field a number, a string or a UUID"#
+        ]
+    );
+}
+
+#[test]
+fn a_text_that_is_none_of_an_enums_variants_stops_start_up() {
+    for condition in [
+        "resource.status == 'Draft'",
+        "'Draft' != resource.status",
+        "resource.status in ['published', 'Draft']",
+    ] {
+        assert_eq!(
+            mistakes(showing(), reading("status: string", condition)),
+            [
+                r#"GET /{id}: the condition "draft" compares resource.status with "Draft", and in `Doc` it is one of ["draft", "published"]; did you mean "draft"?"#
+            ]
+        );
+    }
+}
+
+#[test]
+fn a_path_that_does_not_fit_the_key_stops_start_up() {
+    #[derive(Deserialize)]
+    #[allow(dead_code, reason = "only the names are looked at")]
+    struct Version {
+        doc: u32,
+        number: u32,
+    }
+    let routes = Guarded::new()
+        .get("/a/{doc}", ok, on_object::<Doc>())
+        .get("/b/{id}/versions/{number}", ok, on_object::<Doc>())
+        .get("/c/{id}/versions/{number}", ok, on_object::<Doc>().by_name())
+        .get("/d/{number}/of/{doc}", ok, on_object::<By<Version>>())
+        .get("/e/{doc}/{id}", ok, on_object::<By<(u32, u32)>>());
+    assert_eq!(
+        mistakes(routes, policy()),
+        [
+            "GET /a/{doc}: the key of `Doc` takes {id}, which the path lacks: rename the parameter, or make the key a struct whose fields are named after the parameters",
+            "GET /b/{id}/versions/{number}: {number} follows the key of `Doc`, and nothing checks it: load what it names instead, or add `.by_name()` if the handler looks it up within the `Doc`",
+            "GET /e/{doc}/{id}: the key of `Doc` has parts with no names: make it one value, or a struct whose fields are named after the path's parameters",
+        ]
+    );
+}
+
+#[test]
+fn a_method_whose_privilege_cannot_be_meant_stops_start_up() {
+    let routes = Guarded::new()
+        .post("/a/{id}/archive", ok, on_object::<Doc>())
+        .any("/b/{id}", ok, on_object::<Doc>())
+        .delete("/c", ok, on_list::<Doc>())
+        .get("/d", ok, require("read").on("help").on_list::<Doc>());
+    assert_eq!(
+        mistakes(routes, policy()),
+        [
+            r#"POST /a/{id}/archive: name the privilege, since the method's is not what is meant here: `require("update").on_object::<Doc>()`, say"#,
+            r#"ANY /b/{id}: name the privilege, since the method's is not what is meant here: `require("update").on_object::<Doc>()`, say"#,
+            r#"DELETE /c: name the privilege, since the method's is not what is meant here: `require("read").on_list::<Doc>()`, say"#,
+            r#"GET /d: `Doc` is an object of "docs", not of "help": leave `.on(..)` out"#,
+        ]
+    );
+}
+
+#[test]
+fn a_function_or_a_field_with_no_column_stops_only_a_list() {
+    let (coded, tagged) = (
+        || policy_with("[draft,", "[coded,"),
+        || reading("tags: string list", "'x' in resource.tags"),
+    );
+    assert_eq!(
+        mistakes(listing(), coded()),
+        [
+            r#"GET /: the condition "coded" is a function, which a list cannot filter by: write it as an expression"#
+        ]
+    );
+    assert_eq!(
+        mistakes(listing(), tagged()),
+        [
+            r#"GET /: the list is filtered by "tags", which has no column in `Doc`: give a list `array`, or `column`, `rows` and `link`; give a type of your own `sql_type`"#
+        ]
+    );
+    assert!(mistakes(showing(), coded()).is_empty() && mistakes(showing(), tagged()).is_empty());
+}
+
+#[test]
+fn after_a_reload_that_does_not_fit_those_routes_refuse_and_the_log_says_so_once() {
+    let shared = SharedAcl::new(policy());
+    let app = guard(showing().get("/plain/{org}", ok, on("docs")), Layer::new(&shared));
+    let ((), log) = logged(|| {
+        shared.replace(reading("status: string", "resource.status == 'Draft'"));
+        (0..3).for_each(|_| assert_eq!(app.status(call("GET /3").by_caller(editor())), 403));
+    });
+    assert_eq!(log.matches("ERROR").count(), 1, "{log}");
+    assert_has(
+        &log,
+        &["leaves a route refusing everyone", "the policy does not fit the route's type"],
+    );
+    shared.replace(policy());
+    assert_eq!(app.status(call("GET /2").by_caller(editor())), 200);
+}
+
+fn warnings(routes: Guarded, layer: Layer) -> Vec<String> {
+    let (_, log) = logged(|| guard(routes, layer));
+    log.lines().map(|line| line.split_once("acl: ").unwrap().1.to_owned()).collect()
+}
+
+#[test]
+fn a_parameter_after_a_scopes_that_nothing_checks_is_warned_of() {
+    let routes = Guarded::new()
+        .get("/a/{id}", ok, on("docs"))
+        .get("/b/{id}", ok, on("docs").by_name())
+        .get("/c/{id}", ok, require("read").on("docs").by_name())
+        .get("/d/{id}", ok, on("docs").per_object())
+        .get("/e/{id}", ok, on_object::<Doc>())
+        .get("/f/{id}", ok, public())
+        .get("/g", ok, on("docs"));
+    assert_eq!(
+        warnings(Guarded::new().nest("/{lang}/orgs/{org}", routes), Layer::new(policy())),
+        [
+            "GET /{lang}/orgs/{org}/a/{id}: nothing checks that {id} belongs to {org}, so one tenant can name another's: use `on_object`, or add `.by_name()` if the handler looks it up within the org"
+        ]
+    );
+}
+
+#[test]
+fn a_parameter_that_looks_like_a_scope_is_warned_of() {
+    let warned = |name: &str| {
+        warnings(Guarded::new().get(&format!("/{{{name}}}"), ok, on("docs")), Layer::new(policy()))
+    };
+    assert_eq!(
+        warned("org_id"),
+        [
+            r#"GET /{org_id}: {org_id} is not the scope "org", so the path gives no tenant: if it is meant to, name it {org}"#
+        ]
+    );
+    assert_eq!(["orgId", "Org", "org_slug", "organization"].map(|name| warned(name).len()), [1; 4]);
+    assert_eq!(
+        ["org", "id", "or", "order", "org_member_id"].map(|name| warned(name).len()),
+        [0; 5]
+    );
+}
+
+#[test]
+fn an_attribute_that_hides_the_paths_scope_is_warned_of_under_the_middleware_too() {
+    let layer = || Layer::new(policy()).attribute_from("org", |_: &Head| "acme");
+    let text = r#"`attribute_from("org", ..)` wins over the path's {org}, so the tenant in the path is not checked: keep one of the two"#;
+    assert_eq!(
+        warnings(Guarded::new().get("/{org}", ok, on("docs")), layer()),
+        [format!("GET /{{org}}: {text}")]
+    );
+    assert_eq!(warnings(Guarded::new().get("/docs", ok, on("docs")), layer()), [""; 0]);
+    // axum applies a layer when the router is first served.
+    let app = || Routes::default().behind(layer().resource_route("/{org}/docs", "docs"));
+    let (_, log) = logged(|| app().send(call("GET /")));
+    assert_has(&log, &["WARN", &format!("/{{org}}/docs: {text}")]);
+}
+
+#[test]
+fn while_every_request_is_anonymous_the_log_suggests_that_authentication_is_inside() {
+    let app = authentication_inside(Layer::new(policy()), "support");
+    let signed_in = || call("GET /docs").header("authorization", "Bearer 7");
+    let (_, log) = logged(|| [app.send(signed_in()), app.send(signed_in())]);
+    assert_eq!(log.matches("WARN").count(), 1, "{log}");
+    assert_eq!(log.matches("authentication may be inside the guard").count(), 3, "{log}");
+
+    app.send(call("GET /docs").by_caller(Roles::default()));
+    let (_, log) = logged(|| app.send(signed_in()));
+    assert!(log.contains("refused") && !log.contains("authentication"), "{log}");
+}
+
+#[test]
+fn a_typed_need_is_listed_with_its_type() {
+    let routes = showing().post("/", ok, require("read").on_list::<Doc>());
+    assert_eq!(
+        Vec::from_iter(routes.list().iter().map(ToString::to_string)),
+        [
+            "GET /{id}: the method's privilege on docs, per object (on_object::<Doc>)",
+            "POST /: read on docs, per object (on_list::<Doc>)"
+        ]
+    );
+}
