@@ -1,19 +1,18 @@
 //! An issue tracker with organisations on actix-web: `cargo run --example tracker-actix -- [PORT] [POLICY]`.
 
-use std::pin::Pin;
-
-use acl_actix::{Access, AclMiddleware, Checked, Resource, Roles, Routes, on, require};
+use acl_actix::{
+    Access, AclMiddleware, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
+};
 use actix_web::body::BoxBody;
-use actix_web::dev::{Payload, ServiceRequest, ServiceResponse};
+use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::error::InternalError;
 use actix_web::http::{StatusCode, header::AUTHORIZATION};
 use actix_web::middleware::{Next, from_fn};
-use actix_web::web::{Json, Path, Query, ThinData};
-use actix_web::{
-    App, Error, FromRequest, HttpMessage, HttpRequest, HttpResponse, HttpServer, Result,
-};
+use actix_web::web::{Data, Json, Path, Query};
+use actix_web::{App, Error, HttpMessage, HttpResponse, HttpServer, Result};
 use example_tracker::{
-    Draft, Failure, Issue, POLICY, Page, Permissions, Site, Tracker, Trouble, exit_code, print_tour,
+    Destination, Draft, Failure, Issue, POLICY, Page, Permissions, Site, Tracker, Trouble,
+    exit_code, print_tour,
 };
 
 fn failed(trouble: Trouble) -> Error {
@@ -22,56 +21,37 @@ fn failed(trouble: Trouble) -> Error {
     InternalError::new(trouble, status).into()
 }
 
-/// The issue whose id is in the path.
-#[derive(Resource)]
-struct Loaded(Issue);
-
-impl FromRequest for Loaded {
-    type Error = Error;
-    type Future = Pin<Box<dyn Future<Output = Result<Self>>>>;
-
-    fn from_request(head: &HttpRequest, _: &mut Payload) -> Self::Future {
-        let parts = <(ThinData<Tracker>, Path<(String, i64)>)>::extract(head);
-        Box::pin(async move {
-            let (tracker, path) = parts.await?;
-            tracker.get(path.1).await.map(Self).map_err(failed)
-        })
-    }
-}
-
 fn json<T>(result: Result<T, Trouble>) -> Result<Json<T>> {
     result.map(Json).map_err(failed)
 }
 
 async fn list(
-    tracker: ThinData<Tracker>,
-    access: Access,
+    tracker: Data<Tracker>,
+    filtered: Filtered<Issue>,
     page: Query<Page>,
 ) -> Result<Json<Vec<Issue>>> {
-    json(tracker.list(&access.filter("issues", "read")?, &page).await)
+    json(tracker.list(&filtered, &page).await)
 }
 
-async fn show(Checked(Loaded(issue)): Checked<Loaded>) -> Json<Issue> {
+async fn show(Loaded(issue): Loaded<Issue>) -> Json<Issue> {
     Json(issue)
 }
 
 async fn rewrite(
-    tracker: ThinData<Tracker>,
-    Checked(Loaded(issue)): Checked<Loaded>,
+    tracker: Data<Tracker>,
+    Loaded(issue): Loaded<Issue>,
     Json(draft): Json<Draft>,
 ) -> Result<Json<Issue>> {
     json(tracker.rewrite(issue, draft).await)
 }
 
-async fn publish(
-    tracker: ThinData<Tracker>,
-    Checked(Loaded(issue)): Checked<Loaded>,
-) -> Result<Json<Issue>> {
+async fn publish(tracker: Data<Tracker>, Loaded(issue): Loaded<Issue>) -> Result<Json<Issue>> {
     json(tracker.publish(issue).await)
 }
 
+/// There is no issue to load yet, so the handler checks the one that it is about to add.
 async fn create(
-    tracker: ThinData<Tracker>,
+    tracker: Data<Tracker>,
     access: Access,
     path: Path<(String, i64)>,
     Json(draft): Json<Draft>,
@@ -81,8 +61,21 @@ async fn create(
     Ok((json(tracker.add(issue).await)?, StatusCode::CREATED))
 }
 
+/// The guard has checked the issue where it is. It must also be allowed where it is going, which may
+/// be another organisation than the path's.
+async fn move_issue(
+    tracker: Data<Tracker>,
+    access: Access,
+    Loaded(issue): Loaded<Issue>,
+    Json(to): Json<Destination>,
+) -> Result<Json<Issue>> {
+    let moved = tracker.prepare_move(issue, to).await.map_err(failed)?;
+    access.with_attribute("org", &moved.org).require(&moved, "create")?;
+    json(tracker.finish_move(moved).await)
+}
+
 async fn define_role(
-    tracker: ThinData<Tracker>,
+    tracker: Data<Tracker>,
     path: Path<(String, String)>,
     Json(grants): Json<Vec<String>>,
 ) -> Result<HttpResponse> {
@@ -97,7 +90,7 @@ async fn permissions(access: Access) -> Json<Permissions> {
 }
 
 async fn authenticate(
-    tracker: ThinData<Tracker>,
+    tracker: Data<Tracker>,
     request: ServiceRequest,
     next: Next<BoxBody>,
 ) -> Result<ServiceResponse> {
@@ -109,19 +102,15 @@ async fn authenticate(
 }
 
 fn routes() -> Routes {
-    let issues = || on("issues").per_object();
     Routes::new()
-        .get("/issues", list, issues())
-        .get("/orgs/{org}/issues", list, issues())
-        .get("/orgs/{org}/issues/{id}", show, issues())
-        .put("/orgs/{org}/issues/{id}", rewrite, issues())
-        .post(
-            "/orgs/{org}/issues/{id}/publish",
-            publish,
-            require("publish").on("issues").per_object(),
-        )
-        .post("/orgs/{org}/projects/{id}/issues", create, issues())
-        .put("/orgs/{org}/roles/{name}", define_role, on("roles"))
+        .get("/issues", list, on_list::<Issue>())
+        .get("/orgs/{org}/issues", list, on_list::<Issue>())
+        .get("/orgs/{org}/issues/{id}", show, on_object::<Issue>())
+        .put("/orgs/{org}/issues/{id}", rewrite, on_object::<Issue>())
+        .post("/orgs/{org}/issues/{id}/publish", publish, require("publish").on_object::<Issue>())
+        .post("/orgs/{org}/issues/{id}/move", move_issue, require("update").on_object::<Issue>())
+        .post("/orgs/{org}/projects/{id}/issues", create, on("issues").per_object())
+        .put("/orgs/{org}/roles/{name}", define_role, on("roles").by_name())
         .get("/me/permissions", permissions, on("me"))
 }
 
@@ -130,7 +119,7 @@ async fn serve() -> Result<(), Failure> {
         (Site::with_stock_policy(POLICY)?, Tracker::sample().await?);
     let app = move || {
         App::new()
-            .app_data(ThinData(tracker.clone()))
+            .app_data(Data::new(tracker.clone()))
             .configure(routes().guard(AclMiddleware::new(acl.clone())))
             .wrap(from_fn(authenticate))
     };

@@ -1,13 +1,16 @@
 //! An issue tracker with organisations on axum: `cargo run --example tracker-axum -- [PORT] [POLICY]`.
 
-use acl_axum::{Access, AclLayer, Checked, Resource, Roles, Routes, on, require};
+use acl_axum::{
+    Access, AclLayer, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
+};
 use axum::Json;
-use axum::extract::{FromRequestParts, Path, Query, Request, State};
-use axum::http::{StatusCode, header::AUTHORIZATION, request::Parts};
+use axum::extract::{Path, Query, Request, State};
+use axum::http::{StatusCode, header::AUTHORIZATION};
 use axum::middleware::map_request_with_state;
 use axum::response::{ErrorResponse, IntoResponse, Response, Result};
 use example_tracker::{
-    Draft, Failure, Issue, POLICY, Page, Permissions, Site, Tracker, Trouble, exit_code, print_tour,
+    Destination, Draft, Failure, Issue, POLICY, Page, Permissions, Site, Tracker, Trouble,
+    exit_code, print_tour,
 };
 
 fn failed(trouble: Trouble) -> Response {
@@ -16,51 +19,35 @@ fn failed(trouble: Trouble) -> Response {
     (status, trouble.to_string()).into_response()
 }
 
-/// The issue whose id is in the path.
-#[derive(Resource)]
-struct Loaded(Issue);
-
-impl FromRequestParts<Tracker> for Loaded {
-    type Rejection = Response;
-
-    async fn from_request_parts(head: &mut Parts, tracker: &Tracker) -> Result<Self, Response> {
-        let path = Path::<(String, i64)>::from_request_parts(head, &()).await;
-        let Path((_, id)) = path.map_err(IntoResponse::into_response)?;
-        tracker.get(id).await.map(Self).map_err(failed)
-    }
-}
-
 fn json<T>(result: Result<T, Trouble>) -> Result<Json<T>> {
     result.map(Json).map_err(|trouble| ErrorResponse::from(failed(trouble)))
 }
 
 async fn list(
     tracker: State<Tracker>,
-    access: Access,
+    filtered: Filtered<Issue>,
     page: Query<Page>,
 ) -> Result<Json<Vec<Issue>>> {
-    json(tracker.list(&access.filter("issues", "read")?, &page).await)
+    json(tracker.list(&filtered, &page).await)
 }
 
-async fn show(Checked(Loaded(issue)): Checked<Loaded>) -> Json<Issue> {
+async fn show(Loaded(issue): Loaded<Issue>) -> Json<Issue> {
     Json(issue)
 }
 
 async fn rewrite(
     tracker: State<Tracker>,
-    Checked(Loaded(issue)): Checked<Loaded>,
+    Loaded(issue): Loaded<Issue>,
     Json(draft): Json<Draft>,
 ) -> Result<Json<Issue>> {
     json(tracker.rewrite(issue, draft).await)
 }
 
-async fn publish(
-    tracker: State<Tracker>,
-    Checked(Loaded(issue)): Checked<Loaded>,
-) -> Result<Json<Issue>> {
+async fn publish(tracker: State<Tracker>, Loaded(issue): Loaded<Issue>) -> Result<Json<Issue>> {
     json(tracker.publish(issue).await)
 }
 
+/// There is no issue to load yet, so the handler checks the one that it is about to add.
 async fn create(
     tracker: State<Tracker>,
     access: Access,
@@ -70,6 +57,19 @@ async fn create(
     let issue = tracker.prepare(project, draft, access.caller()).await.map_err(failed)?;
     access.require(&issue, "create")?;
     Ok((StatusCode::CREATED, json(tracker.add(issue).await)?))
+}
+
+/// The guard has checked the issue where it is. It must also be allowed where it is going, which may
+/// be another organisation than the path's.
+async fn move_issue(
+    tracker: State<Tracker>,
+    access: Access,
+    Loaded(issue): Loaded<Issue>,
+    Json(to): Json<Destination>,
+) -> Result<Json<Issue>> {
+    let moved = tracker.prepare_move(issue, to).await.map_err(failed)?;
+    access.with_attribute("org", &moved.org).require(&moved, "create")?;
+    json(tracker.finish_move(moved).await)
 }
 
 async fn define_role(
@@ -98,19 +98,15 @@ async fn authenticate(tracker: State<Tracker>, mut request: Request) -> Result<R
 async fn serve() -> Result<(), Failure> {
     let (Site { listener, acl }, tracker) =
         (Site::with_stock_policy(POLICY)?, Tracker::sample().await?);
-    let issues = || on("issues").per_object();
     let app = Routes::new()
-        .get("/issues", list, issues())
-        .get("/orgs/{org}/issues", list, issues())
-        .get("/orgs/{org}/issues/{id}", show, issues())
-        .put("/orgs/{org}/issues/{id}", rewrite, issues())
-        .post(
-            "/orgs/{org}/issues/{id}/publish",
-            publish,
-            require("publish").on("issues").per_object(),
-        )
-        .post("/orgs/{org}/projects/{id}/issues", create, issues())
-        .put("/orgs/{org}/roles/{name}", define_role, on("roles"))
+        .get("/issues", list, on_list::<Issue>())
+        .get("/orgs/{org}/issues", list, on_list::<Issue>())
+        .get("/orgs/{org}/issues/{id}", show, on_object::<Issue>())
+        .put("/orgs/{org}/issues/{id}", rewrite, on_object::<Issue>())
+        .post("/orgs/{org}/issues/{id}/publish", publish, require("publish").on_object::<Issue>())
+        .post("/orgs/{org}/issues/{id}/move", move_issue, require("update").on_object::<Issue>())
+        .post("/orgs/{org}/projects/{id}/issues", create, on("issues").per_object())
+        .put("/orgs/{org}/roles/{name}", define_role, on("roles").by_name())
         .get("/me/permissions", permissions, on("me"))
         .guard(AclLayer::new(acl))
         .with_state(tracker.clone())

@@ -1,31 +1,37 @@
-//! All that ties the tracker to its policy: what a check reads, what a list reads, and who calls.
+//! All that ties the tracker to its policy: what an issue is, how it is loaded, and who calls.
 
-use acl_core::{Resource, Roles};
-use acl_sql::{Column, Columns};
+use acl_core::{Load, Resource, Roles};
+
+use crate::store::Tracker;
 
 /// An issue, with what its project says of it.
 #[derive(Debug, Resource, serde::Serialize)]
-#[acl(resource = "issues")]
+#[acl(resource = "issues", table = "i")]
 pub struct Issue {
     pub(crate) id: i64,
     pub(crate) project: i64,
-    pub(crate) org: String,
+    /// The organisation that its project belongs to.
+    #[acl(column = "p.org")]
+    pub org: String,
     pub(crate) author: String,
     pub(crate) title: String,
     pub(crate) closed: bool,
     pub(crate) published: bool,
+    #[acl(column = "p.private")]
     pub(crate) private: bool,
+    #[acl(column = "n.user", rows = "insiders n", link = "n.project = p.id")]
     #[serde(skip)]
     pub(crate) insiders: Vec<String>,
 }
 
-pub(crate) fn columns() -> Columns {
-    Columns::new()
-        .attribute("org", Column::text("p.org").not_null())
-        .attribute("author", Column::text("i.author").not_null())
-        .attribute("closed", Column::boolean("i.closed").not_null())
-        .attribute("private", Column::boolean("p.private").not_null())
-        .attribute("insiders", Column::text("n.user").in_rows("insiders n", "n.project = p.id"))
+impl Load for Issue {
+    type Key = i64;
+    type State = Tracker;
+    type Error = sqlx::Error;
+
+    async fn load(id: i64, tracker: &Tracker) -> Result<Option<Self>, sqlx::Error> {
+        tracker.get(id).await
+    }
 }
 
 pub(crate) fn caller(user: &str, global: Option<String>, held: Vec<(String, String)>) -> Roles {

@@ -6,7 +6,7 @@ mod tour;
 
 pub use authorization::Issue;
 pub use example_site::{Failure, Site, exit_code};
-pub use store::{Draft, Page, Permissions, Tracker, Trouble};
+pub use store::{Destination, Draft, Page, Permissions, Tracker, Trouble};
 pub use tour::print_tour;
 
 /// The stock policy.

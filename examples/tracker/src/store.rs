@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use acl_core::{Answer, Filter, PrivilegeId, Roles};
+use acl_core::{Answer, Filtered, PrivilegeId, Roles};
 use acl_sql::{PushFilter, SqlError};
 use serde::Deserialize;
 use sqlx::sqlite::{SqlitePoolOptions, SqliteRow};
 use sqlx::{QueryBuilder, Row, Sqlite, SqlitePool, query, query_as, query_scalar};
 
-use crate::authorization::{Issue, caller, columns};
+use crate::authorization::{Issue, caller};
 
 const PAGE: i64 = 3;
 
 /// Why a query gave no answer.
 #[derive(Debug, thiserror::Error)]
 pub enum Trouble {
-    /// There is no such issue or project.
-    #[error("there is no such thing")]
+    /// There is no such project.
+    #[error("there is no such project")]
     NotFound,
     /// A role was to grant something other than a `can-*` role.
     #[error("a role can grant only the policy's can-* roles")]
@@ -27,6 +27,9 @@ pub enum Trouble {
     /// The policy reads an attribute that has no column.
     #[error("the list cannot be filtered")]
     Filter(#[from] SqlError),
+    /// A list has a row that its check denies.
+    #[error("the list cannot be filtered")]
+    Unconfirmed(#[from] acl_core::Error),
 }
 
 impl Trouble {
@@ -47,6 +50,12 @@ impl Trouble {
 #[derive(Debug, Deserialize)]
 pub struct Draft {
     title: String,
+}
+
+/// Where an issue is to be moved.
+#[derive(Debug, Deserialize)]
+pub struct Destination {
+    project: i64,
 }
 
 /// Where a page starts.
@@ -115,17 +124,30 @@ impl Tracker {
     }
 
     /// One page of the issues that pass the filter.
-    pub async fn list(&self, filter: &Filter, page: &Page) -> Result<Vec<Issue>, Trouble> {
+    pub async fn list(
+        &self,
+        filtered: &Filtered<Issue>,
+        page: &Page,
+    ) -> Result<Vec<Issue>, Trouble> {
         let mut query = issues();
-        query.push_filter(filter, &columns())?.push(" AND i.id > ").push_bind(page.after);
+        query.push_filtered(filtered)?.push(" AND i.id > ").push_bind(page.after);
         query.push(" ORDER BY i.id LIMIT ").push_bind(PAGE);
-        Ok(query.build().try_map(issue).fetch_all(&self.0).await?)
+        let rows = query.build().try_map(issue).fetch_all(&self.0).await?;
+        filtered.confirm(&rows)?;
+        Ok(rows)
     }
 
     /// An issue by its id alone, whatever its organisation.
-    pub async fn get(&self, id: i64) -> Result<Issue, Trouble> {
+    pub(crate) async fn get(&self, id: i64) -> Result<Option<Issue>, sqlx::Error> {
         let mut query = issues();
-        let query = query.push("i.id = ").push_bind(id).build().try_map(issue);
+        query.push("i.id = ").push_bind(id).build().try_map(issue).fetch_optional(&self.0).await
+    }
+
+    /// An issue that has only what its project says of it.
+    async fn blank_in(&self, project: i64) -> Result<Issue, Trouble> {
+        let mut query =
+            select("0 AS id, '' AS author, '' AS title, FALSE AS closed, FALSE AS published", "");
+        let query = query.push("p.id = ").push_bind(project).build().try_map(issue);
         query.fetch_optional(&self.0).await?.ok_or(Trouble::NotFound)
     }
 
@@ -136,12 +158,21 @@ impl Tracker {
         draft: Draft,
         by: Option<&Roles>,
     ) -> Result<Issue, Trouble> {
-        let mut query =
-            select("0 AS id, '' AS author, '' AS title, FALSE AS closed, FALSE AS published", "");
-        let query = query.push("p.id = ").push_bind(project).build().try_map(issue);
-        let blank = query.fetch_optional(&self.0).await?.ok_or(Trouble::NotFound)?;
         let author = by.and_then(Roles::user).unwrap_or_default().to_owned();
-        Ok(Issue { author, title: draft.title, ..blank })
+        Ok(Issue { author, title: draft.title, ..self.blank_in(project).await? })
+    }
+
+    /// The issue as it would be in another project, so that it can be checked before it is moved.
+    pub async fn prepare_move(&self, issue: Issue, to: Destination) -> Result<Issue, Trouble> {
+        let Issue { project, org, private, insiders, .. } = self.blank_in(to.project).await?;
+        Ok(Issue { project, org, private, insiders, ..issue })
+    }
+
+    /// Stores a prepared move.
+    pub async fn finish_move(&self, moved: Issue) -> Result<Issue, Trouble> {
+        let update = query("UPDATE issues SET project = ? WHERE id = ?");
+        update.bind(moved.project).bind(moved.id).execute(&self.0).await?;
+        Ok(moved)
     }
 
     /// Adds a prepared issue.

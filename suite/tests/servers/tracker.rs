@@ -27,7 +27,7 @@ fn every_page(server: &Server, path: &str, user: &str) -> Vec<i64> {
 #[test]
 fn each_printed_curl_line_gets_the_answer_printed_above_it() {
     for name in TRACKERS {
-        assert_eq!(Server::start(&mut example(name), POLICY).tour().len(), 20);
+        assert_eq!(Server::start(&mut example(name), POLICY).tour().len(), 22);
     }
 }
 
