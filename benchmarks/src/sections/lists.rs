@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use acl_core::{Acl, Format, Roles};
+use acl_core::{Acl, Filtered, Format, Resource, Roles};
 use acl_sql::{Column, Columns, Dialect, PushFilter};
 use sqlx::{Connection, PgConnection, Postgres, QueryBuilder, Row};
 
@@ -28,6 +28,14 @@ const TABLE: &str = "
         ALTER private SET NOT NULL;
     CREATE INDEX issues_by_org ON issues (org, id);
     ANALYZE issues";
+
+#[derive(Resource)]
+#[acl(resource = "issues", table = "issues")]
+struct Issue {
+    org: String,
+    author: String,
+    private: bool,
+}
 
 pub fn run() {
     with_postgres("Lists", measure);
@@ -58,6 +66,19 @@ where
     (rows.iter().map(|row| row.get(0)).collect(), taken)
 }
 
+/// The seconds that it takes to check the caller's first page again.
+async fn confirming(database: &mut PgConnection, acl: &Acl, caller: &Roles) -> f64 {
+    let filtered = Filtered::<Issue>::new(acl.clone(), caller.clone(), "read").unwrap();
+    let mut query = QueryBuilder::<Postgres>::new("SELECT org, author, private FROM issues WHERE ");
+    query.push_filtered(&filtered).unwrap().push(" ORDER BY id LIMIT 50");
+    let rows = query.build().fetch_all(database).await.unwrap();
+    let issues =
+        rows.iter().map(|row| Issue { org: row.get(0), author: row.get(1), private: row.get(2) });
+    let issues: Vec<_> = issues.collect();
+    assert_eq!(issues.len(), 50);
+    each(0..1_000, |_| filtered.confirm(&issues).unwrap())
+}
+
 fn index(plan: &[String]) -> String {
     let known = ["issues_by_org", "issues_pkey"].into_iter();
     known.filter(|name| plan.iter().any(|line| line.contains(name))).collect()
@@ -75,6 +96,7 @@ async fn measure(url: String) {
         "Index",
         "Building, to the query",
         "Binds",
+        "`confirm`, to the query",
     ];
     heading("Lists", &names);
     for count in [1, 1_000] {
@@ -107,6 +129,7 @@ async fn measure(url: String) {
             let wanted = index(&page(database, "EXPLAIN", by_hand).await.0);
             let used = index(&page(database, "EXPLAIN", filtered).await.0);
             let building = each(0..1_000, |_| filtered(&mut QueryBuilder::new("")));
+            let confirming = confirming(database, &acl, &caller).await;
             row(&[
                 count.to_string(),
                 name.into(),
@@ -115,6 +138,7 @@ async fn measure(url: String) {
                 if used == wanted { "the same".into() } else { format!("{used}, not {wanted}") },
                 format!("{}, {}", time(building), Target::AtMost(0.1).judge(building / ours)),
                 columns.to_sql(&filter(), Dialect::Postgres).unwrap().1.len().to_string(),
+                format!("{}, {}", time(confirming), Target::AtMost(0.05).judge(confirming / ours)),
             ]);
         }
     }
