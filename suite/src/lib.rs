@@ -18,6 +18,7 @@ pages! {
     lists: "docs/lists.md",
     migrating: "docs/migrating.md",
     model: "docs/model.md",
+    objects: "docs/objects.md",
     performance: "docs/performance.md",
     policy_files: "docs/policy-files.md",
     replicas: "docs/replicas.md",
@@ -25,4 +26,5 @@ pages! {
     security: "docs/security.md",
     tenants: "docs/tenants.md",
     testing: "docs/testing.md",
+    upgrading: "docs/upgrading.md",
 }
