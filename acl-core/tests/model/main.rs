@@ -1,6 +1,7 @@
 //! The model and its decisions, through the public API.
 
 mod allocation;
+mod answers;
 mod attribute_cases;
 mod cel;
 mod closed_privileges;
