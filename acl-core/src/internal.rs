@@ -21,6 +21,7 @@ pub use crate::{
 };
 // For the command, which analyses policies as well as deciding by them.
 pub use crate::inspect::{
+    parameters::{ParameterSource, Parameters},
     routes::{Demand, RouteRequirement, RouteView},
     rules,
 };

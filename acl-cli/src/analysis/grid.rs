@@ -16,7 +16,7 @@ use crate::policy::Policy;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Wanted<'a> {
     Named(&'a str),
-    /// Any that the policy does not name. They all have one answer.
+    /// Any that the rules do not name. They all have one answer.
     Other,
     /// Every privilege in one query, as a method with no privilege needs.
     AtOnce,
@@ -43,6 +43,8 @@ pub struct Grid<'a> {
     pub redefined: Rc<BTreeSet<String>>,
     /// By resource, the privileges that its own rules name.
     named: HashMap<Option<&'a str>, BTreeSet<&'a str>>,
+    /// With a declared list, all that can be asked for: the list's privileges, and the methods'.
+    askable: Option<BTreeSet<&'a str>>,
 }
 
 impl<'a> Grid<'a> {
@@ -52,12 +54,16 @@ impl<'a> Grid<'a> {
             let privileges = named.entry(rule.resource().map(|id| id.as_str())).or_default();
             privileges.extend(rule.privilege().map(|id| id.as_str()));
         }
+        let askable = policy.declares_privileges().then(|| {
+            policy.privileges().into_iter().chain(policy.view().method_privileges()).collect()
+        });
         Self {
             policy,
             searcher: Searcher(policy.acl()),
             combine: policy.acl().combine(),
             redefined: Rc::default(),
             named,
+            askable,
         }
     }
 
@@ -76,7 +82,32 @@ impl<'a> Grid<'a> {
         upwards.filter_map(|at| self.named.get(&at)).flatten().copied().collect()
     }
 
-    /// `None` if the policy lacks the resource.
+    /// Whether `Acl`, annotations and handlers may ask for these. They are refused any others.
+    pub fn knows(&self, wanted: Wanted<'_>) -> bool {
+        match wanted {
+            Wanted::Named(id) => self.searcher.knows_privilege(id),
+            Wanted::Other => self.askable.is_none(),
+            Wanted::AtOnce => true,
+        }
+    }
+
+    /// The privileges that a method needs though the declared list leaves them out. The middleware
+    /// takes them for ones that no rule names.
+    pub fn unlisted_of_methods(&self) -> impl Iterator<Item = &'a str> {
+        self.askable.iter().flatten().copied().filter(|id| !self.knows(Wanted::Named(id)))
+    }
+
+    /// As [`classes`], but without [`Wanted::Other`] where a declared list leaves no other.
+    pub fn askable_classes(
+        &self,
+        named: BTreeSet<&'a str>,
+    ) -> impl Iterator<Item = Wanted<'a>> + use<'a> {
+        let has_others = self.askable.as_ref().is_none_or(|all| !all.is_subset(&named));
+        classes(named).filter(move |&wanted| has_others || wanted != Wanted::Other)
+    }
+
+    /// `None` if the policy lacks the resource. It does not ask whether it [`knows`](Self::knows)
+    /// the privilege.
     pub fn place(&self, resource: Option<&str>, wanted: Wanted<'_>) -> Option<PlaceKey> {
         match wanted {
             Wanted::Named(privilege) => self.searcher.place(resource, Some(privilege)),

@@ -1,5 +1,6 @@
 //! One path for each class that some routes tell apart.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use acl_core::internal::encode_segment;
@@ -28,6 +29,21 @@ impl PathClass {
             (format!("{}/{shown}", self.shown), format!("{}/{example}", self.example));
         Self { shown, example, depth: self.depth + 1 }
     }
+
+    /// How many texts the class leaves free.
+    pub fn free_texts(&self) -> usize {
+        self.shown.matches('{').count()
+    }
+
+    /// An example with the next of `fillers` for each free text.
+    pub fn example_with(&self, fillers: &[String]) -> String {
+        let texts = self.shown.split(['{', '}']).enumerate();
+        let fill = |(at, text): (usize, _)| match at % 2 {
+            0 => Cow::Borrowed(text),
+            _ => encode_segment(&fillers[at / 2]),
+        };
+        texts.map(fill).collect()
+    }
 }
 
 /// The classes that lie below the one at `at`.
@@ -38,6 +54,11 @@ pub fn below(classes: &[PathClass], at: usize) -> &[PathClass] {
 
 /// A parameter's value that makes no literal and no affix of these routes.
 pub fn filler<'s>(shapes: impl Iterator<Item = &'s Shape>) -> String {
+    fillers(shapes).next().unwrap_or_default()
+}
+
+/// As many different values as are wanted, each as [`filler`]'s.
+pub fn fillers<'s>(shapes: impl Iterator<Item = &'s Shape>) -> impl Iterator<Item = String> {
     let (mut literals, mut affixes) = (BTreeSet::new(), BTreeSet::new());
     for part in shapes.flat_map(|shape| &shape.parts) {
         match part {
@@ -48,11 +69,11 @@ pub fn filler<'s>(shapes: impl Iterator<Item = &'s Shape>) -> String {
     }
     let is_free = |c: &char| !affixes.iter().flatten().any(|affix| affix.contains(*c));
     let letter = ('x'..='z').chain('a'..'x').chain('\u{100}'..).find(is_free).unwrap_or('x');
-    let is_taken = |text: &str| {
+    let is_taken = move |text: &str| {
         let mut bare = affixes.iter().chain([&["", ""]]);
         bare.any(|[before, after]| literals.contains(&*format!("{before}{text}{after}")))
     };
-    (1..).map(|len| letter.to_string().repeat(len)).find(|text| !is_taken(text)).unwrap_or_default()
+    (1..).map(move |len| letter.to_string().repeat(len)).filter(move |text| !is_taken(text))
 }
 
 /// A path that a template matches, with `filler` for each parameter.

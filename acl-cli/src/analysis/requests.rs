@@ -13,6 +13,8 @@ pub struct Requests {
     pub methods: Vec<String>,
     /// Each is followed by those below it.
     pub paths: Vec<PathClass>,
+    /// Enough for any of the paths.
+    fillers: Vec<String>,
 }
 
 /// The methods that have a privilege by default, then those that these policies name.
@@ -28,7 +30,16 @@ impl Requests {
         let mut others = (0..).map(|number| format!("OTHER{}", "_".repeat(number)));
         let other = others.find(|name| !methods.contains(name.as_str()));
         let methods: Vec<_> = methods.into_iter().map(String::from).chain(other).collect();
-        Ok(Self { paths: paths::classes(policies, &methods)?, methods })
+        let paths = paths::classes(policies, &methods)?;
+        let routes = policies.iter().flat_map(|policy| policy.view().routes());
+        let most = paths.iter().map(PathClass::free_texts).max().unwrap_or(0);
+        let fillers = paths::fillers(routes.map(|(_, shape, _)| shape)).take(most).collect();
+        Ok(Self { methods, paths, fillers })
+    }
+
+    /// A path of each class whose free texts all differ, so that a value shows where it comes from.
+    pub fn distinct_examples(&self) -> impl Iterator<Item = String> {
+        self.paths.iter().map(|class| class.example_with(&self.fillers))
     }
 
     /// Names a set of methods, given by their positions.

@@ -47,33 +47,50 @@ pub struct Change<'a> {
 
 pub struct Changes<'a> {
     pub changes: Vec<Change<'a>>,
-    /// Those that either policy names.
+    /// Those that either policy names, and the methods' that a declared list leaves out.
     pub privileges: Vec<&'a str>,
+    /// Whether both policies declare their privileges, so that there are no others.
+    pub is_closed: bool,
     /// Each resource's parent, under the new policy if that has it.
     pub parents: IndexMap<&'a str, Option<&'a str>>,
+}
+
+/// Who can ask for a privilege under one policy.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Standing {
+    Known,
+    /// The declared list leaves it out, but the middleware asks for it as a method's default.
+    OfMethod,
+    /// It is refused, whatever the rules say.
+    Unknown,
+}
+
+impl Standing {
+    fn of(grid: &Grid<'_>, wanted: Wanted<'_>) -> Self {
+        if grid.knows(wanted) {
+            Self::Known
+        } else if grid.unlisted_of_methods().any(|id| Wanted::Named(id) == wanted) {
+            Self::OfMethod
+        } else {
+            Self::Unknown
+        }
+    }
 }
 
 /// Privileges with one answer on one resource, by their positions among all classes.
 struct Column<'a> {
     wanted: Wanted<'a>,
-    /// The policy whose list of privileges leaves these out, if only one does. Annotations and
-    /// `Access` refuse them there, whatever the rules say.
-    unlisted_in: Option<usize>,
+    standing: [Standing; 2],
     members: Vec<usize>,
 }
 
 pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Changes<'a>, Failure> {
     let lists = grids.each_ref().map(|grid| grid.policy.privileges());
-    let privileges: IndexSet<_> = lists.iter().rev().flatten().copied().collect();
+    let of_methods = grids.iter().flat_map(Grid::unlisted_of_methods);
+    let privileges: IndexSet<_> = lists.iter().rev().flatten().copied().chain(of_methods).collect();
     let all: Vec<_> = classes(privileges.iter().copied()).collect();
-    let lists = lists.map(HashSet::from_iter);
-    let unlisted_in = |wanted: Wanted<'_>| {
-        let listed = [0, 1].map(|side| match wanted {
-            Wanted::Named(id) if lists[side].contains(id) => true,
-            _ => wanted == Wanted::AtOnce || !grids[side].policy.declares_privileges(),
-        });
-        (listed[0] != listed[1]).then_some(usize::from(listed[0]))
-    };
+    let standing = |&wanted| grids.each_ref().map(|grid| Standing::of(grid, wanted));
+    let standings: Vec<_> = all.iter().map(standing).collect();
 
     let resources: IndexSet<_> = grids.iter().rev().flat_map(Grid::resources).collect();
     let mut comparer = Comparer::default();
@@ -86,10 +103,10 @@ pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Chan
         for (at, &wanted) in all.iter().enumerate() {
             let far = matches!(wanted, Wanted::Named(id) if !near.contains(id));
             let stand_in = if far { Wanted::Other } else { wanted };
-            columns.entry((stand_in, unlisted_in(wanted))).or_default().push(at);
+            columns.entry((stand_in, standings[at])).or_default().push(at);
         }
-        for ((wanted, unlisted_in), members) in columns {
-            let column = Column { wanted, unlisted_in, members };
+        for ((wanted, standing), members) in columns {
+            let column = Column { wanted, standing, members };
             column.compare(grids, callers, resource, &mut comparer, |caller, kind| {
                 let (kind, found) = (kinds.insert_full(kind).0, &mut found[caller]);
                 match found.iter_mut().find(|(known, _)| *known == kind) {
@@ -123,6 +140,7 @@ pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Chan
     Ok(Changes {
         changes: groups.into_iter().map(change).collect(),
         privileges: privileges.into_iter().collect(),
+        is_closed: grids.iter().all(|grid| !grid.knows(Wanted::Other)),
         parents: resources.iter().flatten().map(|&id| (id, parent(id))).collect(),
     })
 }
@@ -137,10 +155,12 @@ impl<'a> Column<'a> {
         mut take: impl FnMut(usize, Kind<'a>),
     ) -> Result<(), Failure> {
         let places = grids.each_ref().map(|grid| grid.place(resource, self.wanted));
-        let unlisted = self
-            .unlisted_in
-            .map(|lacking| [0, 1].map(|side| places[side].filter(|_| side != lacking)));
-        for places in [Some(places), unlisted].into_iter().flatten() {
+        let by_name =
+            [0, 1].map(|side| places[side].filter(|_| self.standing[side] == Standing::Known));
+        // A request that asks for it under one policy only is among those that ask for something else.
+        let by_method = self.standing.contains(&Standing::OfMethod)
+            && !self.standing.contains(&Standing::Unknown);
+        for places in [Some(by_name), by_method.then_some(places)].into_iter().flatten() {
             let chains = |caller: &Caller<'_>| {
                 [0, 1].map(|side| grids[side].chain(caller.keys[side], places[side]))
             };

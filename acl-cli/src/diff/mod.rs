@@ -3,12 +3,14 @@
 mod access;
 mod callers;
 mod meanings;
+mod parameters;
 mod report;
 mod requests;
 
 use std::path::PathBuf;
 
 use crate::analysis::grid::Grid;
+use crate::analysis::requests::Requests;
 use crate::failure::{Failure, Status};
 use crate::output::{FormOption, Output};
 use crate::policy::Policy;
@@ -50,9 +52,11 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
 
 pub fn compare<'a>(old: &'a Policy, new: &'a Policy) -> Result<Report<'a>, Failure> {
     let mut grids = [Grid::new(old), Grid::new(new)];
-    grids[1].redefined = meanings::redefined([old, new]).into();
+    let requests = Requests::of(&[old, new])?;
+    let meanings = meanings::changes([old, new], &requests);
+    grids[1].redefined = meanings.redefined.into();
     let callers = callers::of(&grids);
     let (access, requests) =
-        (access::changes(&grids, &callers)?, requests::changes(&grids, &callers)?);
-    Ok(Report::new(access, requests, meanings::scopes([old, new])))
+        (access::changes(&grids, &callers)?, requests::changes(&grids, &callers, &requests)?);
+    Ok(Report::new(access, requests, meanings.scopes))
 }

@@ -74,7 +74,8 @@ impl<'a> Report<'a> {
 
     fn privileges(&self, entry: &Entry<'_>) -> String {
         let shown = |ids: &mut dyn Iterator<Item = &&str>| list(ids.map(|id| Shown(id)));
-        if entry.other_privileges {
+        let has_all = entry.all_at_once && entry.privileges.len() == self.access.privileges.len();
+        if entry.other_privileges || (self.access.is_closed && has_all) {
             let but = shown(
                 &mut self.access.privileges.iter().filter(|id| !entry.privileges.contains(id)),
             );

@@ -53,9 +53,9 @@ struct Effects<'a> {
 pub fn changes<'a>(
     grids: &[Grid<'a>; 2],
     callers: &[Caller<'a>],
+    requests: &Requests,
 ) -> Result<Vec<Change<'a>>, Failure> {
     let policies = grids.each_ref().map(|grid| grid.policy);
-    let requests = Requests::of(&policies)?;
     let mut comparer = RequestComparer { grids, callers, comparer: Comparer::default() };
     let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
     for (path_at, path) in requests.paths.iter().enumerate() {
@@ -176,10 +176,19 @@ impl<'a> RequestComparer<'_, 'a> {
                 let sides = [old, new].into_iter().zip(self.grids);
                 let named =
                     sides.flat_map(|(on, grid)| on.iter().flat_map(|&on| grid.named_for(on)));
-                for wanted in classes(named.collect::<BTreeSet<_>>()) {
-                    let checks = [old, new].map(|on| match on.is_empty() {
-                        true => vec![None],
-                        false => on.iter().map(|&on| Some((on, wanted))).collect(),
+                let mut named: BTreeSet<_> = named.collect();
+                // Those that no rule here names differ only in which policies know them.
+                let others = self.grids.iter().flat_map(|grid| grid.policy.privileges());
+                let known = |id| self.grids.each_ref().map(|grid| grid.knows(Wanted::Named(id)));
+                let others: IndexMap<_, _> =
+                    others.filter(|id| !named.contains(id)).map(|id| (known(id), id)).collect();
+                named.extend(others.into_values());
+                for wanted in classes(named) {
+                    let checks = [(old, 0), (new, 1)].map(|(on, side)| {
+                        match on.is_empty() || !self.grids[side].knows(wanted) {
+                            true => vec![None],
+                            false => on.iter().map(|&on| Some((on, wanted))).collect(),
+                        }
                     });
                     self.compare(&checks, [false; 2], &mut effects)?;
                 }

@@ -8,7 +8,7 @@ use acl_core::internal::shown::{OrAll, Shown};
 use foldhash::HashMap;
 
 use super::{Kind, Report};
-use crate::analysis::grid::{Grid, classes};
+use crate::analysis::grid::Grid;
 use crate::analysis::paths::{example, filler};
 use crate::analysis::rule_chain::Comparer;
 use crate::failure::Failure;
@@ -34,7 +34,7 @@ fn falls_to<'a>(grid: &Grid<'a>, path: &str, own: &str) -> Option<Option<&'a str
 /// Whether someone may do on `wider` what they may not on `own`.
 fn is_wider<'a>(grid: &Grid<'a>, wider: Option<&'a str>, own: &'a str) -> Result<bool, Failure> {
     let mut comparer = Comparer::default();
-    for wanted in classes(&grid.named_for(wider) | &grid.named_for(Some(own))) {
+    for wanted in grid.askable_classes(&grid.named_for(wider) | &grid.named_for(Some(own))) {
         for held in grid.callers() {
             let [own, wider] =
                 [Some(own), wider].map(|on| [grid.chain(held, grid.place(on, wanted))]);

@@ -7,7 +7,7 @@ use acl_core::{Effect, IdKind};
 use foldhash::HashSet;
 
 use super::{Kind, Report};
-use crate::analysis::grid::{Grid, Wanted, classes};
+use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::rule_chain::{Answer, RuleChain};
 
 /// Reports what an idle rule fails to keep out, and gives the rules that it has spoken of.
@@ -102,7 +102,10 @@ fn less_than_anonymous(grid: &Grid<'_>, report: &mut Report) {
         acl.roles().filter(|id| acl.inherits_role(*id, anonymous) == Ok(false)).collect();
     roles.retain(|id| *id != anonymous);
     for resource in grid.resources() {
-        for wanted in classes(grid.named_for(resource)).filter(|&wanted| wanted != Wanted::AtOnce) {
+        for wanted in grid
+            .askable_classes(grid.named_for(resource))
+            .filter(|&wanted| wanted != Wanted::AtOnce)
+        {
             let Some(place) = grid.place(resource, wanted) else { continue };
             let open = grid.chain([Some(grid.anonymous_role()), None], Some(place));
             if open.is_conditional() || !open.may(Answer::Allow) {

@@ -7,7 +7,7 @@ use acl_core::{Effect, IdKind};
 use foldhash::{HashMap, HashSet};
 
 use super::{Kind, Report, leaks};
-use crate::analysis::grid::{Grid, Wanted, classes};
+use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::rule_chain::{Comparer, RuleChain, Shift};
 use crate::failure::Failure;
 
@@ -43,7 +43,7 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
     let mut inspector = Inspector { grid, report, comparer, needed, seen };
     let mut steps = Vec::new();
     for resource in grid.resources() {
-        for wanted in classes(grid.named_for(resource)) {
+        for wanted in grid.askable_classes(grid.named_for(resource)) {
             let Some(place) = grid.place(resource, wanted) else { continue };
             for caller in &callers {
                 steps.clear();

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::analysis::grid::{Grid, Wanted};
-use crate::analysis::rule_chain::Answer;
+use crate::analysis::rule_chain::{Answer, RuleChain};
 use crate::failure::Failure;
 use crate::policy::Policy;
 
@@ -18,6 +18,16 @@ pub enum Access {
     Allowed,
     Conditional,
     Denied,
+}
+
+impl Access {
+    fn of(chain: &RuleChain<'_>) -> Self {
+        match (chain.may(Answer::Allow), chain.is_conditional()) {
+            (false, _) => Self::Denied,
+            (true, true) => Self::Conditional,
+            (true, false) => Self::Allowed,
+        }
+    }
 }
 
 /// What several cells have in common.
@@ -48,11 +58,14 @@ pub struct Sheet<'a> {
     pub roles: Vec<Column<'a>>,
     /// Each is followed by its subtree.
     pub resources: Vec<Row<'a>>,
-    /// The last is `None`: any other.
+    /// The last is `None`: any other, which a declared list denies.
     pub privileges: Vec<Option<&'a str>>,
     pub decisions: Vec<Decision>,
     /// Positions in `decisions`: by resource, then role, then privilege.
     cells: Vec<u32>,
+    /// By resource and then role: whether a privilege that no rule names is allowed.
+    #[serde(skip)]
+    by_default: Vec<bool>,
 }
 
 #[derive(Serialize)]
@@ -77,31 +90,32 @@ impl<'a> Sheet<'a> {
         let mut sheet = Self {
             roles: columns(policy, roles),
             resources: rows(&grid, resources),
-            privileges: privileges(policy),
+            privileges: privileges(&grid),
             decisions: Vec::new(),
             cells: Vec::new(),
+            by_default: Vec::new(),
         };
         let mut known = HashMap::default();
         for row in &sheet.resources {
-            let place =
-                |id: &Option<_>| grid.place(row.id, id.map_or(Wanted::Other, Wanted::Named));
-            let places: Vec<_> = sheet.privileges.iter().filter_map(place).collect();
+            let unnamed = grid.place(row.id, Wanted::Other);
+            let place = |id: &Option<&str>| match id {
+                Some(id) => grid.place(row.id, Wanted::Named(id)),
+                None => unnamed.filter(|_| grid.knows(Wanted::Other)),
+            };
+            let places: Vec<_> = sheet.privileges.iter().map(place).collect();
             for column in &sheet.roles {
                 let role = column.id.and_then(|id| grid.searcher.role(id)).unwrap_or(RoleKey::ALL);
                 let held = if column.anonymous { [Some(role), None] } else { grid.holder(role) };
+                sheet.by_default.push(Access::of(&grid.chain(held, unnamed)) == Access::Allowed);
                 for &place in &places {
-                    let steps = held
-                        .map(|role| role.map_or_else(Vec::new, |role| grid.deciding(role, place)));
+                    let steps = held.map(|role| {
+                        role.zip(place).map_or_else(Vec::new, |(role, at)| grid.deciding(role, at))
+                    });
                     let ids = steps
                         .each_ref()
                         .map(|steps| Vec::from_iter(steps.iter().map(|step| step.id())));
                     sheet.cells.push(*known.entry(ids).or_insert_with(|| {
-                        let chain = grid.chain(held, Some(place));
-                        let answer = match (chain.may(Answer::Allow), chain.is_conditional()) {
-                            (false, _) => Access::Denied,
-                            (true, true) => Access::Conditional,
-                            (true, false) => Access::Allowed,
-                        };
+                        let answer = Access::of(&grid.chain(held, place));
                         let rules = steps
                             .iter()
                             .flatten()
@@ -124,6 +138,11 @@ impl<'a> Sheet<'a> {
     ) -> impl Iterator<Item = (Option<&'a str>, &Decision)> {
         let cells = &self.cells[(row * self.roles.len() + column) * self.privileges.len()..];
         self.privileges.iter().zip(cells).map(|(&id, &at)| (id, &self.decisions[at as usize]))
+    }
+
+    /// Whether the cell's role has every privilege there is, unless a rule that names it says no.
+    pub fn allows_by_default(&self, row: usize, column: usize) -> bool {
+        self.by_default[row * self.roles.len() + column]
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
@@ -168,11 +187,13 @@ fn rows<'a>(grid: &Grid<'a>, only: &[String]) -> Vec<Row<'a>> {
     rows
 }
 
-/// Those of the usual methods first, unless the policy has its own list.
-fn privileges(policy: &Policy) -> Vec<Option<&str>> {
+/// Those of the usual methods first or, if the policy has its own list, after that.
+fn privileges<'a>(grid: &Grid<'a>) -> Vec<Option<&'a str>> {
+    let policy = grid.policy;
     let methods = DEFAULT_PRIVILEGES.into_iter().filter(|_| !policy.declares_privileges());
     let of_methods =
         methods.filter_map(|(method, _)| Some(policy.view().method_privilege(method)?.as_str()));
-    let named: IndexSet<_> = of_methods.chain(policy.privileges()).collect();
+    let named: IndexSet<_> =
+        of_methods.chain(policy.privileges()).chain(grid.unlisted_of_methods()).collect();
     named.into_iter().map(Some).chain([None]).collect()
 }

@@ -23,13 +23,14 @@ pub fn text(sheet: &Sheet<'_>) -> String {
     text
 }
 
-/// Lists the privileges held or, where any other is held too, those that are not.
+/// Lists the privileges held or, where they are held by default, those that are not.
 fn cell(sheet: &Sheet<'_>, row: usize, column: usize) -> String {
-    let answers: Vec<_> =
-        sheet.cell(row, column).map(|(id, decision)| (id, decision.answer)).collect();
-    let all = answers.last().is_some_and(|&(_, other)| other == Access::Allowed);
+    let all = sheet.allows_by_default(row, column);
+    let answers = sheet.cell(row, column).map(|(id, decision)| (id, decision.answer));
+    // "All" does not take in what a declared list leaves out.
+    let answers = answers.filter(|(id, _)| id.is_some() || !all);
     let usual = if all { Access::Allowed } else { Access::Denied };
-    let listed = answers.iter().filter(|&&(_, answer)| answer != usual).map(|&(id, answer)| {
+    let listed = answers.filter(|&(_, answer)| answer != usual).map(|(id, answer)| {
         let name = id.map_or("(any other)".to_owned(), |id| Shown(id).to_string());
         name + if answer == Access::Conditional { "?" } else { "" }
     });

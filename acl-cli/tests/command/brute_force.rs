@@ -18,10 +18,12 @@ use crate::random_policy::{CONDITIONS, PRIVILEGES, RESOURCES, ROLES, Sketch};
 struct Answers([Option<bool>; 2]);
 
 /// Whether some way of the conditions shows a gain, and whether some shows a loss.
-type Shift = [bool; 2];
+pub type Shift = [bool; 2];
 
 struct Pair {
     policies: [Judge; 2],
+    /// The same, with no list of privileges.
+    undeclared: [Judge; 2],
     contexts: Vec<Context>,
     report: Value,
     /// For a failure's message.
@@ -29,7 +31,7 @@ struct Pair {
 }
 
 fn pairs() -> impl Iterator<Item = Pair> {
-    let loader = (0..).zip(CONDITIONS).fold(Loader::new(), |loader, (at, name)| {
+    let functions = (0..).zip(CONDITIONS).fold(Loader::new(), |loader, (at, name)| {
         loader.condition(name, move |query| {
             query.value::<Answers>()?.0[at].ok_or(ConditionError::new("it failed"))
         })
@@ -40,29 +42,66 @@ fn pairs() -> impl Iterator<Item = Pair> {
         let old = Sketch::random(&mut rng);
         let mut new = old.clone();
         (0..rng.usize(1..4)).for_each(|_| new.edit(&mut rng));
-        let mut texts = [old.document(), new.document()];
-        rng.shuffle(&mut texts);
-        (seed, texts)
+        // A function may read any parameter, so it is known to answer alike only on the same routes.
+        let has_functions = old.has_the_routes_of(&new);
+        let mut sketches = [old, new];
+        for sketch in sketches.iter_mut().filter(|_| !has_functions) {
+            sketch.expressions.extend(CONDITIONS.into_iter().zip(["context.c0", "context.c1"]));
+        }
+        rng.shuffle(&mut sketches);
+        let undeclared = sketches.each_ref().map(|sketch| sketch.undeclared().document());
+        (seed, has_functions, sketches.map(|sketch| sketch.document()), undeclared)
     });
     // Conditions that exclude each other, on a route that stops being deferred.
     let exclusive = |http: Value| {
         let rule =
             |on, when| json!({ "roles": "*", "resources": on, "privileges": "*", "when": when });
         let allow = [rule("a", json!("c0")), rule("b", json!({ "not": "c0" }))];
-        json!({ "version": 1, "resources": { "a": {}, "b": {} }, "allow": allow, "http": http })
-            .to_string()
+        json!({
+            "version": 1, "resources": { "a": {}, "b": {} }, "allow": allow, "http": http,
+            "attributes": { "context": { "c0": "bool" } }, "conditions": { "c0": "context.c0" },
+        })
+        .to_string()
     };
     let kept = [json!({ "deferred": ["/{x}/b"] }), json!({ "routes": { "/{x}/b": "b" } })];
-    random.chain([(0, kept.map(exclusive))]).map(move |(seed, texts)| {
-        folder.write("old.json", &texts[0]).write("new.json", &texts[1]);
-        let report = folder.json("diff old.json new.json");
-        let story = format!("seed {seed}\n{}\n{}\n{report}", texts[0], texts[1]);
-        let policies = texts.map(|text| Judge::new(loader.load_str(&text, Format::Json).unwrap()));
-        let values = [Some(false), Some(true), None];
-        let context =
-            |at: usize| Context::new().with_value(Answers([values[at / 3], values[at % 3]]));
-        Pair { policies, contexts: (0..9).map(context).collect(), report, story }
-    })
+    let kept = kept.map(exclusive);
+    random.chain([(0, false, kept.clone(), kept)]).map(
+        move |(seed, has_functions, texts, undeclared)| {
+            folder.write("old.json", &texts[0]).write("new.json", &texts[1]);
+            let report = folder.json("diff old.json new.json");
+            let story = format!("seed {seed}\n{}\n{}\n{report}", texts[0], texts[1]);
+            let loader = if has_functions { &functions } else { &Loader::new() };
+            let [policies, undeclared] = [texts, undeclared].map(|texts| {
+                texts.map(|text| Judge::new(loader.load_str(&text, Format::Json).unwrap()))
+            });
+            let values = [Some(false), Some(true), None];
+            let context = |at: usize| {
+                let answers = [values[at / 3], values[at % 3]];
+                let context = Context::new().with_value(Answers(answers));
+                context.with_attribute("c0", answers[0]).with_attribute("c1", answers[1])
+            };
+            Pair { policies, undeclared, contexts: (0..9).map(context).collect(), report, story }
+        },
+    )
+}
+
+/// Greater for more access.
+pub fn rank(outcome: Outcome) -> u8 {
+    match outcome {
+        Outcome::Allowed | Outcome::Public => 2,
+        Outcome::Deferred => 1,
+        _ => 0,
+    }
+}
+
+fn is_unlisted(policy: &Judge, privilege: &str) -> bool {
+    policy.acl().try_is_allowed(All, All, privilege).is_err()
+}
+
+fn is_of_a_method(policy: &Judge, privilege: &str) -> bool {
+    let needs =
+        |method| RouteView(policy).method_privilege(method).is_some_and(|id| id == privilege);
+    ["GET", "POST"].into_iter().any(needs)
 }
 
 fn allowed(
@@ -149,7 +188,14 @@ fn example(shown: &Value) -> String {
 
 impl Pair {
     fn shift<T: Ord>(&self, answer: impl Fn(&Judge, &Context) -> T) -> Shift {
-        let [old, new] = &self.policies;
+        self.shift_between(&self.policies, answer)
+    }
+
+    fn shift_between<T: Ord>(
+        &self,
+        [old, new]: &[Judge; 2],
+        answer: impl Fn(&Judge, &Context) -> T,
+    ) -> Shift {
         let change = |with| answer(new, with).cmp(&answer(old, with));
         let changes: Vec<_> = self.contexts.iter().map(change).collect();
         [Ordering::Greater, Ordering::Less].map(|way| changes.contains(&way))
@@ -157,24 +203,28 @@ impl Pair {
 
     fn request_shift(&self, who: Option<&Roles>, line: (&str, &str)) -> Shift {
         self.shift(|policy, with| {
-            match policy
-                .decide(Request::new(line.0, line.1).with_caller(who).with_context(with))
-                .outcome()
-            {
-                Outcome::Allowed | Outcome::Public => 2,
-                Outcome::Deferred => 1,
-                _ => 0,
-            }
+            let request = Request::new(line.0, line.1).with_caller(who).with_context(with);
+            rank(policy.decide(request).outcome())
         })
     }
 
+    /// Whether requests ask for it under both policies, though a list leaves it out.
+    fn is_asked_though_unlisted(&self, id: &str) -> bool {
+        self.policies.iter().any(|one| is_unlisted(one, id))
+            && self.policies.iter().all(|one| !is_unlisted(one, id) || is_of_a_method(one, id))
+    }
+
     fn reported_access(&self, who: &Value, on: Option<&str>, to: Option<&str>) -> Shift {
-        let is_named =
-            |id| self.policies.iter().any(|one| one.acl().privileges().any(|to| to == id));
+        let is_named = to.is_some_and(|id| {
+            self.policies.iter().any(|one| {
+                one.acl().privileges().any(|to| to == id)
+                    || (is_of_a_method(one, id) && is_unlisted(one, id))
+            })
+        });
         ["gain", "loss"].map(|change| {
             items(&self.report["access"]).iter().any(|entry| {
                 let privilege = match to {
-                    Some(id) if is_named(id) => items(&entry["privileges"]).contains(&json!(id)),
+                    Some(id) if is_named => items(&entry["privileges"]).contains(&json!(id)),
                     Some(_) => entry["other_privileges"] == true,
                     None => entry["all_at_once"] == true,
                 };
@@ -213,7 +263,7 @@ fn the_reported_access_is_exactly_what_changed() {
     for pair in pairs() {
         for (who, roles) in pair.callers(|_| true) {
             for (on, to) in places() {
-                let found = pair.shift(|policy, with| {
+                let answer = |policy: &Judge, with: &Context| {
                     let acl = policy.acl();
                     match (&roles, acl.anonymous()) {
                         (None, None) => allowed(acl, All, on, to, with),
@@ -223,7 +273,12 @@ fn the_reported_access_is_exactly_what_changed() {
                                 && allowed(acl, roles, on, to, with)
                         }
                     }
-                });
+                };
+                let mut found = pair.shift(answer);
+                if to.is_some_and(|id| pair.is_asked_though_unlisted(id)) {
+                    let by_method = pair.shift_between(&pair.undeclared, answer);
+                    found = [0, 1].map(|way| found[way] || by_method[way]);
+                }
                 let reported = pair.reported_access(&who, on, to);
                 assert_eq!(reported, found, "{who} {on:?} {to:?}\n{}", pair.story);
                 changes += usize::from(found != [false; 2]);

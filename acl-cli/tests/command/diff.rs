@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::folder::{Folder, Ran};
 
 fn diff(from: &str, to: &str, options: &str) -> Ran {
@@ -75,4 +77,79 @@ http: {{ routes: {{ 'GET /files/{{{parameter}}}': files }} }}"
     site.write("old.yaml", policy("id")).write("new.yaml", policy("id:opaque"));
     site.acl("diff old.yaml new.yaml --fail-on gain")
         .gives(1, &["/files/private%2F{*other}", "+ anonymous"]);
+}
+
+/// Compares two policies that differ only in `http`, and treat the resources `a` and `b` alike.
+fn diff_routes(top: &str, when: &str, [old, new]: [&str; 2]) -> Ran {
+    let policy = |http| {
+        format!(
+            "version: 1\n{top}\nroles: {{ member: }}\nresources: {{ a: , b: }}
+allow: [{{ roles: member, resources: [a, b], privileges: read{when} }}]
+http: {{ strict: true, routes: {{ {http} }} }}"
+        )
+    };
+    let folder = Folder::new();
+    folder.write("old.yaml", policy(old)).write("new.yaml", policy(new));
+    folder.acl("diff old.yaml new.yaml --fail-on gain")
+}
+
+/// What can read `{id}`: the top of a policy, its rule's condition, and what a move is reported as.
+const READERS: [(&str, &str, &str); 3] = [
+    ("conditions: { me: params.id == caller.id }", ", when: me", "me (redefined)"),
+    ("", ", when: coded", "coded (redefined)"),
+    ("scopes: [id]", "", "{id} stands elsewhere"),
+];
+
+#[test]
+fn a_parameter_that_comes_from_another_place_may_be_a_gain() {
+    for [old, new] in [
+        ["'/m/{id}/{x}': a", "'/m/{x}/{id}': b"],
+        ["'/m/{x}': a", "'/m/{id}': b"],
+        ["'/m/{id}': a", "'/m/{id}': a, '/m/{id}.json': b"],
+        ["'/m/{id}/{*x}': a", "'/m/{*id}': b"],
+        // A wider pattern supplies it.
+        ["'/{id}/{x}': a, '/m/{y}': b", "'/{x}/{id}': b, '/m/{y}': b"],
+        // They agree on the shortest path.
+        ["'/{x}/m/{id}/{*y}': a", "'/{x}/m/{id}/{*y}': a, '/{*x}/m/{id}': a"],
+        // Both give several values, which agree on different paths.
+        [
+            "'/{id}/m/{x}/{y}': a, '/{x}/{y}/{id}/n': a",
+            "'/{id}/m/{x}/{y}': a, '/{x}/{id}/{y}/n': a",
+        ],
+    ] {
+        for (top, when, shown) in READERS {
+            diff_routes(top, when, [old, new]).gives(1, &[shown]);
+            diff_routes(top, when, [new, old]).gives(1, &[shown]);
+        }
+    }
+}
+
+#[test]
+fn a_parameter_that_stays_is_no_change() {
+    for routes in [
+        ["'/m/{id}/{x}': a", "'/m/{id}/{x}': b"],
+        ["'/m/{id}/{x}': a", "'/m/{id}/{x}': a, '/m/{id}/n': b"],
+        ["'/m/{id}': a", "'/m/{id}': a, '/m/n': b"],
+        ["'/m/{*id}/n': a", "'/m/{*id}/n': b"],
+    ] {
+        for (top, when, _) in READERS {
+            diff_routes(top, when, routes).gives(0, &["Nobody"]);
+        }
+    }
+    diff_routes("", ", when: owner", ["'/m/{id}': a", "'/m/{x}': b"]).gives(0, &["Nobody"]);
+}
+
+#[test]
+fn outside_a_declared_list_only_the_defaults_of_methods_can_change() {
+    let policy = |list: &str, allow: &str| {
+        format!("{{version: 1, privileges: [{list}], roles: {{a: }}, allow: [{allow}]}}")
+    };
+    let (folder, all) = (Folder::new(), "{roles: a, resources: '*', privileges: '*'}");
+    folder.write("none.yaml", policy("read", "")).write("all.yaml", policy("read", all));
+    let gain = &folder.json("diff none.yaml all.yaml")["access"][0];
+    assert_eq!(gain["privileges"], json!(["read", "create", "delete", "update"]));
+    assert_eq!(gain["other_privileges"], false);
+    folder.acl("diff none.yaml all.yaml").gives(1, &["+ every privilege on every resource"]);
+    folder.write("more.yaml", policy("read, publish", all));
+    folder.acl("diff all.yaml more.yaml --fail-on gain").gives(1, &["+ publish on every resource"]);
 }

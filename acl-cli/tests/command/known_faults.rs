@@ -140,3 +140,9 @@ fn every_operation_of_real_apis_can_have_its_own_privilege() {
 fn another_spelling_of_an_id_escapes_no_rule() {
     acl("test @other-spelling.toml @other-spelling.jsonl").gives(0, &[]);
 }
+
+#[test]
+fn a_parameter_that_moves_with_its_route_to_another_resource_is_a_gain() {
+    acl("diff @moved-parameter-old.toml @moved-parameter-new.toml --fail-on gain")
+        .gives(1, &["me (redefined)"]);
+}

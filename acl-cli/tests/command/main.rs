@@ -1,10 +1,12 @@
 //! The `acl` command, run as a user runs it.
 
 mod brute_force;
+mod brute_force_parameters;
 mod cases;
 mod check;
 #[cfg(feature = "postgres")]
 mod database;
+mod declared_privileges;
 mod diff;
 mod files;
 mod folder;

@@ -1,6 +1,6 @@
 //! Small random policies, and random edits to them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use serde_json::{Map, Value, json};
@@ -25,6 +25,22 @@ const PATTERNS: [&str; 14] = [
     "/a/{x:opaque}",
     "POST /c/a/",
 ];
+/// The patterns of one group match much the same paths, and give other parameters.
+const WITH_PARAMETERS: [&[&str]; 7] = [
+    &["/a/{org}/{id}", "/a/{id}/{org}", "/a/{x}/{id}", "/a/{org}/{x}"],
+    &["/a/{org}", "/a/{id}", "/a/{x}", "/a/{*id}"],
+    &["/{org}/{id}/{*x}", "/{id}/{org}/{*x}", "/{x}/{y}/{*id}"],
+    &["GET /a/u/{id}", "GET /a/u/{org}", "GET /a/u/{y}"],
+    &["/{org}/a", "/{id}/a", "/{x}/a"],
+    &["/a/{id}.j", "/a/{y}.j", "/a/{org}.j"],
+    &["POST /{*x}/a/{id}", "POST /{*id}/a/{x}", "POST /{*x}/a/{org}"],
+];
+const EXPRESSIONS: [&str; 4] = [
+    "params.id == caller.id",
+    "params.org != 'v'",
+    "params.id != params.org",
+    "caller.is('r1') || params.id == 'v'",
+];
 
 #[derive(Clone, Default)]
 pub struct Sketch {
@@ -39,6 +55,11 @@ pub struct Sketch {
     strict: bool,
     post: Option<&'static str>,
     deny_wins: bool,
+    /// The declared privileges, beside those that the policy names.
+    declared: Option<Vec<&'static str>>,
+    scoped: bool,
+    /// The other conditions are functions.
+    pub expressions: BTreeMap<&'static str, &'static str>,
 }
 
 impl Sketch {
@@ -50,13 +71,72 @@ impl Sketch {
         sketch
     }
 
+    /// One in which much hangs on parameters, and little on which resource a route has.
+    pub fn random_with_parameters(rng: &mut Rng) -> Self {
+        let mut sketch = Self { scoped: rng.bool(), strict: rng.bool(), ..Self::default() };
+        sketch.roles.extend(ROLES.map(|id| (id, Vec::new())));
+        sketch.resources.extend(RESOURCES.map(|id| (id, None)));
+        let when = (!sketch.scoped || rng.bool()).then(|| json!(rng.choice(CONDITIONS)));
+        sketch.rules.insert(["r0", "*", "*"], ("allow", when));
+        for name in CONDITIONS {
+            let text = rng.choice(EXPRESSIONS).filter(|_| rng.u8(..3) > 0);
+            sketch.expressions.extend(text.map(|text| (name, text)));
+        }
+        (0..rng.usize(..5)).for_each(|_| sketch.edit_all_but_routes(rng));
+        (0..rng.usize(1..4))
+            .for_each(|_| sketch.replace_route(rng.choice(WITH_PARAMETERS).unwrap(), rng));
+        sketch
+    }
+
+    /// Most often it moves a parameter.
+    pub fn edit_parameters(&mut self, rng: &mut Rng) {
+        let is_used = |group: &&[&str]| group.iter().any(|it| self.routes.contains_key(it));
+        let used = rng.choice(Vec::from_iter(WITH_PARAMETERS.into_iter().filter(is_used)));
+        let any = rng.choice(WITH_PARAMETERS).unwrap();
+        match rng.u8(..12) {
+            0 => self.scoped ^= true,
+            1 => self.expressions.extend(rng.choice(CONDITIONS).zip(rng.choice(EXPRESSIONS))),
+            2 => self.edit_all_but_routes(rng),
+            3..5 => self.replace_route(any, rng),
+            _ => self.replace_route(used.unwrap_or(any), rng),
+        }
+    }
+
+    /// One of the other patterns may match the same requests as one with parameters, which is an error.
+    fn edit_all_but_routes(&mut self, rng: &mut Rng) {
+        let routes = std::mem::take(&mut self.routes);
+        self.edit(rng);
+        self.routes = routes;
+        // An expression names it.
+        self.roles.entry("r1").or_default();
+    }
+
+    fn replace_route(&mut self, group: &[&'static str], rng: &mut Rng) {
+        self.routes.retain(|pattern, _| !group.contains(pattern));
+        let target = match rng.u8(..12) {
+            0 => json!(rng.choice(["public", "deferred"])),
+            _ => json!(rng.choice(RESOURCES)),
+        };
+        self.routes.insert(rng.choice(group).unwrap(), target);
+    }
+
+    pub fn has_the_routes_of(&self, other: &Self) -> bool {
+        (&self.routes, &self.resources, self.strict)
+            == (&other.routes, &other.resources, other.strict)
+    }
+
+    /// The same, with no list of privileges.
+    pub fn undeclared(&self) -> Self {
+        Self { declared: None, ..self.clone() }
+    }
+
     pub fn edit(&mut self, rng: &mut Rng) {
         let mut pick = |ids: &[&'static str]| rng.choice(ids).copied().unwrap();
         let (role, resource, privilege) = (pick(&ROLES), pick(&RESOURCES), pick(&PRIVILEGES));
         let (pattern, effect) = (pick(&PATTERNS), pick(&["allow", "allow", "deny"]));
         let slot = [role, resource, privilege].map(|id| pick(&[id, id, id, "*"]));
         let [one, other] = [pick(&CONDITIONS), pick(&CONDITIONS)];
-        match rng.u8(..30) {
+        match rng.u8(..33) {
             0..8 => _ = self.rules.insert(slot, (effect, None)),
             8..11 => {
                 let forms = [json!(one), json!({ "not": one }), json!({ "any": [one, other] })];
@@ -88,6 +168,10 @@ impl Sketch {
             28 if rng.u8(..4) == 0 => self.forbids.clear(),
             28 | 29 => self.forbids.push((slot, rng.bool().then(|| json!(one)))),
             22 => self.post = rng.bool().then_some(privilege),
+            30 => self.declared = None,
+            31 | 32 => {
+                self.declared = Some(PRIVILEGES.into_iter().filter(|_| rng.bool()).collect())
+            }
             _ => self.deny_wins ^= true,
         }
     }
@@ -101,6 +185,20 @@ impl Sketch {
             "combine": if self.deny_wins { "deny-wins" } else { "any" },
             "http": { "strict": self.strict, "routes": {}, "public": [], "deferred": [] },
         });
+        policy["conditions"] = json!(self.expressions);
+        policy["attributes"] = json!({ "context": { "c0": "bool", "c1": "bool" } });
+        if self.scoped {
+            policy["scopes"] = json!(["org"]);
+        }
+        if let Some(declared) = &self.declared {
+            let slots = self.rules.keys().chain(self.forbids.iter().map(|(slot, _)| slot));
+            let in_rules = slots.map(|slot| slot[2]).filter(|&id| id != "*");
+            let in_routes = self.routes.values().filter_map(|target| target["privilege"].as_str());
+            let mut all: BTreeSet<&str> = in_routes.collect();
+            all.extend(in_rules.chain(self.post).chain(declared.iter().copied()));
+            all.insert("spare");
+            policy["privileges"] = json!(all);
+        }
         let push = |list: &mut Value, item| list.as_array_mut().unwrap().push(item);
         for (&id, parents) in &self.roles {
             let parents: Vec<_> = parents.iter().copied().filter(is_role).collect();

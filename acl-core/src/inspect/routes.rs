@@ -1,8 +1,9 @@
 //! A judge's routes, and what they ask of a request.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow::Continue;
 
+use super::parameters::{ParameterSource, Parameters};
 use crate::engine::explanation::Explanation;
 use crate::filter::answers::CheckWithoutObject;
 use crate::judge::decision::Decision;
@@ -31,16 +32,21 @@ pub enum Demand<'a> {
 }
 
 /// One of a request's requirements.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RouteRequirement<'a> {
     /// The route that it comes from, and what that matches; `None` where no route matches.
     pub route: Option<(&'a Route, &'a Shape)>,
     /// What it demands.
     pub demand: Demand<'a>,
+    /// Where each parameter comes from, of those that were asked for and that it has.
+    pub parameters: BTreeMap<&'a str, ParameterSource<'a>>,
 }
 
-impl<'a> From<&Requirement<'a>> for RouteRequirement<'a> {
-    fn from(requirement: &Requirement<'a>) -> Self {
+impl<'a> RouteRequirement<'a> {
+    fn new(
+        requirement: &Requirement<'a>,
+        parameters: BTreeMap<&'a str, ParameterSource<'a>>,
+    ) -> Self {
         let (to, on) = (requirement.privilege, requirement.resource);
         let demand = match requirement.kind {
             Required::Public => Demand::Public,
@@ -50,7 +56,11 @@ impl<'a> From<&Requirement<'a>> for RouteRequirement<'a> {
                 Demand::Privilege(to.map(|id| id.as_str()), on.map(|id| id.as_str()))
             }
         };
-        Self { route: requirement.pattern.map(|entry| (&entry.route, &entry.shape)), demand }
+        Self {
+            route: requirement.pattern.map(|entry| (&entry.route, &entry.shape)),
+            demand,
+            parameters,
+        }
     }
 }
 
@@ -77,16 +87,37 @@ impl<'a> RouteView<'a> {
         methods.privilege(methods.get(method)).0
     }
 
+    /// The privileges that methods need.
+    pub fn method_privileges(self) -> impl Iterator<Item = &'a str> {
+        self.0.table.methods.privileges().map(|id| id.as_str())
+    }
+
     /// What a request requires under every reading of its path, each once.
     pub fn requirements(
         self,
         method: &str,
         path: &str,
     ) -> Result<Vec<RouteRequirement<'a>>, BadPath> {
-        let mut all = Vec::new();
+        self.requirements_with(method, path, &Parameters::default())
+    }
+
+    /// Looks up the wanted ones of the parameters that patterns name.
+    pub fn parameters(self, wanted: impl Fn(&str) -> bool) -> Parameters<'a> {
+        Parameters::new(&self.0.table.entries, wanted)
+    }
+
+    /// As [`requirements`](Self::requirements), and each tells where these parameters come from.
+    pub fn requirements_with(
+        self,
+        method: &str,
+        path: &str,
+        parameters: &Parameters<'a>,
+    ) -> Result<Vec<RouteRequirement<'a>>, BadPath> {
+        let (mut all, method_index) = (Vec::new(), self.0.table.methods.get(method));
         let walked =
-            self.0.for_each_requirement(&Request::of_line(method, path), |requirement, _| {
-                let requirement = requirement.into();
+            self.0.for_each_requirement(&Request::of_line(method, path), |requirement, facts| {
+                let requirement =
+                    RouteRequirement::new(requirement, parameters.sources(method_index, facts));
                 if !all.contains(&requirement) {
                     all.push(requirement);
                 }

@@ -177,6 +177,14 @@ impl<'a> Searcher<'a> {
         expression.iter().flat_map(|it| it.term.names()).map(ToString::to_string).collect()
     }
 
+    /// Whether a condition may read a path parameter. A function may read any.
+    pub fn may_read_parameter(self, condition: &str, parameter: &str) -> bool {
+        match self.0.engine.conditions.expression(condition) {
+            Some(_) => self.reads(condition).contains(&format!("params.{parameter}")),
+            None => condition != OWNER,
+        }
+    }
+
     /// Equal for two expressions that answer alike for every caller: the typed tree, and who
     /// counts as each role that it asks about.
     pub fn meaning(self, condition: &str) -> Option<String> {
@@ -194,6 +202,12 @@ impl<'a> Searcher<'a> {
         let scoped =
             caller.scopes().flat_map(|(scope, all)| all.lists().map(move |list| (scope, list)));
         hints::of_caller(&self.0.engine, caller, scoped.collect())
+    }
+
+    /// Whether a check may name this privilege. Only a method's default gets past a list that
+    /// leaves it out.
+    pub fn knows_privilege(self, id: &str) -> bool {
+        self.0.engine.model.privileges.get(id).is_some()
     }
 
     /// Whether the policy declares its privileges.
