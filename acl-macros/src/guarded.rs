@@ -7,9 +7,18 @@ use syn::parse::ParseStream;
 use syn::{Attribute, Error, Expr, Ident, ItemFn, LitStr, Result, Token};
 
 use crate::expand::annotation_of;
+use crate::utoipa;
 
 const METHODS: [&str; 9] =
     ["get", "head", "post", "put", "patch", "delete", "options", "connect", "trace"];
+
+/// What one attribute says for one of its methods.
+struct Route {
+    method: String,
+    path: LitStr,
+    /// The resource's name and the route with its options.
+    rest: TokenStream,
+}
 
 fn name_of(attribute: &Attribute) -> String {
     attribute.path().segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
@@ -26,7 +35,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> Result<TokenS
     let (attributes, others): (Vec<_>, _) =
         std::mem::take(&mut handler.attrs).into_iter().partition(is_route);
     handler.attrs = others;
-    let (name, visibility) = (&handler.sig.ident, &handler.vis);
+    let (name, visibility) = (&handler.sig.ident.clone(), &handler.vis.clone());
     let mut routes = Vec::new();
     for attribute in attributes.iter().filter(|it| name_of(it) != "routes") {
         routes
@@ -34,12 +43,16 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> Result<TokenS
                 read(input, &name_of(attribute), name)
             })?);
     }
-    if routes.is_empty() {
+    let Some(Route { path, .. }) = routes.first() else {
         return Err(Error::new(
             name.span(),
             "`#[guarded]` stands above `#[get(\"/path\")]` or the like",
         ));
-    }
+    };
+    let on_first_path = routes.iter().filter(|it| it.path.value() == path.value());
+    let methods: Vec<_> = on_first_path.map(|it| &*it.method).collect();
+    let utoipa_name = utoipa::complete(&mut handler, &methods, path);
+    let routes = routes.iter().map(|Route { method, path, rest }| quote!((#method, #path, #rest)));
 
     let private = quote!(::acl_actix::__private);
     let is_annotated = annotation_of(&handler).is_some()
@@ -60,6 +73,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> Result<TokenS
         #[allow(non_camel_case_types)]
         #[derive(Debug)]
         #visibility struct #name;
+        #utoipa_name
 
         const _: () = {
             #(#[allow(unused_imports)] use #imports as _;)*
@@ -75,7 +89,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> Result<TokenS
 }
 
 /// One attribute's routes, one for each of its methods.
-fn read(input: ParseStream<'_>, kind: &str, handler: &Ident) -> Result<Vec<TokenStream>> {
+fn read(input: ParseStream<'_>, kind: &str, handler: &Ident) -> Result<Vec<Route>> {
     let path: LitStr = input.parse()?;
     let mut methods = Vec::from_iter((kind != "route").then(|| kind.to_uppercase()));
     let (mut name, mut options) = (handler.to_string(), Vec::new());
@@ -105,6 +119,7 @@ fn read(input: ParseStream<'_>, kind: &str, handler: &Ident) -> Result<Vec<Token
     if methods.is_empty() {
         return Err(Error::new(path.span(), "`#[route]` needs a `method = \"..\"`"));
     }
-    let route = quote!(::actix_web::web::to(#handler) #(#options)*);
-    Ok(methods.iter().map(|method| quote!((#method, #path, #name, #route))).collect())
+    let rest = quote!(#name, ::actix_web::web::to(#handler) #(#options)*);
+    let route = |method| Route { method, path: path.clone(), rest: rest.clone() };
+    Ok(methods.into_iter().map(route).collect())
 }

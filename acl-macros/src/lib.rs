@@ -4,6 +4,7 @@ mod arguments;
 mod derive;
 mod expand;
 mod guarded;
+mod utoipa;
 
 use proc_macro::TokenStream;
 
