@@ -16,6 +16,8 @@ mod registration;
 mod require;
 mod routes;
 mod service;
+#[cfg(feature = "utoipa")]
+mod utoipa;
 
 pub use access::Access;
 pub use acl_core::*;

@@ -43,7 +43,7 @@ use crate::registration::{Endpoint, Fallback, Mount, Table};
 #[must_use = "routes serve nothing until `guard` makes a configuration of them"]
 pub struct Routes {
     table: Table,
-    list: RouteList<Actix>,
+    pub(crate) list: RouteList<Actix>,
 }
 
 /// A route's needs, and how its object is loaded.
@@ -106,14 +106,25 @@ impl Routes {
 
     /// Adds a handler that has [`#[guarded]`](crate::guarded) above its `#[get(..)]` or the like.
     #[track_caller]
-    pub fn service<H: Attributed>(mut self, _handler: H, need: impl HandlerNeed<H>) -> Self {
+    pub fn service<H: Attributed>(self, _handler: H, need: impl HandlerNeed<H>) -> Self {
+        self.add_attributed::<H>(need, |_, _| {})
+    }
+
+    /// Calls `listed` with the method of each route, as soon as that is listed.
+    #[track_caller]
+    pub(crate) fn add_attributed<H: Attributed>(
+        mut self,
+        need: impl HandlerNeed<H>,
+        mut listed: impl FnMut(&mut RouteList<Actix>, &str),
+    ) -> Self {
         let given = given(need);
         for (method, path, name, route) in H::routes() {
-            let Ok(method) = method.parse() else { panic!("{method:?} is not an HTTP method") };
+            let Ok(parsed) = method.parse() else { panic!("{method:?} is not an HTTP method") };
             self = self.add(
-                Endpoint { name: Some(name), ..Endpoint::new(Some(method), path, route) },
+                Endpoint { name: Some(name), ..Endpoint::new(Some(parsed), path, route) },
                 given.clone(),
             );
+            listed(&mut self.list, method);
         }
         self
     }

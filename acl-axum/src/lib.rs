@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
+#[cfg(feature = "aide")]
+mod aide;
 mod annotation;
 mod checked;
 mod filtered;
@@ -16,6 +18,8 @@ mod require;
 mod routes;
 mod routing;
 mod service;
+#[cfg(feature = "utoipa")]
+mod utoipa;
 
 pub use access::Access;
 pub use acl_core::*;
@@ -33,11 +37,13 @@ pub use require::{Require, RequireService, require};
 pub use routes::Routes;
 pub use service::AclService;
 
-/// What `#[require]` expands to. Not part of the stable API.
+/// What the macros expand to. Not part of the stable API.
 #[doc(hidden)]
 pub mod __private {
     pub use acl_core::Need;
     pub use acl_core::internal::Annotation;
+    #[cfg(feature = "utoipa")]
+    pub use utoipa_axum;
 
     pub use crate::annotation::AfterAnnotation;
 }

@@ -42,7 +42,7 @@ use crate::service::AclService;
 #[must_use = "routes serve nothing until `guard` makes a router of them"]
 pub struct Routes<S = ()> {
     router: Router<S>,
-    list: RouteList<Axum>,
+    pub(crate) list: RouteList<Axum>,
 }
 
 impl<S: Clone + Send + Sync + 'static> Routes<S> {

@@ -13,12 +13,18 @@ pub use crate::gate::{
     framework::{Framework, RefusalMark},
     route_list::RouteList,
 };
+#[cfg(feature = "openapi")]
+pub use crate::openapi::notes::Notes;
+#[cfg(feature = "utoipa")]
+pub use crate::openapi::utoipa;
 pub use crate::routes::guarded::RouteNeeds;
 pub use crate::{
     __access_methods as access_methods, __annotated_methods as annotated_methods,
     __middleware_methods as middleware_methods, __refusal_methods as refusal_methods,
     __require_methods as require_methods, __routes_methods as routes_methods,
 };
+#[cfg(feature = "openapi")]
+pub use serde_json::Value as Json;
 // For the command, which analyses policies as well as deciding by them.
 pub use crate::inspect::{
     parameters::{ParameterSource, Parameters},

@@ -14,6 +14,8 @@ mod judge;
 mod limits;
 mod load;
 mod model;
+#[cfg(feature = "openapi")]
+mod openapi;
 #[cfg(feature = "serde")]
 mod policy;
 mod routes;
@@ -48,6 +50,8 @@ pub use model::description::ObjectType;
 pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};
 pub use model::id_set::{Ids, PrivilegeSet, ResourceSet, RoleSet};
 pub use model::rule::{Effect, Rule};
+#[cfg(feature = "openapi")]
+pub use openapi::json::OpenApiError;
 #[cfg(feature = "serde")]
 pub use policy::{
     error::{LoadError, Position, Problem, SaveError},

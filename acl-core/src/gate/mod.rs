@@ -13,6 +13,8 @@ pub(crate) mod listing;
 pub(crate) mod loading;
 mod methods;
 pub(crate) mod needs;
+#[cfg(feature = "openapi")]
+mod openapi;
 mod options;
 mod progress;
 mod report;

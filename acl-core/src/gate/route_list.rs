@@ -1,5 +1,6 @@
 //! The part of an adapter's `Routes` that belongs to no framework.
 
+use std::any::Any;
 use std::fmt;
 
 use super::admit::Gate;
@@ -11,6 +12,8 @@ use crate::routes::guarded::{GuardedRoute, RouteNeeds, Serves};
 pub struct RouteList<F: Framework> {
     routes: Vec<GuardedRoute>,
     gates: Vec<Gate<F>>,
+    /// By route, what an OpenAPI generator says of it, in that generator's own type.
+    pub(super) operations: Vec<Option<Box<dyn Any + Send + Sync>>>,
 }
 
 impl<F: Framework> RouteList<F> {
@@ -39,6 +42,7 @@ impl<F: Framework> RouteList<F> {
         let gate = Gate::pending();
         self.routes.push(route);
         self.gates.push(gate.clone());
+        self.operations.push(None);
         gate
     }
 
@@ -47,6 +51,7 @@ impl<F: Framework> RouteList<F> {
         let moved = |route: GuardedRoute| GuardedRoute { path: full(&route.path), ..route };
         self.routes.extend(other.routes.into_iter().map(moved));
         self.gates.extend(other.gates);
+        self.operations.extend(other.operations);
     }
 
     /// The routes, in the order of their listing.
@@ -63,7 +68,7 @@ impl<F: Framework> RouteList<F> {
 
 impl<F: Framework> Default for RouteList<F> {
     fn default() -> Self {
-        Self { routes: Vec::new(), gates: Vec::new() }
+        Self { routes: Vec::new(), gates: Vec::new(), operations: Vec::new() }
     }
 }
 

@@ -1,5 +1,7 @@
 //! A guarded route's path, in axum's or actix-web's syntax, read as far as both agree.
 
+use std::ops::Range;
+
 use super::guarded::{GuardedRoute, Serves};
 use super::shape::Part;
 use super::spelling::decode;
@@ -16,6 +18,24 @@ fn segments(path: &str) -> impl Iterator<Item = &str> {
         character == '/' && depth == 0
     };
     path.split(ends_segment).filter(|segment| !segment.is_empty())
+}
+
+/// Each parameter's place, braces included, and its name. axum's `{{` is a literal brace.
+fn parameters(path: &str) -> Vec<(Range<usize>, &str)> {
+    let (mut found, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    for (at, brace) in path.match_indices(['{', '}']) {
+        match (brace, depth) {
+            ("{", 0) => start = at,
+            ("}", 1) => {
+                let name = path[start + 1..at].trim_start_matches('*').split([':', '{']).next();
+                let end = at + 1 + usize::from(path[at + 1..] == *"*");
+                found.extend(name.filter(|name| !name.is_empty()).map(|name| (start..end, name)));
+            }
+            _ => {}
+        }
+        depth = if brace == "{" { depth + 1 } else { depth.saturating_sub(1) };
+    }
+    found
 }
 
 fn part(segment: &str) -> Part {
@@ -37,15 +57,17 @@ fn part(segment: &str) -> Part {
 impl GuardedRoute {
     /// The names of its parameters, in their order.
     pub(crate) fn parameters(&self) -> Vec<&str> {
-        let (mut names, mut depth) = (Vec::new(), 0_usize);
-        for (at, brace) in self.path.match_indices(['{', '}']) {
-            if brace == "{" && depth == 0 {
-                let inner = self.path[at + 1..].trim_start_matches('*');
-                names.extend(inner.split([':', '{', '}']).next().filter(|name| !name.is_empty()));
-            }
-            depth = if brace == "{" { depth + 1 } else { depth.saturating_sub(1) };
+        parameters(&self.path).into_iter().map(|(_, name)| name).collect()
+    }
+
+    /// Its path with each parameter as `{name}`, which is OpenAPI's syntax.
+    #[cfg(feature = "openapi")]
+    pub(crate) fn plain_path(&self) -> String {
+        let mut path = self.path.clone();
+        for (place, name) in parameters(&self.path).into_iter().rev() {
+            path.replace_range(place, &format!("{{{name}}}"));
         }
-        names
+        if path.starts_with('/') { path } else { format!("/{path}") }
     }
 
     /// What its segments match, or more. A [`Part::Many`] is the last, and may match nothing.

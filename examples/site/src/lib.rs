@@ -5,5 +5,5 @@ mod demo;
 mod startup;
 
 pub use articles::{Article, Articles, Draft};
-pub use demo::{demo_caller, print_tour};
+pub use demo::{demo_caller, print_openapi_tour, print_tour};
 pub use startup::{Failure, Site, exit_code, listen};

@@ -13,7 +13,8 @@ pub const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/cms.t
 /// Running one test target does not build the examples, and stale ones would prove nothing.
 static BUILT: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
     let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--workspace", "--examples", "--message-format=json"]);
+    build.args(["build", "--examples", "--message-format=json"]).args(crate::PACKAGES);
+    build.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
     let output = build.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();

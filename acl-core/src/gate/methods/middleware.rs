@@ -126,6 +126,21 @@ macro_rules! __middleware_methods {
             Self(self.0.on_decision(observe))
         }
 
+        /// Writes what each route needs into a finished OpenAPI document, whatever made it. Pass
+        /// [`Routes::list`](crate::Routes::list).
+        ///
+        /// Each operation gains the extension `x-acl` and the responses that the guard can send. It
+        /// fails with the operations that have no guarded route, so a test can hold the document and
+        /// the routes together.
+        #[cfg(feature = "openapi")]
+        pub fn write_openapi(
+            &self,
+            document: &mut $crate::internal::Json,
+            routes: &[$crate::GuardedRoute],
+        ) -> Result<(), $crate::OpenApiError> {
+            self.0.write_openapi(document, routes)
+        }
+
         /// Enforces nothing: what the middleware, an annotation or `Access::require` would refuse is
         /// logged and let through. For trying a policy on a running service; it warns at start-up.
         pub fn report_only(self) -> Self {

@@ -1,0 +1,64 @@
+//! Guarded routes through utoipa-actix-web.
+
+use acl_core::internal::utoipa::{Paths, Schemas, document, operations};
+use actix_web::dev::{AppService, HttpServiceFactory};
+use utoipa_actix_web::OpenApiFactory;
+use utoipa_actix_web::service_config::ServiceConfig;
+
+use crate::handler::Attributed;
+use crate::layer::AclMiddleware;
+use crate::need::HandlerNeed;
+use crate::routes::Routes;
+
+impl Routes {
+    /// As [`service`](Self::service), for a handler that has [`#[guarded]`](crate::guarded) above its
+    /// `#[utoipa::path]`.
+    ///
+    /// The manual's page on OpenAPI has an example.
+    #[track_caller]
+    pub fn api_service<H: Attributed + OpenApiFactory>(
+        self,
+        handler: H,
+        need: impl HandlerNeed<H>,
+    ) -> Self {
+        let mut schemas = Schemas::new();
+        handler.schemas(&mut schemas);
+        let operations = operations(&handler.paths(), &schemas);
+        self.add_attributed::<H>(need, |list, method| {
+            if let Some(operation) = operations.iter().find(|it| it.method == method) {
+                list.describe_last(operation.clone());
+            }
+        })
+    }
+
+    /// As [`guard`](Self::guard), for the `configure` of utoipa-actix-web's app or scope. Its document
+    /// gains the handlers that came from [`api_service`](Self::api_service), and each operation says
+    /// what it needs.
+    #[track_caller]
+    pub fn guard_utoipa(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig<'_>) {
+        let (paths, schemas) = document(self.list.operations(&middleware.0));
+        let register = self.guard(middleware);
+        |config| {
+            _ = config
+                .map(|config| config.configure(register))
+                .service(OnlyDocument(paths, schemas))
+        }
+    }
+}
+
+/// utoipa-actix-web takes operations only from a service. This one serves nothing.
+struct OnlyDocument(Paths, Schemas);
+
+impl HttpServiceFactory for OnlyDocument {
+    fn register(self, _: &mut AppService) {}
+}
+
+impl OpenApiFactory for OnlyDocument {
+    fn paths(&self) -> Paths {
+        self.0.clone()
+    }
+
+    fn schemas(&self, schemas: &mut Schemas) {
+        schemas.extend(self.1.iter().cloned());
+    }
+}

@@ -1,0 +1,135 @@
+//! Guarded routes through aide.
+
+use acl_core::internal::{Json, Notes};
+use aide::axum::ApiRouter;
+use aide::axum::routing::{ApiMethodDocs, get_with};
+use aide::generate::GenContext;
+use aide::openapi::{
+    Operation, Parameter, ParameterData, ParameterSchemaOrContent, PathStyle, ReferenceOr,
+    Response, SchemaObject, StatusCode,
+};
+use aide::operation::{OperationHandler, OperationInput, OperationOutput};
+use aide::transform::TransformOperation;
+use axum::handler::Handler;
+use axum::http::Method;
+
+use crate::annotation::AfterAnnotation;
+use crate::{Access, AclLayer, Checked, Filtered, HandlerNeed, Loaded, Refusal, Routes};
+
+/// The methods that aide's documents have.
+const METHODS: [&str; 8] = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
+
+impl<S: Clone + Send + Sync + 'static> Routes<S> {
+    /// As [`method`](Self::method), and aide describes the handler too. `describe` is what aide's
+    /// `get_with` takes, and may be `|operation| operation`.
+    ///
+    /// The manual's page on OpenAPI has an example.
+    #[track_caller]
+    pub fn api_route<T: 'static, I: OperationInput, O: OperationOutput>(
+        self,
+        method: Method,
+        path: &str,
+        handler: impl Handler<T, S> + OperationHandler<I, O>,
+        need: impl HandlerNeed<T, S>,
+        describe: impl FnOnce(TransformOperation<'_>) -> TransformOperation<'_>,
+    ) -> Self {
+        // aide gives an operation out only in a router's path, and leaves out one that is hidden.
+        let mut operation = None;
+        let _ = ApiRouter::new().api_route_with(
+            "/",
+            get_with(handler.clone(), describe),
+            |mut item| {
+                operation = item.inner_mut().get.take();
+                item
+            },
+        );
+        let mut routes = self.method(method, path, handler, need);
+        operation.into_iter().for_each(|operation| routes.list.describe_last(operation));
+        routes
+    }
+
+    /// As [`guard`](Self::guard), with the operations of the handlers that came from
+    /// [`api_route`](Self::api_route). Each says what it needs.
+    #[track_caller]
+    pub fn guard_aide(self, layer: AclLayer) -> ApiRouter<S> {
+        let operations = self.list.operations::<Operation>(&layer.0);
+        let mut router = ApiRouter::from(self.guard(layer));
+        for (notes, mut operation) in operations {
+            if let Some(method) =
+                METHODS.into_iter().find(|it| it.eq_ignore_ascii_case(&notes.method))
+            {
+                add(&notes, &mut operation);
+                router = router.api_route_docs(&notes.path, ApiMethodDocs::new(method, operation));
+            }
+        }
+        router
+    }
+}
+
+fn add(notes: &Notes, operation: &mut Operation) {
+    operation.extensions.insert(Notes::EXTENSION.into(), notes.needs.clone());
+    if notes.is_public {
+        // aide leaves an empty `security` out, and the document's own would then apply.
+        operation.security.clear();
+        operation.extensions.insert("security".into(), Json::Array(Vec::new()));
+    }
+    for &(status, description) in &notes.responses {
+        let response = Response { description: description.into(), ..Response::default() };
+        let responses = &mut operation.responses.get_or_insert_default().responses;
+        responses.entry(StatusCode::Code(status)).or_insert(ReferenceOr::Item(response));
+    }
+    // A handler that takes `Loaded` has no `Path` for aide to read, and a document must list them.
+    for name in &notes.parameters {
+        let is_listed = operation.parameters.iter().any(|parameter| match parameter.as_item() {
+            Some(Parameter::Path { parameter_data, .. }) => parameter_data.name == *name,
+            other => other.is_none(),
+        });
+        operation.parameters.extend((!is_listed).then(|| ReferenceOr::Item(text_parameter(name))));
+    }
+}
+
+fn text_parameter(name: &str) -> Parameter {
+    let json_schema =
+        aide::generate::in_context(|context| context.schema.subschema_for::<String>());
+    let parameter_data = ParameterData {
+        name: name.into(),
+        required: true,
+        format: ParameterSchemaOrContent::Schema(SchemaObject {
+            json_schema,
+            external_docs: None,
+            example: None,
+        }),
+        description: None,
+        deprecated: None,
+        example: None,
+        examples: Default::default(),
+        explode: None,
+        extensions: Default::default(),
+    };
+    Parameter::Path { parameter_data, style: PathStyle::Simple }
+}
+
+impl OperationInput for Access {}
+impl<T> OperationInput for Loaded<T> {}
+impl<T> OperationInput for Filtered<T> {}
+
+/// An extractor around another takes what that one takes.
+macro_rules! wrappers {
+    ($([$($generics:tt)*] $wrapper:ty),*) => {$(
+        impl<$($generics)* T: OperationInput> OperationInput for $wrapper {
+            fn operation_input(context: &mut GenContext, operation: &mut Operation) {
+                T::operation_input(context, operation);
+            }
+
+            fn inferred_early_responses(context: &mut GenContext, operation: &mut Operation) -> Vec<(Option<u16>, Response)> {
+                T::inferred_early_responses(context, operation)
+            }
+        }
+    )*};
+}
+wrappers!([] Checked<T>, [A,] AfterAnnotation<A, T>);
+
+/// The route's need gives the operation its refusals.
+impl OperationOutput for Refusal {
+    type Inner = Self;
+}
