@@ -1,5 +1,6 @@
 //! Policy files: loading, saving and watching.
 
+mod alternatives;
 mod as_saved;
 mod diagnostics;
 mod limits;

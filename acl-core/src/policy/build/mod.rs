@@ -1,5 +1,6 @@
 //! From a draft to an `Acl`: looks up every name, and holds the whole to its limits.
 
+mod alternatives;
 mod conditions;
 mod http;
 mod rules;

@@ -1,7 +1,9 @@
-//! Fills the slots. Order means nothing in a file, so two different rules for one slot clash.
+//! Fills the slots. Order means nothing in a file, so two different rules for one slot clash,
+//! unless they are alternatives.
 
 use std::sync::Arc;
 
+use super::alternatives::Alternatives;
 use crate::engine::decide::Engine;
 use crate::error::IdKind;
 use crate::limits;
@@ -29,9 +31,11 @@ pub(super) fn add(engine: &mut Engine, rules: &[DraftRule<'_>], report: &mut Rep
             return report.add(rule.at, message);
         }
     }
+    let mut alternatives = Alternatives::default();
     for (number, rule) in rules.iter().enumerate() {
-        add_one(engine, rule, &rules[..number], report);
+        add_one(engine, rule, &rules[..number], &mut alternatives, report);
     }
+    alternatives.join(&mut engine.model, report);
     engine.model.forbids.mark_clear(&engine.model.resources);
 }
 
@@ -50,6 +54,7 @@ fn add_one(
     engine: &mut Engine,
     rule: &DraftRule<'_>,
     earlier: &[DraftRule<'_>],
+    alternatives: &mut Alternatives,
     report: &mut Report<'_>,
 ) {
     let Engine { model, conditions, .. } = engine;
@@ -76,14 +81,16 @@ fn add_one(
         for &role in &roles {
             for &privilege in &privileges {
                 let slot = Slot { privilege, effect: rule.effect, condition: condition.clone() };
-                match model
-                    .slots
-                    .get(role, resource, privilege)
-                    .filter(|_| rule.effect != Effect::Forbid)
-                {
-                    None => model.put(role, resource, slot),
-                    Some(there) if clashed || same(there, &slot) => {}
-                    Some(there) => {
+                let there = model.slots.get(role, resource, privilege);
+                match (there.filter(|_| rule.effect != Effect::Forbid), &condition) {
+                    (None, _) => model.put(role, resource, slot),
+                    (Some(there), _) if clashed || same(there, &slot) => {}
+                    (Some(there @ Slot { condition: Some(_), .. }), Some(further))
+                        if there.effect == rule.effect =>
+                    {
+                        alternatives.add((role, resource), there, further.clone(), rule.at);
+                    }
+                    (Some(there), _) => {
                         clashed = true;
                         let [first, second] =
                             [there, &slot].map(|slot| model.rule(Hit { role, resource, slot }));
@@ -91,13 +98,27 @@ fn add_one(
                             let other = earlier.iter().find(|other| fills(other, &first));
                             let line =
                                 other.map(|other| report.line_of(other.at)).unwrap_or_default();
+                            let cure = cure(&first, &second);
                             format!(
-                                "`{second}` clashes with `{first}`{line}: a slot holds one rule"
+                                "`{second}` clashes with `{first}`{line}: a slot holds one rule, so {cure}"
                             )
                         });
                     }
                 }
             }
+        }
+    }
+}
+
+fn cure(first: &Rule, second: &Rule) -> &'static str {
+    match (first.effect == second.effect, &first.condition, &second.condition) {
+        (true, ..) => {
+            "remove the one with `when`, which adds nothing, or give the other a `when` too"
+        }
+        (false, None, None) => "remove one of them",
+        (false, ..) => {
+            "keep only the allow and say in its `when` where it holds, as with `{ not = .. }`, or \
+             make the deny a forbid"
         }
     }
 }
