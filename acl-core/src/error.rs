@@ -72,6 +72,16 @@ pub enum Error {
         /// The setting that names it.
         setting: String,
     },
+    /// A limit role stands where only an ordinary role can, or the two kinds would inherit from
+    /// each other.
+    #[error("the limit role {id:?} cannot {usage}: limit roles count only in a caller's limits")]
+    #[non_exhaustive]
+    LimitRole {
+        /// The limit role.
+        id: String,
+        /// What it was meant to do.
+        usage: String,
+    },
     /// The text is not a route pattern.
     #[error("bad pattern {pattern:?}: {reason}")]
     #[non_exhaustive]
@@ -142,6 +152,10 @@ impl Error {
     #[cold]
     pub(crate) fn unknown(kind: IdKind, id: &str) -> Self {
         Self::Unknown { kind, id: id.to_owned() }
+    }
+
+    pub(crate) fn limit_role(id: &str, usage: impl Into<String>) -> Self {
+        Self::LimitRole { id: id.to_owned(), usage: usage.into() }
     }
 
     pub(crate) fn duplicate(kind: IdKind, id: &str) -> Self {

@@ -2,7 +2,7 @@ use super::Acl;
 use crate::engine::conditions::ConditionResult;
 use crate::engine::query::Query;
 use crate::error::{Error, IdKind};
-use crate::expression::parser::{Mistake, parse};
+use crate::expression::parser::Mistake;
 use crate::model::attribute::{AttributeOf, AttributeType};
 
 /// # Conditions
@@ -45,8 +45,7 @@ impl Acl {
             column: 1 + expression[..at].chars().count(),
             reason,
         };
-        let term = parse(expression, &self.engine.attributes, &self.engine.model.roles)
-            .map_err(invalid)?;
+        let term = self.engine.parse(expression).map_err(invalid)?;
         self.engine.conditions.add_expression(name, expression, term)?;
         Ok(self)
     }

@@ -3,12 +3,13 @@ use crate::engine::callers::Implied;
 use crate::error::{Error, IdKind};
 use crate::model::id::{Resource, ResourceId, Role, RoleId};
 use crate::model::index::{ResourceIx, RoleIx};
+use crate::model::lineage::RoleKind;
 
 /// # Roles
 impl Acl {
     /// Adds a role with no parents.
     pub fn add_role(&mut self, role: impl Role) -> Result<&mut Self, Error> {
-        self.engine.model.roles.add(role.role_id(), &[])?;
+        self.engine.model.roles.add(role.role_id(), &[], RoleKind::Ordinary)?;
         Ok(self)
     }
 
@@ -18,9 +19,34 @@ impl Acl {
         role: impl Role,
         parents: impl IntoIterator<Item = impl Role>,
     ) -> Result<&mut Self, Error> {
+        self.add_heir(role.role_id(), parents, RoleKind::Ordinary)
+    }
+
+    /// Adds a role that counts only in a caller's [limits](crate::Roles::limited_to), such as a
+    /// token's scope, as `limit = true` does in a policy file. Rules for all roles do not reach it.
+    pub fn add_limit_role(&mut self, role: impl Role) -> Result<&mut Self, Error> {
+        self.engine.model.roles.add(role.role_id(), &[], RoleKind::Limit)?;
+        Ok(self)
+    }
+
+    /// Adds a [limit role](Self::add_limit_role) that inherits from other limit roles.
+    pub fn add_limit_role_inheriting(
+        &mut self,
+        role: impl Role,
+        parents: impl IntoIterator<Item = impl Role>,
+    ) -> Result<&mut Self, Error> {
+        self.add_heir(role.role_id(), parents, RoleKind::Limit)
+    }
+
+    fn add_heir(
+        &mut self,
+        role: &str,
+        parents: impl IntoIterator<Item = impl Role>,
+        kind: RoleKind,
+    ) -> Result<&mut Self, Error> {
         let parents: Vec<_> = parents.into_iter().collect();
         let parents: Vec<_> = parents.iter().map(Role::role_id).collect();
-        self.engine.model.roles.add(role.role_id(), &parents)?;
+        self.engine.model.roles.add(role, &parents, kind)?;
         Ok(self)
     }
 
@@ -63,6 +89,12 @@ impl Acl {
     /// Whether the policy has this role.
     pub fn has_role(&self, role: impl Role) -> bool {
         self.engine.model.roles.get(role.role_id()).is_some()
+    }
+
+    /// Whether the policy has this role, as a [limit role](Self::add_limit_role).
+    pub fn is_limit_role(&self, role: impl Role) -> bool {
+        let roles = &self.engine.model.roles;
+        roles.get(role.role_id()).is_some_and(|role| roles.is_limit(role))
     }
 
     /// The roles, each after its parents.

@@ -12,7 +12,7 @@ impl Acl {
     /// Sets the role of callers who hold no known role. Without one, they are judged by the rules
     /// for all roles.
     pub fn set_anonymous(&mut self, role: impl Role) -> Result<&mut Self, Error> {
-        self.http.implied.anonymous = Some(self.engine.model.roles.find_id(role.role_id())?);
+        self.http.implied.set_anonymous(&self.engine.model.roles, role.role_id())?;
         Ok(self)
     }
 
@@ -31,7 +31,7 @@ impl Acl {
     /// Sets a role that every caller with [`Roles`](crate::Roles) holds beside their own. It counts
     /// as a known role, so the anonymous role is then only for those who have not signed in.
     pub fn set_signed_in(&mut self, role: impl Role) -> Result<&mut Self, Error> {
-        self.http.implied.signed_in = Some(self.engine.model.roles.find_id(role.role_id())?);
+        self.http.implied.set_signed_in(&self.engine.model.roles, role.role_id())?;
         Ok(self)
     }
 

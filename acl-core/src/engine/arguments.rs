@@ -29,6 +29,18 @@ pub enum Who<'a> {
     Nobody,
 }
 
+impl<'a> Who<'a> {
+    #[inline]
+    pub(crate) fn caller(self) -> Option<&'a Roles> {
+        if let Self::Held(caller) = self { Some(caller) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn limits(self) -> &'a [Roles] {
+        self.caller().map_or(&[], Roles::limits)
+    }
+}
+
 pub trait RoleList {
     fn role(&self, at: usize) -> Option<&dyn Role>;
 }

@@ -1,12 +1,17 @@
-//! The roles that are judged for whoever a check is about.
+//! The roles that are judged for whoever a check is about, and for each of their limits.
+//!
+//! Checks and filters both learn here which roles count, so they cannot disagree about it.
 
 use smallvec::SmallVec;
 
 use super::arguments::Who;
 use super::check::Check;
+use super::mistakes::{CallerFault, MistakeLog, ScopeMistake};
+use super::roles::Roles;
 use super::scopes::{self, ScopeFault, Scopes};
 use crate::error::{Error, IdKind};
 use crate::model::id::RoleId;
+use crate::model::lineage::RoleKind;
 use crate::model::roles::{RoleGraph, RoleRef};
 
 /// The roles that callers hold without being given them.
@@ -19,6 +24,16 @@ pub(crate) struct Implied {
 }
 
 impl Implied {
+    pub(crate) fn set_anonymous(&mut self, roles: &RoleGraph, id: &str) -> Result<(), Error> {
+        self.anonymous = Some(roles.find_ordinary(id, "be the `anonymous` role")?);
+        Ok(())
+    }
+
+    pub(crate) fn set_signed_in(&mut self, roles: &RoleGraph, id: &str) -> Result<(), Error> {
+        self.signed_in = Some(roles.find_ordinary(id, "be the `signed_in` role")?);
+        Ok(())
+    }
+
     pub(crate) fn or(&self, other: &Self) -> Self {
         Self {
             anonymous: self.anonymous.as_ref().or(other.anonymous.as_ref()).cloned(),
@@ -50,78 +65,166 @@ impl From<Stop<'_>> for Error {
     }
 }
 
-#[inline]
-fn find<'a>(roles: &RoleGraph, id: &'a str) -> Result<RoleRef, Stop<'a>> {
-    roles.get(id).ok_or(Stop::UnknownRole(Some(id)))
+/// Looks up callers' roles in one policy.
+#[derive(Clone, Copy)]
+pub(crate) struct Callers<'e> {
+    pub(crate) roles: &'e RoleGraph,
+    pub(super) scopes: &'e Scopes,
+    pub(super) log: &'e MistakeLog,
 }
 
-/// Who stands in for a caller with no known role.
-#[inline]
-pub(crate) fn anonymous_role<'a>(
-    roles: &RoleGraph,
-    implied: &'a Implied,
-) -> Result<RoleRef, Stop<'a>> {
-    implied.anonymous.as_deref().map_or(Ok(RoleRef::ALL), |id| find(roles, id))
-}
+impl Callers<'_> {
+    #[inline]
+    fn find(self, id: &str) -> Result<RoleRef, Stop<'_>> {
+        self.roles.get(id).ok_or(Stop::UnknownRole(Some(id)))
+    }
 
-/// Adds the roles that are held whatever the scope.
-#[inline(always)]
-pub(crate) fn everywhere<'a>(
-    roles: &RoleGraph,
-    scopes: &Scopes,
-    who: Who<'a>,
-    implied: &'a Implied,
-    judged: &mut Judged,
-) -> Result<(), Stop<'a>> {
-    match who {
-        Who::All => judged.push(RoleRef::ALL),
-        Who::One(id, _) => judged.push(find(roles, id)?),
-        Who::Listed(list) => {
-            list.role(0).ok_or(Stop::UnknownRole(None))?;
-            for role in (0..).map_while(|at| list.role(at)) {
-                judged.push(find(roles, role.role_id())?);
-            }
-        }
-        Who::Held(held) => {
-            if held.has_scopes() {
-                scopes.log_undeclared(held);
-            }
-            for role in held.names().filter_map(|id| roles.get_bytes(id)) {
-                judged.push(role);
-            }
-            if let Some(id) = &implied.signed_in {
-                judged.push(find(roles, id)?);
-            }
-        }
-        Who::Nobody => {}
+    /// A setting in code outlives a reload, which may remove its role or make it a limit role.
+    #[inline]
+    fn find_implied(self, id: &str) -> Result<RoleRef, Stop<'_>> {
+        let ordinary = self.roles.get(id).filter(|&role| !self.roles.is_limit(role));
+        ordinary.ok_or(Stop::UnknownRole(Some(id)))
     }
-    Ok(())
-}
 
-/// Fills `judged`, which is too large to return cheaply. `hold` is told the numbers of each scope in which roles are held, and of their list.
-#[inline(always)]
-pub(crate) fn gather<'a>(
-    roles: &RoleGraph,
-    scopes: &Scopes,
-    check: &Check<'a>,
-    implied: &'a Implied,
-    judged: &mut Judged,
-    mut hold: impl FnMut(usize, usize),
-) -> Result<(), Stop<'a>> {
-    everywhere(roles, scopes, check.who, implied, judged)?;
-    for (number, scope) in scopes.declared.iter().enumerate() {
-        if let Some(value) =
-            scopes::value(check, scope).map_err(|fault| Stop::Scope(number, fault))?
-            && let Who::Held(caller) = check.who
-            && let Some(memberships) = caller.memberships(scope)
-            && let Some(list) = memberships.find(&value)
-        {
-            hold(number, list);
-            judged.extend(memberships.list(list).iter().filter_map(|id| roles.get(id)));
+    /// Who stands in for a caller with no known role.
+    #[inline]
+    pub(crate) fn anonymous_role(self, implied: &Implied) -> Result<RoleRef, Stop<'_>> {
+        implied.anonymous.as_deref().map_or(Ok(RoleRef::ALL), |id| self.find_implied(id))
+    }
+
+    /// Adds the caller's own roles that are held whatever the scope.
+    #[inline(always)]
+    pub(crate) fn everywhere<'a>(
+        self,
+        who: Who<'a>,
+        implied: &'a Implied,
+        judged: &mut Judged,
+    ) -> Result<(), Stop<'a>> {
+        match who {
+            Who::All => judged.push(RoleRef::ALL),
+            Who::One(id, _) => judged.push(self.find(id)?),
+            Who::Listed(list) => {
+                list.role(0).ok_or(Stop::UnknownRole(None))?;
+                for role in (0..).map_while(|at| list.role(at)) {
+                    judged.push(self.find(role.role_id())?);
+                }
+            }
+            Who::Held(held) => {
+                if held.has_scopes() || held.limits().iter().any(Roles::has_scopes) {
+                    self.log_scope_mistakes(held);
+                }
+                for role in held.names().filter_map(|id| self.roles.get_bytes(id)) {
+                    judged.push(role);
+                }
+                if let Some(id) = &implied.signed_in {
+                    judged.push(self.find_implied(id)?);
+                }
+            }
+            Who::Nobody => {}
         }
+        Ok(())
     }
-    if judged.is_empty() {
-        judged.push(anonymous_role(roles, implied)?);
+
+    fn log_scope_mistakes(self, caller: &Roles) {
+        ScopeMistake::all_of(caller, self.scopes)
+            .for_each(|(mistake, scope)| self.log.of_scope(mistake, scope, self.scopes));
     }
-    Ok(())
+
+    /// A limit's roles that count whatever the scope. It gains no implied role.
+    #[inline]
+    pub(crate) fn of_limit(self, limit: &Roles) -> impl Iterator<Item = RoleRef> {
+        let known = limit.names().filter_map(move |id| self.roles.get_bytes(id));
+        known.filter(move |&role| self.roles.is_limit(role))
+    }
+
+    /// The roles of a membership that count, for a holder whose roles are of this kind.
+    #[inline]
+    pub(crate) fn of_membership(
+        self,
+        scope: &str,
+        list: &[Box<str>],
+        kind: RoleKind,
+    ) -> impl Iterator<Item = RoleRef> {
+        list.iter().filter_map(move |id| self.roles.get(id)).filter(move |role| {
+            let counts = self.roles.kind(role.index) == kind;
+            if !counts && kind == RoleKind::Ordinary {
+                self.log.of_scope(ScopeMistake::LimitRole, scope, self.scopes);
+            }
+            counts
+        })
+    }
+
+    /// What denies this caller everything, given their own roles. It is logged.
+    #[inline]
+    pub(crate) fn fault(self, who: Who<'_>, own: &[RoleRef]) -> Option<CallerFault> {
+        if !self.roles.has_limit_roles() && who.limits().is_empty() {
+            return None;
+        }
+        let fault = match own.iter().find(|&&role| self.roles.is_limit(role)) {
+            Some(role) => CallerFault::LimitRole(role.index),
+            None if who.limits().iter().all(|limit| limit.attributes().is_empty()) => return None,
+            None => CallerFault::LimitWithAttributes,
+        };
+        self.log.of_caller(fault, self.roles);
+        Some(fault)
+    }
+
+    /// Fills `judged`, which is too large to return cheaply, with the caller's own roles. `hold` is
+    /// told the numbers of each scope in which roles are held, and of their list.
+    #[inline(always)]
+    pub(crate) fn gather<'a>(
+        self,
+        check: &Check<'a>,
+        implied: &'a Implied,
+        judged: &mut Judged,
+        hold: impl FnMut(usize, usize),
+    ) -> Result<(), Stop<'a>> {
+        self.everywhere(check.who, implied, judged)?;
+        if !self.scopes.declared.is_empty() {
+            self.in_scopes(check, check.who.caller(), RoleKind::Ordinary, judged, hold)?;
+        }
+        if judged.is_empty() {
+            judged.push(self.anonymous_role(implied)?);
+        }
+        Ok(())
+    }
+
+    /// Adds the roles that count in a limit.
+    #[inline]
+    pub(crate) fn gather_limit(
+        self,
+        check: &Check<'_>,
+        limit: &Roles,
+        judged: &mut Judged,
+    ) -> Result<(), Stop<'static>> {
+        self.of_limit(limit).for_each(|role| judged.push(role));
+        if limit.has_scopes() {
+            self.in_scopes(check, Some(limit), RoleKind::Limit, judged, |_, _| {})?;
+        }
+        Ok(())
+    }
+
+    /// Adds the roles that a caller or a limit holds in the check's scopes.
+    #[inline]
+    fn in_scopes(
+        self,
+        check: &Check<'_>,
+        holder: Option<&Roles>,
+        kind: RoleKind,
+        judged: &mut Judged,
+        mut hold: impl FnMut(usize, usize),
+    ) -> Result<(), Stop<'static>> {
+        for (number, scope) in self.scopes.declared.iter().enumerate() {
+            let memberships = holder.and_then(|it| it.memberships(scope));
+            let value = scopes::value(check, scope, memberships);
+            if let Some(value) = value.map_err(|fault| Stop::Scope(number, fault))?
+                && let Some(memberships) = memberships
+                && let Some(list) = memberships.find(&value)
+            {
+                hold(number, list);
+                judged.extend(self.of_membership(scope, memberships.list(list), kind));
+            }
+        }
+        Ok(())
+    }
 }

@@ -1,10 +1,11 @@
 //! From a check to the rule that decides it.
 
-use super::callers::{Implied, Judged, Stop, gather};
+use super::callers::{Callers, Implied, Judged, Stop};
 use super::check::Check;
 use super::combine::Combine;
 use super::conditions::Conditions;
 use super::failure::ConditionError;
+use super::mistakes::{CallerFault, MistakeLog};
 use super::query::Query;
 use super::scopes::Scopes;
 use super::search::{forbids, search};
@@ -25,6 +26,7 @@ pub(crate) struct Engine {
     pub(crate) combine: Combine,
     /// The policy may be out of date, so it allows nothing.
     pub(crate) stale: bool,
+    mistakes: MistakeLog,
 }
 
 /// A check's resource and privilege, looked up.
@@ -36,6 +38,12 @@ pub(crate) trait SearchObserver<'m> {
 
     /// The caller holds roles in a scope: its number, and their list's.
     fn hold(&mut self, _scope: usize, _list: usize) {}
+
+    /// A mistake in the caller denies the check, and no rule is consulted.
+    fn refuse(&mut self, _fault: CallerFault) {}
+
+    /// All has allowed so far, and what follows is about the caller's limit with this index.
+    fn enter_limit(&mut self, _limit: usize) {}
 
     /// The search for this role is over.
     fn conclude(&mut self, _role: RoleRef, _found: Option<Hit<'m>>) {}
@@ -57,6 +65,11 @@ pub(crate) fn applies(effect: Effect, holds: Option<bool>) -> bool {
 }
 
 impl Engine {
+    #[inline]
+    pub(crate) fn callers(&self) -> Callers<'_> {
+        Callers { roles: &self.model.roles, scopes: &self.scopes, log: &self.mistakes }
+    }
+
     /// The answer to the commonest check, unless it meets a condition or may meet a forbid.
     pub(crate) fn plain_answer(&self, role: &str, resource: &str, privilege: &str) -> Option<bool> {
         let Model { roles, resources, privileges, .. } = &self.model;
@@ -68,6 +81,7 @@ impl Engine {
         match search(&self.model, role, resource, privilege, |_| true) {
             Some(hit) if hit.slot.condition.is_some() => None,
             hit if allows(hit) && self.model.forbids.may_cover(resource) => None,
+            _ if roles.is_limit(role) => None,
             hit => Some(allows(hit) & !self.stale),
         }
     }
@@ -105,40 +119,83 @@ impl Engine {
         ))
     }
 
-    /// The deciding rule; with none, access is denied.
+    /// The deciding rule; with none, access is denied. Where a limit refuses, it is that limit's.
     #[inline]
     pub(crate) fn decide<'m, 'c>(
         &'m self,
         check: &Check<'c>,
-        (resource, privilege): Place,
+        place: Place,
         implied: &'c Implied,
         observer: &mut impl SearchObserver<'m>,
     ) -> Result<Option<Hit<'m>>, Stop<'c>> {
         if self.stale {
             return Err(Stop::Stale);
         }
-        let mut judged = Judged::new();
-        gather(&self.model.roles, &self.scopes, check, implied, &mut judged, |scope, list| {
-            observer.hold(scope, list)
-        })?;
-        let judged = &*judged;
+        let (callers, mut judged) = (self.callers(), Judged::new());
+        callers.gather(check, implied, &mut judged, |scope, list| observer.hold(scope, list))?;
+        if let Some(fault) = callers.fault(check.who, &judged) {
+            observer.refuse(fault);
+            return Ok(None);
+        }
+        let own = self.judge(check, place, &judged, 0, observer);
+        if check.who.limits().is_empty() || !allows(own) {
+            return Ok(own);
+        }
+        self.narrow(own, check, place, &mut judged, observer)
+    }
+
+    /// `own` if every limit allows too. A limit's roles are put after the caller's own, which
+    /// conditions go on seeing: `caller.is` cannot name a limit role.
+    #[inline(never)]
+    fn narrow<'m>(
+        &'m self,
+        own: Option<Hit<'m>>,
+        check: &Check<'_>,
+        place: Place,
+        judged: &mut Judged,
+        observer: &mut impl SearchObserver<'m>,
+    ) -> Result<Option<Hit<'m>>, Stop<'static>> {
+        let first = judged.len();
+        for (index, limit) in check.who.limits().iter().enumerate() {
+            observer.enter_limit(index);
+            judged.truncate(first);
+            self.callers().gather_limit(check, limit, judged)?;
+            let found = self.judge(check, place, judged, first, observer);
+            if !allows(found) {
+                return Ok(found);
+            }
+        }
+        Ok(own)
+    }
+
+    /// The rule that decides for the roles from index `first` on.
+    #[inline(always)]
+    fn judge<'m>(
+        &'m self,
+        check: &Check<'_>,
+        (resource, privilege): Place,
+        judged: &[RoleRef],
+        first: usize,
+        observer: &mut impl SearchObserver<'m>,
+    ) -> Option<Hit<'m>> {
+        let roles = || (first..).zip(&judged[first..]);
         if self.model.forbids.may_cover(resource) {
-            for (role_index, &role) in judged.iter().enumerate() {
+            for (role_index, &role) in roles() {
                 let mut listed = forbids(&self.model, role, resource, privilege);
                 if let found @ Some(_) =
                     listed.find(|&hit| self.applies(hit, check, judged, role_index, observer))
                 {
                     observer.conclude(role, found);
-                    return Ok(found);
+                    return found;
                 }
             }
         }
-        Ok(self.combine.pick(judged.iter().enumerate().map(|(role_index, &role)| {
+        self.combine.pick(roles().map(|(role_index, &role)| {
             let applies = |hit| self.applies(hit, check, judged, role_index, observer);
             let found = search(&self.model, role, resource, privilege, applies);
             observer.conclude(role, found);
             found
-        })))
+        }))
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use super::callers::{Implied, Stop};
 use super::check::Check;
 use super::decide::{Engine, Place, SearchObserver, allows, applies};
 use super::failure::ConditionError;
+use super::mistakes::CallerFault;
 use crate::error::{Error, IdKind};
 use crate::model::id::{ResourceId, RoleId};
 use crate::model::index::ResourceIx;
@@ -29,12 +30,15 @@ pub struct Explanation {
     resource: Option<ResourceId>,
     privilege: Option<String>,
     findings: Vec<Finding>,
-    scope_fault: Option<String>,
+    /// What denied it, if not the rules.
+    fault: Option<String>,
+    limit: Option<usize>,
 }
 
 /// What the search found for one role of an [`Explanation`].
 #[derive(Debug, Clone)]
 pub struct Finding {
+    limit: Option<usize>,
     role: Option<RoleId>,
     rule: Option<Rule>,
     vetoes: bool,
@@ -60,6 +64,12 @@ impl Explanation {
         self.rule.as_ref()
     }
 
+    /// If the caller's own roles allow and a limit refuses, its index in
+    /// [`Roles::limits`](crate::Roles::limits).
+    pub fn limit(&self) -> Option<usize> {
+        self.limit
+    }
+
     /// One finding for each role that was judged before the answer was certain.
     pub fn findings(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter()
@@ -70,6 +80,11 @@ impl Finding {
     /// The role; `None` is all roles.
     pub fn role(&self) -> Option<&RoleId> {
         self.role.as_ref()
+    }
+
+    /// The index of the limit that holds the role; `None` for the caller's own.
+    pub fn limit(&self) -> Option<usize> {
+        self.limit
     }
 
     /// The first rule that applied to it.
@@ -106,9 +121,19 @@ struct Recorder<'m> {
     skipped: Vec<(Rule, Option<ConditionError>)>,
     failure: Option<ConditionError>,
     findings: Vec<Finding>,
+    fault: Option<CallerFault>,
+    limit: Option<usize>,
 }
 
 impl<'m> SearchObserver<'m> for Recorder<'m> {
+    fn refuse(&mut self, fault: CallerFault) {
+        self.fault = Some(fault);
+    }
+
+    fn enter_limit(&mut self, limit: usize) {
+        self.limit = Some(limit);
+    }
+
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>) {
         if applies(hit.slot.effect, holds.as_ref().ok().copied()) {
             self.failure = holds.err();
@@ -128,6 +153,7 @@ impl<'m> SearchObserver<'m> for Recorder<'m> {
             way.filter_map(|at| model.resources.id(at).cloned()).collect()
         };
         self.findings.push(Finding {
+            limit: self.limit,
             role: model.roles.id(role).cloned(),
             rule: hit.map(|hit| model.rule(hit)),
             vetoes: hit.is_some_and(|hit| combine.vetoes(hit)),
@@ -152,13 +178,13 @@ impl Explanation {
         implied: &Implied,
     ) -> Result<Self, Error> {
         let (resource, _) = place;
-        let (skipped, failure, findings) = Default::default();
-        let mut recorder = Recorder { engine, resource, skipped, failure, findings };
-        let (hit, scope_fault) = match engine.decide(check, place, implied, &mut recorder) {
+        let (skipped, failure, findings, fault, limit) = Default::default();
+        let mut recorder = Recorder { engine, resource, skipped, failure, findings, fault, limit };
+        let (hit, fault) = match engine.decide(check, place, implied, &mut recorder) {
             Err(Stop::Scope(scope, fault)) => {
                 (None, Some(fault.describe(&engine.scopes.declared[scope])))
             }
-            found => (found?, None),
+            found => (found?, recorder.fault.map(|it| it.describe(&engine.model.roles))),
         };
         Ok(Self {
             effect: if allows(hit) { Effect::Allow } else { Effect::Deny },
@@ -166,7 +192,8 @@ impl Explanation {
             resource: engine.model.resources.id(resource).cloned(),
             privilege: check.privilege.map(str::to_owned),
             findings: recorder.findings,
-            scope_fault,
+            fault,
+            limit: recorder.limit.filter(|_| !allows(hit)),
         })
     }
 }
@@ -180,16 +207,26 @@ impl fmt::Display for Explanation {
             OrAll(IdKind::Privilege, self.privilege.as_deref()),
             OrAll(IdKind::Resource, self.resource.as_deref()),
         )?;
-        if let Some(fault) = &self.scope_fault {
+        if let Some(fault) = &self.fault {
             write!(f, "\n  {fault}")?;
         }
-        self.findings.iter().try_for_each(|finding| finding.write(f))
+        self.findings.iter().try_for_each(|finding| finding.write(f))?;
+        let Some(limit) = self.limit else { return Ok(()) };
+        write!(f, "\n  the caller's own roles allow it, but their limit {} does not", limit + 1)?;
+        let has_roles = self.findings.iter().any(|finding| finding.limit == self.limit);
+        f.write_str(if has_roles || self.fault.is_some() {
+            ""
+        } else {
+            ": it holds no limit role here"
+        })
     }
 }
 
 impl Finding {
     fn write(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "\n  {}: ", OrAll(IdKind::Role, self.role.as_deref()))?;
+        write!(f, "\n  {}", OrAll(IdKind::Role, self.role.as_deref()))?;
+        self.limit.iter().try_for_each(|limit| write!(f, " (limit {})", limit + 1))?;
+        f.write_str(": ")?;
         match &self.rule {
             None => f.write_str("no rule applies, and the default is to deny")?,
             Some(rule) => {

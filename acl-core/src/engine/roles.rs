@@ -34,6 +34,8 @@ struct Held {
     user: Option<String>,
     attributes: BTreeMap<Box<str>, Owned>,
     scopes: BTreeMap<Box<str>, Memberships>,
+    /// None of them has limits of its own.
+    limits: Vec<Roles>,
 }
 
 impl Roles {
@@ -77,6 +79,39 @@ impl Roles {
         self
     }
 
+    /// Narrows the caller to what `limit` allows too, as for an API token. A limit never grants,
+    /// and only its [limit roles](crate::Acl::add_limit_role) count, so one with none allows nothing.
+    ///
+    /// ```
+    /// # use acl_core::{Acl, All, Roles};
+    /// # let mut acl = Acl::new();
+    /// acl.add_role("admin")?.add_limit_role("read-only")?;
+    /// acl.allow("admin", All, All)?.allow("read-only", All, "read")?;
+    ///
+    /// let token = Roles::new(["admin"]).limited_to(Roles::new(["read-only"]));
+    /// assert!(acl.is_allowed(&token, All, "read"));
+    /// assert!(!acl.is_allowed(&token, All, "delete"));
+    /// # Ok::<(), acl_core::Error>(())
+    /// ```
+    ///
+    /// A limit may hold roles within scopes, and its own limits become the caller's. Conditions see
+    /// only the caller, so a limit's user id is not read, and a limit with attributes denies.
+    #[must_use]
+    pub fn limited_to(mut self, mut limit: Self) -> Self {
+        let further = match limit.limits() {
+            [] => Vec::new(),
+            _ => std::mem::take(&mut Arc::make_mut(&mut limit.0).limits),
+        };
+        Arc::make_mut(&mut self.0).limits.extend([limit].into_iter().chain(further));
+        self
+    }
+
+    /// The limits, in the order given.
+    #[inline]
+    pub fn limits(&self) -> &[Self] {
+        &self.0.limits
+    }
+
     /// The user id.
     pub fn user(&self) -> Option<&str> {
         self.0.user.as_deref()
@@ -116,7 +151,6 @@ impl Roles {
         self.0.scopes.get(scope)
     }
 
-    #[cfg(feature = "serde")]
     pub(super) fn attributes(&self) -> &BTreeMap<Box<str>, Owned> {
         &self.0.attributes
     }
@@ -136,7 +170,7 @@ impl<R: Role> FromIterator<R> for Roles {
 /// Attributes are shown by name alone.
 impl fmt::Debug for Roles {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Held { roles, user, attributes, scopes } = &*self.0;
+        let Held { roles, user, attributes, scopes, limits } = &*self.0;
         let mut fields = f.debug_struct("Roles");
         fields.field("roles", roles).field("user", user);
         if !scopes.is_empty() {
@@ -144,6 +178,9 @@ impl fmt::Debug for Roles {
         }
         if !attributes.is_empty() {
             fields.field("attributes", &attributes.keys());
+        }
+        if !limits.is_empty() {
+            fields.field("limits", limits);
         }
         fields.finish()
     }

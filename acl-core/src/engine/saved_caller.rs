@@ -19,19 +19,22 @@ struct Written<'a> {
     roles_in: BTreeMap<&'a str, IndexMap<&'a str, &'a [Box<str>]>>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     attributes: &'a BTreeMap<Box<str>, Owned>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    limits: &'a [Roles],
 }
 
 #[derive(Default, Deserialize)]
 #[serde(
     default,
     deny_unknown_fields,
-    expecting = "a caller with user, roles, roles_in and attributes"
+    expecting = "a caller with user, roles, roles_in, attributes and limits"
 )]
 struct Read {
     user: Option<Owned>,
     roles: Vec<String>,
     roles_in: BTreeMap<String, IndexMap<String, Vec<String>>>,
     attributes: BTreeMap<String, Owned>,
+    limits: Vec<Roles>,
 }
 
 impl Serialize for Roles {
@@ -40,14 +43,20 @@ impl Serialize for Roles {
             self.scopes().map(|(scope, all)| (scope, all.iter().collect())).collect(),
             self.attributes(),
         );
-        Written { user: self.user(), roles: self.iter().collect(), roles_in, attributes }
-            .serialize(to)
+        Written {
+            user: self.user(),
+            roles: self.iter().collect(),
+            roles_in,
+            attributes,
+            limits: self.limits(),
+        }
+        .serialize(to)
     }
 }
 
 impl<'de> Deserialize<'de> for Roles {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        let Read { user, roles, roles_in, attributes } = Read::deserialize(source)?;
+        let Read { user, roles, roles_in, attributes, limits } = Read::deserialize(source)?;
         let mut caller = Self::new(roles);
         if let Some(user) = user {
             let text = user.to_attribute().into_text();
@@ -59,6 +68,7 @@ impl<'de> Deserialize<'de> for Roles {
                 .iter()
                 .fold(caller, |it, (value, roles)| it.with_roles_in(&scope, value, roles));
         }
+        caller = limits.into_iter().fold(caller, Self::limited_to);
         Ok(attributes.iter().fold(caller, |it, (name, value)| it.with_attribute(name, value)))
     }
 }

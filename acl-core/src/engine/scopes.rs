@@ -1,23 +1,18 @@
 //! The scopes that a policy declares, and their values in one check.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, PoisonError};
 
-use super::arguments::Who;
 use super::check::{Ambiguous, Check};
+use super::memberships::Memberships;
 use super::roles::Roles;
 use crate::error::{Error, IdKind};
 use crate::expression::declared::check_word;
 use crate::model::attribute::AttributeValue;
 use crate::model::suggest::did_you_mean;
 
-/// Callers' scopes may come from tokens, so only so many are remembered as logged.
-const LOGGED: usize = 16;
-
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Scopes {
     pub(crate) declared: Vec<Box<str>>,
-    logged: Mutex<Vec<Box<str>>>,
 }
 
 impl Scopes {
@@ -31,7 +26,7 @@ impl Scopes {
     }
 
     #[inline]
-    fn has(&self, name: &str) -> bool {
+    pub(super) fn has(&self, name: &str) -> bool {
         self.declared.iter().any(|scope| **scope == *name)
     }
 
@@ -40,28 +35,15 @@ impl Scopes {
         &'a self,
         caller: &'a Roles,
     ) -> impl Iterator<Item = (&'a str, impl FnOnce() -> String)> {
-        caller.scopes().map(|(scope, _)| scope).filter(|scope| !self.has(scope)).map(move |scope| {
-            let hint = move || did_you_mean(scope, self.declared.iter().map(|it| &**it));
-            (scope, move || format!("the caller's roles in {scope:?} grant nothing, since the policy's `scopes` lacks it{}", hint()))
-        })
+        let scopes = caller.scopes().map(|(scope, _)| scope).filter(|scope| !self.has(scope));
+        scopes.map(move |scope| (scope, move || self.describe_undeclared(scope)))
     }
 
-    /// Once for each scope and version of the policy.
-    pub(crate) fn log_undeclared(&self, caller: &Roles) {
-        for (scope, message) in self.undeclared(caller) {
-            let mut logged = self.logged.lock().unwrap_or_else(PoisonError::into_inner);
-            if logged.len() < LOGGED && !logged.iter().any(|it| **it == *scope) {
-                logged.push(scope.into());
-                drop(logged);
-                tracing::error!(target: "acl", "{}", message());
-            }
-        }
-    }
-}
-
-impl Clone for Scopes {
-    fn clone(&self) -> Self {
-        Self { declared: self.declared.clone(), logged: Mutex::default() }
+    pub(super) fn describe_undeclared(&self, scope: &str) -> String {
+        let hint = did_you_mean(scope, self.declared.iter().map(|it| &**it));
+        format!(
+            "the caller's roles in {scope:?} grant nothing, since the policy's `scopes` lacks it{hint}"
+        )
     }
 }
 
@@ -104,14 +86,13 @@ impl ScopeFault {
 pub(crate) fn request_value<'a>(
     check: &Check<'a>,
     scope: &str,
+    memberships: Option<&Memberships>,
 ) -> Result<Option<Cow<'a, str>>, ScopeFault> {
     if let given @ Some(_) = text(check.facts.attribute(scope))? {
         return Ok(given);
     }
     let Some(param) = check.facts.param(scope)? else { return Ok(None) };
-    if let Who::Held(caller) = check.who
-        && caller.memberships(scope).is_some_and(|all| all.is_near_miss(param))
-    {
+    if memberships.is_some_and(|all| all.is_near_miss(param)) {
         return Err(ScopeFault::NearMiss);
     }
     Ok(Some(Cow::Borrowed(param)))
@@ -122,8 +103,9 @@ pub(crate) fn request_value<'a>(
 pub(crate) fn value<'a>(
     check: &Check<'a>,
     scope: &str,
+    memberships: Option<&Memberships>,
 ) -> Result<Option<Cow<'a, str>>, ScopeFault> {
-    let requested = request_value(check, scope)?;
+    let requested = request_value(check, scope, memberships)?;
     let Some(object) = check.object() else { return Ok(requested) };
     match text(object.attribute(scope))? {
         Some(own) if requested.is_some_and(|requested| requested != own) => {

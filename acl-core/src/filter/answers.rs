@@ -6,13 +6,14 @@ use super::held_roles::{HeldRoles, operand};
 use super::partial::Partial;
 use super::tree::{Field, Filter, Source};
 use super::unknowns::{Functions, IfUnknown, Obstacles};
-use crate::engine::arguments::Who;
-use crate::engine::callers::{Implied, Judged, Stop, anonymous_role, everywhere};
+use crate::engine::callers::{Implied, Judged, Stop};
 use crate::engine::check::Check;
 use crate::engine::decide::{Engine, Place};
+use crate::engine::roles::Roles;
 use crate::engine::scopes::request_value;
 use crate::error::Error;
 use crate::model::attribute::{AttributeOf, AttributeType};
+use crate::model::lineage::RoleKind;
 use crate::model::roles::RoleRef;
 
 /// Whether a caller has a privilege on a resource's objects.
@@ -44,6 +45,14 @@ enum Range {
     All,
     /// Those that have the request's value for each scope.
     InScope,
+}
+
+/// What is known of the objects' value for a scope.
+#[derive(Clone)]
+enum Known {
+    Is(Arc<str>),
+    Lacks,
+    Open,
 }
 
 /// A check whose object is not known.
@@ -113,48 +122,96 @@ impl<'a> CheckWithoutObject<'a> {
         if engine.stale {
             return Err(Stop::Stale);
         }
-        let graph = &engine.model.roles;
-        let caller = if let Who::Held(caller) = check.who { Some(caller) } else { None };
-        let mut global = Judged::new();
-        everywhere(graph, &engine.scopes, check.who, implied, &mut global)?;
-        // Under a scope that the request names, an object has that value or none. Each way is a case,
-        // with the roles that are held in it.
-        let mut cases = vec![(Filter::Everything, global.into_vec())];
-        let mut open = Vec::new();
-        for scope in &engine.scopes.declared {
-            let (field, memberships) =
-                (self.field_of(scope), caller.and_then(|it| it.memberships(scope)));
-            let Ok(requested) = request_value(&check, scope) else {
-                return Ok(Filter::Nothing);
-            };
-            let Some(value) = requested else {
-                open.extend(memberships.map(|memberships| (field, memberships)));
-                continue;
-            };
+        let (callers, mut global) = (engine.callers(), Judged::new());
+        callers.everywhere(check.who, implied, &mut global)?;
+        let cases = self.cases(range).filter(|_| callers.fault(check.who, &global).is_none());
+        let filters = cases.into_iter().flatten().map(|(objects, values)| {
             let held =
-                memberships.and_then(|all| Some(all.list(all.find(&value)?))).unwrap_or_default();
-            let held: Vec<RoleRef> = held.iter().filter_map(|id| graph.get(id)).collect();
-            let equal = Filter::among(&field, Vec::from_iter(operand(&field, &Arc::from(value))));
-            for (objects, roles) in std::mem::take(&mut cases) {
-                let within = if range == Range::All { equal.clone() } else { Filter::Everything };
-                cases.push((Filter::all([objects.clone(), within]), [&roles[..], &held].concat()));
-                if range == Range::All {
-                    cases.push((Filter::all([objects, Filter::Lacks(field.clone())]), roles));
+                |holder, limit, global| self.held_roles(holder, limit, global, &values, functions);
+            let mut own = held(check.who.caller(), None, global.to_vec());
+            if own.lacks_a_role_somewhere() {
+                own.set_anonymous(callers.anonymous_role(implied)?);
+            }
+            let allowed = |held_roles: &HeldRoles<'_>| {
+                Partial { engine, check, held_roles, own_roles: &own, functions, obstacles }
+                    .filter(place)
+            };
+            let limits = check.who.limits().iter().enumerate().map(|(index, limit)| {
+                allowed(&held(Some(limit), Some(index), callers.of_limit(limit).collect()))
+            });
+            Ok(Filter::all([objects, allowed(&own)].into_iter().chain(limits)))
+        });
+        Ok(Filter::any(filters.collect::<Result<Vec<_>, _>>()?))
+    }
+
+    /// Under a scope that the request names, an object has that value or none. Each way is a case:
+    /// its objects, and what is known of each scope. `None` if the request's values deny.
+    fn cases(&self, range: Range) -> Option<Vec<(Filter, Vec<Known>)>> {
+        let mut cases = vec![(Filter::Everything, Vec::new())];
+        for scope in &self.engine.scopes.declared {
+            for holder in self.check.who.caller().into_iter().chain(self.check.who.limits()) {
+                request_value(&self.check, scope, holder.memberships(scope)).ok()?;
+            }
+            let field = self.field_of(scope);
+            let ways = match request_value(&self.check, scope, None).ok()?.map(Arc::from) {
+                None => vec![(Filter::Everything, Known::Open)],
+                Some(value) if range == Range::InScope => {
+                    vec![(Filter::Everything, Known::Is(value))]
+                }
+                Some(value) => vec![
+                    (
+                        Filter::among(&field, Vec::from_iter(operand(&field, &value))),
+                        Known::Is(value),
+                    ),
+                    (Filter::Lacks(field), Known::Lacks),
+                ],
+            };
+            for (objects, values) in std::mem::take(&mut cases) {
+                cases.extend(ways.iter().cloned().map(|(within, value)| {
+                    (Filter::all([objects.clone(), within]), [&values[..], &[value]].concat())
+                }));
+            }
+        }
+        Some(cases)
+    }
+
+    /// The roles of the caller, or of their limit with this index, in one case.
+    fn held_roles(
+        &self,
+        holder: Option<&'a Roles>,
+        limit: Option<usize>,
+        mut everywhere: Vec<RoleRef>,
+        values: &[Known],
+        functions: Functions,
+    ) -> HeldRoles<'a> {
+        let (callers, kind) =
+            (self.engine.callers(), limit.map_or(RoleKind::Ordinary, |_| RoleKind::Limit));
+        let mut open = Vec::new();
+        for (scope, value) in self.engine.scopes.declared.iter().zip(values) {
+            let Some(memberships) = holder.and_then(|it| it.memberships(scope)) else { continue };
+            match value {
+                Known::Open => open.push((scope, memberships)),
+                Known::Lacks => {}
+                Known::Is(value) => {
+                    let list = memberships.find(value).map_or(&[][..], |it| memberships.list(it));
+                    everywhere.extend(callers.of_membership(scope, list, kind));
                 }
             }
         }
-        let filters = cases.into_iter().map(|(objects, roles)| {
-            let mut held_roles = HeldRoles::new(roles);
-            for (field, memberships) in &open {
-                held_roles.add_scope(graph, field.clone(), memberships, !functions.run);
-            }
-            if held_roles.lacks_a_role_somewhere() {
-                held_roles.set_anonymous(anonymous_role(graph, implied)?);
-            }
-            let partial = Partial { engine, check, held_roles: &held_roles, functions, obstacles };
-            Ok(Filter::all([objects, partial.filter(place)]))
-        });
-        Ok(Filter::any(filters.collect::<Result<Vec<_>, _>>()?))
+        let mut held_roles = HeldRoles::new(everywhere);
+        for (scope, memberships) in open {
+            let field = self.field_of(scope);
+            // Under a name that no attribute has, so that nothing else can contradict it.
+            let stand_in = functions.run.then(|| Field {
+                name: format!("#{scope} {limit:?}").into(),
+                kind: AttributeType::Int,
+                ..field.clone()
+            });
+            held_roles.add_scope(field, memberships, stand_in, |list| {
+                callers.of_membership(scope, list, kind)
+            });
+        }
+        held_roles
     }
 
     fn field_of(&self, scope: &str) -> Field {

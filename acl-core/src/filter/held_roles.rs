@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::tree::{Field, Filter, Operand};
 use crate::engine::memberships::Memberships;
 use crate::model::attribute::AttributeType;
-use crate::model::roles::{RoleGraph, RoleRef};
+use crate::model::roles::RoleRef;
 
-/// Every role that the caller holds on some object. Others name them by their index in `roles`.
+/// Every role that the caller, or one of their limits, holds on some object. Others name them by their index in `roles`.
 pub(super) struct HeldRoles<'a> {
     pub(super) roles: Vec<RoleRef>,
     /// This many of the first are held on every object.
@@ -53,25 +53,18 @@ impl<'a> HeldRoles<'a> {
         })
     }
 
-    pub(super) fn add_scope(
+    /// `counted` looks up a list's roles. With `stand_in`, values are left out: see [`Scoped`].
+    pub(super) fn add_scope<R: Iterator<Item = RoleRef>>(
         &mut self,
-        graph: &RoleGraph,
         field: Field,
         memberships: &'a Memberships,
-        by_value: bool,
+        stand_in: Option<Field>,
+        counted: impl Fn(&'a [Box<str>]) -> R,
     ) {
-        let role_indexes = |list: &[Box<str>]| {
-            list.iter().filter_map(|id| graph.get(id)).map(|role| self.index_of(role)).collect()
-        };
+        let role_indexes = |list| counted(list).map(|role| self.index_of(role)).collect();
         let lists = memberships.lists().map(role_indexes).collect();
-        // Under a name that no attribute has, so that no expression can contradict it.
-        let unnamed = || Field {
-            name: format!("#{}", field.name).into(),
-            kind: AttributeType::Int,
-            ..field.clone()
-        };
-        let field = if by_value { field } else { unnamed() };
-        self.scopes.push(Scoped { field, memberships: by_value.then_some(memberships), lists });
+        let memberships = stand_in.is_none().then_some(memberships);
+        self.scopes.push(Scoped { field: stand_in.unwrap_or(field), memberships, lists });
     }
 
     pub(super) fn lacks_a_role_somewhere(&self) -> bool {
@@ -84,7 +77,8 @@ impl<'a> HeldRoles<'a> {
 
     /// The objects on which one of the roles that `is_meant` picks is judged.
     pub(super) fn held(&self, is_meant: impl Fn(usize) -> bool) -> Filter {
-        if (0..self.everywhere).any(&is_meant) || (0..self.roles.len()).all(&is_meant) {
+        let is_always_one = self.anonymous.is_some() && (0..self.roles.len()).all(&is_meant);
+        if is_always_one || (0..self.everywhere).any(&is_meant) {
             return Filter::Everything;
         }
         let anonymous = self

@@ -36,7 +36,10 @@ enum FirstRule {
 pub(super) struct Partial<'p, 'm> {
     pub(super) engine: &'m Engine,
     pub(super) check: Check<'p>,
+    /// The roles that are judged: the caller's own, or a limit's.
     pub(super) held_roles: &'p HeldRoles<'p>,
+    /// The roles that conditions see.
+    pub(super) own_roles: &'p HeldRoles<'p>,
     pub(super) functions: Functions,
     pub(super) obstacles: &'p Obstacles<'m>,
 }
@@ -129,7 +132,7 @@ impl<'m> Partial<'_, 'm> {
         let Some(condition) = &hit.slot.condition else { return Filter::of(wanted) };
         let query =
             &Query::new(self.check, &self.engine.model.roles, &self.held_roles.roles, role_index);
-        let Self { engine, held_roles, functions, obstacles, .. } = *self;
+        let Self { engine, own_roles: held_roles, functions, obstacles, .. } = *self;
         Rewriter { engine, held_roles, functions, obstacles, query, hit, unknown }
             .condition(&condition.0, wanted)
     }

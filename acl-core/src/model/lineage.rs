@@ -5,8 +5,19 @@ use smallvec::SmallVec;
 
 use super::index::{RoleFilter, RoleIx};
 
-/// The ancestors that one list of parents leads to, ending with "all roles". Roles with the same
-/// parents share one, so a thousand users in a group cost one lineage.
+/// Whether a role is held by callers, or by their limits.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum RoleKind {
+    #[default]
+    Ordinary,
+    Limit,
+}
+
+/// The ancestors that one list of parents leads to. Roles with the same parents share one, so a
+/// thousand users in a group cost one lineage.
+///
+/// An ordinary role's ends with "all roles". A limit role's does not, and that alone keeps the rules
+/// for all roles out of a limit, in checks, filters and the command alike.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Lineage {
     pub(crate) filter: RoleFilter,
@@ -29,6 +40,7 @@ impl Lineage {
     /// Depth first, last parent first: each parent's own lineage is in that order already.
     pub(crate) fn new<'l>(
         parents: impl DoubleEndedIterator<Item = (RoleIx, &'l Self)> + Clone,
+        kind: RoleKind,
     ) -> Self {
         let most: usize = parents.clone().map(|(_, above)| 1 + above.order.len()).sum();
         // An ancestor lies before its heirs.
@@ -49,7 +61,9 @@ impl Lineage {
                     .for_each(|&role| _ = lineage.visit(role));
             }
         }
-        lineage.visit(RoleIx::ALL);
+        if kind == RoleKind::Ordinary {
+            lineage.visit(RoleIx::ALL);
+        }
         lineage.order.shrink_to_fit();
         lineage
     }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::id::RoleId;
 use super::index::{LineageIx, RoleIx};
-use super::lineage::Lineage;
+use super::lineage::{Lineage, RoleKind};
 use super::names::Names;
 use crate::error::{Error, IdKind};
 use crate::limits;
@@ -33,11 +33,13 @@ struct Entry {
     lineage: LineageIx,
     depth: u32,
     children: u32,
+    kind: RoleKind,
 }
 
 impl Entry {
     fn vacant() -> Self {
-        Self { id: None, parents: Parents::new(), lineage: LineageIx::ALL, depth: 0, children: 0 }
+        let (id, parents, depth, children, kind) = Default::default();
+        Self { id, parents, lineage: LineageIx::ALL, depth, children, kind }
     }
 }
 
@@ -48,6 +50,7 @@ pub(crate) struct RoleGraph {
     lineages: Vec<Lineage>,
     lineage_by_parents: HashMap<Parents, LineageIx>,
     ancestors: usize,
+    limit_roles: usize,
 }
 
 impl Default for RoleGraph {
@@ -58,6 +61,7 @@ impl Default for RoleGraph {
             lineages: vec![Lineage::default()],
             lineage_by_parents: HashMap::default(),
             ancestors: 0,
+            limit_roles: 0,
         }
     }
 }
@@ -80,6 +84,29 @@ impl RoleGraph {
     pub(crate) fn find_id(&self, id: &str) -> Result<RoleId, Error> {
         let found = self.get(id).and_then(|role| self.id(role.index));
         found.cloned().ok_or_else(|| Error::unknown(IdKind::Role, id))
+    }
+
+    /// For a setting, where a limit role cannot `usage`.
+    pub(crate) fn find_ordinary(&self, id: &str, usage: &str) -> Result<RoleId, Error> {
+        match self.kind(self.find(id)?.index) {
+            RoleKind::Ordinary => self.find_id(id),
+            RoleKind::Limit => Err(Error::limit_role(id, usage)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn has_limit_roles(&self) -> bool {
+        self.limit_roles > 0
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, role: RoleIx) -> RoleKind {
+        if self.has_limit_roles() { self.entries[role.get()].kind } else { RoleKind::Ordinary }
+    }
+
+    #[inline]
+    pub(crate) fn is_limit(&self, role: RoleRef) -> bool {
+        self.kind(role.index) == RoleKind::Limit
     }
 
     pub(crate) fn id(&self, role: RoleIx) -> Option<&RoleId> {
@@ -117,7 +144,7 @@ impl RoleGraph {
         self.entries.len() - 1 - self.len()
     }
 
-    pub(crate) fn add(&mut self, id: &str, parents: &[&str]) -> Result<(), Error> {
+    pub(crate) fn add(&mut self, id: &str, parents: &[&str], kind: RoleKind) -> Result<(), Error> {
         let id = RoleId::new(id)?;
         if self.get(&id).is_some() {
             return Err(Error::duplicate(IdKind::Role, &id));
@@ -126,8 +153,16 @@ impl RoleGraph {
         if let Some(twice) = parents.iter().find(|&&name| parents.len() > 1 && !seen.insert(name)) {
             return Err(Error::duplicate(IdKind::Role, twice));
         }
-        let parents: Parents =
-            parents.iter().map(|name| Ok(self.find(name)?.index)).collect::<Result<_, Error>>()?;
+        let parent = |&name: &&str| match (self.find(name)?.index, kind) {
+            (parent, _) if self.kind(parent) == kind => Ok(parent),
+            (_, RoleKind::Limit) => {
+                Err(Error::limit_role(&id, format!("inherit the ordinary role {name:?}")))
+            }
+            (_, RoleKind::Ordinary) => {
+                Err(Error::limit_role(name, format!("be inherited by the ordinary role {id:?}")))
+            }
+        };
+        let parents: Parents = parents.iter().map(parent).collect::<Result<_, Error>>()?;
         if self.depth_below(&parents) as usize > limits::DEPTH {
             let id = id.to_string();
             return Err(Error::TooDeep { kind: IdKind::Role, id, limit: limits::DEPTH });
@@ -138,22 +173,24 @@ impl RoleGraph {
                 return Err(Error::TooManyAncestors { id: id.to_string() });
             }
         }
-        self.push(id, parents);
+        self.push(id, parents, kind);
         Ok(())
     }
 
-    pub(crate) fn push(&mut self, id: RoleId, parents: Parents) -> RoleIx {
+    pub(crate) fn push(&mut self, id: RoleId, parents: Parents, kind: RoleKind) -> RoleIx {
+        self.limit_roles += usize::from(kind == RoleKind::Limit);
         for parent in &parents {
             self.entries[parent.get()].children += 1;
         }
         let index = RoleIx::at(self.entries.len());
-        self.entries.push(Entry { id: Some(id), parents, ..Entry::vacant() });
+        self.entries.push(Entry { id: Some(id), parents, kind, ..Entry::vacant() });
         self.link(index);
         index
     }
 
     pub(crate) fn remove(&mut self, role: RoleIx) {
         let entry = std::mem::replace(&mut self.entries[role.get()], Entry::vacant());
+        self.limit_roles -= usize::from(entry.kind == RoleKind::Limit);
         if let Some(id) = &entry.id {
             self.names.remove(id);
         }
@@ -178,12 +215,16 @@ impl RoleGraph {
 
     /// Works out what follows from a role's parents, which are linked already.
     fn link(&mut self, role: RoleIx) {
-        let Entry { id: Some(id), parents, .. } = &self.entries[role.get()] else { return };
+        let Entry { id: Some(id), parents, kind, .. } = &self.entries[role.get()] else { return };
         let depth = self.depth_below(parents);
-        let lineage = if let Some(&known) = self.lineage_by_parents.get(parents) {
+        let lineage = if *kind == RoleKind::Limit && parents.is_empty() {
+            // Like "all roles", it has no ancestor.
+            LineageIx::ALL
+        } else if let Some(&known) = self.lineage_by_parents.get(parents) {
             known
         } else {
-            let lineage = Lineage::new(parents.iter().map(|&parent| (parent, self.above(parent))));
+            let lineage =
+                Lineage::new(parents.iter().map(|&parent| (parent, self.above(parent))), *kind);
             let index = LineageIx::at(self.lineages.len());
             self.ancestors += lineage.order.len();
             self.lineages.push(lineage);

@@ -13,6 +13,7 @@ use crate::model::attribute::AttributeOf;
 #[cfg(test)]
 use crate::model::attribute::AttributeType;
 use crate::model::condition::Expression;
+use crate::model::lineage::RoleKind;
 use crate::model::rule::Effect;
 use crate::routes::route::Matching;
 use crate::routes::settings::Settings;
@@ -103,6 +104,9 @@ pub(super) struct Role<'a> {
     /// The role's parents. Where they disagree, the last listed wins.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     inherits: Vec<&'a str>,
+    /// The role counts only in a caller's limits, such as an API token's scopes, and never grants.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    limit: bool,
 }
 
 #[derive(Serialize)]
@@ -187,6 +191,7 @@ impl<'a> Document<'a> {
         let Model { roles, resources, privileges, .. } = model;
         let role = |at| Role {
             inherits: roles.parents(at).iter().filter_map(|&at| Some(&**roles.id(at)?)).collect(),
+            limit: roles.kind(at) == RoleKind::Limit,
         };
         let resource = |at| Resource { parent: resources.id(resources.parent(at)).map(|id| &**id) };
         let [caller, object, context] = AttributeOf::ALL.map(|holder| {

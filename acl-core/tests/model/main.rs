@@ -11,6 +11,7 @@ mod edits;
 mod expressions;
 mod filters;
 mod id_spellings;
+mod limits;
 mod naive;
 mod queries;
 mod reference;

@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use acl_core::Combine;
+
 pub type Id = Option<String>;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,6 +19,7 @@ type Slot = (Id, Id, Id);
 #[derive(Debug, Default)]
 pub struct Naive {
     pub roles: BTreeMap<String, Vec<String>>,
+    pub limit_roles: BTreeSet<String>,
     pub resources: BTreeMap<String, Id>,
     pub rules: BTreeMap<Slot, Rule>,
     /// Each with what its condition answers.
@@ -39,11 +42,35 @@ impl Naive {
         chain
     }
 
+    fn is_limit(&self, role: &Id) -> bool {
+        role.as_ref().is_some_and(|role| self.limit_roles.contains(role))
+    }
+
+    /// For a caller with these roles of their own, and these in each limit.
+    pub fn allows(
+        &self,
+        own: &[Id],
+        limits: &[Vec<Id>],
+        combine: Combine,
+        on: &Id,
+        to: &Id,
+    ) -> bool {
+        let allow = |roles: Vec<&Id>| {
+            let found: Vec<_> = roles.iter().filter_map(|role| self.decide(role, on, to)).collect();
+            let vetoed = combine == Combine::DenyWins && found.contains(&(false, true));
+            let forbidden = roles.iter().any(|role| self.is_forbidden(role, on, to));
+            !vetoed && !forbidden && found.iter().any(|&(allow, _)| allow)
+        };
+        !own.iter().any(|role| self.is_limit(role))
+            && allow(own.iter().collect())
+            && limits.iter().all(|all| allow(all.iter().filter(|it| self.is_limit(it)).collect()))
+    }
+
     /// Whether the deciding rule allows, and whether it names a role.
-    pub fn decide(&self, role: &Id, resource: &Id, privilege: &Id) -> Option<(bool, bool)> {
+    fn decide(&self, role: &Id, resource: &Id, privilege: &Id) -> Option<(bool, bool)> {
         let mut roles = Vec::new();
         role.iter().for_each(|role| self.visit(role, &mut roles));
-        roles.push(None);
+        roles.extend((!self.is_limit(role)).then_some(None));
         let applies = |rule: &&Rule| rule.holds.unwrap_or(!rule.allow);
         for on in self.chain(resource) {
             for by in &roles {
@@ -65,7 +92,7 @@ impl Naive {
         None
     }
 
-    pub fn is_forbidden(&self, role: &Id, resource: &Id, privilege: &Id) -> bool {
+    fn is_forbidden(&self, role: &Id, resource: &Id, privilege: &Id) -> bool {
         let mut roles = vec![None];
         role.iter().for_each(|role| self.visit(role, &mut roles));
         self.forbids.iter().any(|((by, on, to), when)| {

@@ -14,6 +14,7 @@ type Place = (Option<Index>, Option<Index>, Option<u8>);
 #[derive(Debug, Clone)]
 enum Edit {
     AddRole(Vec<Index>),
+    AddLimitRole(Vec<Index>),
     AddResource(Option<Index>),
     Set(bool, Place, Option<Option<bool>>),
     Remove(bool, Place),
@@ -35,6 +36,7 @@ fn edit() -> impl Strategy<Value = Edit> {
     let when = proptest::option::weighted(0.4, any::<Option<bool>>());
     prop_oneof![
         50 => vec(any::<Index>(), 0..5).prop_map(Edit::AddRole),
+        25 => vec(any::<Index>(), 0..5).prop_map(Edit::AddLimitRole),
         20 => proptest::option::weighted(0.8, any::<Index>()).prop_map(Edit::AddResource),
         12 => (place(), when.clone()).prop_map(|(at, when)| Edit::Forbid(at, when)),
         12 => place().prop_map(Edit::RemoveForbid),
@@ -59,15 +61,27 @@ fn ids((role, on, to): &(Id, Id, Id)) -> [Ids; 3] {
     [role, on, to].map(|id| id.clone().map_or(Ids::all(), |id| Ids::only([id])))
 }
 
+fn parents(naive: &Naive, picks: Vec<Index>, fits: impl Fn(&String) -> bool) -> Vec<String> {
+    let candidates: Vec<_> = naive.roles.keys().filter(|role| fits(role)).collect();
+    let mut parents = Vec::new();
+    for parent in picks.iter().filter(|_| !candidates.is_empty()).map(|at| *at.get(&candidates)) {
+        parents.extend((!parents.contains(parent)).then(|| parent.clone()));
+    }
+    parents
+}
+
 fn apply(acl: &mut Acl, naive: &mut Naive, step: usize, edit: Edit) -> Result<(), acl_core::Error> {
     let fresh = format!("{}{step}", "n".repeat(step % 20));
     match edit {
         Edit::AddRole(picks) => {
-            let mut parents = Vec::new();
-            for parent in picks.into_iter().filter_map(|at| pick(&naive.roles, Some(at))) {
-                parents.extend((!parents.contains(&parent)).then_some(parent));
-            }
+            let parents = parents(naive, picks, |role| !naive.limit_roles.contains(role));
             acl.add_role_inheriting(&fresh, &parents)?;
+            naive.roles.insert(fresh, parents);
+        }
+        Edit::AddLimitRole(picks) => {
+            let parents = parents(naive, picks, |role| naive.limit_roles.contains(role));
+            acl.add_limit_role_inheriting(&fresh, &parents)?;
+            naive.limit_roles.insert(fresh.clone());
             naive.roles.insert(fresh, parents);
         }
         Edit::AddResource(parent) => {
@@ -143,31 +157,34 @@ proptest! {
 
     #[test]
     fn the_engine_decides_as_the_naive_procedure_does(
-        steps in vec((edit(), vec((place(), any::<Index>()), 6)), 0..160),
+        steps in vec((edit(), vec((place(), any::<[Index; 4]>()), 6)), 0..160),
         deny_wins: bool,
     ) {
         let (mut acl, mut naive) = (Acl::new(), Naive::default());
-        acl.set_combine(if deny_wins { Combine::DenyWins } else { Combine::Any });
+        let combine = if deny_wins { Combine::DenyWins } else { Combine::Any };
+        acl.set_combine(combine);
         for holds in [Some(true), Some(false), None] {
             acl.add_condition(&format!("{holds:?}"), move |_| holds.ok_or(ConditionError::new("no")))?;
         }
         for (step, (edit, questions)) in steps.into_iter().enumerate() {
             apply(&mut acl, &mut naive, step, edit)?;
-            for (place, second) in questions {
+            for (place, [second, of_limit @ ..]) in questions {
                 let (role, on, to) = slot(&naive, place);
-                let expected = naive.decide(&role, &on, &to).is_some_and(|(allow, _)| allow)
-                    && !naive.is_forbidden(&role, &on, &to);
+                let expected = naive.allows(std::slice::from_ref(&role), &[], combine, &on, &to);
                 prop_assert_eq!(ask(&acl, role.as_deref(), on.as_deref(), to.as_deref()), expected);
 
-                let (Some(first), Some(second), Some(resource), Some(privilege)) =
-                    (&role, &pick(&naive.roles, Some(second)), &on, &to) else { continue };
-                let each = [first, second].map(|role| naive.decide(&Some(role.clone()), &on, &to));
-                let forbidden = [first, second].iter().any(|&role| naive.is_forbidden(&Some(role.clone()), &on, &to));
-                let vetoed = forbidden || (deny_wins && each.contains(&Some((false, true))));
-                let expected = !vetoed && each.iter().flatten().any(|&(allow, _)| allow);
+                let own = [role, pick(&naive.roles, Some(second))];
+                let ([Some(first), Some(second)], Some(resource), Some(privilege)) =
+                    (&own, &on, &to) else { continue };
+                let expected = naive.allows(&own, &[], combine, &on, &to);
                 prop_assert_eq!(acl.is_allowed([first, second], resource, privilege), expected);
                 let held = Roles::new([second, "stranger", first]);
                 prop_assert_eq!(acl.explain(&held, resource, privilege)?.is_allowed(), expected);
+
+                let limit = Vec::from(of_limit.map(|at| pick(&naive.roles, Some(at))));
+                let limited = held.limited_to(limit.iter().flatten().collect());
+                let expected = naive.allows(&own, &[limit], combine, &on, &to);
+                prop_assert_eq!(acl.is_allowed(&limited, resource, privilege), expected);
             }
         }
         let padding = |rule: &acl_core::Rule| rule.role().is_some_and(|id| id.starts_with("pad"));

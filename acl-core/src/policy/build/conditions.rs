@@ -2,7 +2,7 @@
 
 use crate::engine::decide::Engine;
 use crate::error::Error;
-use crate::expression::parser::{Mistake, parse};
+use crate::expression::parser::Mistake;
 use crate::expression::tree::Term;
 use crate::model::attribute::Owned;
 use crate::model::shown::Shown;
@@ -22,16 +22,10 @@ pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_
     }
     for &(name, text) in &draft.conditions {
         // A bad one is defined all the same, so that the rules that use it add no problems.
-        let term = parse(text.text, &engine.attributes, &engine.model.roles).unwrap_or_else(
-            |Mistake { at, reason }| {
-                report.add_within(
-                    text,
-                    at,
-                    format!("in the condition {}: {reason}", Shown(name.text)),
-                );
-                Term::Literal(Owned::Bool(false))
-            },
-        );
+        let term = engine.parse(text.text).unwrap_or_else(|Mistake { at, reason }| {
+            report.add_within(text, at, format!("in the condition {}: {reason}", Shown(name.text)));
+            Term::Literal(Owned::Bool(false))
+        });
         match engine.conditions.add_expression(name.text, text.text, term) {
             Err(error @ Error::Duplicate { .. }) => {
                 report

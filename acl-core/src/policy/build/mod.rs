@@ -16,6 +16,7 @@ use crate::limits;
 use crate::model::Model;
 use crate::model::id::{PrivilegeId, ResourceId};
 use crate::model::index::{ResourceIx, RoleIx};
+use crate::model::lineage::RoleKind;
 use crate::model::privileges::PrivilegeList;
 
 pub(super) use http::derived_routes_fit;
@@ -74,10 +75,10 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
                 report.add(id.at, message);
             }
         }
-        if !overflowed && let Err(error) = model.roles.add(id.text, parents) {
+        if !overflowed && let Err(error) = model.roles.add(id.text, parents, RoleKind::Ordinary) {
             overflowed = matches!(error, Error::TooManyAncestors { .. });
             report.add(id.at, error);
-            let _ = model.roles.add(id.text, &[]);
+            let _ = model.roles.add(id.text, &[], RoleKind::Ordinary);
         }
     });
     parents_first(IdKind::Resource, &draft.resources, report, |id, parents, report| {
