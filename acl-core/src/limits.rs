@@ -3,6 +3,9 @@
 /// Levels in the role hierarchy or the resource tree.
 pub(crate) const DEPTH: usize = 256;
 
+/// Scopes that lie within each other.
+pub(crate) const SCOPE_DEPTH: usize = 16;
+
 /// Levels of `all`, `any` and `not` in one condition.
 pub(crate) const CONDITION_DEPTH: usize = 32;
 

@@ -5,6 +5,7 @@ mod hierarchy;
 mod http;
 mod queries;
 mod rules;
+mod scopes;
 
 use crate::engine::decide::Engine;
 use crate::routes::settings::Settings;

@@ -162,21 +162,6 @@ impl Acl {
         self.engine.combine
     }
 
-    /// Declares a scope, such as `org`, in which callers [hold roles](crate::Roles::with_roles_in).
-    ///
-    /// A checked object's attribute of that name says which of those roles count. For a resource's
-    /// id alone, the context's attribute does, or else the path parameter. Where the object and the
-    /// request both have a value and they differ, access is denied to everyone.
-    pub fn declare_scope(&mut self, name: &str) -> Result<&mut Self, Error> {
-        self.engine.scopes.add(name)?;
-        Ok(self)
-    }
-
-    /// The declared scopes.
-    pub fn scopes(&self) -> impl Iterator<Item = &str> {
-        self.engine.scopes.declared.iter().map(|name| &**name)
-    }
-
     /// Closes the set of privileges, to catch typing mistakes: from now on any other is an error in
     /// a rule or a route, and a check treats it as it does an unknown resource. A later call
     /// replaces the list.

@@ -8,7 +8,8 @@ use super::arguments::Who;
 use super::check::Check;
 use super::mistakes::{CallerFault, MistakeLog, ScopeMistake};
 use super::roles::Roles;
-use super::scopes::{self, ScopeFault, Scopes};
+use super::scope_values::ScopeValues;
+use super::scopes::{ScopeFault, Scopes};
 use crate::error::{Error, IdKind};
 use crate::model::id::RoleId;
 use crate::model::lineage::RoleKind;
@@ -126,8 +127,9 @@ impl Callers<'_> {
     }
 
     fn log_scope_mistakes(self, caller: &Roles) {
-        ScopeMistake::all_of(caller, self.scopes)
-            .for_each(|(mistake, scope)| self.log.of_scope(mistake, scope, self.scopes));
+        ScopeMistake::for_each(caller, self.scopes, |mistake, scope| {
+            self.log.of_scope(mistake, scope, self.scopes);
+        });
     }
 
     /// A limit's roles that count whatever the scope. It gains no implied role.
@@ -214,16 +216,16 @@ impl Callers<'_> {
         judged: &mut Judged,
         mut hold: impl FnMut(usize, usize),
     ) -> Result<(), Stop<'static>> {
+        let values = ScopeValues { scopes: self.scopes, check };
         for (number, scope) in self.scopes.declared.iter().enumerate() {
             let memberships = holder.and_then(|it| it.memberships(scope));
-            let value = scopes::value(check, scope, memberships);
-            if let Some(value) = value.map_err(|fault| Stop::Scope(number, fault))?
-                && let Some(memberships) = memberships
-                && let Some(list) = memberships.find(&value)
-            {
+            let add = |list| {
                 hold(number, list);
-                judged.extend(self.of_membership(scope, memberships.list(list), kind));
-            }
+                let list = memberships.map_or(&[][..], |it| it.list(list));
+                judged.extend(self.of_membership(scope, list, kind));
+            };
+            let added = values.for_each_list(number, memberships, add);
+            added.map_err(|(scope, fault)| Stop::Scope(scope, fault))?;
         }
         Ok(())
     }

@@ -1,55 +1,69 @@
 //! The roles that a caller holds under the values of one scope.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
+use smallvec::SmallVec;
 
-use super::id_spelling::usual_spellings;
+use super::value_tree::{ValueTree, Values};
 
 pub(crate) type RoleNames = Vec<Box<str>>;
 
 /// Values share their lists of roles, so what a caller could do anywhere takes no look at each.
 #[derive(Clone, Default)]
 pub(crate) struct Memberships {
-    /// Each with the number of its list.
-    values: IndexMap<Arc<str>, usize, RandomState>,
+    /// One for each depth. Only the policy knows which is the right one.
+    trees: SmallVec<[ValueTree; 1]>,
     /// Each with how many values have it.
     lists: IndexMap<RoleNames, usize, RandomState>,
-    /// The usual spelling of each value that is an id in an unusual one, such as `7` for `007`.
-    respelled: BTreeSet<Box<str>>,
+    has_star: bool,
 }
 
 impl Memberships {
-    pub(crate) fn add(&mut self, value: Arc<str>, roles: impl Iterator<Item = Box<str>>) {
+    pub(crate) fn add(
+        &mut self,
+        outer: &[Arc<str>],
+        value: &Arc<str>,
+        roles: impl Iterator<Item = Box<str>>,
+    ) {
+        let at = self.trees.iter().position(|it| it.outer() == outer.len()).unwrap_or_else(|| {
+            self.trees.push(ValueTree::new(outer.len()));
+            self.trees.len() - 1
+        });
+        let (tree, mut values) = (&mut self.trees[at], outer.iter().chain([value]));
         let mut list = RoleNames::new();
         if let Some((earlier, users)) =
-            self.values.get(&value).and_then(|&at| self.lists.get_index_mut(at))
+            tree.find(values.clone().map(Some)).and_then(|at| self.lists.get_index_mut(at))
         {
             *users -= 1;
             list.clone_from(earlier);
         }
         list.extend(roles);
-        self.respelled.extend(usual_spellings(&value));
+        self.has_star |= values.any(|value| value.ends_with('*'));
         let entry = self.lists.entry(list);
-        self.values.insert(value, entry.index());
+        tree.insert(outer, value, entry.index());
         *entry.or_default() += 1;
     }
 
-    /// The number of the list that is held under this value.
+    /// Those that name this many outer values.
     #[inline]
-    pub(crate) fn find(&self, value: &str) -> Option<usize> {
-        self.values.get(value).copied()
+    pub(crate) fn within(&self, outer: usize) -> Option<&ValueTree> {
+        self.trees.iter().find(|tree| tree.outer() == outer)
     }
 
-    /// Whether this is none of the values, and the same integer or UUID as one of them.
-    pub(crate) fn is_near_miss(&self, value: &str) -> bool {
-        let is_held =
-            |usual: &str| self.values.contains_key(usual) || self.respelled.contains(usual);
-        (self.respelled.contains(value) || usual_spellings(value).iter().any(|it| is_held(it)))
-            && self.find(value).is_none()
+    /// The innermost values of those that name any other number of outer values.
+    #[inline]
+    pub(crate) fn of_wrong_depth(&self, outer: usize) -> impl Iterator<Item = &Values> {
+        self.trees.iter().filter(move |tree| tree.outer() != outer).map(ValueTree::innermost)
+    }
+
+    /// Whether a value ends in `*`, as if that were a wildcard.
+    #[inline]
+    pub(crate) fn has_star(&self) -> bool {
+        self.has_star
     }
 
     #[inline]
@@ -62,21 +76,22 @@ impl Memberships {
         self.lists.iter().map(|(list, &users)| if users > 0 { &list[..] } else { &[] })
     }
 
-    pub(crate) fn values(&self) -> impl Iterator<Item = (&Arc<str>, usize)> {
-        self.values.iter().map(|(value, &list)| (value, list))
+    /// Those that name no outer value.
+    pub(crate) fn flat(&self) -> impl Iterator<Item = (&str, &[Box<str>])> {
+        let values = self.within(0).into_iter().flat_map(|tree| tree.innermost().iter());
+        values.map(|(value, list)| (&**value, self.list(list)))
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &[Box<str>])> {
-        self.values().map(|(value, list)| (&**value, self.list(list)))
+    /// Each one's values, outermost first, and its roles.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Vec<&str>, &[Box<str>])> {
+        let all = self.trees.iter().flat_map(ValueTree::memberships);
+        all.map(|(values, list)| (values, self.list(list)))
     }
 }
 
 impl PartialEq for Memberships {
     fn eq(&self, other: &Self) -> bool {
-        self.values.len() == other.values.len()
-            && self
-                .iter()
-                .all(|(value, roles)| other.find(value).is_some_and(|at| other.list(at) == roles))
+        BTreeMap::from_iter(self.iter()) == BTreeMap::from_iter(other.iter())
     }
 }
 
@@ -84,6 +99,7 @@ impl Eq for Memberships {}
 
 impl fmt::Debug for Memberships {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.iter()).finish()
+        let nested = self.iter().filter(|(values, _)| values.len() > 1);
+        f.debug_map().entries(self.flat()).entries(nested).finish()
     }
 }

@@ -38,23 +38,51 @@ impl CallerFault {
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum ScopeMistake {
     Undeclared,
+    /// A membership does not name one value for each scope of the nesting.
+    WrongDepth,
+    /// A value ends in `*`.
+    Star,
     LimitRole,
 }
 
 impl ScopeMistake {
     /// Those of a caller and their limits that can be told without looking at each membership.
-    pub(crate) fn all_of<'a>(
-        caller: &'a Roles,
-        scopes: &'a Scopes,
-    ) -> impl Iterator<Item = (Self, &'a str)> {
-        let held = [caller].into_iter().chain(caller.limits()).flat_map(Roles::scopes);
-        held.filter(|(scope, _)| !scopes.has(scope)).map(|(scope, _)| (Self::Undeclared, scope))
+    #[inline]
+    pub(crate) fn for_each(caller: &Roles, scopes: &Scopes, mut visit: impl FnMut(Self, &str)) {
+        let mut of_holder = |holder: &Roles| {
+            for (scope, memberships) in holder.scopes() {
+                let Some(number) = scopes.number(scope) else {
+                    visit(Self::Undeclared, scope);
+                    continue;
+                };
+                if memberships.of_wrong_depth(scopes.outer(number).len()).next().is_some() {
+                    visit(Self::WrongDepth, scope);
+                }
+                if memberships.has_star() {
+                    visit(Self::Star, scope);
+                }
+            }
+        };
+        of_holder(caller);
+        caller.limits().iter().for_each(of_holder);
     }
 
     /// It names no value, since that is an attribute's.
     pub(crate) fn describe(self, scope: &str, scopes: &Scopes) -> String {
         match self {
             Self::Undeclared => scopes.describe_undeclared(scope),
+            Self::WrongDepth => {
+                let nesting = scopes.number(scope).into_iter().flat_map(|it| scopes.nesting(it));
+                format!(
+                    "a membership of {scope:?} has the wrong depth, so it denies wherever its \
+                     innermost value matches: it must name the {}",
+                    Vec::from_iter(nesting.map(|it| &*scopes.declared[it])).join(" and then the ")
+                )
+            }
+            Self::Star => format!(
+                "a membership of {scope:?} has a value that ends in a star, which is no wildcard and \
+                 stands only for a star: list the values, or hold the role everywhere"
+            ),
             Self::LimitRole => format!(
                 "a limit role among the caller's own roles in {scope:?} is ignored: give a token's \
                  scopes to `Roles::limited_to`"
@@ -84,8 +112,13 @@ impl MistakeLog {
 
     #[cold]
     pub(crate) fn of_scope(&self, mistake: ScopeMistake, scope: &str, scopes: &Scopes) {
-        if self.is_new(Kind::Scope(discriminant(&mistake)), scope) {
-            tracing::error!(target: "acl", "{}", mistake.describe(scope, scopes));
+        match mistake {
+            _ if !self.is_new(Kind::Scope(discriminant(&mistake)), scope) => {}
+            // The star may be meant.
+            ScopeMistake::Star => {
+                tracing::warn!(target: "acl", "{}", mistake.describe(scope, scopes))
+            }
+            _ => tracing::error!(target: "acl", "{}", mistake.describe(scope, scopes)),
         }
     }
 

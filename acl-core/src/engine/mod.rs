@@ -19,5 +19,9 @@ mod role_name;
 pub(crate) mod roles;
 #[cfg(feature = "serde")]
 mod saved_caller;
+#[cfg(feature = "serde")]
+mod saved_memberships;
+pub(crate) mod scope_values;
 pub(crate) mod scopes;
 pub(crate) mod search;
+pub(crate) mod value_tree;

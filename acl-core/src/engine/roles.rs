@@ -68,14 +68,29 @@ impl Roles {
     /// as in `with_roles_in("org", "acme", ["owner"])`.
     #[must_use]
     pub fn with_roles_in(
-        mut self,
+        self,
         scope: &str,
         value: impl ToString,
         roles: impl IntoIterator<Item = impl Role>,
     ) -> Self {
+        self.with_roles_within(scope, [""; 0], value, roles)
+    }
+
+    /// Adds roles in a [nested scope](crate::Acl::declare_scope_within). `outer` has the values that
+    /// it lies within, outermost first, as in
+    /// `with_roles_within("project", ["north"], "web", ["maintainer"])`.
+    #[must_use]
+    pub fn with_roles_within(
+        mut self,
+        scope: &str,
+        outer: impl IntoIterator<Item = impl ToString>,
+        value: impl ToString,
+        roles: impl IntoIterator<Item = impl Role>,
+    ) -> Self {
+        let outer = Vec::from_iter(outer.into_iter().map(|value| value.to_string().into()));
+        let roles = roles.into_iter().map(|role| role.role_id().into());
         let memberships = Arc::make_mut(&mut self.0).scopes.entry(scope.into()).or_default();
-        memberships
-            .add(value.to_string().into(), roles.into_iter().map(|role| role.role_id().into()));
+        memberships.add(&outer, &value.to_string().into(), roles);
         self
     }
 
@@ -132,10 +147,11 @@ impl Roles {
         !self.0.scopes.is_empty()
     }
 
-    /// Each scope, value and role given to [`with_roles_in`](Self::with_roles_in).
+    /// Each scope, value and role given to [`with_roles_in`](Self::with_roles_in). Nested
+    /// memberships are left out.
     pub fn scoped(&self) -> impl Iterator<Item = (&str, &str, &str)> {
         self.0.scopes.iter().flat_map(|(scope, memberships)| {
-            memberships.iter().flat_map(move |(value, roles)| {
+            memberships.flat().flat_map(move |(value, roles)| {
                 roles.iter().map(move |role| (&**scope, value, &**role))
             })
         })

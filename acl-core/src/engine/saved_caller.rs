@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use indexmap::IndexMap;
 use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::roles::Roles;
+use super::saved_memberships::Table;
 use crate::model::attribute::{Attribute, Owned};
 
 #[derive(Serialize)]
@@ -16,7 +16,7 @@ struct Written<'a> {
     user: Option<&'a str>,
     roles: Vec<&'a str>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    roles_in: BTreeMap<&'a str, IndexMap<&'a str, &'a [Box<str>]>>,
+    roles_in: BTreeMap<&'a str, Table>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     attributes: &'a BTreeMap<Box<str>, Owned>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
@@ -32,7 +32,7 @@ struct Written<'a> {
 struct Read {
     user: Option<Owned>,
     roles: Vec<String>,
-    roles_in: BTreeMap<String, IndexMap<String, Vec<String>>>,
+    roles_in: BTreeMap<String, Table>,
     attributes: BTreeMap<String, Owned>,
     limits: Vec<Roles>,
 }
@@ -40,7 +40,7 @@ struct Read {
 impl Serialize for Roles {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let (roles_in, attributes) = (
-            self.scopes().map(|(scope, all)| (scope, all.iter().collect())).collect(),
+            self.scopes().map(|(scope, all)| (scope, Table::of(all))).collect(),
             self.attributes(),
         );
         Written {
@@ -64,9 +64,7 @@ impl<'de> Deserialize<'de> for Roles {
                 .with_user(text.ok_or_else(|| serde::de::Error::custom("`user` is a string"))?);
         }
         for (scope, memberships) in roles_in {
-            caller = memberships
-                .iter()
-                .fold(caller, |it, (value, roles)| it.with_roles_in(&scope, value, roles));
+            caller = memberships.add_to(caller, &scope, &[]);
         }
         caller = limits.into_iter().fold(caller, Self::limited_to);
         Ok(attributes.iter().fold(caller, |it, (name, value)| it.with_attribute(name, value)))

@@ -1,33 +1,77 @@
-//! The scopes that a policy declares, and their values in one check.
+//! The scopes that a policy declares.
 
-use std::borrow::Cow;
-
-use super::check::{Ambiguous, Check};
-use super::memberships::Memberships;
+use super::check::Ambiguous;
 use super::roles::Roles;
 use crate::error::{Error, IdKind};
 use crate::expression::declared::check_word;
-use crate::model::attribute::AttributeValue;
+use crate::limits;
 use crate::model::suggest::did_you_mean;
 
+/// A scope comes after those that it lies within. Others name it by its position, its number.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Scopes {
     pub(crate) declared: Vec<Box<str>>,
+    shapes: Vec<Shape>,
+}
+
+/// What is declared of a scope beside its name.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum ScopeKind<'a> {
+    Plain,
+    Within(&'a str),
+}
+
+#[derive(Debug, Clone)]
+enum Shape {
+    /// An object has one value. The scopes that it lies within are listed outermost first.
+    One { outer: Box<[usize]> },
 }
 
 impl Scopes {
-    pub(crate) fn add(&mut self, name: &str) -> Result<(), Error> {
+    pub(crate) fn add(&mut self, name: &str, kind: ScopeKind<'_>) -> Result<(), Error> {
         check_word(IdKind::Scope, name)?;
-        if self.has(name) {
+        if self.number(name).is_some() {
             return Err(Error::duplicate(IdKind::Scope, name));
         }
+        let shape = match kind {
+            ScopeKind::Plain => Shape::One { outer: Box::default() },
+            ScopeKind::Within(outer) => {
+                let at = self.number(outer).ok_or_else(|| Error::unknown(IdKind::Scope, outer))?;
+                if self.nesting(at).count() == limits::SCOPE_DEPTH {
+                    let (kind, limit) = (IdKind::Scope, limits::SCOPE_DEPTH);
+                    return Err(Error::TooDeep { kind, id: name.into(), limit });
+                }
+                Shape::One { outer: self.nesting(at).collect() }
+            }
+        };
         self.declared.push(name.into());
+        self.shapes.push(shape);
         Ok(())
     }
 
     #[inline]
-    pub(super) fn has(&self, name: &str) -> bool {
-        self.declared.iter().any(|scope| **scope == *name)
+    pub(crate) fn number(&self, name: &str) -> Option<usize> {
+        self.declared.iter().position(|scope| **scope == *name)
+    }
+
+    pub(crate) fn kind(&self, scope: usize) -> ScopeKind<'_> {
+        match self.outer(scope).last() {
+            Some(&outer) => ScopeKind::Within(&self.declared[outer]),
+            None => ScopeKind::Plain,
+        }
+    }
+
+    /// The scopes that this one lies within, outermost first.
+    #[inline]
+    pub(crate) fn outer(&self, scope: usize) -> &[usize] {
+        match &self.shapes[scope] {
+            Shape::One { outer } => outer,
+        }
+    }
+
+    /// The scopes whose values a membership of this one names: the outer ones, and then itself.
+    pub(crate) fn nesting(&self, scope: usize) -> impl Iterator<Item = usize> + Clone {
+        self.outer(scope).iter().copied().chain([scope])
     }
 
     /// What is wrong with each of a caller's scopes that the policy does not declare.
@@ -35,7 +79,7 @@ impl Scopes {
         &'a self,
         caller: &'a Roles,
     ) -> impl Iterator<Item = (&'a str, impl FnOnce() -> String)> {
-        let scopes = caller.scopes().map(|(scope, _)| scope).filter(|scope| !self.has(scope));
+        let scopes = caller.scopes().map(|(scope, _)| scope).filter(|it| self.number(it).is_none());
         scopes.map(move |scope| (scope, move || self.describe_undeclared(scope)))
     }
 
@@ -47,14 +91,6 @@ impl Scopes {
     }
 }
 
-#[inline]
-fn text(value: AttributeValue<'_>) -> Result<Option<Cow<'_, str>>, Ambiguous> {
-    match value {
-        AttributeValue::Missing => Ok(None),
-        value => value.into_text().map(Some).ok_or(Ambiguous),
-    }
-}
-
 /// Why a scope's value denies a check before any rule is consulted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ScopeFault {
@@ -62,6 +98,8 @@ pub(crate) enum ScopeFault {
     Disagreement,
     /// The path spells one of the caller's memberships in another way.
     NearMiss,
+    /// It is the innermost value of a membership of the wrong depth, which might be a ban.
+    WrongDepth,
 }
 
 impl From<Ambiguous> for ScopeFault {
@@ -77,40 +115,9 @@ impl ScopeFault {
             Self::NearMiss => format!(
                 "the path's {{{scope}}} is another spelling of a value in which the caller holds roles"
             ),
+            Self::WrongDepth => format!(
+                "the caller's membership of this {scope} has the wrong depth, and might be a ban"
+            ),
         }
-    }
-}
-
-/// The context's attribute, or else the path parameter.
-#[inline]
-pub(crate) fn request_value<'a>(
-    check: &Check<'a>,
-    scope: &str,
-    memberships: Option<&Memberships>,
-) -> Result<Option<Cow<'a, str>>, ScopeFault> {
-    if let given @ Some(_) = text(check.facts.attribute(scope))? {
-        return Ok(given);
-    }
-    let Some(param) = check.facts.param(scope)? else { return Ok(None) };
-    if memberships.is_some_and(|all| all.is_near_miss(param)) {
-        return Err(ScopeFault::NearMiss);
-    }
-    Ok(Some(Cow::Borrowed(param)))
-}
-
-/// The value that says which scoped roles are held.
-#[inline]
-pub(crate) fn value<'a>(
-    check: &Check<'a>,
-    scope: &str,
-    memberships: Option<&Memberships>,
-) -> Result<Option<Cow<'a, str>>, ScopeFault> {
-    let requested = request_value(check, scope, memberships)?;
-    let Some(object) = check.object() else { return Ok(requested) };
-    match text(object.attribute(scope))? {
-        Some(own) if requested.is_some_and(|requested| requested != own) => {
-            Err(ScopeFault::Disagreement)
-        }
-        own => Ok(own),
     }
 }

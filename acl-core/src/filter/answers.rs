@@ -1,20 +1,14 @@
 //! The three questions about objects that are not at hand: which, whether any, and whether all.
 
-use std::sync::Arc;
-
-use super::held_roles::{HeldRoles, operand};
+use super::held_roles::{Detail, HeldRoles, Holder};
 use super::partial::Partial;
-use super::tree::{Field, Filter, Source};
+use super::scope_cases::{Case, Range, cases};
+use super::tree::Filter;
 use super::unknowns::{Functions, IfUnknown, Obstacles};
 use crate::engine::callers::{Implied, Judged, Stop};
 use crate::engine::check::Check;
 use crate::engine::decide::{Engine, Place};
-use crate::engine::roles::Roles;
-use crate::engine::scopes::request_value;
 use crate::error::Error;
-use crate::model::attribute::{AttributeOf, AttributeType};
-use crate::model::lineage::RoleKind;
-use crate::model::roles::RoleRef;
 
 /// Whether a caller has a privilege on a resource's objects.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,22 +31,6 @@ impl std::fmt::Display for Answer {
             Self::Depends => "depends",
         })
     }
-}
-
-/// Which objects a question is about.
-#[derive(Clone, Copy, PartialEq)]
-enum Range {
-    All,
-    /// Those that have the request's value for each scope.
-    InScope,
-}
-
-/// What is known of the objects' value for a scope.
-#[derive(Clone)]
-enum Known {
-    Is(Arc<str>),
-    Lacks,
-    Open,
 }
 
 /// A check whose object is not known.
@@ -124,101 +102,27 @@ impl<'a> CheckWithoutObject<'a> {
         }
         let (callers, mut global) = (engine.callers(), Judged::new());
         callers.everywhere(check.who, implied, &mut global)?;
-        let cases = self.cases(range).filter(|_| callers.fault(check.who, &global).is_none());
-        let filters = cases.into_iter().flatten().map(|(objects, values)| {
-            let held =
-                |holder, limit, global| self.held_roles(holder, limit, global, &values, functions);
-            let mut own = held(check.who.caller(), None, global.to_vec());
+        if callers.fault(check.who, &global).is_some() {
+            return Ok(Filter::Nothing);
+        }
+        let detail = if functions.run { Detail::Lists } else { Detail::Values };
+        let filter_of = |Case { objects, known }| {
+            let held = |holder, global| HeldRoles::new(engine, holder, global, &known, detail);
+            let mut own = held(Holder::Caller(check.who.caller()), global.to_vec());
             if own.lacks_a_role_somewhere() {
                 own.set_anonymous(callers.anonymous_role(implied)?);
             }
             let allowed = |held_roles: &HeldRoles<'_>| {
-                Partial { engine, check, held_roles, own_roles: &own, functions, obstacles }
-                    .filter(place)
+                let partial =
+                    Partial { engine, check, held_roles, own_roles: &own, functions, obstacles };
+                Filter::all([held_roles.unbarred.clone(), partial.filter(place)])
             };
             let limits = check.who.limits().iter().enumerate().map(|(index, limit)| {
-                allowed(&held(Some(limit), Some(index), callers.of_limit(limit).collect()))
+                allowed(&held(Holder::Limit(index, limit), callers.of_limit(limit).collect()))
             });
             Ok(Filter::all([objects, allowed(&own)].into_iter().chain(limits)))
-        });
-        Ok(Filter::any(filters.collect::<Result<Vec<_>, _>>()?))
-    }
-
-    /// Under a scope that the request names, an object has that value or none. Each way is a case:
-    /// its objects, and what is known of each scope. `None` if the request's values deny.
-    fn cases(&self, range: Range) -> Option<Vec<(Filter, Vec<Known>)>> {
-        let mut cases = vec![(Filter::Everything, Vec::new())];
-        for scope in &self.engine.scopes.declared {
-            for holder in self.check.who.caller().into_iter().chain(self.check.who.limits()) {
-                request_value(&self.check, scope, holder.memberships(scope)).ok()?;
-            }
-            let field = self.field_of(scope);
-            let ways = match request_value(&self.check, scope, None).ok()?.map(Arc::from) {
-                None => vec![(Filter::Everything, Known::Open)],
-                Some(value) if range == Range::InScope => {
-                    vec![(Filter::Everything, Known::Is(value))]
-                }
-                Some(value) => vec![
-                    (
-                        Filter::among(&field, Vec::from_iter(operand(&field, &value))),
-                        Known::Is(value),
-                    ),
-                    (Filter::Lacks(field), Known::Lacks),
-                ],
-            };
-            for (objects, values) in std::mem::take(&mut cases) {
-                cases.extend(ways.iter().cloned().map(|(within, value)| {
-                    (Filter::all([objects.clone(), within]), [&values[..], &[value]].concat())
-                }));
-            }
-        }
-        Some(cases)
-    }
-
-    /// The roles of the caller, or of their limit with this index, in one case.
-    fn held_roles(
-        &self,
-        holder: Option<&'a Roles>,
-        limit: Option<usize>,
-        mut everywhere: Vec<RoleRef>,
-        values: &[Known],
-        functions: Functions,
-    ) -> HeldRoles<'a> {
-        let (callers, kind) =
-            (self.engine.callers(), limit.map_or(RoleKind::Ordinary, |_| RoleKind::Limit));
-        let mut open = Vec::new();
-        for (scope, value) in self.engine.scopes.declared.iter().zip(values) {
-            let Some(memberships) = holder.and_then(|it| it.memberships(scope)) else { continue };
-            match value {
-                Known::Open => open.push((scope, memberships)),
-                Known::Lacks => {}
-                Known::Is(value) => {
-                    let list = memberships.find(value).map_or(&[][..], |it| memberships.list(it));
-                    everywhere.extend(callers.of_membership(scope, list, kind));
-                }
-            }
-        }
-        let mut held_roles = HeldRoles::new(everywhere);
-        for (scope, memberships) in open {
-            let field = self.field_of(scope);
-            // Under a name that no attribute has, so that nothing else can contradict it.
-            let stand_in = functions.run.then(|| Field {
-                name: format!("#{scope} {limit:?}").into(),
-                kind: AttributeType::Int,
-                ..field.clone()
-            });
-            held_roles.add_scope(field, memberships, stand_in, |list| {
-                callers.of_membership(scope, list, kind)
-            });
-        }
-        held_roles
-    }
-
-    fn field_of(&self, scope: &str) -> Field {
-        let (kind, source) = match self.engine.attributes.of(AttributeOf::Resource).get(scope) {
-            Some(&kind @ (AttributeType::Int | AttributeType::String)) => (kind, Source::Attribute),
-            _ => (AttributeType::String, Source::Scope),
         };
-        Field { name: scope.into(), kind, source }
+        let filters = cases(engine, &check, range).into_iter().flatten().map(filter_of);
+        Ok(Filter::any(filters.collect::<Result<Vec<_>, _>>()?))
     }
 }

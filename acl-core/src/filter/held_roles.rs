@@ -1,13 +1,33 @@
-//! On which objects a caller holds which roles.
+//! On which objects a caller, or one of their limits, holds which roles.
 
-use std::sync::Arc;
-
+use super::scope_cases::{Known, with_value};
 use super::tree::{Field, Filter, Operand};
-use crate::engine::memberships::Memberships;
+use crate::engine::decide::Engine;
+use crate::engine::roles::Roles;
+use crate::engine::value_tree::ValueTree;
 use crate::model::attribute::AttributeType;
+use crate::model::lineage::RoleKind;
 use crate::model::roles::RoleRef;
 
-/// Every role that the caller, or one of their limits, holds on some object. Others name them by their index in `roles`.
+/// Whose roles they are.
+#[derive(Clone, Copy)]
+pub(super) enum Holder<'a> {
+    /// `None` for whoever is not a `Roles`, and so has no memberships.
+    Caller(Option<&'a Roles>),
+    /// With its index.
+    Limit(usize, &'a Roles),
+}
+
+/// How memberships enter a filter.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    Values,
+    /// Only which lists of roles are held somewhere, which takes no look at each membership. That
+    /// serves to ask whether any object passes.
+    Lists,
+}
+
+/// Every role that is held on some object. Others name them by their index in `roles`.
 pub(super) struct HeldRoles<'a> {
     pub(super) roles: Vec<RoleRef>,
     /// This many of the first are held on every object.
@@ -15,35 +35,75 @@ pub(super) struct HeldRoles<'a> {
     /// Held where no other is.
     anonymous: Option<usize>,
     scopes: Vec<Scoped<'a>>,
+    /// The objects that no membership of the wrong depth denies.
+    pub(super) unbarred: Filter,
 }
 
-/// The memberships in a scope whose value the request leaves to the object.
+/// The memberships in a scope where the request leaves a value to the object.
 struct Scoped<'a> {
-    field: Field,
-    /// `None` where only the kinds of membership matter, and each stands as its list's number.
-    memberships: Option<&'a Memberships>,
+    places: Places<'a>,
     /// The role indexes of each list of roles.
     lists: Vec<Vec<usize>>,
 }
 
-/// A scope's value as its field would hold it. No int is the text `07`.
-pub(super) fn operand(field: &Field, value: &Arc<str>) -> Option<Operand> {
-    match field.kind {
-        AttributeType::Int => {
-            value.parse().ok().filter(|it: &i64| it.to_string() == **value).map(Operand::Int)
-        }
-        _ => Some(Operand::String(value.clone())),
-    }
+/// Where the lists of roles are held.
+enum Places<'a> {
+    /// With what is known of each level, outermost first.
+    Values(&'a ValueTree, Vec<&'a Known>),
+    /// Each list's number stands for its values, in a field that no attribute has, so that nothing
+    /// else can contradict it.
+    Numbers(Field),
 }
 
 impl<'a> HeldRoles<'a> {
-    pub(super) fn new(everywhere: Vec<RoleRef>) -> Self {
-        Self {
+    /// `everywhere` has the roles that are held whatever the scope.
+    pub(super) fn new(
+        engine: &Engine,
+        holder: Holder<'a>,
+        mut everywhere: Vec<RoleRef>,
+        known: &'a [Known],
+        detail: Detail,
+    ) -> Self {
+        let (holder, kind, limit) = match holder {
+            Holder::Caller(caller) => (caller, RoleKind::Ordinary, None),
+            Holder::Limit(index, limit) => (Some(limit), RoleKind::Limit, Some(index)),
+        };
+        let (callers, mut open, mut barred) = (engine.callers(), Vec::new(), Vec::new());
+        for (scope, name) in engine.scopes.declared.iter().enumerate() {
+            let Some(memberships) = holder.and_then(|it| it.memberships(name)) else { continue };
+            let outer = engine.scopes.outer(scope).len();
+            barred.extend(memberships.of_wrong_depth(outer).map(|it| known[scope].among(it)));
+            let Some(tree) = memberships.within(outer) else { continue };
+            let levels = Vec::from_iter(engine.scopes.nesting(scope).map(|it| &known[it]));
+            if let Some(list) = tree.find(levels.iter().map(|level| level.value())) {
+                everywhere.extend(callers.of_membership(name, memberships.list(list), kind));
+            }
+            let open_levels = levels.iter().filter(|it| matches!(it, Known::Open(_))).count();
+            let places = match &known[scope] {
+                _ if open_levels == 0 => continue,
+                Known::Open(field) if detail == Detail::Lists && open_levels == levels.len() => {
+                    let name = format!("#{name} {limit:?}").into();
+                    Places::Numbers(Field { name, kind: AttributeType::Int, ..field.clone() })
+                }
+                _ => Places::Values(tree, levels),
+            };
+            open.push((name, memberships, places));
+        }
+        let mut held = Self {
             everywhere: everywhere.len(),
             roles: everywhere,
             anonymous: None,
             scopes: Vec::new(),
+            unbarred: Filter::any(barred).complement(),
+        };
+        for (name, memberships, places) in open {
+            let role_indexes = |list| {
+                callers.of_membership(name, list, kind).map(|role| held.index_of(role)).collect()
+            };
+            let lists = memberships.lists().map(role_indexes).collect();
+            held.scopes.push(Scoped { places, lists });
         }
+        held
     }
 
     fn index_of(&mut self, role: RoleRef) -> usize {
@@ -51,20 +111,6 @@ impl<'a> HeldRoles<'a> {
             self.roles.push(role);
             self.roles.len() - 1
         })
-    }
-
-    /// `counted` looks up a list's roles. With `stand_in`, values are left out: see [`Scoped`].
-    pub(super) fn add_scope<R: Iterator<Item = RoleRef>>(
-        &mut self,
-        field: Field,
-        memberships: &'a Memberships,
-        stand_in: Option<Field>,
-        counted: impl Fn(&'a [Box<str>]) -> R,
-    ) {
-        let role_indexes = |list| counted(list).map(|role| self.index_of(role)).collect();
-        let lists = memberships.lists().map(role_indexes).collect();
-        let memberships = stand_in.is_none().then_some(memberships);
-        self.scopes.push(Scoped { field: stand_in.unwrap_or(field), memberships, lists });
     }
 
     pub(super) fn lacks_a_role_somewhere(&self) -> bool {
@@ -89,24 +135,35 @@ impl<'a> HeldRoles<'a> {
     }
 
     fn through_scopes(&self, is_meant: &dyn Fn(usize) -> bool) -> Filter {
-        Filter::any(self.scopes.iter().map(|Scoped { field, memberships, lists }| {
-            let meant: Vec<_> = lists
-                .iter()
-                .map(|role_indexes| role_indexes.iter().any(|&role_index| is_meant(role_index)))
-                .collect();
-            let values = match memberships {
-                Some(all) => all
-                    .values()
-                    .filter(|&(_, list)| meant[list])
-                    .filter_map(|(it, _)| operand(field, it))
-                    .collect(),
-                None => (0..)
-                    .zip(meant)
-                    .filter(|&(_, meant)| meant)
-                    .map(|(list, _)| Operand::Int(list))
-                    .collect(),
-            };
-            Filter::among(field, values)
+        Filter::any(self.scopes.iter().map(|Scoped { places, lists }| {
+            let meant =
+                Vec::from_iter(lists.iter().map(|list| list.iter().any(|&it| is_meant(it))));
+            match places {
+                Places::Values(tree, levels) => under(tree, ValueTree::ROOT, levels, &meant),
+                Places::Numbers(field) => {
+                    let numbers = (0..).zip(meant).filter(|&(_, meant)| meant);
+                    Filter::among(field, numbers.map(|(list, _)| Operand::Int(list)).collect())
+                }
+            }
         }))
     }
+}
+
+/// The objects whose values lead from this node to a list that is `meant`. Past the last level,
+/// `node` is the number of a list.
+fn under(tree: &ValueTree, node: usize, levels: &[&Known], meant: &[bool]) -> Filter {
+    let Some((level, inner)) = levels.split_first() else { return Filter::of(meant[node]) };
+    let (values, below) = (tree.node(node), |node| under(tree, node, inner, meant));
+    let Known::Open(field) = level else {
+        return level.value().and_then(|value| values.get(value)).map_or(Filter::Nothing, below);
+    };
+    let (mut wholly, mut partly) = (Vec::new(), Vec::new());
+    for (value, node) in values.iter() {
+        match below(node) {
+            Filter::Nothing => {}
+            Filter::Everything => wholly.push(value),
+            within => partly.push(Filter::all([with_value(field, [value]), within])),
+        }
+    }
+    Filter::any([with_value(field, wholly)].into_iter().chain(partly))
 }

@@ -6,5 +6,6 @@ mod logic;
 mod partial;
 mod printing;
 mod rewrite;
+mod scope_cases;
 pub(crate) mod tree;
 mod unknowns;

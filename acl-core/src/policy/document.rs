@@ -33,7 +33,7 @@ pub(super) struct Document<'a> {
     pub(super) combine: Option<Combination>,
     /// What callers hold roles in, such as `org`: an attribute of objects, and a path parameter.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) scopes: Vec<&'a str>,
+    pub(super) scopes: Vec<Scope<'a>>,
     /// The roles, by id.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[cfg_attr(test, schemars(with = "IndexMap<String, Option<Role<'static>>>"))]
@@ -79,6 +79,30 @@ pub(super) struct Attributes<'a> {
 impl Attributes<'_> {
     fn is_empty(&self) -> bool {
         self.caller.is_empty() && self.resource.is_empty() && self.context.is_empty()
+    }
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(deny_unknown_fields))]
+pub(super) enum Scope<'a> {
+    /// A scope's name.
+    Plain(&'a str),
+    /// A scope with more to say of it.
+    Table {
+        name: &'a str,
+        /// The scope within which its values are unique, as a project's name is in its organisation.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        within: Option<&'a str>,
+    },
+}
+
+impl<'a> Scope<'a> {
+    fn of(acl: &'a Acl, name: &'a str) -> Self {
+        match acl.scope_within(name) {
+            None => Self::Plain(name),
+            within => Self::Table { name, within },
+        }
     }
 }
 
@@ -206,7 +230,7 @@ impl<'a> Document<'a> {
             version: 1,
             privileges: privileges.declared().map(|all| all.iter().map(|id| &**id).collect()),
             combine: (acl.combine() == Combine::DenyWins).then_some(Combination::DenyWins),
-            scopes: acl.scopes().collect(),
+            scopes: acl.scopes().map(|name| Scope::of(acl, name)).collect(),
             roles: roles.iter().map(|(at, id)| (id.as_str(), role(at))).collect(),
             resources: resources.iter().map(|(at, id)| (id.as_str(), resource(at))).collect(),
             attributes: Attributes { caller, resource: object, context },

@@ -13,6 +13,7 @@ mod filters;
 mod id_spellings;
 mod limits;
 mod naive;
+mod nested_scopes;
 mod queries;
 mod reference;
 mod routes;

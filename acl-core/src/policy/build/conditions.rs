@@ -1,6 +1,7 @@
 //! Applies `scopes`, `[attributes]` and `[conditions]`.
 
 use crate::engine::decide::Engine;
+use crate::engine::scopes::ScopeKind;
 use crate::error::Error;
 use crate::expression::parser::Mistake;
 use crate::expression::tree::Term;
@@ -11,7 +12,7 @@ use crate::policy::report::Report;
 
 pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_>) {
     for scope in &draft.scopes {
-        if let Err(error) = engine.scopes.add(scope.text) {
+        if let Err(error) = engine.scopes.add(scope.text, ScopeKind::Plain) {
             report.add(scope.at, error);
         }
     }

@@ -1,0 +1,108 @@
+//! The serde form of one scope's memberships: a table for each level, and lists of roles at the end.
+//!
+//! ```json
+//! {"north": {"web": ["maintainer"]}}
+//! ```
+//!
+//! By mistake, one value may have both roles and inner values. That may be a ban, so it is kept: the
+//! table then stands in the list, after the roles.
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::ser::SerializeSeq;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::memberships::Memberships;
+use super::roles::Roles;
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(super) struct Table(IndexMap<Box<str>, Entry>);
+
+/// What is held under one value.
+#[derive(Default)]
+struct Entry {
+    roles: Option<Vec<Box<str>>>,
+    inner: Table,
+}
+
+impl Table {
+    pub(super) fn of(memberships: &Memberships) -> Self {
+        let mut root = Entry::default();
+        for (values, roles) in memberships.iter() {
+            let entry = (values.into_iter())
+                .fold(&mut root, |outer, value| outer.inner.0.entry(value.into()).or_default());
+            entry.roles = Some(roles.to_vec());
+        }
+        root.inner
+    }
+
+    pub(super) fn add_to(&self, mut caller: Roles, scope: &str, outer: &[&str]) -> Roles {
+        for (value, Entry { roles, inner }) in &self.0 {
+            if let Some(roles) = roles {
+                caller =
+                    caller.with_roles_within(scope, outer, value, roles.iter().map(|id| &**id));
+            }
+            if !inner.0.is_empty() {
+                caller = inner.add_to(caller, scope, &[outer, &[value]].concat());
+            }
+        }
+        caller
+    }
+}
+
+impl Serialize for Entry {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Some(roles) = &self.roles else { return self.inner.serialize(to) };
+        let inner = Some(&self.inner).filter(|inner| !inner.0.is_empty());
+        let mut list = to.serialize_seq(Some(roles.len() + inner.iter().len()))?;
+        roles.iter().try_for_each(|role| list.serialize_element(role))?;
+        inner.iter().try_for_each(|inner| list.serialize_element(inner))?;
+        list.end()
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a role is a string")]
+enum Item {
+    Role(Box<str>),
+    Inner(Table),
+}
+
+impl<'de> Deserialize<'de> for Entry {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        source.deserialize_any(ListOrTable)
+    }
+}
+
+struct ListOrTable;
+
+impl<'de> Visitor<'de> for ListOrTable {
+    type Value = Entry;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list of roles, or a table of the values within")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Entry, A::Error> {
+        let (mut roles, mut inner) = (Vec::new(), None);
+        while let Some(item) = items.next_element()? {
+            match item {
+                _ if inner.is_some() => {
+                    return Err(serde::de::Error::custom("a table can only end a list of roles"));
+                }
+                Item::Role(role) => roles.push(role),
+                Item::Inner(table) => inner = Some(table),
+            }
+        }
+        Ok(Entry { roles: Some(roles), inner: inner.unwrap_or_default() })
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<Entry, A::Error> {
+        let inner = Table::deserialize(MapAccessDeserializer::new(entries))?;
+        Ok(Entry { roles: None, inner })
+    }
+}

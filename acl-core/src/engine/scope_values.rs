@@ -1,0 +1,113 @@
+//! The values of the scopes in one check, and the memberships that they pick.
+
+use std::borrow::Cow;
+
+use super::check::{Ambiguous, Check};
+use super::memberships::Memberships;
+use super::scopes::{ScopeFault, Scopes};
+use super::value_tree::Requested;
+use crate::model::attribute::AttributeValue;
+
+/// A fault, with the number of its scope.
+pub(crate) type Faulty = (usize, ScopeFault);
+
+#[inline]
+fn text(value: AttributeValue<'_>) -> Result<Option<Cow<'_, str>>, Ambiguous> {
+    match value {
+        AttributeValue::Missing => Ok(None),
+        value => value.into_text().map(Some).ok_or(Ambiguous),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct ScopeValues<'s, 'a> {
+    pub(crate) scopes: &'s Scopes,
+    pub(crate) check: &'s Check<'a>,
+}
+
+impl<'a> ScopeValues<'_, 'a> {
+    /// The context's attribute, or else the path parameter.
+    #[inline]
+    pub(crate) fn requested(self, scope: usize) -> Result<Option<Requested<'a>>, Ambiguous> {
+        let (name, facts) = (&self.scopes.declared[scope], self.check.facts);
+        match text(facts.attribute(name))? {
+            Some(given) => Ok(Some(Requested::Attribute(given))),
+            None => Ok(facts.param(name)?.map(Requested::Param)),
+        }
+    }
+
+    /// Fails if a path parameter is another spelling of a value in one of these memberships. It does
+    /// not look at the object, so that checks and filters agree.
+    #[inline]
+    pub(crate) fn check_spelling(
+        self,
+        scope: usize,
+        requested: Option<&Requested<'a>>,
+        memberships: &Memberships,
+    ) -> Result<(), Faulty> {
+        let outer = self.scopes.outer(scope);
+        let path = outer.iter().map(|&it| self.requested(it).ok()?).chain([requested.cloned()]);
+        if let Some(level) =
+            memberships.within(outer.len()).and_then(|it| it.misspelled_level(path))
+        {
+            return Err((outer.get(level).copied().unwrap_or(scope), ScopeFault::NearMiss));
+        }
+        let mut of_wrong_depth = memberships.of_wrong_depth(outer.len());
+        match requested.is_some_and(|it| of_wrong_depth.any(|all| all.are_misspelled_by(it))) {
+            true => Err((scope, ScopeFault::NearMiss)),
+            false => Ok(()),
+        }
+    }
+
+    /// The object's value or, for a name alone, the request's.
+    #[inline]
+    fn value(
+        self,
+        scope: usize,
+        requested: Option<Requested<'a>>,
+    ) -> Result<Option<Cow<'a, str>>, ScopeFault> {
+        let requested = requested.map(Requested::into_text);
+        let Some(object) = self.check.object() else { return Ok(requested) };
+        match text(object.attribute(&self.scopes.declared[scope]))? {
+            Some(own) if requested.is_some_and(|requested| requested != own) => {
+                Err(ScopeFault::Disagreement)
+            }
+            own => Ok(own),
+        }
+    }
+
+    /// Tells `hold` the number of each list of roles that is held in this scope. The scopes before it
+    /// have been found free of faults.
+    #[inline]
+    pub(crate) fn for_each_list(
+        self,
+        scope: usize,
+        memberships: Option<&Memberships>,
+        hold: impl FnMut(usize),
+    ) -> Result<(), Faulty> {
+        let requested = self.requested(scope).map_err(|it| (scope, it.into()))?;
+        if let Some(memberships) = memberships {
+            self.check_spelling(scope, requested.as_ref(), memberships)?;
+        }
+        let value = self.value(scope, requested);
+        let held = value.and_then(|value| self.list_under(scope, value, memberships));
+        held.map(|list| list.into_iter().for_each(hold)).map_err(|fault| (scope, fault))
+    }
+
+    #[inline]
+    fn list_under(
+        self,
+        scope: usize,
+        value: Option<Cow<'_, str>>,
+        memberships: Option<&Memberships>,
+    ) -> Result<Option<usize>, ScopeFault> {
+        let (Some(value), Some(memberships)) = (value, memberships) else { return Ok(None) };
+        let outer = self.scopes.outer(scope);
+        if memberships.of_wrong_depth(outer.len()).any(|values| values.get(&value).is_some()) {
+            return Err(ScopeFault::WrongDepth);
+        }
+        let outer_values = outer.iter().map(|&it| self.value(it, self.requested(it).ok()?).ok()?);
+        let tree = memberships.within(outer.len());
+        Ok(tree.and_then(|tree| tree.node(tree.find(outer_values)?).get(&value)))
+    }
+}
