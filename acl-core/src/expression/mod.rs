@@ -2,5 +2,6 @@
 
 pub(crate) mod declared;
 mod lexer;
+mod lists;
 pub(crate) mod parser;
 pub(crate) mod tree;

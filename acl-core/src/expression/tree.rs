@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::lists;
 use crate::model::attribute::{AttributeOf, AttributeType, AttributeValue, Owned};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,6 +46,10 @@ pub(crate) enum Operator {
     StartsWith,
     EndsWith,
     Contains,
+    /// `a.exists(x, x in b)`
+    Overlaps,
+    /// `a.all(x, x in b)`
+    SubsetOf,
 }
 
 impl Operator {
@@ -63,6 +68,8 @@ impl Operator {
             (Self::StartsWith, String(a), String(b)) => a.starts_with(&**b),
             (Self::EndsWith, String(a), String(b)) => a.ends_with(&**b),
             (Self::Contains, String(a), String(b)) => a.contains(&**b),
+            (Self::Overlaps, List(a), List(b)) => lists::overlap(*a, *b),
+            (Self::SubsetOf, List(a), List(b)) => lists::is_subset(*a, *b),
             _ => false,
         }
     }

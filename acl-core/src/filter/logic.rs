@@ -68,6 +68,13 @@ impl Filter {
     fn excludes(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Lacks(field), _) => other.fields().any(|it| it == field),
+            (
+                Self::Test(field, Relation::Overlaps, some @ Operand::List(_)),
+                Self::Test(same, Relation::NotOverlaps, none @ Operand::List(_)),
+            ) => {
+                field == same
+                    && Relation::SubsetOf.holds(&some.to_attribute(), &none.to_attribute())
+            }
             (Self::Test(field, own, values), Self::Test(same, relation, right))
                 if field == same =>
             {

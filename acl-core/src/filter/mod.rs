@@ -3,6 +3,7 @@
 pub(crate) mod answers;
 mod held_roles;
 mod logic;
+mod matching;
 mod partial;
 mod printing;
 mod rewrite;

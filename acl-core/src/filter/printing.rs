@@ -43,7 +43,13 @@ fn write_test(
         Relation::StartsWith => write!(f, "{left}.startsWith({right})"),
         Relation::EndsWith => write!(f, "{left}.endsWith({right})"),
         Relation::Contains => write!(f, "{left}.contains({right})"),
-        Relation::NotStartsWith | Relation::NotEndsWith | Relation::NotContains => {
+        Relation::Overlaps => write!(f, "{left}.exists(x, x in {right})"),
+        Relation::SubsetOf => write!(f, "{left}.all(x, x in {right})"),
+        Relation::NotStartsWith
+        | Relation::NotEndsWith
+        | Relation::NotContains
+        | Relation::NotOverlaps
+        | Relation::NotSubsetOf => {
             f.write_str("!")?;
             write_test(f, left, relation.opposite(), right)
         }

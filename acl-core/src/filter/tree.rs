@@ -2,9 +2,14 @@
 
 use std::sync::Arc;
 
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+
 use crate::expression::tree::Operator;
 use crate::model::attribute::{Attribute, AttributeType, AttributeValue};
-use crate::model::id::Resource;
+
+/// Up to this many members, comparing each pair is quicker than hashing them.
+const FEW_MEMBERS: usize = 32;
 
 /// Which objects a caller is allowed: **an object passes exactly when the check on it allows**.
 ///
@@ -15,7 +20,7 @@ use crate::model::id::Resource;
 /// ```text
 /// org in ["acme", "globex"] && (private == false || "7" in members)
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[must_use = "a filter hides nothing until it is applied"]
 pub enum Filter {
@@ -36,14 +41,14 @@ pub enum Filter {
 }
 
 /// An attribute of the object, or its owner's id.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Field {
     pub(super) name: Arc<str>,
     pub(super) kind: AttributeType,
     pub(super) source: Source,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Source {
     Attribute,
     /// An attribute that no expression has typed, and that compares as text.
@@ -67,21 +72,10 @@ impl Field {
     pub fn is_owner(&self) -> bool {
         self.source == Source::Owner
     }
-
-    fn of<'a>(&self, object: &'a dyn Resource) -> AttributeValue<'a> {
-        match (self.source, self.is_owner().then(|| object.owner_id())) {
-            (_, Some(owner)) => owner.map_or(AttributeValue::Missing, AttributeValue::String),
-            (Source::Scope, _) => {
-                let value = object.attribute(&self.name);
-                value.clone().into_text().map_or(value, AttributeValue::String)
-            }
-            _ => object.attribute(&self.name),
-        }
-    }
 }
 
 /// One side of a [`Filter::Test`].
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Operand {
     /// The object's value.
@@ -92,7 +86,8 @@ pub enum Operand {
     Int(i64),
     /// A text.
     String(Arc<str>),
-    /// Two or more ints, or strings. Only to the right of `In` and `NotIn`.
+    /// Ints, or strings: two or more to the right of `In` and `NotIn`, and one or more where two
+    /// lists are compared.
     List(Arc<[Operand]>),
 }
 
@@ -135,10 +130,16 @@ pub enum Relation {
     NotEndsWith,
     Contains,
     NotContains,
+    /// Two lists have an item in common. The left is a field.
+    Overlaps,
+    NotOverlaps,
+    /// Every item of the left list is in the right one.
+    SubsetOf,
+    NotSubsetOf,
 }
 
 /// Each operator, with the relation in which it holds and the one in which it does not.
-const RELATIONS: [(Operator, [Relation; 2]); 10] = {
+const RELATIONS: [(Operator, [Relation; 2]); 12] = {
     use Relation::*;
     [
         (Operator::Equal, [Equal, NotEqual]),
@@ -151,6 +152,8 @@ const RELATIONS: [(Operator, [Relation; 2]); 10] = {
         (Operator::StartsWith, [StartsWith, NotStartsWith]),
         (Operator::EndsWith, [EndsWith, NotEndsWith]),
         (Operator::Contains, [Contains, NotContains]),
+        (Operator::Overlaps, [Overlaps, NotOverlaps]),
+        (Operator::SubsetOf, [SubsetOf, NotSubsetOf]),
     ]
 };
 
@@ -176,30 +179,6 @@ impl Relation {
 }
 
 impl Filter {
-    /// Whether an object in memory passes. One with a value of the wrong type may be left out
-    /// where the check would allow it.
-    pub fn matches(&self, object: impl Resource) -> bool {
-        self.passes(&object)
-    }
-
-    fn passes(&self, object: &dyn Resource) -> bool {
-        fn value<'a>(operand: &'a Operand, object: &'a dyn Resource) -> Option<AttributeValue<'a>> {
-            let Operand::Field(field) = operand else { return Some(operand.to_attribute()) };
-            Some(field.of(object)).filter(|value| value.is(field.kind))
-        }
-        match self {
-            Self::Everything => true,
-            Self::Nothing => false,
-            Self::All(members) => members.iter().all(|member| member.passes(object)),
-            Self::Any(members) => members.iter().any(|member| member.passes(object)),
-            Self::Has(field) => field.of(object).is(field.kind),
-            Self::Lacks(field) => matches!(field.of(object), AttributeValue::Missing),
-            Self::Test(left, relation, right) => value(left, object)
-                .zip(value(right, object))
-                .is_some_and(|(a, b)| relation.holds(&a, &b)),
-        }
-    }
-
     /// Every one of these, simplified.
     pub fn all(members: impl IntoIterator<Item = Self>) -> Self {
         Self::join(members, true)
@@ -218,7 +197,7 @@ impl Filter {
     fn join(members: impl IntoIterator<Item = Self>, all: bool) -> Self {
         let mut kept = Vec::new();
         let mut keep = |member| {
-            if !kept.contains(&member) {
+            if kept.len() > FEW_MEMBERS || !kept.contains(&member) {
                 kept.push(member);
             }
         };
@@ -231,6 +210,9 @@ impl Filter {
                 }
                 (member, _) => keep(member),
             }
+        }
+        if kept.len() > FEW_MEMBERS {
+            kept = IndexSet::<_, RandomState>::from_iter(kept).into_iter().collect();
         }
         match kept.len() {
             0 | 1 => kept.pop().unwrap_or(Self::of(all)),

@@ -139,22 +139,32 @@ impl<'a> AttributeValue<'a> {
 pub struct AttributeList<'a>(&'a dyn Items);
 
 trait Items {
-    fn any(&self, test: &mut dyn FnMut(AttributeValue<'_>) -> bool) -> bool;
+    fn any<'a>(&'a self, test: &mut dyn FnMut(AttributeValue<'a>) -> bool) -> bool;
 }
 
-impl AttributeList<'_> {
-    pub(crate) fn any(self, mut test: impl FnMut(AttributeValue<'_>) -> bool) -> bool {
+impl<'a> AttributeList<'a> {
+    pub(crate) fn any(self, mut test: impl FnMut(AttributeValue<'a>) -> bool) -> bool {
         self.0.any(&mut test)
+    }
+
+    pub(crate) fn for_each(self, mut visit: impl FnMut(AttributeValue<'a>)) {
+        self.any(|item| {
+            visit(item);
+            false
+        });
+    }
+
+    pub(crate) fn len(self) -> usize {
+        let mut count = 0;
+        self.for_each(|_| count += 1);
+        count
     }
 }
 
 impl fmt::Debug for AttributeList<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut list = f.debug_list();
-        self.any(|item| {
-            list.entry(&item);
-            false
-        });
+        self.for_each(|item| _ = list.entry(&item));
         list.finish()
     }
 }
@@ -216,7 +226,7 @@ macro_rules! lists {
     ($([$($generics:tt)*] $type:ty),+) => {
         attributes!($([T: Attribute, $($generics)*] $type),+ => |list| AttributeValue::List(AttributeList(list)));
         $(impl<T: Attribute, $($generics)*> Items for $type {
-            fn any(&self, test: &mut dyn FnMut(AttributeValue<'_>) -> bool) -> bool {
+            fn any<'a>(&'a self, test: &mut dyn FnMut(AttributeValue<'a>) -> bool) -> bool {
                 let values = self.iter().map(T::to_attribute);
                 values.filter(|value| !matches!(value, AttributeValue::Missing)).any(test)
             }
@@ -258,10 +268,7 @@ impl From<AttributeValue<'_>> for Owned {
             AttributeValue::Other => Self::Other,
             AttributeValue::List(list) => {
                 let mut items = Vec::new();
-                list.any(|item| {
-                    items.push(item.into());
-                    false
-                });
+                list.for_each(|item| items.push(item.into()));
                 Self::List(items)
             }
         }

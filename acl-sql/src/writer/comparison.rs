@@ -37,6 +37,8 @@ impl Writer<'_> {
                 Some(self.among(column, values))
             }
             (In | NotIn, [item, Side::Column(list)]) => self.member(item, list),
+            (Overlaps | NotOverlaps, _) => self.overlap(sides),
+            (SubsetOf | NotSubsetOf, _) => self.subset(sides),
             (Less, _) if ordered => self.order("{a} < {b}", sides),
             (LessOrEqual, _) if ordered => self.order("{a} <= {b}", sides),
             (Greater, _) if ordered => self.order("{a} > {b}", sides),
@@ -51,8 +53,16 @@ impl Writer<'_> {
         if let (Equal | In, [Side::Column(column), Side::Value(_)]) = (relation, sides) {
             return Ok(Some(Sql::all(self.stated_presence(column).into_iter().chain([positive]))));
         }
-        let negated =
-            matches!(relation, NotEqual | NotIn | NotStartsWith | NotEndsWith | NotContains);
+        let negated = matches!(
+            relation,
+            NotEqual
+                | NotIn
+                | NotStartsWith
+                | NotEndsWith
+                | NotContains
+                | NotOverlaps
+                | NotSubsetOf
+        );
         let test = if negated { Sql::fill("NOT ({a})", &[&positive]) } else { positive };
         let columns = sides.into_iter().filter_map(|side| match side {
             Side::Column(column) => Some(column),

@@ -1,13 +1,18 @@
 //! Subqueries over the items of an object's list.
 //!
-//! No other attribute's column is ever written inside one, where the list's table could capture its
-//! name. A NULL is not an item, so a subquery never makes its test NULL.
+//! No other column of the object's is ever written inside one over `rows`, where that table could
+//! capture its name. So of two lists, an array is the outer one. A NULL is not an item, so a subquery
+//! never makes its test NULL.
+
+use std::collections::HashSet;
+
+use acl_core::Operand;
 
 use super::Writer;
 use super::comparison::Side;
 use crate::column::{Column, Layout, Scalar, Source};
 use crate::dialect::{Dialect, ITEM};
-use crate::sql::Sql;
+use crate::sql::{Bind, Sql};
 
 /// A list as the rows of a table.
 pub(super) struct Items {
@@ -28,6 +33,15 @@ impl Items {
     /// Some item meets a condition on [`item`](Self::item).
     pub(super) fn any(&self, condition: Sql) -> Sql {
         Sql::fill("EXISTS {a}", &[&self.select(&Sql::text("1"), Some(condition))])
+    }
+
+    /// Every item meets a condition, which is never NULL.
+    pub(super) fn all(&self, condition: &Sql) -> Sql {
+        Sql::fill("NOT {a}", &[&self.any(Sql::fill("NOT ({a})", &[condition]))])
+    }
+
+    fn count_distinct(&self, item: &Sql, condition: Option<Sql>) -> Sql {
+        self.select(&Sql::fill("COUNT(DISTINCT {a})", &[item]), condition)
     }
 }
 
@@ -59,5 +73,64 @@ impl Writer<'_> {
                 Sql::fill("{a} IN {b}", &[&outer, &items.select(&item, None)])
             }
         })
+    }
+
+    pub(super) fn overlap(&self, sides: [Side<'_>; 2]) -> Option<Sql> {
+        match sides {
+            [Side::Column(list), Side::Value(Operand::List(values))] => {
+                let items = self.items(list)?;
+                Some(items.any(self.among(&items.item, values)))
+            }
+            [Side::Column(a), Side::Column(b)] => self.overlap_of_columns(a, b),
+            _ => None,
+        }
+    }
+
+    pub(super) fn subset(&self, sides: [Side<'_>; 2]) -> Option<Sql> {
+        match sides {
+            [Side::Column(list), Side::Value(Operand::List(values))] => {
+                let items = self.items(list)?;
+                Some(items.all(&self.among(&items.item, values)))
+            }
+            // The list has as many of the values as there are.
+            [Side::Value(Operand::List(values)), Side::Column(list)] => {
+                let items = self.items(list)?;
+                let wanted = HashSet::<&Operand>::from_iter(values.iter()).len().try_into().ok()?;
+                let [item, _] = self.comparable([&items.item; 2]);
+                let found = items.count_distinct(&item, Some(self.among(&items.item, values)));
+                Some(Sql::fill("{a} = {b}", &[&found, &Sql::bind(Bind::Int(wanted))]))
+            }
+            [Side::Column(a), Side::Column(b)] => self.subset_of_columns(a, b),
+            _ => None,
+        }
+    }
+
+    /// The item of `outer`, and the condition that it is in `inner`. INTERSECT and EXCEPT would need
+    /// no nesting, but MariaDB fails when it runs them again for the next row.
+    fn shared(&self, outer: &Items, inner: &Items) -> [Sql; 2] {
+        let [own, other] = self.comparable([&outer.item, &inner.item]);
+        let is_shared = Sql::fill("{a} IN {b}", &[&own, &inner.select(&other, None)]);
+        [own, is_shared]
+    }
+
+    fn overlap_of_columns(&self, a: &Column, b: &Column) -> Option<Sql> {
+        let (outer, inner) = if b.layout == Layout::Array { (b, a) } else { (a, b) };
+        let (outer, inner) = (self.items(outer)?, self.items(inner)?);
+        let [_, is_shared] = self.shared(&outer, &inner);
+        Some(outer.any(is_shared))
+    }
+
+    fn subset_of_columns(&self, part: &Column, whole: &Column) -> Option<Sql> {
+        let part_is_outer = part.layout == Layout::Array || whole.layout != Layout::Array;
+        let (part, whole) = (self.items(part)?, self.items(whole)?);
+        if part_is_outer {
+            let [_, is_shared] = self.shared(&part, &whole);
+            return Some(part.all(&is_shared));
+        }
+        let ([of_part, _], [of_whole, is_shared]) =
+            (self.shared(&part, &whole), self.shared(&whole, &part));
+        let counts =
+            [part.count_distinct(&of_part, None), whole.count_distinct(&of_whole, Some(is_shared))];
+        Some(Sql::fill("{a} = {b}", &counts.each_ref()))
     }
 }

@@ -82,7 +82,9 @@ impl Columns {
 fn values_in(filter: &Filter) -> usize {
     match filter {
         Filter::All(members) | Filter::Any(members) => members.iter().map(values_in).sum(),
-        Filter::Test(_, _, Operand::List(values)) => values.len(),
+        Filter::Test(_, _, Operand::List(values)) | Filter::Test(Operand::List(values), ..) => {
+            values.len()
+        }
         _ => 1,
     }
 }

@@ -46,10 +46,7 @@ impl Writer<'_> {
         let domain = column.domain()?;
         Some(match self.items(column) {
             None => self.dialect.recheck(&self.within(column, domain)),
-            Some(items) => {
-                let outside = Sql::fill("NOT ({a})", &[&self.within(&items.item, domain)]);
-                Sql::fill("NOT {a}", &[&items.any(outside)])
-            }
+            Some(items) => items.all(&self.within(&items.item, domain)),
         })
     }
 

@@ -3,6 +3,7 @@
 mod awkward;
 mod awkward_rows;
 mod database;
+mod list_pairs;
 mod mapping;
 mod policies;
 mod rows;
