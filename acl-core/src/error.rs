@@ -82,6 +82,15 @@ pub enum Error {
         /// What it was meant to do.
         usage: String,
     },
+    /// A scope's declaration does not fit another, or its attribute's.
+    #[error("the scope {name:?} has `many`, so {reason}")]
+    #[non_exhaustive]
+    ManyScope {
+        /// The scope with many values.
+        name: String,
+        /// What follows from that, and the fix.
+        reason: &'static str,
+    },
     /// The text is not a route pattern.
     #[error("bad pattern {pattern:?}: {reason}")]
     #[non_exhaustive]

@@ -16,7 +16,7 @@ impl Acl {
         name: &str,
         kind: AttributeType,
     ) -> Result<&mut Self, Error> {
-        self.engine.attributes.add(of, name, kind)?;
+        self.engine.declare_attribute(of, name, kind)?;
         Ok(self)
     }
 

@@ -10,7 +10,7 @@ impl Acl {
     /// id alone, the context's attribute does, or else the path parameter. Where the object and the
     /// request both have a value and they differ, access is denied to everyone.
     pub fn declare_scope(&mut self, name: &str) -> Result<&mut Self, Error> {
-        self.engine.scopes.add(name, ScopeKind::Plain)?;
+        self.engine.declare_scope(name, ScopeKind::Plain)?;
         Ok(self)
     }
 
@@ -18,7 +18,17 @@ impl Acl {
     /// is within its organisation. A [membership](crate::Roles::with_roles_within) of it names the
     /// outer values too, and is held only where all of them match.
     pub fn declare_scope_within(&mut self, name: &str, outer: &str) -> Result<&mut Self, Error> {
-        self.engine.scopes.add(name, ScopeKind::Within(outer))?;
+        self.engine.declare_scope(name, ScopeKind::Within(outer))?;
+        Ok(self)
+    }
+
+    /// Declares a scope of which an object may have many values, such as a folder and its ancestors.
+    /// The object's attribute is then a list, and the roles of every listed value are held.
+    ///
+    /// Where the request has a value, an object that does not list it is denied to everyone, and so
+    /// is a resource's id alone.
+    pub fn declare_scope_many(&mut self, name: &str) -> Result<&mut Self, Error> {
+        self.engine.declare_scope(name, ScopeKind::Many)?;
         Ok(self)
     }
 
@@ -30,6 +40,11 @@ impl Acl {
     /// The scope that this one was declared [within](Self::declare_scope_within), if any.
     pub fn scope_within(&self, name: &str) -> Option<&str> {
         if let ScopeKind::Within(outer) = self.scope_kind(name)? { Some(outer) } else { None }
+    }
+
+    /// Whether this scope was declared with [many values](Self::declare_scope_many).
+    pub fn scope_is_many(&self, name: &str) -> bool {
+        matches!(self.scope_kind(name), Some(ScopeKind::Many))
     }
 
     fn scope_kind(&self, name: &str) -> Option<ScopeKind<'_>> {

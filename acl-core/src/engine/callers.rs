@@ -219,7 +219,13 @@ impl Callers<'_> {
         let values = ScopeValues { scopes: self.scopes, check };
         for (number, scope) in self.scopes.declared.iter().enumerate() {
             let memberships = holder.and_then(|it| it.memberships(scope));
+            // The values that an object lists often share a list of roles.
+            let mut seen = SmallVec::<[usize; 8]>::new();
             let add = |list| {
+                if seen.contains(&list) {
+                    return;
+                }
+                seen.push(list);
                 hold(number, list);
                 let list = memberships.map_or(&[][..], |it| it.list(list));
                 judged.extend(self.of_membership(scope, list, kind));

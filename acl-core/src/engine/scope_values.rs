@@ -83,25 +83,55 @@ impl<'a> ScopeValues<'_, 'a> {
         self,
         scope: usize,
         memberships: Option<&Memberships>,
-        hold: impl FnMut(usize),
+        mut hold: impl FnMut(usize),
     ) -> Result<(), Faulty> {
         let requested = self.requested(scope).map_err(|it| (scope, it.into()))?;
         if let Some(memberships) = memberships {
             self.check_spelling(scope, requested.as_ref(), memberships)?;
         }
-        let value = self.value(scope, requested);
-        let held = value.and_then(|value| self.list_under(scope, value, memberships));
-        held.map(|list| list.into_iter().for_each(hold)).map_err(|fault| (scope, fault))
+        let mut visit = |value| {
+            self.list_under(scope, value, memberships)
+                .map(|list| list.into_iter().for_each(&mut hold))
+        };
+        let visited = match self.scopes.is_many(scope) {
+            true => self.for_each_listed(scope, requested, &mut visit),
+            false => self.value(scope, requested).and_then(|value| value.map_or(Ok(()), visit)),
+        };
+        visited.map_err(|fault| (scope, fault))
+    }
+
+    /// Visits the object's values for a scope that has many.
+    fn for_each_listed(
+        self,
+        scope: usize,
+        requested: Option<Requested<'a>>,
+        visit: &mut dyn FnMut(Cow<'a, str>) -> Result<(), ScopeFault>,
+    ) -> Result<(), ScopeFault> {
+        let mut awaited = requested.map(Requested::into_text);
+        let Some(object) = self.check.object() else {
+            return awaited.map_or(Ok(()), |_| Err(ScopeFault::NameAlone));
+        };
+        let mut visited = Ok(());
+        match object.attribute(&self.scopes.declared[scope]) {
+            AttributeValue::Missing => {}
+            AttributeValue::List(items) => items.for_each(|item| {
+                let value = visited.and(item.into_text().ok_or(ScopeFault::NotAList));
+                awaited.take_if(|awaited| value.as_ref() == Ok(awaited));
+                visited = value.and_then(&mut *visit);
+            }),
+            _ => return Err(ScopeFault::NotAList),
+        }
+        visited.and(awaited.map_or(Ok(()), |_| Err(ScopeFault::NotListed)))
     }
 
     #[inline]
     fn list_under(
         self,
         scope: usize,
-        value: Option<Cow<'_, str>>,
+        value: Cow<'_, str>,
         memberships: Option<&Memberships>,
     ) -> Result<Option<usize>, ScopeFault> {
-        let (Some(value), Some(memberships)) = (value, memberships) else { return Ok(None) };
+        let Some(memberships) = memberships else { return Ok(None) };
         let outer = self.scopes.outer(scope);
         if memberships.of_wrong_depth(outer.len()).any(|values| values.get(&value).is_some()) {
             return Err(ScopeFault::WrongDepth);

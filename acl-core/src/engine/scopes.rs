@@ -1,11 +1,13 @@
 //! The scopes that a policy declares.
 
 use super::check::Ambiguous;
-use super::roles::Roles;
 use crate::error::{Error, IdKind};
 use crate::expression::declared::check_word;
 use crate::limits;
 use crate::model::suggest::did_you_mean;
+
+pub(crate) const NO_NESTING: &str =
+    "it takes no part in nesting: its values must be unique everywhere";
 
 /// A scope comes after those that it lies within. Others name it by its position, its number.
 #[derive(Debug, Clone, Default)]
@@ -19,24 +21,31 @@ pub(crate) struct Scopes {
 pub(crate) enum ScopeKind<'a> {
     Plain,
     Within(&'a str),
+    Many,
 }
 
 #[derive(Debug, Clone)]
 enum Shape {
     /// An object has one value. The scopes that it lies within are listed outermost first.
     One { outer: Box<[usize]> },
+    /// An object has a list of values.
+    Many,
 }
 
 impl Scopes {
-    pub(crate) fn add(&mut self, name: &str, kind: ScopeKind<'_>) -> Result<(), Error> {
+    pub(super) fn add(&mut self, name: &str, kind: ScopeKind<'_>) -> Result<(), Error> {
         check_word(IdKind::Scope, name)?;
         if self.number(name).is_some() {
             return Err(Error::duplicate(IdKind::Scope, name));
         }
         let shape = match kind {
             ScopeKind::Plain => Shape::One { outer: Box::default() },
+            ScopeKind::Many => Shape::Many,
             ScopeKind::Within(outer) => {
                 let at = self.number(outer).ok_or_else(|| Error::unknown(IdKind::Scope, outer))?;
+                if self.is_many(at) {
+                    return Err(Error::ManyScope { name: outer.into(), reason: NO_NESTING });
+                }
                 if self.nesting(at).count() == limits::SCOPE_DEPTH {
                     let (kind, limit) = (IdKind::Scope, limits::SCOPE_DEPTH);
                     return Err(Error::TooDeep { kind, id: name.into(), limit });
@@ -57,8 +66,14 @@ impl Scopes {
     pub(crate) fn kind(&self, scope: usize) -> ScopeKind<'_> {
         match self.outer(scope).last() {
             Some(&outer) => ScopeKind::Within(&self.declared[outer]),
+            None if self.is_many(scope) => ScopeKind::Many,
             None => ScopeKind::Plain,
         }
+    }
+
+    #[inline]
+    pub(crate) fn is_many(&self, scope: usize) -> bool {
+        matches!(self.shapes[scope], Shape::Many)
     }
 
     /// The scopes that this one lies within, outermost first.
@@ -66,21 +81,13 @@ impl Scopes {
     pub(crate) fn outer(&self, scope: usize) -> &[usize] {
         match &self.shapes[scope] {
             Shape::One { outer } => outer,
+            Shape::Many => &[],
         }
     }
 
     /// The scopes whose values a membership of this one names: the outer ones, and then itself.
     pub(crate) fn nesting(&self, scope: usize) -> impl Iterator<Item = usize> + Clone {
         self.outer(scope).iter().copied().chain([scope])
-    }
-
-    /// What is wrong with each of a caller's scopes that the policy does not declare.
-    pub(crate) fn undeclared<'a>(
-        &'a self,
-        caller: &'a Roles,
-    ) -> impl Iterator<Item = (&'a str, impl FnOnce() -> String)> {
-        let scopes = caller.scopes().map(|(scope, _)| scope).filter(|it| self.number(it).is_none());
-        scopes.map(move |scope| (scope, move || self.describe_undeclared(scope)))
     }
 
     pub(super) fn describe_undeclared(&self, scope: &str) -> String {
@@ -100,6 +107,12 @@ pub(crate) enum ScopeFault {
     NearMiss,
     /// It is the innermost value of a membership of the wrong depth, which might be a ban.
     WrongDepth,
+    /// The scope has many values, and the object's attribute is not a list of texts or numbers.
+    NotAList,
+    /// The scope has many values, and the request's is not among the object's.
+    NotListed,
+    /// The scope has many values, and with no object only the request's is known.
+    NameAlone,
 }
 
 impl From<Ambiguous> for ScopeFault {
@@ -114,6 +127,12 @@ impl ScopeFault {
             Self::Disagreement => format!("the object and the request do not agree on one {scope}"),
             Self::NearMiss => format!(
                 "the path's {{{scope}}} is another spelling of a value in which the caller holds roles"
+            ),
+            Self::NotAList => format!("the object's {scope} is not a list of strings or ints"),
+            Self::NotListed => format!("the object does not list the request's {scope}"),
+            Self::NameAlone => format!(
+                "the request names one {scope}, and only an object can list the others, in which \
+                 the caller might be banned: check the object"
             ),
             Self::WrongDepth => format!(
                 "the caller's membership of this {scope} has the wrong depth, and might be a ban"

@@ -1,6 +1,6 @@
 //! On which objects a caller, or one of their limits, holds which roles.
 
-use super::scope_cases::{Known, with_value};
+use super::scope_cases::{Known, with_operand, with_value};
 use super::tree::{Field, Filter, Operand};
 use crate::engine::decide::Engine;
 use crate::engine::roles::Roles;
@@ -78,12 +78,14 @@ impl<'a> HeldRoles<'a> {
             if let Some(list) = tree.find(levels.iter().map(|level| level.value())) {
                 everywhere.extend(callers.of_membership(name, memberships.list(list), kind));
             }
-            let open_levels = levels.iter().filter(|it| matches!(it, Known::Open(_))).count();
-            let places = match &known[scope] {
+            let open_levels = levels.iter().filter_map(|it| it.open_field()).count();
+            let places = match known[scope].open_field() {
                 _ if open_levels == 0 => continue,
-                Known::Open(field) if detail == Detail::Lists && open_levels == levels.len() => {
+                Some(field) if detail == Detail::Lists && open_levels == levels.len() => {
                     let name = format!("#{name} {limit:?}").into();
-                    Places::Numbers(Field { name, kind: AttributeType::Int, ..field.clone() })
+                    let kind =
+                        field.kind.item().map_or(AttributeType::Int, |_| AttributeType::IntList);
+                    Places::Numbers(Field { name, kind, ..field.clone() })
                 }
                 _ => Places::Values(tree, levels),
             };
@@ -142,7 +144,7 @@ impl<'a> HeldRoles<'a> {
                 Places::Values(tree, levels) => under(tree, ValueTree::ROOT, levels, &meant),
                 Places::Numbers(field) => {
                     let numbers = (0..).zip(meant).filter(|&(_, meant)| meant);
-                    Filter::among(field, numbers.map(|(list, _)| Operand::Int(list)).collect())
+                    with_operand(field, numbers.map(|(list, _)| Operand::Int(list)).collect())
                 }
             }
         }))
@@ -154,7 +156,7 @@ impl<'a> HeldRoles<'a> {
 fn under(tree: &ValueTree, node: usize, levels: &[&Known], meant: &[bool]) -> Filter {
     let Some((level, inner)) = levels.split_first() else { return Filter::of(meant[node]) };
     let (values, below) = (tree.node(node), |node| under(tree, node, inner, meant));
-    let Known::Open(field) = level else {
+    let Some(field) = level.open_field() else {
         return level.value().and_then(|value| values.get(value)).map_or(Filter::Nothing, below);
     };
     let (mut wholly, mut partly) = (Vec::new(), Vec::new());

@@ -2,10 +2,11 @@
 //!
 //! Under a scope that the request names, an object has that value or none. Each way is a case, in
 //! which other roles are held. Where the request says nothing, the value is left to the object.
+//! An object must list the request's value for a scope that has many, and may list any others.
 
 use std::sync::Arc;
 
-use super::tree::{Field, Filter, Operand, Source};
+use super::tree::{Field, Filter, Operand, Relation, Source};
 use crate::engine::check::Check;
 use crate::engine::decide::Engine;
 use crate::engine::scope_values::ScopeValues;
@@ -26,19 +27,27 @@ pub(super) enum Known {
     Is(Arc<str>),
     Lacks,
     Open(Field),
+    /// The field is a list with this value, and perhaps others.
+    Lists(Field, Arc<str>),
 }
 
 impl Known {
+    /// A value that every object has.
     pub(super) fn value(&self) -> Option<&str> {
-        if let Self::Is(value) = self { Some(value) } else { None }
+        if let Self::Is(value) | Self::Lists(_, value) = self { Some(value) } else { None }
     }
 
-    /// The objects whose value is one of these.
+    /// The field, if the object may have values that are not known.
+    pub(super) fn open_field(&self) -> Option<&Field> {
+        if let Self::Open(field) | Self::Lists(field, _) = self { Some(field) } else { None }
+    }
+
+    /// The objects that have one of these values.
     pub(super) fn among(&self, values: &Values) -> Filter {
-        match self {
-            Self::Is(value) => Filter::of(values.get(value).is_some()),
-            Self::Lacks => Filter::Nothing,
-            Self::Open(field) => with_value(field, values.iter().map(|(value, _)| value)),
+        match self.open_field() {
+            _ if self.value().is_some_and(|it| values.get(it).is_some()) => Filter::Everything,
+            Some(field) => with_value(field, values.iter().map(|(value, _)| value)),
+            None => Filter::Nothing,
         }
     }
 }
@@ -48,13 +57,21 @@ pub(super) fn with_value<'v>(
     field: &Field,
     values: impl IntoIterator<Item = &'v Arc<str>>,
 ) -> Filter {
-    let operand = |value: &Arc<str>| match field.kind {
+    let operand = |value: &Arc<str>| match field.kind.item().unwrap_or(field.kind) {
         AttributeType::Int => {
             value.parse().ok().filter(|it: &i64| it.to_string() == **value).map(Operand::Int)
         }
         _ => Some(Operand::String(value.clone())),
     };
-    Filter::among(field, values.into_iter().filter_map(operand).collect())
+    with_operand(field, values.into_iter().filter_map(operand).collect())
+}
+
+/// The objects whose field is one of these or, if it is a list, has one of them.
+pub(super) fn with_operand(field: &Field, values: Vec<Operand>) -> Filter {
+    if field.kind.item().is_none() || values.is_empty() {
+        return Filter::among(field, values);
+    }
+    Filter::Test(Operand::Field(field.clone()), Relation::Overlaps, Operand::List(values.into()))
 }
 
 pub(super) struct Case {
@@ -75,6 +92,9 @@ pub(super) fn cases(engine: &Engine, check: &Check<'_>, range: Range) -> Option<
         }
         let ways = match requested.map(|it| Arc::from(it.into_text())) {
             None => vec![(Filter::Everything, Known::Open(field))],
+            Some(value) if engine.scopes.is_many(scope) => {
+                vec![(with_value(&field, [&value]), Known::Lists(field, value))]
+            }
             Some(value) if range == Range::InScope => vec![(Filter::Everything, Known::Is(value))],
             Some(value) => vec![
                 (with_value(&field, [&value]), Known::Is(value)),
@@ -94,6 +114,8 @@ pub(super) fn cases(engine: &Engine, check: &Check<'_>, range: Range) -> Option<
 fn field_of(engine: &Engine, scope: usize) -> Field {
     let name = &*engine.scopes.declared[scope];
     let (kind, source) = match engine.attributes.of(AttributeOf::Resource).get(name) {
+        Some(&kind) if engine.scopes.is_many(scope) => (kind, Source::Attribute),
+        None if engine.scopes.is_many(scope) => (AttributeType::StringList, Source::Scope),
         Some(&kind @ (AttributeType::Int | AttributeType::String)) => (kind, Source::Attribute),
         _ => (AttributeType::String, Source::Scope),
     };

@@ -2,6 +2,7 @@
 
 use super::request::Request;
 use crate::engine::decide::Engine;
+use crate::engine::mistakes::ScopeMistake;
 use crate::engine::roles::Roles;
 use crate::error::IdKind;
 use crate::model::Model;
@@ -23,7 +24,11 @@ pub(crate) fn of_caller(
 ) -> Vec<String> {
     let roles =
         caller.iter().chain(held.iter().flat_map(|(_, roles)| roles.iter().map(|id| &**id)));
-    let scopes = engine.scopes.undeclared(caller).take(ROLES_LISTED).map(|(_, message)| message());
+    let mut scopes = Vec::new();
+    ScopeMistake::for_each(caller, &engine.scopes, |mistake, scope| {
+        scopes
+            .extend((scopes.len() < ROLES_LISTED).then(|| mistake.describe(scope, &engine.scopes)));
+    });
     ignored_roles(&engine.model, roles).into_iter().chain(scopes).collect()
 }
 

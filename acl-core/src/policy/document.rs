@@ -94,14 +94,17 @@ pub(super) enum Scope<'a> {
         /// The scope within which its values are unique, as a project's name is in its organisation.
         #[serde(skip_serializing_if = "Option::is_none")]
         within: Option<&'a str>,
+        /// An object lists several values, such as a folder and its ancestors.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        many: bool,
     },
 }
 
 impl<'a> Scope<'a> {
     fn of(acl: &'a Acl, name: &'a str) -> Self {
-        match acl.scope_within(name) {
-            None => Self::Plain(name),
-            within => Self::Table { name, within },
+        match (acl.scope_within(name), acl.scope_is_many(name)) {
+            (None, false) => Self::Plain(name),
+            (within, many) => Self::Table { name, within, many },
         }
     }
 }

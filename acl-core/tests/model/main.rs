@@ -12,6 +12,7 @@ mod expressions;
 mod filters;
 mod id_spellings;
 mod limits;
+mod many_scopes;
 mod naive;
 mod nested_scopes;
 mod queries;

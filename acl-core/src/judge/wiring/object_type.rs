@@ -31,7 +31,7 @@ pub(crate) fn mistakes(
     engine: &Engine,
 ) -> Vec<String> {
     let mut comparison = Comparison { of, usage, mistakes: Vec::new() };
-    engine.scopes.declared.iter().for_each(|scope| comparison.scope(scope));
+    (0..engine.scopes.declared.len()).for_each(|scope| comparison.scope(engine, scope));
     for condition in conditions(of, privileges, engine) {
         match engine.conditions.expression(condition) {
             Some(expression) => comparison.expression(condition, &expression.term),
@@ -115,14 +115,21 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    fn scope(&mut self, scope: &str) {
-        let kind = self.field(scope, "which is a scope").and_then(|field| field.kind);
-        if let Some(kind) =
-            kind.filter(|kind| !matches!(kind, AttributeType::Int | AttributeType::String))
-        {
-            let ty = self.of.type_name;
-            self.add(format!("the scope {scope:?} has the type {kind} in `{ty}`: make that field a number, a string or a UUID"));
-        }
+    fn scope(&mut self, engine: &Engine, number: usize) {
+        use AttributeType::{Int, IntList, String, StringList};
+        let (scope, ty) = (&*engine.scopes.declared[number], self.of.type_name);
+        let Some(kind) = self.field(scope, "which is a scope").and_then(|field| field.kind) else {
+            return;
+        };
+        let fix = match (engine.scopes.is_many(number), kind) {
+            (false, Int | String) | (true, IntList | StringList) => return,
+            (false, IntList | StringList) => {
+                "give the scope `many = true`, or make that field one value"
+            }
+            (false, _) => "make that field a number, a string or a UUID",
+            (true, _) => "it has `many`, so make that field a list of numbers, strings or UUIDs",
+        };
+        self.add(format!("the scope {scope:?} has the type {kind} in `{ty}`: {fix}"));
     }
 
     fn owner(&mut self) {

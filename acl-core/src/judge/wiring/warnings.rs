@@ -1,17 +1,19 @@
 //! Wiring that is probably a mistake, and that start-up lets pass with a warning.
 
 use crate::engine::decide::Engine;
+use crate::engine::scopes::Scopes;
 use crate::model::shown::Shown;
 use crate::model::suggest::did_you_mean;
 use crate::routes::guarded::GuardedRoute;
-use crate::routes::need::Need;
+use crate::routes::need::{Kind, Need};
 
 /// Each begins with the route.
 pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine) -> Vec<String> {
     let (scopes, parameters) =
         (Vec::from_iter(engine.scopes.declared.iter().map(|it| &**it)), route.parameters());
     let warnings = unnamed_privileges(route, engine)
-        .chain(unchecked_parameter(route, &parameters, &scopes))
+        .chain(unchecked_parameter(route, &parameters, &engine.scopes))
+        .chain(many_without_object(route, &parameters, &engine.scopes))
         .chain(misnamed_scopes(&parameters, &scopes));
     warnings.map(|warning| format!("{}: {warning}", route.line())).collect()
 }
@@ -31,15 +33,34 @@ fn unnamed_privileges(
 fn unchecked_parameter(
     route: &GuardedRoute,
     parameters: &[&str],
-    scopes: &[&str],
+    scopes: &Scopes,
 ) -> Option<String> {
+    // A nested scope's value means nothing outside the outer one, whose value is checked with it.
+    let is_unchecked = |pair: &&[&str]| match [pair[0], pair[1]].map(|name| scopes.number(name)) {
+        [Some(outer), Some(inner)] => !scopes.outer(inner).contains(&outer),
+        [scope, _] => scope.is_some(),
+    };
     let is_excused = |need: &Need| need.is_public() || need.is_per_object() || need.is_by_name;
-    let [scope, further] = parameters.windows(2).find(|pair| scopes.contains(&pair[0]))? else {
+    let [scope, further] = parameters.windows(2).find(is_unchecked)? else {
         return None;
     };
     (!route.needs().iter().any(is_excused)).then(|| {
         format!(
             "nothing checks that {{{further}}} belongs to {{{scope}}}, so one tenant can name another's: use `on_object`, or add `.by_name()` if the handler looks it up within the {scope}"
+        )
+    })
+}
+
+fn many_without_object(
+    route: &GuardedRoute,
+    parameters: &[&str],
+    scopes: &Scopes,
+) -> Option<String> {
+    let scope =
+        parameters.iter().find(|name| scopes.number(name).is_some_and(|it| scopes.is_many(it)))?;
+    route.needs().iter().any(|need| need.kind == Kind::Privilege).then(|| {
+        format!(
+            "the scope {scope:?} has `many`, so a check with no object refuses everyone here: use `on_object`, `on_list` or `per_object()`"
         )
     })
 }

@@ -12,12 +12,12 @@ use crate::policy::report::Report;
 
 pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_>) {
     for scope in &draft.scopes {
-        if let Err(error) = engine.scopes.add(scope.text, ScopeKind::Plain) {
+        if let Err(error) = engine.declare_scope(scope.text, ScopeKind::Plain) {
             report.add(scope.at, error);
         }
     }
     for &(holder, name, kind) in &draft.attributes {
-        if let Err(error) = engine.attributes.add(holder, name.text, kind) {
+        if let Err(error) = engine.declare_attribute(holder, name.text, kind) {
             report.add(name.at, error);
         }
     }

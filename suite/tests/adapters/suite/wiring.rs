@@ -89,7 +89,7 @@ fn a_scope_or_an_owner_that_the_type_lacks_stops_start_up_unless_it_is_meant_to(
     assert_eq!(
         mistakes(showing(), policy_with("[org]", "[org, tags]")),
         [
-            r#"GET /{id}: the scope "tags" has the type string list in `Doc`: make that field a number, a string or a UUID"#
+            r#"GET /{id}: the scope "tags" has the type string list in `Doc`: give the scope `many = true`, or make that field one value"#
         ]
     );
 }
