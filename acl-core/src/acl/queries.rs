@@ -79,7 +79,7 @@ impl Acl {
         let check = check(&role, &resource, &privilege, &());
         let place = self.engine.place(&check)?;
         match self.engine.decide(&check, place, &self.http.implied, &mut ()) {
-            Err(Stop::Scope(..)) => Ok(false),
+            Err(Stop::Scope(..) | Stop::Caller(_)) => Ok(false),
             found => Ok(allows(found?)),
         }
     }

@@ -53,6 +53,7 @@ pub(crate) enum Stop<'a> {
     UnknownRole(Option<&'a str>),
     /// The scope with this number has no value to go by.
     Scope(usize, ScopeFault),
+    Caller(CallerFault),
     Stale,
 }
 

@@ -5,7 +5,7 @@ use super::check::Check;
 use super::combine::Combine;
 use super::conditions::Conditions;
 use super::failure::ConditionError;
-use super::mistakes::{CallerFault, MistakeLog};
+use super::mistakes::MistakeLog;
 use super::query::Query;
 use super::scopes::Scopes;
 use super::search::{forbids, search};
@@ -38,9 +38,6 @@ pub(crate) trait SearchObserver<'m> {
 
     /// The caller holds roles in a scope: its number, and their list's.
     fn hold(&mut self, _scope: usize, _list: usize) {}
-
-    /// A mistake in the caller denies the check, and no rule is consulted.
-    fn refuse(&mut self, _fault: CallerFault) {}
 
     /// All has allowed so far, and what follows is about the caller's limit with this index.
     fn enter_limit(&mut self, _limit: usize) {}
@@ -134,8 +131,7 @@ impl Engine {
         let (callers, mut judged) = (self.callers(), Judged::new());
         callers.gather(check, implied, &mut judged, |scope, list| observer.hold(scope, list))?;
         if let Some(fault) = callers.fault(check.who, &judged) {
-            observer.refuse(fault);
-            return Ok(None);
+            return Err(Stop::Caller(fault));
         }
         let own = self.judge(check, place, &judged, 0, observer);
         if check.who.limits().is_empty() || !allows(own) {

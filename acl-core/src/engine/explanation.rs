@@ -6,7 +6,6 @@ use super::callers::{Implied, Stop};
 use super::check::Check;
 use super::decide::{Engine, Place, SearchObserver, allows, applies};
 use super::failure::ConditionError;
-use super::mistakes::CallerFault;
 use crate::error::{Error, IdKind};
 use crate::model::id::{ResourceId, RoleId};
 use crate::model::index::ResourceIx;
@@ -121,15 +120,10 @@ struct Recorder<'m> {
     skipped: Vec<(Rule, Option<ConditionError>)>,
     failure: Option<ConditionError>,
     findings: Vec<Finding>,
-    fault: Option<CallerFault>,
     limit: Option<usize>,
 }
 
 impl<'m> SearchObserver<'m> for Recorder<'m> {
-    fn refuse(&mut self, fault: CallerFault) {
-        self.fault = Some(fault);
-    }
-
     fn enter_limit(&mut self, limit: usize) {
         self.limit = Some(limit);
     }
@@ -178,13 +172,14 @@ impl Explanation {
         implied: &Implied,
     ) -> Result<Self, Error> {
         let (resource, _) = place;
-        let (skipped, failure, findings, fault, limit) = Default::default();
-        let mut recorder = Recorder { engine, resource, skipped, failure, findings, fault, limit };
+        let (skipped, failure, findings, limit) = Default::default();
+        let mut recorder = Recorder { engine, resource, skipped, failure, findings, limit };
         let (hit, fault) = match engine.decide(check, place, implied, &mut recorder) {
             Err(Stop::Scope(scope, fault)) => {
                 (None, Some(fault.describe(&engine.scopes.declared[scope])))
             }
-            found => (found?, recorder.fault.map(|it| it.describe(&engine.model.roles))),
+            Err(Stop::Caller(fault)) => (None, Some(fault.describe(&engine.model.roles))),
+            found => (found?, None),
         };
         Ok(Self {
             effect: if allows(hit) { Effect::Allow } else { Effect::Deny },
@@ -195,6 +190,15 @@ impl Explanation {
             fault,
             limit: recorder.limit.filter(|_| !allows(hit)),
         })
+    }
+}
+
+/// Says that the limit with this index refuses.
+pub(crate) struct RefusedByLimit(pub(crate) usize);
+
+impl fmt::Display for RefusedByLimit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the caller's own roles allow it, but their limit {} does not", self.0 + 1)
     }
 }
 
@@ -212,7 +216,7 @@ impl fmt::Display for Explanation {
         }
         self.findings.iter().try_for_each(|finding| finding.write(f))?;
         let Some(limit) = self.limit else { return Ok(()) };
-        write!(f, "\n  the caller's own roles allow it, but their limit {} does not", limit + 1)?;
+        write!(f, "\n  {}", RefusedByLimit(limit))?;
         let has_roles = self.findings.iter().any(|finding| finding.limit == self.limit);
         f.write_str(if has_roles || self.fault.is_some() {
             ""

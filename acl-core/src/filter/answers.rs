@@ -8,6 +8,8 @@ use super::unknowns::{Functions, IfUnknown, Obstacles};
 use crate::engine::callers::{Implied, Judged, Stop};
 use crate::engine::check::Check;
 use crate::engine::decide::{Engine, Place};
+use crate::engine::mistakes::CallerFault;
+use crate::engine::roles::Roles;
 use crate::error::Error;
 
 /// Whether a caller has a privilege on a resource's objects.
@@ -33,6 +35,14 @@ impl std::fmt::Display for Answer {
     }
 }
 
+/// What keeps a caller from every object.
+pub(crate) enum NoObject {
+    OwnRoles,
+    /// The limit with this index, together with those before it.
+    Limit(usize),
+    Fault(CallerFault),
+}
+
 /// A check whose object is not known.
 pub(crate) struct CheckWithoutObject<'a> {
     pub(crate) engine: &'a Engine,
@@ -44,8 +54,15 @@ impl<'a> CheckWithoutObject<'a> {
     /// A function bears on the answer if the filter differs with how it comes out.
     pub(crate) fn filter(&self, place: Place) -> Result<Filter, Error> {
         let obstacles = Obstacles::default();
-        let build =
-            |unknown| self.build(place, Range::All, Functions { run: false, unknown }, &obstacles);
+        let build = |unknown| {
+            self.build(
+                place,
+                Range::All,
+                self.check.who.limits(),
+                Functions { run: false, unknown },
+                &obstacles,
+            )
+        };
         let filter = build(IfUnknown::Exclude)?;
         let met = obstacles.functions.borrow().first().copied();
         if let Some((hit, name)) = met
@@ -64,11 +81,27 @@ impl<'a> CheckWithoutObject<'a> {
         Ok(if filter.is_satisfiable() { filter } else { Filter::Nothing })
     }
 
-    /// `false` only if no object, of this resource or one below it, could be allowed.
-    pub(crate) fn may_allow_any(&self, (resource, privilege): Place) -> bool {
+    /// `Some` only if no object, of this resource or one below it, could be allowed.
+    pub(crate) fn why_no_object(&self, place: Place) -> Option<NoObject> {
+        let (callers, who) = (self.engine.callers(), self.check.who);
+        let may = |limits| self.may_allow_any(place, &who.limits()[..limits]);
+        if may(who.limits().len()) {
+            return None;
+        }
+        let mut own = Judged::new();
+        let found = callers.everywhere(who, self.implied, &mut own).ok();
+        if let Some(fault) = found.and_then(|()| callers.fault(who, &own)) {
+            return Some(NoObject::Fault(fault));
+        }
+        let passed = (0..who.limits().len()).rfind(|&limits| may(limits));
+        Some(passed.map_or(NoObject::OwnRoles, NoObject::Limit))
+    }
+
+    fn may_allow_any(&self, (resource, privilege): Place, limits: &[Roles]) -> bool {
         let model = &self.engine.model;
         let may = |resource| {
-            self.estimate((resource, privilege), Range::All, IfUnknown::Include).is_satisfiable()
+            self.estimate((resource, privilege), Range::All, limits, IfUnknown::Include)
+                .is_satisfiable()
         };
         let has_rules = |&at: &_| at != resource && model.slots.on(at).next().is_some();
         may(resource) || model.resources.subtree(resource).into_iter().filter(has_rules).any(may)
@@ -76,7 +109,7 @@ impl<'a> CheckWithoutObject<'a> {
 
     pub(crate) fn answer(&self, place: Place) -> Answer {
         match [IfUnknown::Include, IfUnknown::Exclude]
-            .map(|unknown| self.estimate(place, Range::InScope, unknown))
+            .map(|unknown| self.estimate(place, Range::InScope, self.check.who.limits(), unknown))
         {
             [best, _] if !best.is_satisfiable() => Answer::No,
             [_, worst] if !worst.complement().is_satisfiable() => Answer::Yes,
@@ -84,8 +117,8 @@ impl<'a> CheckWithoutObject<'a> {
         }
     }
 
-    fn estimate(&self, place: Place, range: Range, unknown: IfUnknown) -> Filter {
-        self.build(place, range, Functions { run: true, unknown }, &Obstacles::default())
+    fn estimate(&self, place: Place, range: Range, limits: &[Roles], unknown: IfUnknown) -> Filter {
+        self.build(place, range, limits, Functions { run: true, unknown }, &Obstacles::default())
             .unwrap_or(Filter::Nothing)
     }
 
@@ -93,6 +126,7 @@ impl<'a> CheckWithoutObject<'a> {
         &self,
         place: Place,
         range: Range,
+        limits: &[Roles],
         functions: Functions,
         obstacles: &Obstacles<'a>,
     ) -> Result<Filter, Stop<'a>> {
@@ -117,12 +151,12 @@ impl<'a> CheckWithoutObject<'a> {
                     Partial { engine, check, held_roles, own_roles: &own, functions, obstacles };
                 Filter::all([held_roles.unbarred.clone(), partial.filter(place)])
             };
-            let limits = check.who.limits().iter().enumerate().map(|(index, limit)| {
+            let limits = limits.iter().enumerate().map(|(index, limit)| {
                 allowed(&held(Holder::Limit(index, limit), callers.of_limit(limit).collect()))
             });
             Ok(Filter::all([objects, allowed(&own)].into_iter().chain(limits)))
         };
-        let filters = cases(engine, &check, range).into_iter().flatten().map(filter_of);
+        let filters = cases(engine, &check, limits, range).into_iter().flatten().map(filter_of);
         Ok(Filter::any(filters.collect::<Result<Vec<_>, _>>()?))
     }
 }

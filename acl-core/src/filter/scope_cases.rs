@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::tree::{Field, Filter, Operand, Relation, Source};
 use crate::engine::check::Check;
 use crate::engine::decide::Engine;
+use crate::engine::roles::Roles;
 use crate::engine::scope_values::ScopeValues;
 use crate::engine::value_tree::Values;
 use crate::model::attribute::{AttributeOf, AttributeType};
@@ -81,12 +82,17 @@ pub(super) struct Case {
 }
 
 /// `None` if the request's values deny the caller on every object.
-pub(super) fn cases(engine: &Engine, check: &Check<'_>, range: Range) -> Option<Vec<Case>> {
+pub(super) fn cases(
+    engine: &Engine,
+    check: &Check<'_>,
+    limits: &[Roles],
+    range: Range,
+) -> Option<Vec<Case>> {
     let values = ScopeValues { scopes: &engine.scopes, check };
     let mut cases = vec![Case { objects: Filter::Everything, known: Vec::new() }];
     for (scope, name) in engine.scopes.declared.iter().enumerate() {
         let (field, requested) = (field_of(engine, scope), values.requested(scope).ok()?);
-        let holders = check.who.caller().into_iter().chain(check.who.limits());
+        let holders = check.who.caller().into_iter().chain(limits);
         for memberships in holders.filter_map(|holder| holder.memberships(name)) {
             values.check_spelling(scope, requested.as_ref(), memberships).ok()?;
         }

@@ -85,16 +85,12 @@ impl<F: Framework> Builder<F> {
 
     #[track_caller]
     pub fn anonymous(self, role: &str) -> Self {
-        self.http(|http, acl| {
-            acl.engine.model.roles.find_id(role).map(|id| http.implied.anonymous = Some(id))
-        })
+        self.http(|http, acl| http.implied.set_anonymous(&acl.engine.model.roles, role))
     }
 
     #[track_caller]
     pub fn signed_in(self, role: &str) -> Self {
-        self.http(|http, acl| {
-            acl.engine.model.roles.find_id(role).map(|id| http.implied.signed_in = Some(id))
-        })
+        self.http(|http, acl| http.implied.set_signed_in(&acl.engine.model.roles, role))
     }
 
     #[track_caller]

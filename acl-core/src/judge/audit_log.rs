@@ -6,6 +6,10 @@ use super::decision::Decision;
 use super::outcome::Outcome;
 use crate::engine::roles::Roles;
 
+fn roles_of(limits: &[Roles]) -> Vec<Vec<&str>> {
+    limits.iter().map(|limit| limit.iter().collect()).collect()
+}
+
 impl Decision<'_> {
     /// Writes it to the audit log, a `tracing` event with the target `acl`. The adapters do this
     /// themselves.
@@ -21,6 +25,7 @@ impl Decision<'_> {
                     user = self.caller().and_then(Roles::user),
                     roles = self.caller().map(|roles| tracing::field::debug(roles.iter().collect::<Vec<_>>())),
                     roles_in = Some(self.scoped_roles()).filter(|held| !held.is_empty()).map(tracing::field::debug),
+                    limits = self.caller().map(Roles::limits).filter(|all| !all.is_empty()).map(|all| tracing::field::debug(roles_of(all))),
                     method = self.method(),
                     path = self.path(),
                     resource = self.resource(),

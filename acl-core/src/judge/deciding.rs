@@ -12,7 +12,7 @@ use crate::engine::callers::Stop;
 use crate::engine::check::{Check, Facts, Target};
 use crate::engine::decide::Place;
 use crate::error::IdKind;
-use crate::filter::answers::CheckWithoutObject;
+use crate::filter::answers::{CheckWithoutObject, NoObject};
 use crate::routes::matched::Found;
 use crate::routes::typed::Form;
 
@@ -105,8 +105,12 @@ impl Judge {
             verdict.reason = Reason::Misfit;
             return Break(());
         }
-        if !self.without_object(request, question, facts).may_allow_any(place) {
-            verdict.reason = Reason::NoObject;
+        if let Some(cause) = self.without_object(request, question, facts).why_no_object(place) {
+            (verdict.reason, verdict.search_notes.limit) = match cause {
+                NoObject::OwnRoles => (Reason::NoObject, None),
+                NoObject::Limit(limit) => (Reason::NoObject, Some(limit)),
+                NoObject::Fault(fault) => (Reason::Caller(fault), None),
+            };
             return Break(());
         }
         let lists =
@@ -131,6 +135,7 @@ impl Judge {
             match self.acl.engine.decide(&check, place, implied, &mut verdict.search_notes) {
                 Ok(hit) => Reason::Rule(hit),
                 Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
+                Err(Stop::Caller(fault)) => Reason::Caller(fault),
                 Err(Stop::Stale) => Reason::Stale,
                 Err(Stop::Scope(scope, fault)) => Reason::Scope(scope, fault),
             };
@@ -147,6 +152,7 @@ impl Judge {
         (verdict.resource, verdict.privilege) =
             (question.target.map(|(id, _)| id), question.privilege);
         verdict.search_notes.held.clear();
+        verdict.search_notes.limit = None;
         verdict.reason = match (question.found.resource, question.found.privilege) {
             _ if self.acl.engine.stale => Reason::Stale,
             (Some(on), Some(to)) => return Continue((on, to)),

@@ -102,6 +102,13 @@ impl<'a> Decision<'a> {
         self.verdict.privilege
     }
 
+    /// If the caller's own roles allow and a limit refuses, its index in [`Roles::limits`].
+    pub fn limit(&self) -> Option<usize> {
+        let is_of_rules =
+            matches!(self.verdict.reason, Reason::Rule(_) | Reason::Scope(..) | Reason::NoObject);
+        self.verdict.search_notes.limit.filter(|_| is_of_rules && !self.passes())
+    }
+
     /// The deciding rule, if a rule decided.
     pub fn rule(&self) -> Option<Rule> {
         let Reason::Rule(hit) = self.verdict.reason else { return None };

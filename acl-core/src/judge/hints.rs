@@ -24,12 +24,24 @@ pub(crate) fn of_caller(
 ) -> Vec<String> {
     let roles =
         caller.iter().chain(held.iter().flat_map(|(_, roles)| roles.iter().map(|id| &**id)));
+    let in_limits = caller.limits().iter().flat_map(Roles::iter);
     let mut scopes = Vec::new();
     ScopeMistake::for_each(caller, &engine.scopes, |mistake, scope| {
         scopes
             .extend((scopes.len() < ROLES_LISTED).then(|| mistake.describe(scope, &engine.scopes)));
     });
-    ignored_roles(&engine.model, roles).into_iter().chain(scopes).collect()
+    let ignored = [
+        ignored_roles(&engine.model, roles.chain(in_limits.clone())),
+        ordinary_roles(&engine.model, in_limits),
+    ];
+    ignored.into_iter().flatten().chain(scopes).collect()
+}
+
+fn ordinary_roles<'a>(model: &Model, in_limits: impl Iterator<Item = &'a str>) -> Option<String> {
+    let is_ordinary = |id: &&str| model.roles.get(id).is_some_and(|it| !model.roles.is_limit(it));
+    let listed: Vec<_> = in_limits.filter(is_ordinary).take(ROLES_LISTED).collect();
+    (!listed.is_empty())
+        .then(|| format!("roles ignored in a limit, since they lack `limit = true`: {listed:?}"))
 }
 
 fn ignored_roles<'a>(model: &Model, held: impl Iterator<Item = &'a str>) -> Option<String> {

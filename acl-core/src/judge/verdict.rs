@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::requirements::{RequestFacts, Source, Walked};
 use crate::engine::decide::{SearchObserver, allows};
 use crate::engine::failure::ConditionError;
+use crate::engine::mistakes::CallerFault;
 use crate::engine::scopes::ScopeFault;
 use crate::error::IdKind;
 use crate::model::slots::Hit;
@@ -60,6 +61,7 @@ pub(crate) enum Reason<'a> {
     Unchecked(Pending),
     /// The scope with this number has no value to go by.
     Scope(usize, ScopeFault),
+    Caller(CallerFault),
     /// No object could be allowed.
     NoObject,
     /// The handler has a filter.
@@ -82,6 +84,8 @@ pub(crate) struct SearchNotes {
     pub(super) failure: Option<ConditionError>,
     /// The numbers of each scope in which roles were held, and of their list.
     pub(super) held: SmallVec<[(usize, usize); 1]>,
+    /// The index of the last limit that was judged.
+    pub(super) limit: Option<usize>,
 }
 
 impl SearchObserver<'_> for SearchNotes {
@@ -92,6 +96,10 @@ impl SearchObserver<'_> for SearchNotes {
 
     fn hold(&mut self, scope: usize, list: usize) {
         self.held.push((scope, list));
+    }
+
+    fn enter_limit(&mut self, limit: usize) {
+        self.limit = Some(limit);
     }
 }
 

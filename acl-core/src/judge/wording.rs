@@ -6,6 +6,7 @@ use super::decision::Decision;
 use super::hints;
 use super::requirements::Source;
 use super::verdict::{Pending, Reason, Verdict};
+use crate::engine::explanation::RefusedByLimit;
 use crate::error::IdKind;
 use crate::model::shown::OrAll;
 
@@ -43,7 +44,10 @@ impl fmt::Display for Decision<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Verdict { source, resource, privilege, reason, .. } = self.verdict;
         let (on, to) = (OrAll(IdKind::Resource, resource), OrAll(IdKind::Privilege, privilege));
-        let wanted = format_args!("{source} asks for {to} on {on}");
+        let wanted = fmt::from_fn(|f| {
+            write!(f, "{source} asks for {to} on {on}")?;
+            self.limit().into_iter().try_for_each(|limit| write!(f, "; {}", RefusedByLimit(limit)))
+        });
         write!(f, "{}: ", self.outcome())?;
         match reason {
             Reason::Deferred if matches!(source, Source::Method) => f.write_str("by defer_all"),
@@ -75,6 +79,7 @@ impl fmt::Display for Decision<'_> {
                 let scope = &self.acl.engine.scopes.declared[scope];
                 write!(f, "{wanted}; {}", fault.describe(scope))
             }
+            Reason::Caller(fault) => write!(f, "{wanted}; {}", fault.describe(&self.acl.engine.model.roles)),
             Reason::Stale => write!(f, "{}", crate::error::Error::Stale),
             Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
             Reason::Filtered => write!(f, "{wanted}, through a filter"),
@@ -86,7 +91,7 @@ impl fmt::Display for Decision<'_> {
                  `#[require(..)]`, or `.on(\"..\")` to `require(..)`",
             ),
             Reason::Unknown(IdKind::Role) => {
-                write!(f, "{wanted}; the anonymous or the signed-in role is unknown")
+                write!(f, "{wanted}; the anonymous or the signed-in role is unknown, or is a limit role")
             }
             Reason::Unknown(kind) => {
                 let id = if kind == IdKind::Resource { resource } else { privilege };
