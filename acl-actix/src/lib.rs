@@ -16,6 +16,7 @@ mod registration;
 mod require;
 mod routes;
 mod service;
+mod unreachable;
 #[cfg(feature = "utoipa")]
 mod utoipa;
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use actix_web::body::BoxBody;
+use actix_web::body::{EitherBody, MessageBody};
 use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::http::Method;
 use actix_web::http::header::Allow;
@@ -58,46 +58,26 @@ impl Table {
             .extend(fallbacks.into_iter().map(|it| Fallback { prefix: full(&it.prefix), ..it }));
     }
 
-    /// actix-web would keep one of two fallbacks and say nothing.
-    #[track_caller]
-    pub(crate) fn check_fallbacks(&self) {
-        let mut prefixes = HashSet::new();
-        if let Some(second) = self.fallbacks.iter().find(|it| !prefixes.insert(&it.prefix)) {
-            panic!("cannot guard the routes: {}/* has two fallbacks: keep one", second.prefix);
-        }
-    }
-
     pub(crate) fn register(self, config: &mut ServiceConfig) {
         let wrong_methods = self.wrong_methods();
         let Self { handlers, mut mounts, fallbacks } = self;
         register_handlers(handlers, config);
         wrong_methods.into_iter().for_each(|resource| _ = config.service(resource));
         mounts.extend(fallbacks.into_iter().map(Fallback::into_mount));
-        mounts.sort_by_key(|it| Reverse(it.prefix.matches('/').count()));
+        mounts.sort_by_key(|it| Reverse(it.prefix.split('/').filter(|it| !it.is_empty()).count()));
         mounts.into_iter().for_each(|mount| (mount.register)(&mount.prefix, config));
     }
 
-    /// For each path, a resource with no routes, which answers 405 and carries the path's name.
+    /// For each path, a resource with no routes, which carries the path's name.
     ///
-    /// actix-web stops at the first resource that matches, and one with a parameter would keep
-    /// requests from the application's later routes. Such a resource therefore only leaves a note for
-    /// the fallback, unless a mount would keep those requests anyway.
+    /// actix-web stops at the first resource that matches, and one that answered 405 would keep requests
+    /// from the application's later routes. So it matches nothing, and leaves a note for the mounts and
+    /// the fallbacks. The `App`'s own default service answers 405 without a note.
     fn wrong_methods(&self) -> Vec<actix_web::Resource> {
-        let nested = self.fallbacks.iter().map(|it| &it.prefix).filter(|it| !it.is_empty());
-        let prefixes: Vec<_> = self
-            .mounts
-            .iter()
-            .map(|it| &it.prefix)
-            .chain(nested)
-            .map(|it| format!("{it}/"))
-            .collect();
         let mut seen = HashSet::new();
         let firsts = self.handlers.iter().filter(|it| seen.insert((&it.path, it.name)));
         let resource = |Endpoint { path, name, .. }: &Endpoint| {
             let resource = name.iter().fold(web::resource(path), |it, name| it.name(name));
-            if !path.contains('{') || prefixes.iter().any(|prefix| path.starts_with(prefix)) {
-                return resource;
-            }
             let on_path = self.handlers.iter().filter(|it| it.path == *path);
             let methods: Vec<_> = on_path.filter_map(|it| it.method.clone()).collect();
             resource.guard(guard::fn_guard(move |request| {
@@ -112,22 +92,26 @@ impl Table {
 impl Fallback {
     fn into_mount(self) -> Mount {
         let Self { prefix, route } = self;
+        let route = route.wrap(from_fn(answer_wrong_method));
         let register: Register = Box::new(|prefix, config| match prefix {
-            "" => _ = config.default_service(route.wrap(from_fn(answer_wrong_method))),
+            "" => _ = config.default_service(route),
             _ => _ = config.service(web::scope(prefix).default_service(route)),
         });
         Mount { prefix, register }
     }
 }
 
-async fn answer_wrong_method(
+/// Keeps from a mount or a fallback the paths that have guarded handlers.
+pub(crate) async fn answer_wrong_method<B: MessageBody>(
     request: ServiceRequest,
-    fallback: Next<BoxBody>,
-) -> actix_web::Result<ServiceResponse> {
+    next: Next<B>,
+) -> actix_web::Result<ServiceResponse<EitherBody<B>>> {
     let noted = request.extensions_mut().remove();
-    let Some(OtherMethods(methods)) = noted else { return fallback.call(request).await };
-    Ok(request
-        .into_response(HttpResponse::MethodNotAllowed().insert_header(Allow(methods)).finish()))
+    let Some(OtherMethods(methods)) = noted else {
+        return Ok(next.call(request).await?.map_into_left_body());
+    };
+    let response = HttpResponse::MethodNotAllowed().insert_header(Allow(methods)).finish();
+    Ok(request.into_response(response).map_into_right_body())
 }
 
 fn register_handlers(handlers: Vec<Endpoint>, config: &mut ServiceConfig) {

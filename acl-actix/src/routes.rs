@@ -6,6 +6,7 @@ use acl_core::GuardedRoute;
 use acl_core::internal::{Loader, RouteList, RouteNeeds, routes_methods};
 use actix_web::dev::HttpServiceFactory;
 use actix_web::http::Method;
+use actix_web::middleware::from_fn;
 use actix_web::web::{self, ServiceConfig};
 use actix_web::{FromRequest, Handler, Responder, Route};
 
@@ -14,7 +15,7 @@ use crate::handler::{Attributed, BehindGate};
 use crate::layer::AclMiddleware;
 use crate::loading::{AfterLoading, AppData};
 use crate::need::{HandlerNeed, RouteNeed};
-use crate::registration::{Endpoint, Fallback, Mount, Table};
+use crate::registration::{Endpoint, Fallback, Mount, Table, answer_wrong_method};
 
 /// Routes that each say what they need. The check is attached to the handler that actix-web picks,
 /// so the policy's patterns are not consulted.
@@ -37,8 +38,8 @@ use crate::registration::{Endpoint, Fallback, Mount, Table};
 /// Handlers are tried in the order given, as actix-web does it; then mounts and fallbacks, the
 /// deepest first.
 ///
-/// A method that has no handler on its path gets 405. If the path has a parameter, the request
-/// first goes on to the routes that the `App` has after these, and gets 404 if none takes it.
+/// A method that has no handler on its path reaches none of these mounts and fallbacks. It goes on to
+/// the `App`'s later routes and then to its default service, which answers 405 unless you have set one.
 #[derive(Default)]
 #[must_use = "routes serve nothing until `guard` makes a configuration of them"]
 pub struct Routes {
@@ -141,7 +142,8 @@ impl Routes {
         self.table.mounts.push(Mount {
             prefix: prefix.trim_end_matches('/').into(),
             register: Box::new(|prefix, config| {
-                config.service(web::scope(prefix).service(service).wrap(behind_gate));
+                let guarded = web::scope(prefix).service(service).wrap(behind_gate);
+                config.service(guarded.wrap(from_fn(answer_wrong_method)));
             }),
         });
         self
@@ -187,7 +189,7 @@ impl Routes {
     /// typed need does not fit its path or the policy. It also panics at a second fallback for one prefix.
     #[track_caller]
     pub fn guard(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig) {
-        self.table.check_fallbacks();
+        self.table.check_reach();
         self.list.guard(middleware.0);
         |config| self.table.register(config)
     }

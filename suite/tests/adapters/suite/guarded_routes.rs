@@ -80,10 +80,11 @@ fn unknown_paths_and_methods_stay_the_frameworks() {
 }
 
 #[test]
-fn a_guarded_path_with_a_parameter_does_not_shadow_a_later_plain_route() {
-    let routes = || Guarded::new().get("/{page}", ok, public());
+fn a_guarded_path_does_not_shadow_a_later_plain_route() {
+    let routes = || Guarded::new().get("/login", ok, public()).get("/{page}", ok, public());
     let layer = || Layer::new(guarded_site());
-    for routes in [routes(), routes().fallback(secret, public())] {
+    let alone = Guarded::new().get("/{page}", ok, public());
+    for routes in [alone, routes(), routes().fallback(secret, public())] {
         assert_eq!(guard_behind(layer(), routes, layer()).send(call("POST /login")).body, "ok");
     }
 }

@@ -1,0 +1,48 @@
+//! Guarded routes that actix-web would never reach, of which it says nothing itself.
+
+use std::collections::HashSet;
+
+use actix_web::dev::ResourceDef;
+
+use crate::registration::Table;
+
+/// The prefix without its parameters' names, which make no difference to what it matches.
+fn shape(prefix: &str) -> String {
+    let mut pieces = prefix.trim_start_matches('/').split('{');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    let is_of_name = |c: char| c.is_alphanumeric() || c == '_';
+    pieces.fold(first, |shape, piece| match piece.starts_with(|c: char| c.is_ascii_digit()) {
+        true => shape + "{" + piece,
+        false => shape + "{" + piece.trim_start_matches(is_of_name),
+    })
+}
+
+fn repeated<'p>(prefixes: impl Iterator<Item = &'p String>) -> impl Iterator<Item = &'p String> {
+    let mut shapes = HashSet::new();
+    prefixes.filter(move |prefix| !shapes.insert(shape(prefix)))
+}
+
+impl Table {
+    /// It panics at a second fallback, and warns of a mount that something else hides.
+    #[track_caller]
+    pub(crate) fn check_reach(&self) {
+        if let Some(prefix) = repeated(self.fallbacks.iter().map(|it| &it.prefix)).next() {
+            panic!("cannot guard the routes: {prefix}/* has two fallbacks: keep one");
+        }
+        for prefix in repeated(self.mounts.iter().map(|it| &it.prefix)) {
+            tracing::warn!(target: "acl", "{prefix}/* has two mounts, and only the first is reached: keep one");
+        }
+        for prefix in self.mounts.iter().map(|it| &it.prefix) {
+            for path in self.handlers.iter().map(|it| &it.path).filter(|it| hides(it, prefix)) {
+                tracing::warn!(target: "acl", "the handler at {path} is tried before the mount at {prefix}/*, and takes its requests under another need: mount that handler too, or make it the fallback");
+            }
+        }
+    }
+}
+
+/// Whether a handler starts above a mount, and takes all the paths below it.
+fn hides(path: &str, prefix: &str) -> bool {
+    path.contains(['*', '+'])
+        && !shape(path).starts_with(&format!("{}/", shape(prefix)))
+        && ResourceDef::new(path).is_match(&format!("{prefix}/a/b"))
+}
