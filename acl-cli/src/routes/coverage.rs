@@ -13,7 +13,7 @@ use crate::output::{NOTE, count, list, printable, table};
 use crate::policy::Policy;
 
 #[derive(Serialize)]
-struct Guarded<'a> {
+struct Covered<'a> {
     method: String,
     path: String,
     has_route: bool,
@@ -29,7 +29,7 @@ struct Guarded<'a> {
 
 #[derive(Serialize)]
 pub struct Coverage<'a> {
-    operations: Vec<Guarded<'a>>,
+    operations: Vec<Covered<'a>>,
     pub without_route: usize,
     pub prefix_only: usize,
 }
@@ -50,7 +50,7 @@ fn guarded<'a>(
     policy: &'a Policy,
     Operation { method, path }: Operation,
     filler: &str,
-) -> Guarded<'a> {
+) -> Covered<'a> {
     let example = example(&path, filler);
     let requirements = policy.view().requirements(&method, &example);
     let bad_path = requirements.as_ref().err().map(ToString::to_string);
@@ -71,7 +71,7 @@ fn guarded<'a>(
         others.find_map(|(route, _)| Some(route.need.resource()?.as_str()))
     });
     let routes = applying.iter().flatten().map(|(route, _)| route.pattern.to_string()).collect();
-    Guarded { method, path, has_route, has_own_route, bad_path, needs, routes, looks_like }
+    Covered { method, path, has_route, has_own_route, bad_path, needs, routes, looks_like }
 }
 
 /// The path, less the suffix of each segment in turn that has one.
@@ -96,7 +96,7 @@ impl fmt::Display for Coverage<'_> {
             vec![method, path, list(needs.chain(refused)), printable(&routes)]
         });
         writeln!(f, "{}", table(["METHOD", "PATH", "NEEDS", "ROUTE"], rows.collect()))?;
-        for Guarded { method, path, looks_like, .. } in &self.operations {
+        for Covered { method, path, looks_like, .. } in &self.operations {
             if let Some(resource) = looks_like.map(Shown) {
                 let line = printable(&format!("{method} {path}"));
                 writeln!(
