@@ -35,6 +35,11 @@ impl Framework for Actix {
         head.match_info().get_ref().uri().path()
     }
 
+    #[inline]
+    fn current_path(head: &HttpRequest) -> &str {
+        head.uri().path()
+    }
+
     /// A default service may go by either URI, where a rewriter has set only one.
     #[inline]
     fn rewritten(head: &mut HttpRequest) -> Option<(String, Option<String>)> {
@@ -50,6 +55,11 @@ impl Framework for Actix {
     fn routed_segments(head: &HttpRequest) -> usize {
         let (whole, rest) = (head.match_info().as_str(), head.match_info().unprocessed());
         whole.strip_suffix(rest).unwrap_or_default().matches('/').count()
+    }
+
+    fn segments_before_last_parameter(head: &HttpRequest) -> Option<usize> {
+        let (whole, (_, last)) = (head.match_info().as_str(), head.match_info().iter().last()?);
+        whole.strip_suffix(last)?.matches('/').count().checked_sub(1)
     }
 
     /// actix-web does not offer WebSockets over HTTP/2.

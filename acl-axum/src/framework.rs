@@ -2,7 +2,7 @@
 
 use acl_core::internal::{Framework, RefusalMark};
 use axum::body::{Body, HttpBody};
-use axum::extract::NestedPath;
+use axum::extract::{MatchedPath, NestedPath};
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, WWW_AUTHENTICATE};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
@@ -39,6 +39,11 @@ impl Framework for Axum {
     }
 
     #[inline]
+    fn current_path(head: &Parts) -> &str {
+        head.uri.path()
+    }
+
+    #[inline]
     fn rewritten(head: &mut Parts) -> Option<(String, Option<String>)> {
         routing::rewritten(head)
     }
@@ -50,6 +55,10 @@ impl Framework for Axum {
     fn routed_segments(head: &Parts) -> usize {
         let nested = head.extensions.get::<NestedPath>();
         nested.map_or(0, |prefix| prefix.as_str().trim_end_matches('/').matches('/').count())
+    }
+
+    fn segments_before_last_parameter(head: &Parts) -> Option<usize> {
+        head.extensions.get::<MatchedPath>()?.as_str().matches('/').count().checked_sub(1)
     }
 
     #[inline]

@@ -59,14 +59,14 @@ impl<F: Framework> Access<F> {
     ) -> Result<(), Refusal<F>> {
         let target = resource.target();
         let object = target.map(|(_, object)| object).filter(|object| object.is_object());
-        self.conclude(self.decide(target, privilege.wanted()), || {
-            object.is_some_and(|object| self.state.decide_object(&self.head, object).passes())
+        self.conclude(self.decide(target, privilege.wanted()), |state| {
+            object.is_some_and(|object| state.decide_object(&self.head, object).passes())
         })
     }
 
     /// What `Checked` does.
     pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
-        self.conclude(self.state.decide_object(&self.head, object), || true)
+        self.conclude(self.state.decide_object(&self.head, object), |_| true)
     }
 
     pub fn filter(
@@ -78,16 +78,16 @@ impl<F: Framework> Access<F> {
             (self.state.judge(), resource.target(), privilege.wanted());
         let (decision, filter) =
             judge.decide_filter(self.request(), judge.question(target, privilege));
-        self.conclude(decision, || judge.filter_meets_route(&self.request(), target, privilege))?;
-        Ok(filter)
+        self.conclude(decision, |state| state.needs_filter(&self.head, (target, privilege)))?;
+        Ok(self.state.narrow(&self.head, (target, privilege), filter))
     }
 
     fn conclude(
         &self,
         decision: Decision<'_>,
-        is_own_need: impl FnOnce() -> bool,
+        is_needed_at: impl Fn(&RequestState<F>) -> bool,
     ) -> Result<(), Refusal<F>> {
-        self.state.conclude(decision, is_own_need).map_err(|refused| {
+        self.state.conclude(decision, is_needed_at).map_err(|refused| {
             let hooked = refused.kind != RefusalKind::Misconfigured;
             Refusal(Box::new((refused, hooked.then(|| self.clone()))))
         })

@@ -1,7 +1,7 @@
 //! Lets a request in, or answers it.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Once, OnceLock};
 
 use super::deferral::Deferral;
 use super::framework::Framework;
@@ -11,6 +11,7 @@ use super::request_state::RequestState;
 use super::respond::{Refused, fit_to};
 use crate::judge::outcome::{Outcome, RefusalKind};
 use crate::judge::verdict::Reason;
+use crate::routes::guarded::Serves;
 use crate::routes::reading::is_plain;
 use crate::shared::SharedAcl;
 use crate::view::View;
@@ -22,6 +23,7 @@ pub struct Gate<F: Framework>(Arc<OnceLock<Setup<F>>>);
 pub(super) struct Setup<F: Framework> {
     pub(super) view: Arc<View<Options<F>>>,
     pub(super) route: Option<usize>,
+    pub(super) first_request: Once,
     /// Whatever keeps the policy current runs for as long as someone holds it.
     pub(super) _policy: SharedAcl,
 }
@@ -39,7 +41,7 @@ impl<F: Framework> Gate<F> {
     /// something, it returns a [`Deferral`], which rejects an unchecked success.
     #[inline]
     pub fn admit(&self, head: &mut F::Head) -> Result<Option<Deferral<F>>, Box<F::Response>> {
-        let Some(Setup { view, route, .. }) = self.0.get() else {
+        let Some(Setup { view, route, first_request, .. }) = self.0.get() else {
             let response = Refused::missing_layer::<F>(head).default_response::<F>();
             return Err(Box::new(fit_to::<F>(F::method(head), response)));
         };
@@ -51,15 +53,12 @@ impl<F: Framework> Gate<F> {
         if state.judge().guarded(route).is_none() {
             state.rewritten = F::rewritten(head).map(Arc::new);
         }
+        first_request.call_once(|| warn_of_whole_path(&state, head));
         let decided =
             check_spelling(&state, head).and_then(|()| state.read_params(head)).and_then(|()| {
                 let mut decision = state.judge().decide(state.request(head));
-                if state.caller.is_none()
-                    && decision.refusal() == Some(RefusalKind::Unauthenticated)
-                {
-                    let has_credentials = F::has_header(head, "authorization");
-                    decision.verdict.is_always_anonymous =
-                        state.options().anonymity.note_refusal(has_credentials);
+                if decision.refusal() == Some(RefusalKind::Unauthenticated) {
+                    state.note_anonymous_refusal(head, &mut decision);
                 }
                 state.options().conclude(&mut decision)?;
                 Ok((decision.outcome(), decision.verdict.pending))
@@ -75,11 +74,30 @@ impl<F: Framework> Gate<F> {
             Ok((Outcome::WouldRefuse, _)) => Progress::Reported,
             Ok(_) => Progress::Met,
         };
-        // This gate's decision is the check that a gate further out was waiting for.
-        if let Some(outer) = F::extend(head, state) {
-            outer.advance(progress);
+        if let Some(outer) = F::extend(head, state).filter(RequestState::is_within_open) {
+            satisfy(outer, progress, head);
         }
         Ok(None)
+    }
+}
+
+/// This gate's decision is the check that a gate further out was waiting for. That gate's need still
+/// applies to any object that the handler checks.
+#[cold]
+fn satisfy<F: Framework>(outer: RequestState<F>, progress: Progress, head: &mut F::Head) {
+    outer.advance(|_| progress);
+    if let Some(state) = F::extension::<RequestState<F>>(head) {
+        F::extend(head, RequestState { outer: Some(Arc::new(outer)), ..state });
+    }
+}
+
+/// Start-up could not see the parameters of a prefix that the framework puts before the routes.
+#[cold]
+fn warn_of_whole_path<F: Framework>(state: &RequestState<F>, head: &mut F::Head) {
+    let Some(params) = state.route.and_then(|_| F::params(head)) else { return };
+    let names: Vec<_> = params.iter().map(|(name, _)| name.as_str()).collect();
+    for warning in state.judge().warnings_of_whole_path(state.route, &names) {
+        tracing::warn!(target: "acl", "{warning}");
     }
 }
 
@@ -89,9 +107,12 @@ fn check_spelling<F: Framework>(
     state: &RequestState<F>,
     head: &mut F::Head,
 ) -> Result<(), Refused> {
-    match state.route {
-        Some(route) if !is_plain(F::path(head)) => check_untidy_spelling(state, route, head),
-        _ => Ok(()),
+    let Some(route) = state.route else { return Ok(()) };
+    let (path, current) = (F::path(head), F::current_path(head));
+    let is_tidy = is_plain(path) && (path == current || is_plain(current));
+    match is_tidy && !state.judge().code.overlaps.has_escapes {
+        true => Ok(()),
+        false => check_untidy_spelling(state, route, head),
     }
 }
 
@@ -106,8 +127,11 @@ fn check_untidy_spelling<F: Framework>(
         .as_ref()
         .map_or((F::path(head), None), |(routed, other)| (routed, other.as_deref()));
     let method = if state.websocket { "GET" } else { F::method(head) };
-    let check =
-        |path| code.overlaps.check(&code.routes, route, (method, path), F::routed_segments(head));
+    let before_rest = match code.routes[route].serves {
+        Serves::Path => F::segments_before_last_parameter(head),
+        Serves::Mount | Serves::Fallback => Some(F::routed_segments(head)),
+    };
+    let check = |path| code.overlaps.check(&code.routes, route, (method, path), before_rest);
     let checked = [routed].into_iter().chain(other).try_for_each(check);
     checked.or_else(|fault| state.refuse(state.request(head), Reason::BadPath(fault)))
 }

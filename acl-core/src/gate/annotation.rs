@@ -3,7 +3,7 @@
 use super::framework::Framework;
 use super::request_state::RequestState;
 use super::respond::fit_to;
-use crate::routes::guarded::GuardedRoute;
+use crate::routes::guarded::{GuardedRoute, Serves};
 use crate::routes::need::Need;
 
 /// Implemented by the type that `#[require]` makes for each use.
@@ -24,14 +24,16 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
         return Ok(());
     }
     let decision = state.judge().decide_annotation(request, need);
-    let result = state.conclude(decision, || false);
+    let result = state.conclude(decision, |_| false);
     result.map_err(|refused| Box::new(state.options().responder.respond(refused, head)))
 }
 
 /// Whether the route has decided this need already, or is `annotated()` and leaves it to the object.
+/// A mount has not, since it could not see the parameters of the routes inside it.
 fn is_left_to(route: &GuardedRoute, need: &Need) -> bool {
     route.needs().iter().any(|own| {
         (own.resource(), &own.privilege) == (need.resource(), &need.privilege)
-            && (route.needs.are_annotations || !own.is_per_object())
+            && (route.needs.are_annotations
+                || (route.serves != Serves::Mount && !own.is_per_object()))
     })
 }

@@ -23,7 +23,7 @@ impl Anonymity {
         }
     }
 
-    /// Notes a 401, and says whether every request so far has been anonymous.
+    /// Notes that an anonymous request was refused something, and says whether every request so far has been anonymous.
     #[cold]
     pub(super) fn note_refusal(&self, has_credentials: bool) -> bool {
         if self.has_seen_a_caller.load(Relaxed) {
@@ -31,7 +31,7 @@ impl Anonymity {
         }
         let is_suspect = has_credentials || self.refusals.fetch_add(1, Relaxed) >= PATIENCE;
         if is_suspect && !self.has_warned.swap(true, Relaxed) {
-            tracing::warn!(target: "acl", "a request was refused with 401, and {ALWAYS_ANONYMOUS}");
+            tracing::warn!(target: "acl", "an anonymous request was refused something, and {ALWAYS_ANONYMOUS}");
         }
         true
     }

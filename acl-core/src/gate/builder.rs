@@ -1,7 +1,7 @@
 //! Collects a middleware's settings.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 
 use super::access::Refusal;
 use super::admit::{Gate, Setup};
@@ -52,7 +52,7 @@ impl<F: Framework> Builder<F> {
         for warning in view.slot().judge.warnings(&self.options.attributes) {
             tracing::warn!(target: "acl", "{warning}");
         }
-        Setup { view, route: None, _policy: self.shared.clone() }
+        Setup { view, route: None, first_request: Once::new(), _policy: self.shared.clone() }
     }
 
     /// Gives each route's gate its policy, or stops the program with every mistake.
@@ -65,7 +65,12 @@ impl<F: Framework> Builder<F> {
         assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
         for (number, gate) in gates.iter().enumerate() {
             let (view, _policy) = (view.clone(), _policy.clone());
-            gate.set_up(|| Setup { view, route: Some(number), _policy });
+            gate.set_up(|| Setup {
+                view,
+                route: Some(number),
+                first_request: Once::new(),
+                _policy,
+            });
         }
     }
 

@@ -17,7 +17,7 @@ impl<F: Framework> Deferral<F> {
     pub(super) fn open(state: &mut RequestState<F>, pending: Pending, head: &F::Head) -> Self {
         state.open = Some(Arc::new(OpenRequirement::new(pending)));
         let outer = F::extension::<RequestState<F>>(head);
-        state.outer = outer.filter(|outer| outer.open.is_some()).map(Arc::new);
+        state.outer = outer.filter(RequestState::is_within_open).map(Arc::new);
         Self(Box::new((state.clone(), F::method(head).into(), F::path(head).into())))
     }
 

@@ -19,11 +19,21 @@ pub trait Framework: 'static {
     /// The full path, not decoded and without the query.
     fn path(head: &Self::Head) -> &str;
 
+    /// The path of the request's own URI, which a router or a rewriter may have changed.
+    fn current_path(head: &Self::Head) -> &str {
+        Self::path(head)
+    }
+
     /// If the path was visibly rewritten: the one that is routed, and another that may be.
     fn rewritten(head: &mut Self::Head) -> Option<(String, Option<String>)>;
 
     /// How many segments of the path the routers have taken as prefixes.
     fn routed_segments(head: &Self::Head) -> usize;
+
+    /// How many segments come before the matched route's last parameter, if that ends the route.
+    fn segments_before_last_parameter(_head: &Self::Head) -> Option<usize> {
+        None
+    }
 
     /// Whether the request has a header of this name.
     fn has_header(head: &Self::Head, name: &str) -> bool;

@@ -4,7 +4,6 @@ use std::any::type_name;
 
 use super::access::Refusal;
 use super::framework::Framework;
-use super::progress::Progress;
 use super::request_state::RequestState;
 use super::respond::Refused;
 use crate::filtered::{Asked, Filtered};
@@ -28,8 +27,11 @@ pub fn filter_list<F: Framework, T: ObjectType>(
             format!("there is no `Filtered<{name}>` here: give the route `on_list::<{name}>()`");
         return Err(Refused::mistake::<F>(head, &message).into());
     };
-    let (decision, filter) = judge.decide_filter(request, question);
-    state.conclude(decision, || false)?;
+    let (mut decision, filter) = judge.decide_filter(request, question);
+    if F::has_header(head, "authorization") {
+        state.note_anonymous_refusal(head, &mut decision);
+    }
+    state.conclude(decision, |_| false)?;
     // Only report-only mode gets this far with an id that the policy lacks.
     let place = question.found.resource.zip(question.found.privilege);
     let place = place.ok_or_else(|| {
@@ -43,5 +45,6 @@ pub fn filter_list<F: Framework, T: ObjectType>(
         privilege: question.privilege.map(Box::from),
         place,
     };
-    Ok(Filtered::of_route(filter, asked, move || state.advance(Progress::Met)))
+    let on = (question.target, question.privilege);
+    Ok(Filtered::of_route(state.narrow(head, on, filter), asked, state.on_filtering(head, on)))
 }

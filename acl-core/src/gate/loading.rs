@@ -122,7 +122,10 @@ fn check<F: Framework>(
     let (judge, request) = (state.judge(), state.request(head));
     let mut decision = state.decide_object(head, object);
     decision.verdict.is_hidden = !decision.passes() && !judge.may_read(request, object);
-    state.conclude(decision, || true).map_err(|refused| match refused.kind {
+    if decision.verdict.is_hidden {
+        state.note_anonymous_refusal(head, &mut decision);
+    }
+    state.conclude(decision, |_| true).map_err(|refused| match refused.kind {
         // Made as for a missing object, so that nothing in it tells the two apart.
         RefusalKind::NotFound => {
             Refused::of(RefusalKind::NotFound, &judge.refuse_need(request, Reason::NoSuchObject))

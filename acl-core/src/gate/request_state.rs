@@ -7,8 +7,10 @@ use super::framework::Framework;
 use super::options::Options;
 use super::progress::{OpenRequirement, Progress};
 use super::respond::Refused;
+use crate::engine::check::Target;
 use crate::engine::context::Context;
 use crate::engine::roles::Roles;
+use crate::filter::tree::Filter;
 use crate::judge::decision::Decision;
 use crate::judge::outcome::Outcome;
 use crate::judge::prepared::Judge;
@@ -19,6 +21,9 @@ use crate::model::id::Resource;
 use crate::routes::spelling::BadPath;
 use crate::view::ThreadSlot;
 
+/// The resource and the privilege of a filter.
+pub(super) type FilterOn<'a> = (Target<'a>, Option<&'a str>);
+
 pub(super) struct RequestState<F: Framework> {
     pub(super) slot: Arc<ThreadSlot<Options<F>>>,
     pub(super) caller: Option<Roles>,
@@ -28,7 +33,7 @@ pub(super) struct RequestState<F: Framework> {
     /// What [`Framework::rewritten`] gave at the gate.
     pub(super) rewritten: Option<Arc<(String, Option<String>)>>,
     pub(super) open: Option<Arc<OpenRequirement>>,
-    /// The state at a gate further out, whose open requirement this gate's has taken over.
+    /// The state at the next gate further out, if a requirement is open there or beyond.
     pub(super) outer: Option<Arc<Self>>,
 }
 
@@ -105,13 +110,32 @@ impl<F: Framework> RequestState<F> {
         self.options().conclude(&mut decision)
     }
 
+    /// Has the decision say so if no request has had a caller yet, this one included.
+    #[cold]
+    pub(super) fn note_anonymous_refusal(&self, head: &F::Head, decision: &mut Decision<'_>) {
+        let has_credentials = F::has_header(head, "authorization");
+        decision.verdict.is_always_anonymous =
+            self.caller.is_none() && self.options().anonymity.note_refusal(has_credentials);
+    }
+
     pub(super) fn pending(&self) -> Option<Pending> {
         self.open.as_ref().map(|open| open.pending)
     }
 
-    /// This state, and those further out that have an open requirement.
-    pub(super) fn and_outer(&self) -> impl Iterator<Item = &Self> {
+    /// This state, and those further out.
+    fn and_outer(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(Some(self), |state| state.outer.as_deref())
+    }
+
+    /// Whether a requirement is open at this gate or further out.
+    #[inline]
+    pub(super) fn is_within_open(&self) -> bool {
+        self.open.is_some() || self.outer.is_some()
+    }
+
+    /// The states of the `per_object` mounts further out.
+    fn mounts(&self) -> impl Iterator<Item = &Self> {
+        self.and_outer().skip(1).filter(|it| it.pending() == Some(Pending::Object))
     }
 
     /// Decides the need of each `per_object` mount further out on an object, and then the route's.
@@ -121,37 +145,69 @@ impl<F: Framework> RequestState<F> {
         object: &'a dyn Resource,
     ) -> Decision<'a> {
         let decide = |state: &'a Self| state.judge().decide_object(state.request(head), object);
-        let outer = self.and_outer().skip(1).filter(|it| it.pending() == Some(Pending::Object));
-        outer.map(decide).find(|decision| !decision.passes()).unwrap_or_else(|| decide(self))
+        self.mounts().map(decide).find(|it| !it.passes()).unwrap_or_else(|| decide(self))
     }
 
-    /// Reports a decision made further in. One that passes meets a deferred route's requirement, and
-    /// a `per_object` route's if `is_own_need` says so.
+    /// Whether a filter on this resource and privilege is the one that this gate's route needs.
+    pub(super) fn needs_filter(&self, head: &F::Head, on: FilterOn<'_>) -> bool {
+        self.judge().filter_meets_route(&self.request(head), on.0, on.1)
+    }
+
+    /// Narrows a filter by the policy of each `per_object` mount further out that it will satisfy.
+    pub(super) fn narrow(&self, head: &F::Head, on: FilterOn<'_>, filter: Filter) -> Filter {
+        let of_mount = |mount: &Self| {
+            let judge = mount.judge();
+            let (decision, filter) =
+                judge.decide_filter(mount.request(head), judge.question(on.0, on.1));
+            if !decision.passes() {
+                decision.log();
+            }
+            filter
+        };
+        let satisfied = self.mounts().filter(|mount| mount.needs_filter(head, on));
+        satisfied.map(of_mount).fold(filter, |filter, other| Filter::all(vec![filter, other]))
+    }
+
+    /// Reports a decision made further in. One that passes meets each deferred route's requirement,
+    /// and that of each `per_object` route of whose state `is_needed_at` holds.
     pub(super) fn conclude(
         &self,
         mut decision: Decision<'_>,
-        is_own_need: impl FnOnce() -> bool,
+        is_needed_at: impl Fn(&Self) -> bool,
     ) -> Result<(), Refused> {
         let result = self.options().conclude(&mut decision);
-        self.advance(match (decision.outcome(), self.pending()) {
-            (_, None) => return result,
+        self.advance(|state| match (decision.outcome(), state.pending()) {
             (Outcome::Refused, _) => Progress::Refused,
             (Outcome::WouldRefuse, _) => Progress::Reported,
             (_, Some(Pending::AnyCheck)) => Progress::Met,
-            (_, Some(Pending::Object)) if is_own_need() => Progress::Met,
-            (_, Some(Pending::Object | Pending::Filter)) => Progress::Unasked,
+            (_, Some(Pending::Object)) if is_needed_at(state) => Progress::Met,
+            _ => Progress::Unasked,
         });
         result
     }
 
-    /// What one gate's report-only mode lets through does not count at a gate that enforces.
-    pub(super) fn advance(&self, progress: Progress) {
-        let counts =
-            |state: &&Self| progress != Progress::Reported || state.options().reporter.report_only;
-        self.and_outer()
-            .filter(counts)
-            .flat_map(|state| &state.open)
-            .for_each(|open| open.advance(progress));
+    /// What meets this route's requirement, and each further out that a filter of this kind can meet.
+    pub(super) fn on_filtering(
+        &self,
+        head: &F::Head,
+        on: FilterOn<'_>,
+    ) -> impl Fn() + Send + Sync + use<F> {
+        let is_met = |state: &&Self| {
+            state.pending() != Some(Pending::Object) || state.needs_filter(head, on)
+        };
+        let met: Vec<_> = self.and_outer().filter(is_met).flat_map(|it| it.open.clone()).collect();
+        move || met.iter().for_each(|open| open.advance(Progress::Met))
+    }
+
+    /// Advances each open requirement. What one gate's report-only mode lets through does not count at
+    /// a gate that enforces.
+    pub(super) fn advance(&self, progress_at: impl Fn(&Self) -> Progress) {
+        for (state, open) in self.and_outer().filter_map(|it| Some((it, it.open.as_ref()?))) {
+            match progress_at(state) {
+                Progress::Reported if !state.options().reporter.report_only => {}
+                progress => open.advance(progress),
+            }
+        }
     }
 }
 

@@ -88,11 +88,26 @@ impl Judge {
         self.routes.iter().flat_map(|route| &route.mistakes).map(String::as_str)
     }
 
+    /// What else is doubtful about a route, now that all the parameters of its path are known.
+    pub(crate) fn warnings_of_whole_path(
+        &self,
+        route: Option<usize>,
+        names: &[&str],
+    ) -> Vec<String> {
+        let Some((route, _)) = self.guarded(route) else { return Vec::new() };
+        let known = warnings::of_parameters(route, &route.parameters(), &self.acl.engine);
+        let mut all = warnings::of_parameters(route, names, &self.acl.engine);
+        all.retain(|warning| !known.contains(warning));
+        all
+    }
+
     /// What is doubtful about the routes, where `attribute_from` gives these attributes.
     pub(crate) fn warnings(&self, attributes: &[Box<str>]) -> Vec<String> {
         let (engine, routes) = (&self.acl.engine, &self.code.routes);
-        let mut all: Vec<_> =
-            routes.iter().flat_map(|route| warnings::of_route(route, engine)).collect();
+        let mut all: Vec<_> = routes
+            .iter()
+            .flat_map(|route| warnings::of_route(route, engine, &self.table.methods))
+            .collect();
         let uses_patterns =
             routes.is_empty() || (0..routes.len()).any(|at| self.guarded(Some(at)).is_none());
         for scope in

@@ -15,10 +15,35 @@ use crate::limits;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Overlaps {
-    /// By route, what its segments match.
-    parts: Vec<Vec<Part>>,
+    templates: Vec<Template>,
     /// By route, those that are narrower somewhere and that guard something.
     narrower: Vec<Vec<usize>>,
+    /// A route is written with an escape, so even a plain path may be another spelling of it.
+    pub(crate) has_escapes: bool,
+}
+
+/// What a route's path matches.
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Template {
+    parts: Vec<Part>,
+    has_escapes: bool,
+    /// See [`GuardedRoute::ending_of_narrowed_rest`].
+    narrowed_rest: Option<Box<str>>,
+}
+
+impl Template {
+    fn new(route: &GuardedRoute) -> Self {
+        let narrowed_rest = route.ending_of_narrowed_rest().map(Box::from);
+        Self { parts: route.parts(), has_escapes: route.path.contains('%'), narrowed_rest }
+    }
+
+    /// As [`narrowness`], where a narrowed rest counts as a parameter with an affix does.
+    fn narrowness(&self, at: usize) -> u8 {
+        match self.parts.get(at) {
+            Some(Part::Many) if self.narrowed_rest.is_some() => 3,
+            part => narrowness(part),
+        }
+    }
 }
 
 /// Routers prefer the higher. `None` is the end of a route's path.
@@ -33,37 +58,40 @@ fn narrowness(part: Option<&Part>) -> u8 {
 }
 
 /// The places at which `other` is narrower, as far as one path can match both.
-fn narrower_places<'p>(own: &'p [Part], other: &'p [Part]) -> impl Iterator<Item = usize> + 'p {
-    let shared = own.iter().zip(other).take_while(|pair| match pair {
+fn narrower_places<'p>(own: &'p [Part], other: &'p Template) -> impl Iterator<Item = usize> + 'p {
+    let shared = own.iter().zip(&other.parts).take_while(|pair| match pair {
         (Part::Literal(one), Part::Literal(other)) => one == other,
         (Part::Many, _) | (_, Part::Many) => false,
         _ => true,
     });
     (0..own.len().min(shared.count() + 1))
-        .filter(|&at| narrowness(other.get(at)) > narrowness(own.get(at)))
+        .filter(|&at| other.narrowness(at) > narrowness(own.get(at)))
 }
 
 impl Overlaps {
     pub(crate) fn new(routes: &[GuardedRoute]) -> Self {
-        let parts: Vec<_> = routes.iter().map(GuardedRoute::parts).collect();
-        let narrower_than = |own: &Vec<Part>| {
+        let templates: Vec<_> = routes.iter().map(Template::new).collect();
+        let narrower_than = |own: &Template| {
             let guarding =
                 (0..routes.len()).filter(|&at| !routes[at].needs().iter().all(Need::is_public));
-            guarding.filter(|&at| narrower_places(own, &parts[at]).next().is_some()).collect()
+            let is_narrower = |other| narrower_places(&own.parts, other).next().is_some();
+            guarding.filter(|&at| *own != templates[at] && is_narrower(&templates[at])).collect()
         };
-        Self { narrower: parts.iter().map(narrower_than).collect(), parts }
+        let has_escapes = templates.iter().any(|it| it.has_escapes);
+        Self { narrower: templates.iter().map(narrower_than).collect(), templates, has_escapes }
     }
 
-    /// Refuses a malformed path, and one that reached `route` only by its spelling. `routed` is how
-    /// many segments the routers have taken, which for a mount or a fallback says where it starts.
+    /// Refuses a malformed path, and one that reached `route` only by its spelling. If the route ends by
+    /// taking the rest of the path, `before_rest` is how many segments come before that.
     pub(crate) fn check(
         &self,
         routes: &[GuardedRoute],
         route: usize,
         (method, path): (&str, &str),
-        routed: usize,
+        before_rest: Option<usize>,
     ) -> Result<(), BadPath> {
-        let (own, serves) = (&self.parts[route], routes[route].serves);
+        let (Template { parts: own, narrowed_rest, .. }, serves) =
+            (&self.templates[route], routes[route].serves);
         let decoded = decode_segments(path)?;
         if self.narrower[route].is_empty() {
             return Ok(());
@@ -71,20 +99,22 @@ impl Overlaps {
         // A file server ignores a final slash, whereas a fallback may well redirect it.
         let path = TidiedPath::new(&decoded, serves == Serves::Mount && path.ends_with('/'));
         // The guarded routes may be nested under a prefix that they do not know.
-        let starts = match (routed + 1).checked_sub(own.len()) {
-            Some(start) if serves != Serves::Path => start..=start,
+        let takes_rest = own.last() == Some(&Part::Many) && narrowed_rest.is_none();
+        let starts = match before_rest.and_then(|it| (it + 1).checked_sub(own.len())) {
+            Some(start) if takes_rest && path.matches_as_sent(start, own) => start..=start,
             _ => 0..=limits::PARAMETER_SEGMENTS,
         };
         let takes_method = |at: &&usize| {
             routes[**at].method().is_none_or(|it| it == method || (it == "GET" && method == "HEAD"))
         };
         for start in starts.filter(|&start| path.matches_as_sent(start, own)) {
-            for other in self.narrower[route].iter().filter(takes_method).map(|&at| &self.parts[at])
+            for other in
+                self.narrower[route].iter().filter(takes_method).map(|&at| &self.templates[at])
             {
                 let mut places = narrower_places(own, other);
                 if places.any(|at| {
-                    path.starts_as_sent(start, &other[..at])
-                        && path.matches_once_tidied(start + at, &other[at..])
+                    path.starts_as_sent(start, &other.parts[..at])
+                        && path.matches_once_tidied(start + at, other, at)
                 }) {
                     return Err(BadPath::OtherRoute);
                 }
@@ -140,15 +170,23 @@ impl<'p> TidiedPath<'p> {
             && self.starts_as_sent(start, fixed)
     }
 
-    /// Whether the rest of the path matches, and it took tidying to see that.
-    fn matches_once_tidied(&self, start: usize, parts: &[Part]) -> bool {
-        let (fixed, is_open) = split_open_end(parts);
+    /// Whether the rest of the path matches the template from its part `from` on, and a router could
+    /// have missed that.
+    fn matches_once_tidied(&self, start: usize, template: &Template, from: usize) -> bool {
+        let (fixed, is_open) = split_open_end(&template.parts[from..]);
         let rest = &self.pieces[self.pieces.partition_point(|&(at, _)| at < start)..];
         let pairs = || fixed.iter().zip(rest);
         let was_escaped = |at: usize| matches!(self.sent[at], Cow::Owned(_));
+        let ends_with =
+            |end: &str| Vec::from_iter(rest.iter().map(|it| it.1)).join("/").ends_with(end);
         (rest.len() == fixed.len() || (is_open && rest.len() > fixed.len()))
             && pairs().all(|(part, (_, piece))| part.capture(piece).is_some())
-            && (self.last_reshaped >= Some(start)
+            && template
+                .narrowed_rest
+                .as_deref()
+                .is_none_or(|end| template.has_escapes || ends_with(end))
+            && (template.has_escapes
+                || self.last_reshaped >= Some(start)
                 || pairs().any(|(part, &(at, _))| !part.is_bare() && was_escaped(at)))
     }
 }

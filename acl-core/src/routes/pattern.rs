@@ -60,7 +60,7 @@ impl Pattern {
     }
 
     /// The segment of a parameter, `{*rest}` included.
-    pub fn place_of(&self, name: &str) -> Option<usize> {
+    pub(crate) fn place_of(&self, name: &str) -> Option<usize> {
         self.position(name).or((self.rest.as_deref() == Some(name)).then_some(self.segments.len()))
     }
 

@@ -70,6 +70,20 @@ impl GuardedRoute {
         if path.starts_with('/') { path } else { format!("/{path}") }
     }
 
+    /// If it has a parameter that spans segments and yet does not take every path, the literal text
+    /// that the route ends with. A regex or more text narrows that parameter.
+    pub(crate) fn ending_of_narrowed_rest(&self) -> Option<&str> {
+        let path = self.path.strip_suffix("/*").filter(|_| self.serves != Serves::Path);
+        let path = path.unwrap_or(&self.path);
+        let mut rest = segments(path).skip_while(|segment| part(segment) != Part::Many);
+        let many = rest.next()?;
+        let regex = many.strip_prefix('{').and_then(|it| it.split_once(':')).map(|(_, it)| it);
+        let takes_all =
+            many.starts_with("{*") || many.ends_with("}*") || matches!(regex, Some(".*}" | ".+}"));
+        let ending = path.rsplit('}').next().filter(|_| self.serves == Serves::Path);
+        (!takes_all || rest.next().is_some()).then(|| ending.unwrap_or("").trim_matches(['/', '*']))
+    }
+
     /// What its segments match, or more. A [`Part::Many`] is the last, and may match nothing.
     pub(crate) fn parts(&self) -> Vec<Part> {
         let mut parts: Vec<_> = segments(&self.path).map(part).collect();

@@ -87,6 +87,14 @@ impl<T> OnObject<T> {
     }
 }
 
+impl<T> OnList<T> {
+    /// Says that the path's parameters are meant as they are, where start-up would
+    /// [warn of one](Need::by_name).
+    pub fn by_name(self) -> Self {
+        Self(self.0.by_name(), PhantomData)
+    }
+}
+
 macro_rules! clone_and_debug {
     ($($need:ident)*) => {$(
         impl<T> Clone for $need<T> {

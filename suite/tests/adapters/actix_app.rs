@@ -155,6 +155,14 @@ pub fn guard_under(prefix: &str, routes: Guarded, layer: Layer) -> App {
     serve(actix_web::App::new().service(web::scope(prefix).configure(routes.guard(layer))))
 }
 
+/// One unguarded GET, to mount.
+pub fn plain_route<T: actix_web::FromRequest + 'static>(
+    path: &str,
+    handler: impl actix_web::Handler<T, Output: actix_web::Responder + 'static>,
+) -> actix_web::Resource {
+    web::resource(path).get(handler)
+}
+
 /// Guarded routes as a service to mount.
 pub fn mountable(routes: Guarded, layer: Layer) -> actix_web::Scope {
     web::scope("").configure(routes.guard(layer))

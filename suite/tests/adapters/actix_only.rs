@@ -1,13 +1,14 @@
 //! Where the middleware can stand in actix-web, and the attribute beside actix-web's own.
 
-use acl_actix::{AclMiddleware, Routes, annotated, guarded, on, require};
+use acl_actix::{AclMiddleware, Routes, annotated, guarded, on, public, require};
 use actix_web::http::Method;
 use actix_web::middleware::DefaultHeaders;
 use actix_web::web::{self, Json, Path};
 use actix_web::{App, Responder, get, post};
 
-use super::app::{guard, serve, surprising};
+use super::app::{file_server, guard, serve, surprising};
 use crate::exchange::{call, ok, ran};
+use crate::log::{assert_has, logged};
 use crate::site::{Normaliser, SECRET, files, guarded_site, newsroom};
 
 #[test]
@@ -151,4 +152,45 @@ fn a_mistake_in_the_routes_stops_a_real_server_from_starting() {
     };
     let ended = std::thread::spawn(start).join();
     assert!(matches!(ended, Err(_) | Ok(Ok(Err(_)))), "it went on serving: {ended:?}");
+}
+
+#[test]
+fn an_untidy_path_does_not_get_past_a_regex_to_the_file_server_below() {
+    let folder = files();
+    for pattern in ["/files/{path:private/.*}", "/files/{path:.*}/pay.txt"] {
+        let routes = Routes::new().get(pattern, ok, on("vault"));
+        let routes = routes.mount("/files", file_server(folder.path()), public());
+        let app = guard(routes, AclMiddleware::new(guarded_site()));
+        assert_eq!(app.status(call("GET /files/private%2Fpay.txt")), 400, "{pattern}");
+        assert_eq!(app.status(call("GET /files/private/pay.txt").by("guest")), 403);
+        assert_eq!(app.send(call("GET /files/caf%C3%A9.txt")).status, 200);
+    }
+}
+
+#[test]
+fn a_wrong_method_reaches_no_mount_however_its_prefix_is_written() {
+    for prefix in ["/{folder}", "files"] {
+        let open = web::resource("/{name}").to(ok);
+        let routes =
+            Routes::new().put("/{site}/{name}", ok, on("vault")).mount(prefix, open, public());
+        let app = guard(routes, AclMiddleware::new(guarded_site()));
+        assert_eq!(app.status(call("GET /files/keys")), 405, "{prefix}");
+    }
+}
+
+#[test]
+fn a_mount_that_is_never_reached_is_warned_of() {
+    let warned = |routes: Routes| {
+        let routes = routes.mount("/{b}/private", web::scope(""), on("vault"));
+        logged(|| guard(routes, AclMiddleware::new(guarded_site()))).1
+    };
+    assert_has(
+        &warned(Routes::new().mount("/{a}/private", web::scope(""), public())),
+        &["two mounts"],
+    );
+    assert_has(
+        &warned(Routes::new().get("/{all:.*}", ok, public())),
+        &["is tried before the mount"],
+    );
+    assert_eq!(warned(Routes::new().put("/{b}/private/{all:.*}", ok, on("vault"))), "");
 }

@@ -145,6 +145,11 @@ pub fn guard_under(prefix: &str, routes: Guarded, layer: Layer) -> App {
     serve(Router::new().nest(prefix, routes.guard(layer)))
 }
 
+/// One unguarded GET, to mount.
+pub fn plain_route<T: 'static>(path: &str, handler: impl axum::handler::Handler<T, ()>) -> Router {
+    Router::new().route(path, get(handler))
+}
+
 /// Guarded routes as a service to mount.
 pub fn mountable(routes: Guarded, layer: Layer) -> Router {
     routes.guard(layer)

@@ -19,6 +19,7 @@ fn rewrite(path: &str) -> &str {
         "/old-admin" => "/admin",
         "/old-keys" => "/keys",
         "/old-user" => "/users/7",
+        "/old-pay" => "/files/private%2Fpay.txt",
         "/admin/about" => "/about",
         other => other,
     }
@@ -97,4 +98,14 @@ fn on_actix_the_path_that_the_router_reads_is_judged() {
     let only_the_uri = serve(|request, uri| request.head_mut().uri = uri);
     assert_guards(&only_the_uri, "/admin/about");
     assert_guards(&only_the_uri, "/old-admin");
+}
+
+#[test]
+fn a_plain_path_that_is_rewritten_to_an_untidy_one_does_not_get_past_a_guarded_route() {
+    let routes = on_axum::Guarded::new()
+        .get("/files/private/{name}", secret, acl_axum::on("vault"))
+        .get("/files/{*rest}", secret, acl_axum::public());
+    let rewritten = rewriter().layer(routes.guard(on_axum::Layer::new(guarded_site())));
+    let app = on_axum::serve(Router::new().fallback_service(rewritten));
+    assert_eq!(app.status(call("GET /old-pay")), 400);
 }

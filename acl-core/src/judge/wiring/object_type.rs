@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::warnings::{resembles, stem};
 use crate::engine::conditions::OWNER;
 use crate::engine::decide::Engine;
 use crate::expression::tree::{Name, Operator, Origin, Term};
-use crate::model::attribute::{AttributeOf, AttributeType, Owned};
+use crate::model::attribute::{AttributeOf, AttributeType, AttributeValue, Owned};
 use crate::model::description::{Description, FieldDescription};
 use crate::model::index::PrivilegeIx;
 use crate::model::suggest::{did_you_mean, nearest_name};
@@ -70,6 +71,18 @@ fn conditions<'e>(
     conditions.flat_map(|condition| condition.names()).collect()
 }
 
+fn text_value(text: &str) -> AttributeValue<'_> {
+    AttributeValue::String(text.into())
+}
+
+/// A list's items, or the one term.
+fn items(term: &Term) -> &[Term] {
+    match term {
+        Term::List(items) => items,
+        term => std::slice::from_ref(term),
+    }
+}
+
 fn is_of_object(name: &Name) -> bool {
     name.origin == Origin::Attribute(AttributeOf::Resource)
 }
@@ -85,6 +98,12 @@ impl<'a> Comparison<'a> {
         self.of.fields.iter().find(|field| field.name == name)
     }
 
+    /// The field that is named for this thing's id, as `org_id` is for `org`.
+    fn id_of(&self, name: &str) -> Option<&'static str> {
+        let mut names = self.of.fields.iter().map(|field| field.name);
+        names.find(|it| it.to_lowercase().ends_with("id") && stem(it) == stem(name))
+    }
+
     /// The field of an attribute that is read. `role` says what that attribute is to the policy.
     fn field(&mut self, name: &str, role: &str) -> Option<&'a FieldDescription> {
         let (field, ty) = (self.find(name), self.of.type_name);
@@ -93,12 +112,13 @@ impl<'a> Comparison<'a> {
             None if self.of.absent.contains(&name) => {}
             None => {
                 let names = || self.of.fields.iter().map(|field| field.name);
-                let near = names()
-                    .find(|it| super::warnings::resembles(it, name))
+                let near = self
+                    .id_of(name)
+                    .or_else(|| names().find(|it| resembles(it, name)))
                     .or_else(|| nearest_name(name, names()));
                 let fix = match near {
                     Some(near) => format!("put `#[acl(rename = {name:?})]` on its field `{near}`"),
-                    None => "add the field".to_owned(),
+                    None => "add the field, without `skip`".to_owned(),
                 };
                 self.add(format!("`{ty}` lacks {name:?}, {role}: {fix}, or say `#[acl(absent = {name:?})]` if it is meant to"));
             }
@@ -118,11 +138,23 @@ impl<'a> Comparison<'a> {
     fn scope(&mut self, engine: &Engine, number: usize) {
         use AttributeType::{Int, IntList, String, StringList};
         let (scope, ty) = (&*engine.scopes.declared[number], self.of.type_name);
+        if let Some(field) = self.id_of(scope).filter(|_| self.of.absent.contains(&scope)) {
+            self.add(format!(
+                "`{ty}` says that it has no {scope}, and has the field `{field}`: put `#[acl(rename = {scope:?})]` on that in place of `absent`, or `#[acl(skip)]` if it is something else"
+            ));
+        }
         let Some(kind) = self.field(scope, "which is a scope").and_then(|field| field.kind) else {
             return;
         };
         let fix = match (engine.scopes.is_many(number), kind) {
-            (false, Int | String) | (true, IntList | StringList) => return,
+            (false, Int | String) | (true, IntList | StringList) => {
+                match engine.attributes.of(AttributeOf::Resource).get(scope) {
+                    Some(declared) if *declared != kind => {
+                        &format!("the policy declares it as {declared}, so change one of them")
+                    }
+                    _ => return,
+                }
+            }
             (false, IntList | StringList) => {
                 "give the scope `many = true`, or make that field one value"
             }
@@ -134,6 +166,14 @@ impl<'a> Comparison<'a> {
 
     fn owner(&mut self) {
         match &self.of.owner {
+            Some(FieldDescription { name, kind: Some(kind), .. })
+                if !matches!(kind, AttributeType::Int | AttributeType::String) =>
+            {
+                self.add(format!(
+                    "the owner {name:?} has the type {kind} in `{}`: make that field a number, a string or a UUID",
+                    self.of.type_name
+                ));
+            }
             Some(field) => self.column(field),
             None if self.of.absent.contains(&OWNER) => {}
             None => self.add(format!(
@@ -155,6 +195,9 @@ impl<'a> Comparison<'a> {
             }
         }
         for part in term.walk() {
+            if let Term::Binary(test, sides) = part {
+                self.part_of_label(condition, *test, sides);
+            }
             if let Term::Binary(Operator::Equal | Operator::NotEqual | Operator::In, sides) = part {
                 self.labels(condition, &sides[0], &sides[1]);
                 self.labels(condition, &sides[1], &sides[0]);
@@ -162,18 +205,31 @@ impl<'a> Comparison<'a> {
         }
     }
 
+    fn variants(&self, name: &Name) -> Option<&'static [&'static str]> {
+        self.find(&name.name).filter(|_| is_of_object(name))?.variants
+    }
+
+    /// A test for a part of an enum field's text must hold of some variant.
+    fn part_of_label(&mut self, condition: &str, test: Operator, sides: &[Term; 2]) {
+        if let Operator::StartsWith | Operator::EndsWith | Operator::Contains = test
+            && let [Term::Name(name), Term::Literal(Owned::String(text))] = sides
+            && let Some(variants) = self.variants(name)
+            && !variants.iter().any(|it| test.apply(&text_value(it), &text_value(text)))
+        {
+            self.add(format!(
+                "the condition {condition:?} looks for {text:?} in {name}, and in `{}` that is one of {variants:?}",
+                self.of.type_name
+            ));
+        }
+    }
+
     /// Where `side` is an enum field, each text in `other` must be one of its variants.
     fn labels(&mut self, condition: &str, side: &Term, other: &Term) {
-        let items = |term| match term {
-            &Term::List(ref items) => items.as_slice(),
-            term => std::slice::from_ref(term),
-        };
         for (side, other) in
             items(side).iter().flat_map(|side| items(other).iter().map(move |other| (side, other)))
         {
             if let (Term::Name(name), Term::Literal(Owned::String(text))) = (side, other)
-                && let Some(variants) =
-                    self.find(&name.name).filter(|_| is_of_object(name)).and_then(|it| it.variants)
+                && let Some(variants) = self.variants(name)
                 && !variants.contains(&&**text)
             {
                 let hint = did_you_mean(text, variants.iter().copied());

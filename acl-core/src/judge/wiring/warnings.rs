@@ -5,17 +5,57 @@ use crate::engine::scopes::Scopes;
 use crate::model::shown::Shown;
 use crate::model::suggest::did_you_mean;
 use crate::routes::guarded::GuardedRoute;
-use crate::routes::need::{Kind, Need};
+use crate::routes::method::Methods;
+use crate::routes::need::{Kind, Need, Wanted};
 
 /// Each begins with the route.
-pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine) -> Vec<String> {
-    let (scopes, parameters) =
-        (Vec::from_iter(engine.scopes.declared.iter().map(|it| &**it)), route.parameters());
-    let warnings = unnamed_privileges(route, engine)
-        .chain(unchecked_parameter(route, &parameters, &engine.scopes))
-        .chain(many_without_object(route, &parameters, &engine.scopes))
-        .chain(misnamed_scopes(&parameters, &scopes));
+pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
+    let warnings =
+        unnamed_privileges(route, engine).chain(unlisted_default(route, engine, methods));
+    let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
+    warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
+}
+
+/// Those that depend on the parameters of the route's path.
+pub(crate) fn of_parameters(route: &GuardedRoute, names: &[&str], engine: &Engine) -> Vec<String> {
+    let scopes = Vec::from_iter(engine.scopes.declared.iter().map(|it| &**it));
+    let warnings = unchecked_parameter(route, names, &engine.scopes)
+        .into_iter()
+        .chain(many_without_object(route, names, &engine.scopes))
+        .chain(scope_that_objects_lack(route, names, &scopes))
+        .chain(misnamed_scopes(route, names, &scopes));
     warnings.map(|warning| format!("{}: {warning}", route.line())).collect()
+}
+
+fn is_by_name(route: &GuardedRoute) -> bool {
+    route.needs().iter().any(|need| need.is_by_name)
+}
+
+/// The method's privilege, where the policy's list leaves it out.
+fn unlisted_default(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Option<String> {
+    let asks_for_it = |need: &Need| {
+        need.privilege == Wanted::OfMethod && matches!(need.kind, Kind::Privilege | Kind::PerObject)
+    };
+    let id = methods.privilege(methods.get(route.method()?)).0?;
+    (route.needs().iter().any(asks_for_it) && engine.model.privileges.get(id).is_none()).then(|| {
+        format!(
+            "the method's privilege {} is not in the policy's list, so only a rule for all privileges grants it: list it, or name another with `require(..)`",
+            Shown(id)
+        )
+    })
+}
+
+fn scope_that_objects_lack(
+    route: &GuardedRoute,
+    names: &[&str],
+    scopes: &[&str],
+) -> Option<String> {
+    let of = &route.typed().filter(|_| !is_by_name(route))?.description;
+    let scope = scopes.iter().find(|it| names.contains(it) && of.absent.contains(it))?;
+    Some(format!(
+        "`{}` says that it has no {scope}, so nothing checks that it belongs to {{{scope}}}: give it the field, or add `.by_name()` if it belongs to every {scope}",
+        of.type_name
+    ))
 }
 
 /// The privileges that only a rule for all privileges could grant.
@@ -65,24 +105,35 @@ fn many_without_object(
     })
 }
 
-fn misnamed_scopes(parameters: &[&str], scopes: &[&str]) -> impl Iterator<Item = String> {
+fn misnamed_scopes(
+    route: &GuardedRoute,
+    parameters: &[&str],
+    scopes: &[&str],
+) -> impl Iterator<Item = String> {
     scopes.iter().filter(|scope| !parameters.contains(scope)).filter_map(|scope| {
         let parameter = parameters.iter().find(|it| !scopes.contains(it) && resembles(it, scope))?;
+        let otherwise = match (stem(parameter) == stem(scope), is_by_name(route)) {
+            (true, _) => "",
+            (false, false) => ", and if not, add `.by_name()`",
+            (false, true) => return None,
+        };
         Some(format!(
-            "{{{parameter}}} is not the scope {scope:?}, so the path gives no tenant: if it is meant to, name it {{{scope}}}"
+            "{{{parameter}}} is not the scope {scope:?}, so the path gives no tenant: if it is meant to, name it {{{scope}}}{otherwise}"
         ))
     })
 }
 
+/// What a name is of: `org`, for `org_id`, `orgId` or `org_slug`.
+pub(super) fn stem(name: &str) -> String {
+    let name = name.to_lowercase();
+    let endings = ["uuid", "id", "slug", "name", "key"];
+    let short =
+        endings.iter().find_map(|ending| name.strip_suffix(ending)).filter(|it| !it.is_empty());
+    short.unwrap_or(&name).trim_end_matches(['_', '-']).to_owned()
+}
+
 /// Whether two names seem to be of one thing, as `org` and `org_id`, `orgId` or `organization` do.
 pub(super) fn resembles(name: &str, other: &str) -> bool {
-    let stem = |name: &str| {
-        let name = name.to_lowercase();
-        let endings = ["uuid", "id", "slug", "name", "key"];
-        let short =
-            endings.iter().find_map(|ending| name.strip_suffix(ending)).filter(|it| !it.is_empty());
-        short.unwrap_or(&name).trim_end_matches(['_', '-']).to_owned()
-    };
     let (name, other) = (stem(name), stem(other));
     let extends = |long: &str, short: &str| {
         long.strip_prefix(short).is_some_and(|rest| {

@@ -140,3 +140,30 @@ fn another_spelling_of_an_id_escapes_neither_a_ban_nor_a_comparison() {
         assert_eq!(["/orgs/008/issues", "/users/07", "/users/08"].map(status), [200, 403, 200]);
     }
 }
+
+#[test]
+fn a_route_that_is_written_with_an_escape_is_not_missed_by_the_plain_spelling() {
+    for (written, sent) in [("c%2B%2B", "c++"), ("a%40b", "a@b"), ("priv%C3%A9", "priv%c3%a9")] {
+        let routes = Guarded::new()
+            .get(&format!("/files/{written}/{{name}}"), secret, on("vault"))
+            .get(&format!("/files/{TAIL}"), ok, public());
+        let app = guard(routes, Layer::new(guarded_site()));
+        assert_eq!(app.status(call(&format!("GET /files/{sent}/x"))), 400, "{sent}");
+        assert_eq!(app.status(call("GET /files/other/x")), 200);
+    }
+}
+
+#[test]
+fn the_rest_of_a_path_is_not_taken_for_the_start_of_another_route() {
+    let routes = || {
+        let guarded = Guarded::new().get("/users/{name}", secret, on("vault"));
+        guarded.get(&format!("/{TAIL}"), ok, public())
+    };
+    let layer = || Layer::new(guarded_site());
+    for (app, prefix) in
+        [(guard(routes(), layer()), ""), (guard_under("/v1", routes(), layer()), "/v1")]
+    {
+        assert_eq!(app.status(call(&format!("GET {prefix}/wiki/users/a%2F"))), 200);
+        assert_eq!(app.status(call(&format!("GET {prefix}/users%2Fann"))), 400);
+    }
+}

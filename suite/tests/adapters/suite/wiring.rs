@@ -5,7 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use acl_core::{Acl, Resource, Roles, SharedAcl, on, on_list, on_object, public};
 use serde::Deserialize;
 
-use super::app::{Guarded, Head, Layer, Routes, authentication_inside, guard, require};
+use super::app::{
+    Guarded, Head, Layer, Routes, authentication_inside, guard, guard_under, require,
+};
 use crate::documents::{By, Doc, editor, policy, policy_with};
 use crate::exchange::{call, ok};
 use crate::log::{assert_has, logged};
@@ -36,7 +38,7 @@ fn an_attribute_that_the_type_lacks_or_has_under_another_type_stops_start_up() {
     assert_eq!(
         mistakes(showing(), reading("locked: bool", "has(resource.locked)")),
         [
-            r#"GET /{id}: `Doc` lacks "locked", which the condition "draft" reads: add the field, or say `#[acl(absent = "locked")]` if it is meant to"#
+            r#"GET /{id}: `Doc` lacks "locked", which the condition "draft" reads: add the field, without `skip`, or say `#[acl(absent = "locked")]` if it is meant to"#
         ]
     );
     assert_eq!(
@@ -269,4 +271,79 @@ fn a_typed_need_is_listed_with_its_type() {
             "POST /: read on docs, per object (on_list::<Doc>)"
         ]
     );
+}
+
+#[test]
+fn a_type_that_does_not_fit_in_another_way_stops_start_up() {
+    #[derive(Resource)]
+    #[acl(resource = "docs", absent = "org", absent = "status")]
+    struct Odd {
+        organizer: String,
+        org_id: i64,
+        #[acl(owner)]
+        authors: Vec<i64>,
+    }
+    let found = mistakes(Guarded::new().get("/", ok, on_list::<Odd>()), policy()).join("\n");
+    assert_has(
+        &found,
+        &["has no org, and has the field `org_id`", r#"owner "authors" has the type int list"#],
+    );
+
+    let found =
+        mistakes(showing(), reading("status: string, org: int", "resource.status == 'draft'"));
+    assert_has(&found.concat(), &[r#"the scope "org" has the type string"#, "declares it as int"]);
+
+    let testing = |test| mistakes(showing(), reading("status: string", test)).concat();
+    assert_has(
+        &testing("resource.status.startsWith('Dr')"),
+        &[r#"looks for "Dr" in resource.status"#],
+    );
+    assert_eq!(testing("resource.status.startsWith('dr')"), "");
+}
+
+#[test]
+fn a_scope_in_the_path_that_the_type_says_it_lacks_is_warned_of() {
+    #[derive(Resource)]
+    #[acl(resource = "docs", absent = "org", absent = "owner", absent = "status")]
+    struct Bare {}
+    let warned = |routes| warnings(routes, Layer::new(policy())).concat();
+    let listing = Guarded::new().get("/{org}", ok, on_list::<Bare>());
+    assert_has(&warned(listing), &["`Bare` says that it has no org"]);
+    assert_eq!(warned(Guarded::new().get("/{org}", ok, on_list::<Bare>().by_name())), "");
+    assert_eq!(warned(Guarded::new().get("/{organizer}", ok, on("docs").by_name())), "");
+}
+
+#[test]
+fn the_parameters_of_the_frameworks_own_prefix_are_warned_of_at_the_first_request() {
+    for (prefix, text) in [
+        ("/orgs/{org}", "nothing checks that {id} belongs to {org}"),
+        ("/orgs/{org_id}", "{org_id} is not the scope"),
+    ] {
+        let routes = Guarded::new().get("/docs/{id}", ok, on("docs"));
+        let app = guard_under(prefix, routes, Layer::new(policy()));
+        let (_, log) =
+            logged(|| [1, 2].map(|id| app.send(call(&format!("GET /orgs/a/docs/{id}")))));
+        assert_eq!(log.matches(text).count(), 1, "{log}");
+    }
+}
+
+#[test]
+fn a_methods_privilege_that_the_list_leaves_out_is_warned_of() {
+    let mut acl = Acl::new();
+    acl.add_resource("news").unwrap().declare_privileges(["read"]).unwrap();
+    let routes =
+        Guarded::new().get("/", ok, on("news")).put("/", ok, on("news")).post("/", ok, public());
+    let found = warnings(routes, Layer::new(acl));
+    assert!(
+        matches!(&found[..], [one] if one.starts_with("PUT /: the method's privilege update")),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn a_hidden_object_suggests_too_that_authentication_is_inside() {
+    let app = guard(showing(), Layer::new(policy()).anonymous("viewer"));
+    let (status, log) = logged(|| app.status(call("GET /3").header("authorization", "Bearer 7")));
+    assert_eq!(status, 404);
+    assert_has(&log, &["WARN", "authentication may be inside the guard"]);
 }
