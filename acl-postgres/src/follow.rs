@@ -1,20 +1,20 @@
-//! The task that keeps a replica current: it listens, and polls as the net under that.
+//! The task that keeps a replica current. It listens and polls on a connection of its own, and polls
+//! through the pool whenever that connection is missing or slow.
 
 use std::convert::Infallible;
 use std::io;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use sqlx::Acquire;
-use sqlx::PgConnection;
 use sqlx::postgres::PgListener;
+use sqlx::{Acquire, Error, PgConnection};
 use tokio::time::{sleep, timeout};
 
-use crate::error::StoreError;
-use crate::queries::{CHANNEL, Sighting};
+use crate::look::Extent;
+use crate::queries::CHANNEL;
 use crate::replica::Replica;
-use crate::revision::{Identity, Revision};
 use crate::source::Source;
+use crate::state::Next;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
@@ -22,62 +22,58 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const QUERY_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub(crate) struct Follower {
-    source: Source,
-    replica: Arc<Replica>,
-    poll_interval: Duration,
-    /// The last revision whose lineage the replica has been told.
-    traced: Revision,
-    /// The revision in force and the database's latest, when they last differed and nothing changed.
-    stuck: Option<(Identity, Option<Identity>)>,
-    pause: Duration,
+    pub(crate) source: Source,
+    pub(crate) replica: Arc<Replica>,
+    pub(crate) poll_interval: Duration,
 }
 
 impl Follower {
-    pub(crate) fn new(source: Source, replica: Arc<Replica>, poll_interval: Duration) -> Self {
-        let traced = replica.status().revision();
-        Self { source, replica, poll_interval, traced, stuck: None, pause: FIRST_PAUSE }
-    }
-
     /// Runs until nobody holds the policy, or the application closes its pool.
-    pub(crate) async fn run(mut self) {
-        let (pool, replica) = (self.source.pool.clone(), self.replica.clone());
-        let poll_interval = self.poll_interval;
+    pub(crate) async fn run(self) {
         let abandoned = async {
-            while replica.acl.upgrade().is_some() {
-                sleep(poll_interval).await;
+            while self.replica.acl.upgrade().is_some() {
+                sleep(self.poll_interval).await;
             }
         };
         tokio::select! {
-            () = pool.close_event() => replica.lost(sqlx::Error::PoolClosed.into()),
+            () = self.source.pool.close_event() => self.replica.failed(Error::PoolClosed),
             () = abandoned => {}
-            never = self.reconnect_forever() => match never {},
+            never = self.listen_forever() => match never {},
         }
     }
 
-    async fn reconnect_forever(&mut self) -> Infallible {
+    async fn listen_forever(&self) -> Infallible {
+        let mut failures = 0;
         loop {
+            let listener = self.listen_eventually(&mut failures);
+            let listener = self.polling_meanwhile(self.pause(1), listener).await;
+            let Err(error) = self.look_when_notified(listener, &mut failures).await;
+            self.replica.failed(error);
+            failures = failures.saturating_add(1);
+        }
+    }
+
+    /// A standby refuses LISTEN and a full server refuses the connection, while the pool may still
+    /// work. So only the polls say whether the database is away.
+    async fn listen_eventually(&self, failures: &mut u32) -> PgListener {
+        let mut warned = false;
+        loop {
+            sleep(self.pause(*failures)).await;
             match self.listen().await {
-                Ok(listener) => {
-                    let Err(error) = self.attend(listener).await;
-                    self.replica.lost(error.into());
-                }
-                // A standby or a pooler may refuse LISTEN and still answer queries.
+                Ok(listener) => return listener,
+                Err(_) if warned => {}
                 Err(error) => {
-                    tracing::debug!(target: "acl", %error, "cannot listen, so only polling");
-                    if let Err(error) = self.poll().await {
-                        self.replica.lost(error.into());
-                    }
+                    tracing::warn!(target: "acl", %error, "cannot listen, so only polling");
+                    warned = true;
                 }
             }
-            // The random part keeps replicas from returning all at once.
-            sleep(self.pause.min(self.poll_interval).mul_f64(0.5 + fastrand::f64() / 2.0)).await;
-            self.pause = self.pause.saturating_mul(2);
+            *failures = failures.saturating_add(1);
         }
     }
 
     /// A connection of its own, made as the pool's are: it takes none from the application, and a
     /// busy pool cannot hold up a revocation.
-    async fn listen(&self) -> Result<PgListener, sqlx::Error> {
+    async fn listen(&self) -> Result<PgListener, Error> {
         let pool = &self.source.pool;
         let own = pool.options().clone().min_connections(0).max_connections(1);
         let own = own
@@ -90,72 +86,74 @@ impl Follower {
     }
 
     /// Looks once after LISTEN has begun, so that nothing falls between the two.
-    async fn attend(&mut self, mut listener: PgListener) -> Result<Infallible, sqlx::Error> {
+    async fn look_when_notified(
+        &self,
+        mut listener: PgListener,
+        failures: &mut u32,
+    ) -> Result<Infallible, Error> {
         loop {
             while listener.next_buffered().is_some() {}
-            self.refresh(listener.acquire().await?).await?;
-            self.pause = FIRST_PAUSE;
+            let refresh = self.refresh(listener.acquire().await?);
+            self.polling_meanwhile(self.poll_interval, refresh).await?;
+            *failures = 0;
             if let Ok(notification) = timeout(self.poll_interval, listener.try_recv()).await {
                 notification?.ok_or_else(|| io::Error::from(io::ErrorKind::ConnectionAborted))?;
             }
         }
     }
 
-    async fn poll(&mut self) -> Result<(), sqlx::Error> {
-        let mut connection = self.source.pool.acquire().await?;
-        self.refresh(&mut connection).await
-    }
-
-    async fn refresh(&mut self, connection: &mut PgConnection) -> Result<(), sqlx::Error> {
-        let asked = Instant::now();
-        while !self.settle(connection).await? {}
-        self.replica.reached(asked);
-        Ok(())
-    }
-
-    /// Looks once; `false` if a write changed something meanwhile.
-    async fn settle(&mut self, connection: &mut PgConnection) -> Result<bool, sqlx::Error> {
-        let (kept, table) = (self.replica.status().revision(), &self.source.table);
-        let sighting = in_time(table.look(&mut *connection, kept)).await?;
-        let latest = sighting.map(|sighting| sighting.latest);
-        let pair = (kept.identity(), latest.map(Revision::identity));
-        if self.stuck == Some(pair) {
-            return Ok(true);
+    /// Awaits `work`. If that takes longer than `patience`, polls through the pool until it is done.
+    async fn polling_meanwhile<T>(&self, patience: Duration, work: impl Future<Output = T>) -> T {
+        tokio::select! {
+            biased;
+            done = work => done,
+            never = self.poll_forever(patience) => match never {},
         }
-        let verdict = match sighting {
-            Some(Sighting { latest, .. }) if latest.names(kept) => Ok(None),
-            Some(sighting) if self.is_news(sighting, kept) => {
-                let found = in_time(table.document(&mut *connection, latest)).await?;
-                let Some((revision, text)) = found else { return Ok(false) };
-                self.source.parse(revision, text).await.map(|acl| Some((revision, acl)))
+    }
+
+    async fn poll_forever(&self, mut pause: Duration) -> Infallible {
+        let mut failures = 0_u32;
+        loop {
+            sleep(pause).await;
+            let poll = async { self.refresh(&mut *self.source.pool.acquire().await?).await };
+            match poll.await {
+                Ok(()) => (failures, pause) = (0, self.poll_interval),
+                Err(error) => {
+                    self.replica.failed(error);
+                    failures = failures.saturating_add(1);
+                    pause = self.pause(failures);
+                }
             }
-            _ => Err(StoreError::Rewound { kept, latest }),
-        };
-        if let Some(latest) = latest.filter(|latest| !latest.names(self.traced))
-            && !matches!(verdict, Err(StoreError::Rewound { .. }))
-        {
-            let lineage = in_time(table.lineage(connection, Some(self.traced), latest)).await?;
-            self.replica.remember(lineage.into_iter());
-            self.traced = latest;
         }
-        let stuck = verdict.is_err().then_some(pair);
-        let settled = self.replica.settle(kept, verdict);
-        self.stuck = stuck.filter(|_| settled);
-        Ok(settled)
     }
 
-    /// Whether the database's latest revision was written after the one in force.
-    ///
-    /// Numbers cannot tell, since a restore reuses them, and nor can the clocks of two servers. What
-    /// the replica has seen before is old, and what a primary holds beyond that is new. Only a standby
-    /// can show a history that was abandoned before this replica saw it, and there the clock decides.
-    fn is_news(&self, sighting: Sighting, kept: Revision) -> bool {
-        let Sighting { latest, holds_kept, is_standby } = sighting;
-        holds_kept
-            || (!self.replica.has_seen(latest) && (!is_standby || latest.written > kept.written))
+    /// Doubles with each failure in a row. The random part keeps replicas from returning all at once.
+    fn pause(&self, failures: u32) -> Duration {
+        let Some(doublings) = failures.checked_sub(1) else { return Duration::ZERO };
+        let longest = FIRST_PAUSE.saturating_mul(2_u32.saturating_pow(doublings));
+        longest.min(self.poll_interval).mul_f64(0.5 + fastrand::f64() / 2.0)
+    }
+
+    /// Looks until the replica needs nothing more, which usually takes one round trip.
+    async fn refresh(&self, connection: &mut PgConnection) -> Result<(), Error> {
+        let (mut start, mut extent) = (self.replica.start(), self.replica.extent());
+        loop {
+            let (look, document) = in_time(self.source.table.look(connection, extent)).await?;
+            let mut next = self.replica.looked(start, &look);
+            if let (Next::Load, Some((revision, text))) = (next, look.latest().zip(document)) {
+                next = self.replica.loaded(start, &look, self.source.parse(revision, text).await);
+            }
+            // The extent is taken after the start, so a write between the two outdates the look.
+            start = self.replica.start();
+            extent = match next {
+                Next::Done => return Ok(()),
+                Next::Outdated => self.replica.extent(),
+                Next::Load | Next::ReadWhole => Extent::Whole,
+            };
+        }
     }
 }
 
-async fn in_time<T>(query: impl Future<Output = Result<T, sqlx::Error>>) -> Result<T, sqlx::Error> {
+async fn in_time<T>(query: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
     timeout(QUERY_TIMEOUT, query).await.map_err(io::Error::from)?
 }

@@ -3,17 +3,20 @@
 mod connection;
 mod error;
 mod follow;
+mod look;
 mod queries;
 mod replica;
 mod revision;
 mod schema;
 mod source;
 mod staleness;
+mod state;
+mod status;
 mod store;
 
 pub use error::StoreError;
-pub use replica::Status;
 pub use revision::{Note, Record, Revision};
+pub use status::Status;
 pub use store::PolicyStore;
 
 /// What the `acl` command shares with the store. It may change in any release.

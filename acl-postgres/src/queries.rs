@@ -1,13 +1,14 @@
-//! The SQL on `acl_revisions`. Every value is a bound parameter.
+//! The SQL on `acl_revisions`. Every value is a bound parameter, except in [`Table::look`].
 
 use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::QueryAs;
-use sqlx::{Acquire, AssertSqlSafe, Connection, Error, FromRow, PgConnection, PgPool, Postgres};
+use sqlx::{AssertSqlSafe, Error, Executor, FromRow, PgConnection, PgPool, Postgres, Row};
 
 use crate::connection::{BEGIN, statement};
+use crate::look::{Extent, Look};
 use crate::revision::{Note, Record, Revision};
 use crate::schema::Location;
 
@@ -25,48 +26,30 @@ pub(crate) struct Table {
     pub(crate) policy: Arc<str>,
 }
 
-/// What a follower sees at one look.
-#[derive(Clone, Copy)]
-pub(crate) struct Sighting {
-    pub(crate) latest: Revision,
-    /// Whether the revision in force is in the history.
-    pub(crate) holds_kept: bool,
-    pub(crate) is_standby: bool,
-}
-
 type Query<'q, R> = QueryAs<'q, Postgres, R, PgArguments>;
 
-/// The pool, or a follower's own connection.
-pub(crate) enum Through<'a> {
-    Pool(&'a PgPool),
-    Own(&'a mut PgConnection),
+async fn fetch<R>(pool: &PgPool, query: Query<'_, R>) -> Result<Vec<R>, Error>
+where
+    R: for<'r> FromRow<'r, PgRow> + Send + Unpin,
+{
+    let mut transaction = pool.begin_with(BEGIN).await?;
+    let rows = query.fetch_all(&mut *transaction).await?;
+    transaction.commit().await?;
+    Ok(rows)
 }
 
-impl<'a> From<&'a PgPool> for Through<'a> {
-    fn from(pool: &'a PgPool) -> Self {
-        Self::Pool(pool)
+/// A string constant in which all ASCII but letters and digits is escaped, so no setting of the
+/// server can change where it ends.
+fn literal(text: &str) -> String {
+    let mut literal = String::from("E'");
+    for character in text.chars() {
+        if character.is_ascii() && !character.is_ascii_alphanumeric() {
+            literal += &format!("\\x{:02x}", u32::from(character));
+        } else {
+            literal.push(character);
+        }
     }
-}
-
-impl<'a> From<&'a mut PgConnection> for Through<'a> {
-    fn from(connection: &'a mut PgConnection) -> Self {
-        Self::Own(connection)
-    }
-}
-
-impl Through<'_> {
-    async fn fetch<R>(self, query: Query<'_, R>) -> Result<Vec<R>, Error>
-    where
-        R: for<'r> FromRow<'r, PgRow> + Send + Unpin,
-    {
-        let mut transaction = match self {
-            Self::Pool(pool) => pool.begin_with(BEGIN).await?,
-            Self::Own(connection) => connection.begin_with(BEGIN).await?,
-        };
-        let rows = query.fetch_all(transaction.acquire().await?).await?;
-        transaction.commit().await?;
-        Ok(rows)
-    }
+    literal + "'"
 }
 
 impl Table {
@@ -95,54 +78,55 @@ impl Table {
             .bind(revision.and_then(|revision| revision.written))
     }
 
+    /// The history, and the latest revision's document if `extent` asks for it.
+    ///
+    /// It is one message with no parameters, which makes it one round trip and one transaction, also
+    /// through a pooler. A statement with parameters would take four.
     pub(crate) async fn look(
         &self,
         connection: &mut PgConnection,
-        kept: Revision,
-    ) -> Result<Option<Sighting>, Error> {
-        let sql = "SELECT revision, written, EXISTS (SELECT FROM given), pg_is_in_recovery()
-            FROM policy ORDER BY revision DESC LIMIT 1";
-        let row = Through::Own(connection).fetch(self.query(sql, Some(kept))).await?.pop();
-        Ok(row.map(|(number, written, holds_kept, is_standby)| Sighting {
-            latest: Revision::stored((number, written)),
-            holds_kept,
-            is_standby,
-        }))
-    }
-
-    /// `last` and the revisions before it, back to `known` if that is among them. None if a restore has
-    /// taken `last` away.
-    pub(crate) async fn lineage(
-        &self,
-        through: impl Into<Through<'_>>,
-        known: Option<Revision>,
-        last: Revision,
-    ) -> Result<Vec<Revision>, Error> {
-        let sql = "SELECT revision, written FROM policy
-            WHERE revision >= coalesce((SELECT revision FROM given), 0) AND revision <= $4";
-        let rows = through.into().fetch(self.query(sql, known).bind(last.number)).await?;
-        let lineage: Vec<_> = rows.into_iter().map(Revision::stored).collect();
-        Ok(if lineage.iter().any(|&it| last.names(it)) { lineage } else { Vec::new() })
+        extent: Extent,
+    ) -> Result<(Look, Option<String>), Error> {
+        let (from, [known, also_known]) = match extent {
+            Extent::Whole => (0, [0, 0]),
+            Extent::Recent { from, known } => (from, known),
+        };
+        let (table, policy) = (&self.name, literal(&self.policy));
+        let sql = format!(
+            "SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+            SELECT revision, {WRITTEN}, pg_is_in_recovery(),
+                CASE WHEN row_number() OVER (ORDER BY revision DESC) = 1
+                    AND revision <> {known} AND revision <> {also_known} THEN document END
+            FROM {table} WHERE policy = {policy} AND revision >= {from} ORDER BY revision DESC"
+        );
+        let rows = connection.fetch_all(AssertSqlSafe(sql)).await?;
+        let history = rows.iter().map(|row| FromRow::from_row(row).map(Revision::stored));
+        let history = history.collect::<Result<_, _>>()?;
+        let (may_lag, document) = match rows.first() {
+            Some(latest) => (latest.try_get(2)?, latest.try_get(3)?),
+            None => (true, None),
+        };
+        Ok((Look { history, extent, may_lag }, document))
     }
 
     /// Of this revision, or else of the latest.
     pub(crate) async fn document(
         &self,
-        through: impl Into<Through<'_>>,
+        pool: &PgPool,
         revision: Option<Revision>,
     ) -> Result<Option<(Revision, String)>, Error> {
         let rows = if revision.is_some() { "given" } else { "policy" };
         let sql = format!(
             "SELECT revision, written, document FROM {rows} ORDER BY revision DESC LIMIT 1"
         );
-        let row = through.into().fetch(self.query(&sql, revision)).await?.pop();
+        let row = fetch(pool, self.query(&sql, revision)).await?.pop();
         Ok(row.map(|(number, written, text)| (Revision::stored((number, written)), text)))
     }
 
     pub(crate) async fn history(&self, pool: &PgPool, limit: u32) -> Result<Vec<Record>, Error> {
         let sql =
             "SELECT revision, written, author, comment FROM policy ORDER BY revision DESC LIMIT $4";
-        let rows = Through::Pool(pool).fetch(self.query(sql, None).bind(i64::from(limit))).await?;
+        let rows = fetch(pool, self.query(sql, None).bind(i64::from(limit))).await?;
         let record = |(number, micros, author, comment): (i64, i64, String, String)| Record {
             revision: Revision::stored((number, micros)),
             time: UNIX_EPOCH + Duration::from_micros(micros.try_into().unwrap_or_default()),
@@ -173,6 +157,6 @@ impl Table {
         );
         let query =
             self.query(&sql, based_on).bind(document).bind(&note.author).bind(&note.comment);
-        Ok(Through::Pool(pool).fetch(query.bind(CHANNEL)).await?.pop().map(Revision::stored))
+        Ok(fetch(pool, query.bind(CHANNEL)).await?.pop().map(Revision::stored))
     }
 }

@@ -14,7 +14,7 @@ const LONGEST_SLEEP: Duration = Duration::from_secs(1);
 pub(crate) fn watch(replica: Arc<Replica>, limit: Duration) -> io::Result<()> {
     let watch = move || {
         while replica.acl.upgrade().is_some() {
-            thread::sleep(replica.expire(limit).unwrap_or(limit / 2).min(LONGEST_SLEEP));
+            thread::sleep(replica.tick().unwrap_or(limit / 2).min(LONGEST_SLEEP));
         }
     };
     thread::Builder::new().name("acl-staleness".into()).spawn(watch).map(drop)

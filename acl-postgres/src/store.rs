@@ -7,10 +7,13 @@ use sqlx::PgPool;
 
 use crate::error::StoreError;
 use crate::follow::Follower;
+use crate::look::{Extent, Start};
 use crate::queries::Table;
-use crate::replica::{Replica, Status};
+use crate::replica::Replica;
 use crate::revision::{Note, Record, Revision};
 use crate::source::Source;
+use crate::state::State;
+use crate::status::Status;
 use crate::{connection, schema, staleness};
 
 /// How often `update` tries. Each conflict is another writer's success.
@@ -81,7 +84,8 @@ impl PolicyStore {
     }
 
     /// Limits how long a follower allows by a policy that may be out of date: while the database is
-    /// away, or its latest revision cannot be loaded here. By default there is no limit.
+    /// away, or from a revision that cannot be loaded here until a later one is in force. By default
+    /// there is no limit.
     ///
     /// Past it, every request that is not public is refused with 503 and every check denies, until the
     /// follower is current again. The follower looks at least three times within the limit, which is
@@ -96,26 +100,29 @@ impl PolicyStore {
     ///
     /// It fails unless the latest revision can be loaded now. Later, the last good policy stays
     /// through any failure, up to [`max_staleness`](Self::max_staleness), and
-    /// [`status`](Self::status) says why. Change the policy through the store: an edit to the `SharedAcl` is local, and lost at the next revision.
+    /// [`status`](Self::status) says why. Change the policy through the store: an edit to the
+    /// `SharedAcl` is local, is lost at the next revision, and does not make a stale replica allow.
     pub async fn follow(&self) -> Result<SharedAcl, StoreError> {
         let Source { pool, table, .. } = &self.source;
+        let mut connection = pool.acquire().await?;
         let asked = Instant::now();
-        let (revision, acl) = self.latest().await?;
-        let earlier = table.lineage(pool, None, revision).await?.into_iter();
+        let (look, document) = table.look(&mut connection, Extent::Whole).await?;
+        drop(connection);
+        let (revision, acl) = self.parse_latest(look.latest().zip(document)).await?;
         let mut slot = self.replica();
         if let Some(shared) = slot.as_ref().and_then(|replica| replica.acl.upgrade()) {
             return Ok(shared);
         }
         let shared = SharedAcl::new(acl);
-        let replica = Arc::new(Replica::new(&shared, revision, earlier, asked));
-        let mut interval = self.poll_interval;
+        let state = State::new(revision, &look.history, asked, self.max_staleness);
+        let replica = Arc::new(Replica::new(&shared, state));
+        let mut poll_interval = self.poll_interval;
         if let Some(limit) = self.max_staleness {
-            interval = interval.min(limit / 3);
+            poll_interval = poll_interval.min(limit / 3);
             staleness::watch(replica.clone(), limit).map_err(sqlx::Error::from)?;
         }
-        tokio::spawn(
-            Follower::new(self.source.clone(), slot.insert(replica).clone(), interval).run(),
-        );
+        *slot = Some(replica.clone());
+        tokio::spawn(Follower { source: self.source.clone(), replica, poll_interval }.run());
         Ok(shared)
     }
 
@@ -127,11 +134,7 @@ impl PolicyStore {
 
     /// The latest revision and its policy.
     pub async fn latest(&self) -> Result<(Revision, Acl), StoreError> {
-        let Source { pool, table, .. } = &self.source;
-        let found = table.document(pool, None).await?;
-        let (revision, text) =
-            found.ok_or_else(|| StoreError::NoPolicy { name: table.policy.to_string() })?;
-        Ok((revision, self.source.parse(revision, text).await?))
+        self.parse_latest(self.source.table.document(&self.source.pool, None).await?).await
     }
 
     /// The policy at a revision.
@@ -160,12 +163,13 @@ impl PolicyStore {
         let Source { pool, table, .. } = &self.source;
         let document: Arc<str> = acl.save_string(Format::Json)?.into();
         let loaded = self.source.load(document.clone()).await.map_err(StoreError::Invalid)?;
-        let before = self.status().map(|status| status.revision());
+        let start = self.replica().as_deref().map_or_else(Start::before_following, Replica::start);
         let Some(revision) = table.append(pool, based_on, &document, note).await? else {
             return Err(StoreError::Conflict { based_on, latest: self.head().await? });
         };
-        if let Some(replica) = self.replica().clone() {
-            replica.wrote(before, revision, loaded);
+        let replica = self.replica().clone();
+        if let Some(replica) = replica {
+            replica.wrote(start, based_on, revision, loaded);
         }
         Ok(revision)
     }
@@ -202,6 +206,16 @@ impl PolicyStore {
     pub async fn rollback(&self, note: &Note, to: Revision) -> Result<Revision, StoreError> {
         let acl = self.load(to).await?;
         self.publish(note, &acl, self.head().await?).await
+    }
+
+    async fn parse_latest(
+        &self,
+        found: Option<(Revision, String)>,
+    ) -> Result<(Revision, Acl), StoreError> {
+        let name = &self.source.table.policy;
+        let (revision, text) =
+            found.ok_or_else(|| StoreError::NoPolicy { name: name.to_string() })?;
+        Ok((revision, self.source.parse(revision, text).await?))
     }
 
     async fn head(&self) -> Result<Option<Revision>, StoreError> {

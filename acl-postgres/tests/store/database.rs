@@ -57,11 +57,15 @@ impl Database {
         }
     }
 
-    /// A store that shares nothing with others but the pool. It polls too seldom to matter, so what
-    /// it learns, it learns by being notified; but a pooler passes no notification on.
+    /// Too seldom to matter, so what a store learns, it learns by being notified; but a pooler passes
+    /// no notification on.
+    pub fn poll_interval(&self) -> Duration {
+        Duration::from_millis(if self.pooled.is_some() { 50 } else { 3_600_000 })
+    }
+
+    /// A store that shares nothing with others but the pool.
     pub async fn store(&self) -> PolicyStore {
-        let interval = if self.pooled.is_some() { 50 } else { 3_600_000 };
-        self.open("cms").await.unwrap().poll_interval(Duration::from_millis(interval))
+        self.open("cms").await.unwrap().poll_interval(self.poll_interval())
     }
 
     /// A store whose revision 1 is [`allowing`] `read`.
@@ -93,4 +97,15 @@ pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
 
 pub fn error_of(store: &PolicyStore) -> Option<String> {
     store.status().unwrap().last_error().map(ToString::to_string)
+}
+
+/// Waits until the database has answered this many more looks.
+pub async fn after_looks(store: &PolicyStore, count: usize) {
+    let mut contacts = vec![store.status().unwrap().last_contact()];
+    let enough = async || {
+        contacts.push(store.status().unwrap().last_contact());
+        contacts.dedup();
+        contacts.len() > count
+    };
+    eventually("it kept looking", enough).await;
 }

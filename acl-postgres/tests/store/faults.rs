@@ -1,61 +1,28 @@
 //! Writers and followers on servers of their own, while everything goes wrong in a seeded order.
 
-use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use acl_core::{Acl, SharedAcl};
 use acl_postgres::{PolicyStore, Revision, StoreError};
-use sqlx::postgres::PgPoolOptions;
-use tempfile::TempDir;
-use tokio::task::{JoinSet, block_in_place};
+use tokio::task::JoinSet;
 use tokio::time::sleep;
 
+use crate::cluster::{Cluster, open};
 use crate::database::{error_of, eventually, note};
 
-struct Cluster(TempDir);
-
-impl Cluster {
-    fn try_run(&self, action: &str, other: Option<&Self>) -> Result<String, String> {
-        let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/postgres"));
-        script.arg(action).arg(self.0.path()).args(other.map(|other| other.0.path()));
-        let output = block_in_place(|| script.output()).unwrap();
-        let text = |bytes| String::from_utf8_lossy(bytes).trim().to_owned();
-        if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) }
-    }
-
-    fn run(&self, action: &str) -> String {
-        self.try_run(action, None).unwrap()
-    }
-
-    /// A standby streams, falls behind, takes the primary's address, serves reads and is promoted.
-    async fn fail_over(self, pause: Duration) -> Self {
-        let standby = Self(TempDir::new().unwrap());
-        standby.try_run("standby", Some(&self)).unwrap();
-        standby.run("start");
-        sleep(pause).await;
-        standby.run("stop");
-        sleep(pause).await;
-        self.run("crash");
-        std::fs::copy(self.0.path().join("port"), standby.0.path().join("port")).unwrap();
-        standby.run("start");
-        sleep(pause * 2).await;
-        standby.run("promote");
-        standby
-    }
-}
-
-impl Drop for Cluster {
-    fn drop(&mut self) {
-        let _ = self.try_run("crash", None);
-    }
-}
-
-async fn open(url: &str) -> PolicyStore {
-    let pool = PgPoolOptions::new().acquire_timeout(Duration::from_secs(1));
-    let store = PolicyStore::open(pool.connect_lazy(url).unwrap(), "cms").await.unwrap();
-    store.poll_interval(Duration::from_millis(50))
+/// A standby streams, falls behind, takes the primary's address, serves reads and is promoted.
+async fn fail_over(primary: Cluster, pause: Duration) -> Cluster {
+    let standby = primary.standby();
+    standby.run("start");
+    sleep(pause).await;
+    standby.run("stop");
+    sleep(pause).await;
+    standby.take_the_place_of(&primary);
+    sleep(pause * 2).await;
+    standby.run("promote");
+    standby
 }
 
 /// Each write adds a role of its own. It gives those that were acknowledged.
@@ -104,7 +71,7 @@ enum Fault {
 #[ignore = "needs PostgreSQL's server programs"]
 async fn after_the_faults_every_replica_is_current_and_no_kept_write_is_lost() {
     let mut rng = fastrand::Rng::with_seed(14);
-    let mut cluster = Cluster(TempDir::new().unwrap());
+    let mut cluster = Cluster::new();
     let url = cluster.run("start");
     let judge = open(&url).await;
     judge.publish(&note(), &Acl::new(), None).await.unwrap();
@@ -138,7 +105,7 @@ async fn after_the_faults_every_replica_is_current_and_no_kept_write_is_lost() {
                 sleep(pause).await;
                 cluster.run("restore");
             }
-            Fault::FailOver => cluster = cluster.fail_over(pause).await,
+            Fault::FailOver => cluster = fail_over(cluster, pause).await,
         }
         // A replica keeps what a restore lost until something is written, so the writers go on.
         let before = replicas[4].0.status().unwrap().revision();

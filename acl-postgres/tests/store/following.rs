@@ -4,6 +4,7 @@ use acl_core::{All, Loader};
 use acl_postgres::{PolicyStore, Revision, StoreError};
 
 use crate::database::{Database, allowing, error_of, eventually, note};
+use crate::relay::Relay;
 
 async fn grant(store: &PolicyStore, privilege: &str) {
     store.update(&note(), |acl| acl.allow("staff", All, privilege).map(drop)).await.unwrap();
@@ -119,4 +120,45 @@ async fn a_replica_never_steps_back() {
     eventually("it was noticed", async || error_of(&store).is_some()).await;
     assert!(error_of(&store).unwrap().contains("gone back to revision 1"));
     assert!(acl.is_allowed("staff", All, "edit") && !acl.is_allowed("staff", All, "read"));
+}
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn a_new_revision_takes_one_round_trip() {
+    let database = Database::new().await;
+    let writer = database.seeded().await;
+    let (relay, reader) = Relay::before(&database).await;
+    let acl = reader.follow().await.unwrap();
+    relay.wait_for_listener().await;
+    relay.pool.close();
+    relay.listener.close();
+    for privileges in [&["edit"][..], &["publish"], &["archive", "delete"]] {
+        for privilege in privileges {
+            grant(&writer, privilege).await;
+        }
+        relay.listener.pass_one();
+        let arrived = async || privileges.iter().all(|&it| acl.is_allowed("staff", All, it));
+        eventually("it arrived", arrived).await;
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn any_name_is_followed_and_no_other_policy_with_it() {
+    let database = Database::new().await;
+    let names = ["", "'", "\\", "\\'", "' OR true --", "\\x27", "-a", "é\n\u{1f510}", "$1", "$$"];
+    let mut stores = Vec::new();
+    for (at, name) in names.into_iter().enumerate() {
+        let store = database.open(name).await.unwrap();
+        store.publish(&note(), &allowing(&format!("own{at}")), None).await.unwrap();
+        stores.push(store);
+    }
+    for (at, store) in stores.into_iter().enumerate() {
+        assert!(
+            store.follow().await.unwrap().is_allowed("staff", All, format!("own{at}")),
+            "{store:?}"
+        );
+    }
+    let refused = database.open("\0").await.unwrap().follow().await;
+    assert!(matches!(refused, Err(StoreError::Database(sqlx::Error::Database(_)))), "{refused:?}");
 }

@@ -1,12 +1,16 @@
 use std::time::Duration;
 
 use acl_core::{All, Error, RefusalKind, Request, Roles, SharedAcl};
-use acl_postgres::{PolicyStore, Revision};
+use acl_postgres::{PolicyStore, Revision, StoreError};
+use sqlx::postgres::PgPoolOptions;
 
-use crate::database::{Database, allowing, error_of, eventually, note};
+use crate::database::{Database, after_looks, allowing, error_of, eventually, note};
+use crate::relay::Relay;
+
+const LIMIT: Duration = Duration::from_millis(600);
 
 async fn following(database: &Database) -> (PolicyStore, SharedAcl) {
-    let store = database.store().await.max_staleness(Duration::from_millis(600));
+    let store = database.store().await.max_staleness(LIMIT);
     let mut acl = allowing("read");
     acl.add_public_route("/health").unwrap().add_deferred_route("/later").unwrap();
     store.publish(&note(), &acl, None).await.unwrap();
@@ -59,4 +63,72 @@ async fn an_unloadable_revision_and_a_closed_pool_are_stale_too() {
 
     database.store_pool().close().await;
     eventually("it expired", async || refusals(&acl) == STALE).await;
+}
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn after_an_unloadable_revision_only_a_later_one_opens_the_replica() {
+    let database = Database::new().await;
+    let (store, acl) = following(&database).await;
+    store.rollback(&note(), Revision::new(1)).await.unwrap();
+    database.run("INSERT INTO acl_revisions VALUES ('cms', 3, '{', now(), '', '')").await;
+    database.run("CREATE TABLE saved AS TABLE acl_revisions").await;
+    let is_unloadable =
+        || matches!(store.status().unwrap().last_error(), Some(StoreError::Unloadable { .. }));
+    eventually("it expired", async || is_unloadable() && refusals(&acl) == STALE).await;
+    for latest in [1, 3, 2, 0, 3, 2] {
+        let show =
+            format!("INSERT INTO acl_revisions SELECT * FROM saved WHERE revision <= {latest}");
+        database.run(&format!("DELETE FROM acl_revisions; {show}")).await;
+        after_looks(&store, 3).await;
+        assert_eq!((refusals(&acl), is_unloadable()), (STALE, true), "at revision {latest}");
+    }
+    database.store().await.rollback(&note(), Revision::new(1)).await.unwrap();
+    eventually("it recovered", async || refusals(&acl) == [None; 3]).await;
+}
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn a_server_with_no_connection_for_the_listener_is_polled_at_the_usual_pace() {
+    let database = Database::new().await;
+    let (writer, name) = (database.seeded().await, &database.name);
+    let reader = format!(
+        "CREATE ROLE {name} LOGIN PASSWORD '{name}' CONNECTION LIMIT 1;
+        GRANT USAGE ON SCHEMA {name} TO {name}; GRANT SELECT ON ALL TABLES IN SCHEMA {name} TO {name}"
+    );
+    database.run(&reader).await;
+    let options = (*database.pool.connect_options()).clone().username(name).password(name);
+    let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options);
+    let store = PolicyStore::open(pool, "cms").await.unwrap().max_staleness(LIMIT);
+    let store = store.poll_interval(Duration::from_millis(20));
+    let acl = store.follow().await.unwrap();
+    // sqlx retries each refused connection for 5 s, so this many looks cannot have waited for it.
+    after_looks(&store, 30).await;
+    writer.publish(&note(), &allowing("edit"), Some(Revision::new(1))).await.unwrap();
+    let is_current = async || acl.is_allowed("staff", All, "edit") && error_of(&store).is_none();
+    eventually("it arrived", is_current).await;
+}
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn a_silent_listener_is_covered_by_the_pool_and_total_silence_is_reported() {
+    let database = Database::new().await;
+    let writer = database.seeded().await;
+    let (relay, store) = Relay::before(&database).await;
+    let store = store.max_staleness(LIMIT);
+    let acl = store.follow().await.unwrap();
+    relay.wait_for_listener().await;
+    relay.listener.close();
+    writer.publish(&note(), &allowing("edit"), Some(Revision::new(1))).await.unwrap();
+    eventually("it arrived", async || acl.is_allowed("staff", All, "edit")).await;
+
+    relay.pool.close();
+    let says_why = async || {
+        let status = store.status().unwrap();
+        assert!(!status.is_stale() || status.last_error().is_some());
+        status.is_stale() && !acl.is_allowed("staff", All, "edit")
+    };
+    eventually("it expired", says_why).await;
+    relay.pool.open();
+    eventually("it recovered", async || acl.is_allowed("staff", All, "edit")).await;
 }
