@@ -1,6 +1,5 @@
 //! A policy that can be swapped while it is being read.
 
-use std::convert::Infallible;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
@@ -39,6 +38,9 @@ struct Shared {
 
 #[derive(Default)]
 struct Writer {
+    /// Whether the policy is past its limit on staleness. Each version is published with a copy of this
+    /// mark, so requests pay for neither a clock nor a shared flag.
+    stale: bool,
     views: Vec<Weak<dyn Follower>>,
     /// Versions that readers still held at their swap. Keeping them until a later swap means that
     /// a writer frees them, and never a request.
@@ -49,8 +51,9 @@ struct Writer {
 impl SharedAcl {
     /// Shares `acl`.
     pub fn new(acl: Acl) -> Self {
-        let (writer, plain) = Default::default();
-        Self(Arc::new(Shared { current: ArcSwap::from_pointee(acl), writer, plain }))
+        let writer = Writer::default();
+        let current = ArcSwap::new(writer.marked(Arc::new(acl)));
+        Self(Arc::new(Shared { current, writer: Mutex::new(writer), plain: OnceLock::new() }))
     }
 
     /// The policy as it is now. Later swaps do not change it.
@@ -76,6 +79,9 @@ impl SharedAcl {
     }
 
     /// Swaps in another policy. Every request that starts after this returns is judged by it.
+    ///
+    /// Staleness belongs to the `SharedAcl`: a stale replica stays stale, and a snapshot that was taken
+    /// from one does not make a current one stale.
     pub fn replace(&self, acl: impl Into<Arc<Acl>>) {
         self.publish(&mut self.writer(), acl.into());
     }
@@ -103,6 +109,7 @@ impl SharedAcl {
     }
 
     fn publish(&self, writer: &mut Writer, acl: Arc<Acl>) {
+        let acl = writer.marked(acl);
         let views = writer.views();
         let old: Vec<_> = views.iter().map(|view| view.judge()).collect();
         let mut successors: Vec<(Arc<Judge>, Arc<Judge>)> = Vec::new();
@@ -143,6 +150,13 @@ impl SharedAcl {
 }
 
 impl Writer {
+    fn marked(&self, mut acl: Arc<Acl>) -> Arc<Acl> {
+        if acl.engine.stale != self.stale {
+            Arc::make_mut(&mut acl).engine.stale = self.stale;
+        }
+        acl
+    }
+
     fn views(&mut self) -> Vec<Arc<dyn Follower>> {
         self.views.retain(|view| view.strong_count() > 0);
         self.views.iter().filter_map(Weak::upgrade).collect()
@@ -177,14 +191,12 @@ impl WeakAcl {
         Self(Arc::downgrade(&shared.0))
     }
 
-    /// Swaps in a version that allows nothing, or the same rules in force again. Requests pay for
-    /// neither a clock nor a shared flag.
+    /// Makes this version and every later one allow nothing, or ends that.
     pub fn set_stale(&self, stale: bool) {
         let Some(shared) = self.upgrade() else { return };
-        let Ok(()) = shared.try_update(|acl| {
-            acl.engine.stale = stale;
-            Ok::<_, Infallible>(())
-        });
+        let mut writer = shared.writer();
+        writer.stale = stale;
+        shared.publish(&mut writer, shared.snapshot());
     }
 
     /// The policy, while anyone else holds it.

@@ -1,7 +1,8 @@
 use std::sync::mpsc::channel;
 use std::thread;
 
-use acl_core::{Acl, All, Error, SharedAcl};
+use acl_core::internal::WeakAcl;
+use acl_core::{Acl, All, Error, RefusalKind, Request, SharedAcl};
 
 #[test]
 fn concurrent_updates_are_all_kept() {
@@ -46,5 +47,56 @@ fn a_reader_does_not_wait_for_a_writer_and_keeps_its_snapshot() -> Result<(), Er
         Ok(())
     })?;
     assert!(shared.is_allowed(All, All, All) && !before.is_allowed(All, All, All));
+    Ok(())
+}
+
+fn allowing_all() -> Acl {
+    let mut acl = Acl::new();
+    acl.allow(All, All, All).unwrap();
+    acl
+}
+
+/// As both a check and a request see it.
+fn is_stale(shared: &SharedAcl) -> bool {
+    let refusal = shared.judge().decide(Request::new("GET", "/")).refusal();
+    let is_stale = refusal == Some(RefusalKind::Unavailable);
+    assert_eq!(shared.is_allowed(All, All, All), !is_stale);
+    is_stale
+}
+
+#[test]
+fn no_local_change_makes_a_stale_policy_allow() -> Result<(), Error> {
+    let shared = SharedAcl::new(allowing_all());
+    let fresh = shared.snapshot();
+    WeakAcl::new(&shared).set_stale(true);
+    shared.replace(allowing_all());
+    assert!(is_stale(&shared));
+    shared.replace(fresh.clone());
+    assert!(is_stale(&shared) && fresh.is_allowed(All, All, All));
+    shared.update(|acl| {
+        *acl = allowing_all();
+        acl.add_role("local").map(drop)
+    })?;
+    assert!(is_stale(&shared));
+
+    WeakAcl::new(&shared).set_stale(false);
+    assert!(!is_stale(&shared) && shared.is_allowed("local", All, All));
+    Ok(())
+}
+
+#[test]
+fn a_stale_snapshot_does_not_make_a_current_policy_stale() -> Result<(), Error> {
+    let shared = SharedAcl::new(allowing_all());
+    WeakAcl::new(&shared).set_stale(true);
+    let stale = shared.snapshot();
+    WeakAcl::new(&shared).set_stale(false);
+    shared.replace(stale.clone());
+    assert!(!is_stale(&shared));
+    shared.update(|acl| {
+        *acl = Acl::clone(&stale);
+        Ok(())
+    })?;
+    assert!(!is_stale(&shared) && !is_stale(&SharedAcl::new(Acl::clone(&stale))));
+    assert_eq!(stale.try_is_allowed(All, All, All), Err(Error::Stale));
     Ok(())
 }

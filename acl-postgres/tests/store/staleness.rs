@@ -132,3 +132,26 @@ async fn a_silent_listener_is_covered_by_the_pool_and_total_silence_is_reported(
     relay.pool.open();
     eventually("it recovered", async || acl.is_allowed("staff", All, "edit")).await;
 }
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn a_local_replace_neither_opens_a_stale_replica_nor_closes_a_current_one() {
+    let database = Database::new().await;
+    let (store, acl) = following(&database).await;
+    let (_, fresh) = store.latest().await.unwrap();
+    database.run("ALTER TABLE acl_revisions RENAME TO away").await;
+    let is_away = async || error_of(&store).is_some_and(|error| error.contains("does not exist"));
+    eventually("it was noticed", is_away).await;
+    eventually("it expired", async || store.status().unwrap().is_stale()).await;
+    let stale = acl.snapshot();
+    acl.replace(fresh);
+    assert_eq!(refusals(&acl), STALE);
+
+    database.run("ALTER TABLE away RENAME TO acl_revisions").await;
+    eventually("it recovered", async || refusals(&acl) == [None; 3]).await;
+    let stays_open = async || {
+        acl.replace(stale.clone());
+        refusals(&acl) == [None; 3]
+    };
+    eventually("the snapshot allowed", stays_open).await;
+}
