@@ -1,8 +1,10 @@
-//! What it takes to reach a server as psql does, through a pooler or over TLS.
+//! What it takes to work through a pooler, and advice on connections that fail.
 
-use sqlx::postgres::{PgArguments, PgConnectOptions, PgRow, PgSslMode};
+use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::QueryAs;
-use sqlx::{ConnectOptions, Connection, Error, FromRow, PgPool, Postgres, SqlSafeStr};
+use sqlx::{Error, FromRow, Postgres, SqlSafeStr};
+
+use crate::tls::MARKED_AS_AUTHORITY;
 
 /// Whatever the pool's default, each statement must see what others have committed.
 pub(crate) const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
@@ -14,27 +16,6 @@ pub(crate) fn statement<'q, R: for<'r> FromRow<'r, PgRow>>(
     sql: impl SqlSafeStr,
 ) -> QueryAs<'q, Postgres, R, PgArguments> {
     sqlx::query_as(sql).persistent(false)
-}
-
-/// Other options, if libpq would verify the server under these and sqlx would not.
-pub fn verifying_as_libpq(options: &PgConnectOptions) -> Option<PgConnectOptions> {
-    // Only the URL shows the root certificate, and making one panics on some hosts and users.
-    let has_root = || {
-        let url = options.clone().host("h").username("u").database("d").to_url_lossy();
-        url.query_pairs().any(|(key, _)| key == "sslrootcert")
-    };
-    (matches!(options.get_ssl_mode(), PgSslMode::Require) && has_root())
-        .then(|| options.clone().ssl_mode(PgSslMode::VerifyCa))
-}
-
-/// Tries a connection of its own, since those in the pool were made without verifying.
-pub(crate) async fn verify(pool: &PgPool) -> Result<(), Error> {
-    if let Some(options) = verifying_as_libpq(&pool.connect_options()) {
-        let probe = tokio::time::timeout(pool.options().get_acquire_timeout(), options.connect());
-        probe.await.map_err(std::io::Error::from)??.close().await?;
-        pool.set_connect_options(options);
-    }
-    Ok(())
 }
 
 /// What to change, as a clause to put after the error; empty for most. sqlx gives these causes only
@@ -59,11 +40,12 @@ pub fn advice(error: &Error) -> &'static str {
              -extfile`), which makes it version 3",
         ),
         (
-            "CaUsedAsEndEntity",
+            MARKED_AS_AUTHORITY,
             "; the server's certificate is marked as an authority's, as `openssl req -x509` does \
              by default, and rustls refuses that: issue it again with `-addext \
              basicConstraints=critical,CA:FALSE` and a subjectAltName, or sign it with a separate \
-             authority",
+             authority. Only sslmode=require takes it as it is, and only if `sslrootcert` holds \
+             that very certificate",
         ),
         (
             "UnknownIssuer",

@@ -13,6 +13,7 @@ mod staleness;
 mod state;
 mod status;
 mod store;
+mod tls;
 
 pub use error::StoreError;
 pub use revision::{Note, Record, Revision};
@@ -22,6 +23,7 @@ pub use store::PolicyStore;
 /// What the `acl` command shares with the store. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::connection::{advice, verifying_as_libpq};
+    pub use crate::connection::advice;
     pub use crate::schema::{Location, locate};
+    pub use crate::tls::verify_as_libpq;
 }

@@ -14,7 +14,7 @@ use crate::revision::{Note, Record, Revision};
 use crate::source::Source;
 use crate::state::State;
 use crate::status::Status;
-use crate::{connection, schema, staleness};
+use crate::{schema, staleness, tls};
 
 /// How often `update` tries. Each conflict is another writer's success.
 const ATTEMPTS: u32 = 100;
@@ -35,7 +35,8 @@ impl PolicyStore {
     /// the current one. Any number of replicas may do so at once.
     ///
     /// A pool with `sslmode=require` and an `sslrootcert` verifies the server from here on, as libpq
-    /// does and sqlx does not.
+    /// does and sqlx does not. If that file holds the server's own certificate and rustls cannot verify
+    /// it, it is compared only now, and a warning says so.
     pub async fn open(pool: PgPool, name: &str) -> Result<Self, StoreError> {
         Self::open_where(pool, None, name).await
     }
@@ -50,7 +51,7 @@ impl PolicyStore {
         schema: Option<&str>,
         name: &str,
     ) -> Result<Self, StoreError> {
-        connection::verify(&pool).await?;
+        tls::verify_pool(&pool).await?;
         let location = schema::migrate(&pool, schema).await?;
         if let Some(warning) = location.warning() {
             tracing::warn!(target: "acl", "{warning}");

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use acl_postgres::StoreError;
-use acl_postgres::internal::{advice, verifying_as_libpq};
+use acl_postgres::internal::{advice, verify_as_libpq};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgPool};
 
@@ -25,18 +25,23 @@ pub async fn connect() -> Result<PgPool, Failure> {
     }
     let options: PgConnectOptions = url.parse().map_err(|_| bad("cannot be parsed"))?;
     // pgbouncer refuses this start-up parameter, and the store reads no floats.
-    let options = verifying_as_libpq(&options).unwrap_or(options).extra_float_digits(None);
+    let mut options = options.extra_float_digits(None);
 
     // A pool would retry a refused connection and then report only that time ran out.
     let place = format!("{}:{}", options.get_host(), options.get_port());
     let failed =
         |cause| Failure::Input(format!("cannot connect to PostgreSQL at {place}: {cause}"));
-    let probe = tokio::time::timeout(PATIENCE, options.connect()).await;
+    let probe = async {
+        let warning = verify_as_libpq(&mut options).await?;
+        Ok((warning, options.connect().await?))
+    };
+    let probe = tokio::time::timeout(PATIENCE, probe).await;
     let probe = probe.map_err(|_| failed("it did not answer".to_owned()))?;
-    probe
-        .map_err(|error| failed(format!("{error}{}", advice(&error))))?
-        .close()
-        .await
-        .map_err(StoreError::from)?;
+    let (warning, connection) =
+        probe.map_err(|error| failed(format!("{error}{}", advice(&error))))?;
+    connection.close().await.map_err(StoreError::from)?;
+    if let Some(warning) = warning {
+        eprintln!("warning: {warning}");
+    }
     Ok(PgPoolOptions::new().max_connections(1).acquire_timeout(PATIENCE).connect_lazy_with(options))
 }

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::process::Command;
 
-use acl_postgres::PolicyStore;
+use acl_postgres::{PolicyStore, StoreError};
+use sqlx::postgres::PgSslMode;
 
 use crate::folder::Folder;
 
@@ -18,6 +19,7 @@ $sign -out old.crt
 own="openssl req -x509 -key data/server.key -subj /CN=127.0.0.1 -addext $name"
 $own -out authority.crt
 $own -addext basicConstraints=critical,CA:FALSE -out own.crt
+cat ca.crt authority.crt >bundle.crt
 chown --reference data data/server.key
 echo 'ssl = on' >>data/postgresql.conf
 "#;
@@ -38,9 +40,25 @@ impl Drop for Server {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Outcome {
+    Verified,
+    Warned,
+    /// With this advice.
+    Refused(&'static str),
+}
+use Outcome::{Refused, Verified, Warned};
+
+/// Gives the mode in which the store leaves the pool.
+async fn follow(url: &str) -> Result<PgSslMode, StoreError> {
+    let pool = sqlx::PgPool::connect_lazy(url)?;
+    PolicyStore::open(pool.clone(), "default").await?.follow().await?;
+    Ok(pool.connect_options().get_ssl_mode())
+}
+
 #[test]
 #[ignore = "needs PostgreSQL's server programs and openssl"]
-fn a_wrong_root_is_refused_and_a_certificate_that_rustls_refuses_is_explained() {
+fn each_certificate_is_verified_or_taken_with_a_warning_or_refused_with_advice() {
     let server = Server(tempfile::tempdir().unwrap());
     let folder = server.0.path();
     let url = shell(folder, "$postgres start .");
@@ -49,27 +67,35 @@ fn a_wrong_root_is_refused_and_a_certificate_that_rustls_refuses_is_explained() 
     let mut site = Folder::new();
     // From 3.2 on, openssl makes no version 1 certificate this way.
     let makes_old = shell(folder, "openssl x509 -in old.crt -text").contains("Version: 1");
-    for (certificate, mode, root, advice) in [
-        ("signed", "require", "ca", None),
-        ("signed", "verify-full", "ca", None),
-        ("signed", "require", "wrong", Some("name the right file")),
-        ("old", "verify-ca", "ca", makes_old.then_some("X.509 version 1")),
-        ("authority", "verify-full", "authority", Some("CA:FALSE")),
-        ("own", "verify-full", "own", None),
+    for (certificate, mode, root, outcome) in [
+        ("signed", "require", "ca", Verified),
+        ("signed", "verify-full", "ca", Verified),
+        ("signed", "require", "wrong", Refused("name the right file")),
+        ("old", "verify-ca", "ca", if makes_old { Refused("X.509 version 1") } else { Verified }),
+        ("authority", "require", "authority", Warned),
+        ("authority", "require", "bundle", Warned),
+        ("authority", "require", "ca", Refused("that very certificate")),
+        ("authority", "verify-ca", "authority", Refused("CA:FALSE")),
+        ("authority", "verify-full", "authority", Refused("CA:FALSE")),
+        ("own", "require", "own", Verified),
+        ("own", "verify-full", "own", Verified),
     ] {
         shell(
             folder,
             &format!("$postgres stop .; cp {certificate}.crt data/server.crt; $postgres start ."),
         );
+        let case = format!("{certificate} under {mode} with {root}");
         let url = format!("{url}?sslmode={mode}&sslrootcert={}/{root}.crt", folder.display());
         site.database_url = Some(url.clone());
-        site.acl("push site.yaml").gives(if advice.is_some() { 2 } else { 0 }, advice.as_slice());
-
-        let open = async { PolicyStore::open(sqlx::PgPool::connect_lazy(&url)?, "cms").await };
-        match (runtime.block_on(open), advice) {
-            (Ok(_), None) => {}
-            (Err(error), Some(advice)) if error.to_string().contains(advice) => {}
-            (opened, _) => panic!("{certificate} under {mode}: {opened:?}"),
-        }
+        let (ran, followed) = (site.acl("push site.yaml"), runtime.block_on(follow(&url)));
+        assert_eq!(ran.err.contains("not verified"), outcome == Warned, "{case}: {ran:?}");
+        match (outcome, followed) {
+            (Verified, Ok(PgSslMode::VerifyCa | PgSslMode::VerifyFull))
+            | (Warned, Ok(PgSslMode::Require)) => ran.gives(0, &[]),
+            (Refused(advice), Err(error)) if error.to_string().contains(advice) => {
+                ran.gives(2, &[advice])
+            }
+            (_, followed) => panic!("{case}: {followed:?}"),
+        };
     }
 }

@@ -1,0 +1,68 @@
+//! Under `sslmode=require` with an `sslrootcert`, libpq verifies the server and sqlx does not. This
+//! closes the gap as far as sqlx allows, and leaves every other mode alone.
+
+mod own_certificate;
+
+use std::io;
+
+use sqlx::postgres::{PgConnectOptions, PgSslMode};
+use sqlx::{ConnectOptions, Connection, Error, PgPool};
+
+/// How rustls refuses a server certificate that is marked as an authority's. sqlx gives it only as text.
+pub(crate) const MARKED_AS_AUTHORITY: &str = "CaUsedAsEndEntity";
+
+const NOT_VERIFIED: &str = "connections to PostgreSQL are encrypted but not verified: the server's \
+    certificate is the one in `sslrootcert`, but it is marked as an authority's, so rustls cannot check \
+    it on each connection. Issue it again with `-addext basicConstraints=critical,CA:FALSE` and a \
+    subjectAltName, or sign it with a separate authority";
+
+/// If libpq would verify the server under `options` and sqlx would not, tries a verified connection and
+/// raises them to `verify-ca`. Where that cannot work although the server is the right one, it leaves
+/// them as they are and gives a warning.
+pub async fn verify_as_libpq(
+    options: &mut PgConnectOptions,
+) -> Result<Option<&'static str>, Error> {
+    let (PgSslMode::Require, Some(root)) =
+        (options.get_ssl_mode(), setting(options, "sslrootcert"))
+    else {
+        return Ok(None);
+    };
+    let verifying = options.clone().ssl_mode(PgSslMode::VerifyCa);
+    let refusal = match verifying.connect().await {
+        Ok(connection) => {
+            *options = verifying;
+            return connection.close().await.map(|()| None);
+        }
+        Err(error) => error,
+    };
+    // rustls says this before it looks at the issuer, so any server at all can cause it.
+    if refusal.to_string().contains(MARKED_AS_AUTHORITY)
+        && own_certificate::is_in_root(options, &root).await?
+    {
+        return Ok(Some(NOT_VERIFIED));
+    }
+    Err(refusal)
+}
+
+/// Tries a connection of its own, since those in the pool were made without verifying.
+pub(crate) async fn verify_pool(pool: &PgPool) -> Result<(), Error> {
+    let given = pool.connect_options();
+    let mut options = (*given).clone();
+    let probe = verify_as_libpq(&mut options);
+    let probe = tokio::time::timeout(pool.options().get_acquire_timeout(), probe);
+    if let Some(warning) = probe.await.map_err(io::Error::from)?? {
+        tracing::warn!(target: "acl", "{warning}");
+    }
+    if let (PgSslMode::Require, PgSslMode::VerifyCa) =
+        (given.get_ssl_mode(), options.get_ssl_mode())
+    {
+        pool.set_connect_options(options);
+    }
+    Ok(())
+}
+
+/// Only the URL shows some settings, and making one panics on some hosts and users.
+fn setting(options: &PgConnectOptions, name: &str) -> Option<String> {
+    let url = options.clone().host("h").username("u").database("d").to_url_lossy();
+    url.query_pairs().find(|(key, _)| key == name).map(|(_, value)| value.into_owned())
+}
