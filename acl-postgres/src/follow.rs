@@ -148,7 +148,8 @@ impl Follower {
             extent = match next {
                 Next::Done => return Ok(()),
                 Next::Outdated => self.replica.extent(),
-                Next::Load | Next::ReadWhole => Extent::Whole,
+                Next::Load => extent.with_latest_document(),
+                Next::ReadWhole => Extent::WHOLE,
             };
         }
     }

@@ -4,14 +4,30 @@ use std::time::Instant;
 
 use crate::revision::Revision;
 
-/// How much of the history to read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Extent {
-    /// Every revision, and the latest one's document.
-    Whole,
-    /// The revisions from the number `from` on, and the latest one's document unless its number is
-    /// among the `known`.
-    Recent { from: i64, known: [i64; 2] },
+/// What to read: the revisions from the number `from` on, and one document.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Extent {
+    pub(crate) from: i64,
+    pub(crate) document: Document,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Document {
+    /// A guess at the latest revision's number. The server plans this faster.
+    Numbered(i64),
+    Latest,
+}
+
+impl Extent {
+    pub(crate) const WHOLE: Self = Self { from: 1, document: Document::Latest };
+
+    pub(crate) fn is_whole(self) -> bool {
+        self.from <= 1
+    }
+
+    pub(crate) fn with_latest_document(self) -> Self {
+        Self { document: Document::Latest, ..self }
+    }
 }
 
 /// When a look or a write began.
@@ -34,7 +50,8 @@ impl Start {
 pub(crate) struct Look {
     /// Newest first.
     pub(crate) history: Vec<Revision>,
-    pub(crate) extent: Extent,
+    /// Whether it was read from the first revision on.
+    pub(crate) is_whole: bool,
     /// Whether a restore or a failover may have abandoned this history already, as on a standby.
     pub(crate) may_lag: bool,
 }

@@ -1,14 +1,15 @@
 //! The SQL on `acl_revisions`. Every value is a bound parameter, except in [`Table::look`].
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::QueryAs;
-use sqlx::{AssertSqlSafe, Error, Executor, FromRow, PgConnection, PgPool, Postgres, Row};
+use sqlx::{AssertSqlSafe, Error, Executor, FromRow, PgConnection, PgPool, Postgres};
 
 use crate::connection::{BEGIN, statement};
-use crate::look::{Extent, Look};
+use crate::look::{Document, Extent, Look};
 use crate::revision::{Note, Record, Revision};
 use crate::schema::Location;
 
@@ -87,26 +88,30 @@ impl Table {
         connection: &mut PgConnection,
         extent: Extent,
     ) -> Result<(Look, Option<String>), Error> {
-        let (from, [known, also_known]) = match extent {
-            Extent::Whole => (0, [0, 0]),
-            Extent::Recent { from, known } => (from, known),
+        let own_rows = format!("{} WHERE policy = {}", self.name, literal(&self.policy));
+        let wanted = match extent.document {
+            Document::Numbered(number) => number.to_string(),
+            Document::Latest => format!("(SELECT max(revision) FROM {own_rows})"),
         };
-        let (table, policy) = (&self.name, literal(&self.policy));
+        // The server plans this for every follower and every write, so the sorting is done here.
         let sql = format!(
             "SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
             SELECT revision, {WRITTEN}, pg_is_in_recovery(),
-                CASE WHEN row_number() OVER (ORDER BY revision DESC) = 1
-                    AND revision <> {known} AND revision <> {also_known} THEN document END
-            FROM {table} WHERE policy = {policy} AND revision >= {from} ORDER BY revision DESC"
+                CASE WHEN revision = {wanted} THEN document END
+            FROM {own_rows} AND revision >= {}",
+            extent.from
         );
         let rows = connection.fetch_all(AssertSqlSafe(sql)).await?;
-        let history = rows.iter().map(|row| FromRow::from_row(row).map(Revision::stored));
-        let history = history.collect::<Result<_, _>>()?;
-        let (may_lag, document) = match rows.first() {
-            Some(latest) => (latest.try_get(2)?, latest.try_get(3)?),
-            None => (true, None),
+        let mut rows: Vec<(i64, i64, bool, Option<String>)> =
+            rows.iter().map(FromRow::from_row).collect::<Result<_, _>>()?;
+        rows.sort_unstable_by_key(|&(number, ..)| Reverse(number));
+        let history = rows.iter().map(|&(number, written, ..)| Revision::stored((number, written)));
+        let look = Look {
+            history: history.collect(),
+            is_whole: extent.is_whole(),
+            may_lag: rows.iter().any(|&(_, _, is_standby, _)| is_standby),
         };
-        Ok((Look { history, extent, may_lag }, document))
+        Ok((look, rows.into_iter().next().and_then(|(.., document)| document)))
     }
 
     /// Of this revision, or else of the latest.

@@ -107,7 +107,7 @@ impl PolicyStore {
         let Source { pool, table, .. } = &self.source;
         let mut connection = pool.acquire().await?;
         let asked = Instant::now();
-        let (look, document) = table.look(&mut connection, Extent::Whole).await?;
+        let (look, document) = table.look(&mut connection, Extent::WHOLE).await?;
         drop(connection);
         let (revision, acl) = self.parse_latest(look.latest().zip(document)).await?;
         let mut slot = self.replica();

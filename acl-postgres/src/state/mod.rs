@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::error::StoreError;
-use crate::look::{Extent, Look, Start};
+use crate::look::{Document, Extent, Look, Start};
 use crate::revision::{Identity, Revision};
 
 /// What the follower must do about a look.
@@ -112,11 +112,14 @@ impl State {
         Start { time, generation: self.generation }
     }
 
-    /// What to read. It is enough unless the history has been rewound or rewritten.
+    /// What to read. It is enough when nothing has been written since the last look, or one revision.
     pub(crate) fn extent(&self) -> Extent {
-        let known = [self.in_force.number, self.last_shown];
         let unloadable = self.unloadable.iter().map(|(revision, _)| revision.number);
-        Extent::Recent { from: unloadable.chain(known).fold(self.traced.number, i64::min), known }
+        let wanted = unloadable.chain([self.in_force.number, self.traced.number]);
+        Extent {
+            from: wanted.fold(self.last_shown, i64::min),
+            document: Document::Numbered(self.last_shown.saturating_add(1)),
+        }
     }
 
     /// The database has answered a look.
@@ -126,7 +129,7 @@ impl State {
         }
         let holds_in_force = look.holds(self.in_force);
         let is_judged = look.latest().is_some_and(|latest| self.has_judged(latest));
-        let is_complete = look.extent == Extent::Whole || look.holds(self.traced);
+        let is_complete = look.is_whole || look.holds(self.traced);
         if !is_complete && (holds_in_force || !is_judged) {
             return Next::ReadWhole;
         }
@@ -172,7 +175,7 @@ impl State {
     pub(crate) fn wrote(&mut self, start: Start, based_on: Option<Revision>, revision: Revision) {
         let look = Look {
             history: [revision].into_iter().chain(based_on).collect(),
-            extent: Extent::Recent { from: revision.number - 1, known: [revision.number; 2] },
+            is_whole: false,
             // What the replica has met since the write began may have been written after it.
             may_lag: start.generation != self.generation,
         };

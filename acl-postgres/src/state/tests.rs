@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 use super::model::{Model, Node, Tree};
 use super::{Next, State};
 use crate::error::StoreError;
-use crate::look::{Extent, Look, Start};
+use crate::look::{Document, Extent, Look, Start};
 use crate::revision::Revision;
 
 /// In milliseconds, as all times here are.
@@ -72,18 +72,20 @@ impl Run {
     /// The rows that the server would give, and whether the document is among them.
     fn answer(&self, latest: Option<usize>, server: Server, extent: Extent) -> (Look, bool) {
         let history = self.tree.history(latest).into_iter().map(|at| self.tree.0[at].revision);
-        let mut look = Look { history: history.collect(), extent, may_lag: server == Standby };
-        let Extent::Recent { from, known } = extent else { return (look, true) };
-        look.history.retain(|revision| revision.number >= from);
-        let has_document = look.latest().is_some_and(|latest| !known.contains(&latest.number));
+        let history = history.filter(|revision| revision.number >= extent.from).collect();
+        let look = Look { history, is_whole: extent.is_whole(), may_lag: server == Standby };
+        let has_document = look.latest().is_some_and(|latest| match extent.document {
+            Document::Numbered(number) => number == latest.number,
+            Document::Latest => true,
+        });
         (look, has_document)
     }
 
     /// Gives the number of round trips.
     fn look(&mut self, latest: Option<usize>, server: Server) -> usize {
         let start = self.state.start(self.instant());
-        let extents = [self.state.extent(), Extent::Whole];
-        let done = extents.into_iter().position(|extent| {
+        let mut extent = self.state.extent();
+        let done = (1..=2).find(|_| {
             let (look, has_document) = self.answer(latest, server, extent);
             let mut next = self.state.looked(start, &look);
             if next == Next::Load && has_document {
@@ -92,6 +94,7 @@ impl Run {
                 let outcome = loads.then_some(()).ok_or(StoreError::Unloadable { revision, error });
                 next = self.state.loaded(start, &look, outcome);
             }
+            extent = if next == Next::Load { extent.with_latest_document() } else { Extent::WHOLE };
             next == Next::Done
         });
         self.model.look(&self.tree, &self.tree.history(latest), server == Standby, self.now);
@@ -99,7 +102,7 @@ impl Run {
         let is_current =
             latest == Some(self.model.in_force) && !self.model.awaits_a_later_revision();
         assert_eq!(self.state.error().is_none(), is_current);
-        done.expect("the whole history decides") + 1
+        done.expect("a second look decides")
     }
 
     fn begin_write(&self, revision: usize) -> Write {
@@ -248,12 +251,12 @@ fn a_slow_answer_proves_only_what_held_when_it_was_asked_for() {
 }
 
 #[test]
-fn one_round_trip_is_enough_unless_the_history_has_just_gone_back() {
+fn one_round_trip_is_enough_unless_the_history_has_just_jumped() {
     let mut run = Run::new();
     let second = run.add(FIRST);
     let third = run.add(second);
     let fourth = run.add(third);
     let unloadable = run.add_unloadable(fourth);
     let shown = [FIRST, second, second, fourth, unloadable, unloadable, second, second];
-    assert_eq!(shown.map(|at| run.look(Some(at), Primary)), [1, 1, 1, 1, 1, 1, 2, 1]);
+    assert_eq!(shown.map(|at| run.look(Some(at), Primary)), [1, 1, 1, 2, 1, 1, 2, 1]);
 }

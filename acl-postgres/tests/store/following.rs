@@ -124,7 +124,7 @@ async fn a_replica_never_steps_back() {
 
 #[tokio::test]
 #[ignore = "needs DATABASE_URL"]
-async fn a_new_revision_takes_one_round_trip() {
+async fn the_next_revision_takes_one_round_trip_and_a_later_one_two() {
     let database = Database::new().await;
     let writer = database.seeded().await;
     let (relay, reader) = Relay::before(&database).await;
@@ -132,14 +132,16 @@ async fn a_new_revision_takes_one_round_trip() {
     relay.wait_for_listener().await;
     relay.pool.close();
     relay.listener.close();
-    for privileges in [&["edit"][..], &["publish"], &["archive", "delete"]] {
-        for privilege in privileges {
-            grant(&writer, privilege).await;
-        }
+    for privilege in ["edit", "publish", "archive"] {
+        grant(&writer, privilege).await;
         relay.listener.pass_one();
-        let arrived = async || privileges.iter().all(|&it| acl.is_allowed("staff", All, it));
-        eventually("it arrived", arrived).await;
+        eventually("it arrived", async || acl.is_allowed("staff", All, privilege)).await;
     }
+    grant(&writer, "skipped").await;
+    grant(&writer, "delete").await;
+    relay.listener.pass_one();
+    relay.listener.pass_one();
+    eventually("both arrived", async || acl.is_allowed("staff", All, "delete")).await;
 }
 
 #[tokio::test]

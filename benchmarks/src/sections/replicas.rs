@@ -11,7 +11,7 @@ use sqlx::postgres::{PgListener, PgPoolOptions};
 
 use super::with_postgres;
 use crate::http::api::Api;
-use crate::table::{Target, heading, row, time, times};
+use crate::table::{Target, heading, row, time};
 use crate::timing::percentile;
 
 const FOLLOWERS: usize = 20;
@@ -22,11 +22,7 @@ pub fn run() {
     heading("Replicas", &["Delay", "Bare `NOTIFY`", "`publish`", "Ratio"]);
     for percent in [50, 99] {
         let [bare, ours] = [&bare, &ours].map(|delays| percentile(delays.clone(), percent));
-        let ratio = if percent == 99 {
-            Target::AtMost(10.0).judge(ours / bare)
-        } else {
-            times(ours / bare)
-        };
+        let ratio = Target::AtMost(5.0).judge(ours / bare);
         row(&[format!("p{percent}"), time(bare), time(ours), ratio]);
     }
 }
