@@ -7,10 +7,12 @@ use sqlx::postgres::PgPoolOptions;
 use crate::database::{Database, after_looks, allowing, error_of, eventually, note};
 use crate::relay::Relay;
 
-const LIMIT: Duration = Duration::from_millis(600);
+/// Longer than a write takes on a loaded machine, since the limit counts from the write's start.
+const LIMIT: Duration = Duration::from_secs(2);
 
 async fn following(database: &Database) -> (PolicyStore, SharedAcl) {
-    let store = database.store().await.max_staleness(LIMIT);
+    let store =
+        database.store().await.poll_interval(Duration::from_millis(50)).max_staleness(LIMIT);
     let mut acl = allowing("read");
     acl.add_public_route("/health").unwrap().add_deferred_route("/later").unwrap();
     store.publish(&note(), &acl, None).await.unwrap();
