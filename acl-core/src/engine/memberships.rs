@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
-use indexmap::IndexMap;
+use indexmap::{Equivalent, IndexMap};
 use smallvec::SmallVec;
 
 use super::value_tree::{ValueTree, Values};
@@ -22,30 +22,36 @@ pub(crate) struct Memberships {
     has_star: bool,
 }
 
+/// Finds a list of roles without a copy of it. It hashes as [`RoleNames`] does.
+#[derive(Hash)]
+struct BorrowedNames<'a>(&'a [&'a str]);
+
+impl Equivalent<RoleNames> for BorrowedNames<'_> {
+    fn equivalent(&self, names: &RoleNames) -> bool {
+        names.iter().map(|name| &**name).eq(self.0.iter().copied())
+    }
+}
+
 impl Memberships {
-    pub(crate) fn add(
-        &mut self,
-        outer: &[Arc<str>],
-        value: &Arc<str>,
-        roles: impl Iterator<Item = Box<str>>,
-    ) {
+    pub(crate) fn add(&mut self, outer: &[Arc<str>], value: Arc<str>, roles: &[&str]) {
         let at = self.trees.iter().position(|it| it.outer() == outer.len()).unwrap_or_else(|| {
             self.trees.push(ValueTree::new(outer.len()));
             self.trees.len() - 1
         });
-        let (tree, mut values) = (&mut self.trees[at], outer.iter().chain([value]));
-        let mut list = RoleNames::new();
-        if let Some((earlier, users)) =
-            tree.find(values.clone().map(Some)).and_then(|at| self.lists.get_index_mut(at))
-        {
-            *users -= 1;
-            list.clone_from(earlier);
-        }
-        list.extend(roles);
-        self.has_star |= values.any(|value| value.ends_with('*'));
-        let entry = self.lists.entry(list);
-        tree.insert(outer, value, entry.index());
-        *entry.or_default() += 1;
+        self.has_star |= outer.iter().chain([&value]).any(|value| value.ends_with('*'));
+        let earlier = self.trees[at].find(outer.iter().chain([&value]).map(Some));
+        let known = self.lists.get_index_of(&BorrowedNames(roles)).filter(|_| earlier.is_none());
+        let list = known.unwrap_or_else(|| {
+            let before = earlier.map_or(&[][..], |earlier| self.list(earlier));
+            let all = before.iter().cloned().chain(roles.iter().map(|&role| role.into())).collect();
+            let entry = self.lists.entry(all);
+            let number = entry.index();
+            entry.or_default();
+            number
+        });
+        self.lists[list] += 1;
+        earlier.into_iter().for_each(|earlier| self.lists[earlier] -= 1);
+        self.trees[at].insert(outer, value, list);
     }
 
     /// Those that name this many outer values.

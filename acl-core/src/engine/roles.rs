@@ -88,9 +88,14 @@ impl Roles {
         roles: impl IntoIterator<Item = impl Role>,
     ) -> Self {
         let outer = Vec::from_iter(outer.into_iter().map(|value| value.to_string().into()));
-        let roles = roles.into_iter().map(|role| role.role_id().into());
-        let memberships = Arc::make_mut(&mut self.0).scopes.entry(scope.into()).or_default();
-        memberships.add(&outer, &value.to_string().into(), roles);
+        let roles = SmallVec::<[_; 4]>::from_iter(roles);
+        let roles = SmallVec::<[_; 4]>::from_iter(roles.iter().map(|role| role.role_id()));
+        let scopes = &mut Arc::make_mut(&mut self.0).scopes;
+        let memberships = match scopes.get_mut(scope) {
+            Some(known) => known,
+            None => scopes.entry(scope.into()).or_default(),
+        };
+        memberships.add(&outer, value.to_string().into(), &roles);
         self
     }
 

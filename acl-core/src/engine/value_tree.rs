@@ -18,9 +18,9 @@ pub(crate) struct Values {
 }
 
 impl Values {
-    fn insert(&mut self, value: &Arc<str>, number: usize) {
-        self.respelled.extend(usual_spellings(value));
-        self.numbers.insert(value.clone(), number);
+    fn insert(&mut self, value: Arc<str>, number: usize) {
+        self.respelled.extend(usual_spellings(&value));
+        self.numbers.insert(value, number);
     }
 
     #[inline]
@@ -75,7 +75,12 @@ impl ValueTree {
 
     /// For values that lie within this many others.
     pub(super) fn new(outer: usize) -> Self {
-        Self { nodes: vec![Values::default()], levels: vec![Values::default(); outer] }
+        // Room for a usual caller, who is made anew for each request.
+        let numbers = IndexMap::with_capacity_and_hasher(14, RandomState::default());
+        Self {
+            nodes: vec![Values { numbers, ..Values::default() }],
+            levels: vec![Values::default(); outer],
+        }
     }
 
     /// How many outer values each membership names.
@@ -97,20 +102,20 @@ impl ValueTree {
         self.level(self.outer())
     }
 
-    pub(super) fn insert(&mut self, outer: &[Arc<str>], value: &Arc<str>, list: usize) {
+    pub(super) fn insert(&mut self, outer: &[Arc<str>], value: Arc<str>, list: usize) {
         let mut node = Self::ROOT;
         for value in outer {
             node = self.nodes[node].get(value).unwrap_or_else(|| {
                 let inner = self.nodes.len();
                 self.nodes.push(Values::default());
-                self.nodes[node].insert(value, inner);
+                self.nodes[node].insert(value.clone(), inner);
                 inner
             });
         }
-        self.nodes[node].insert(value, list);
-        for (level, value) in self.levels.iter_mut().zip(outer.iter().chain([value]).skip(1)) {
-            level.insert(value, 0);
+        for (level, value) in self.levels.iter_mut().zip(outer.iter().chain([&value]).skip(1)) {
+            level.insert(value.clone(), 0);
         }
+        self.nodes[node].insert(value, list);
     }
 
     /// The number that these values lead to, outermost first.
