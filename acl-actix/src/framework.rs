@@ -1,6 +1,6 @@
 //! actix-web's requests and responses, in the core's terms.
 
-use acl_core::internal::{Framework, RefusalMark};
+use acl_core::internal::{Framework, RefusalMark, RouteParams};
 use actix_web::http::StatusCode;
 use actix_web::http::header::{HeaderValue, WWW_AUTHENTICATE};
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, body};
@@ -69,10 +69,18 @@ impl Framework for Actix {
     }
 
     /// The router leaves `%25`, `%2F` and `%2B` for the `Path` extractor to decode.
-    fn params(head: &mut HttpRequest) -> Option<Vec<(String, String)>> {
-        percent_decode_str(Self::path(head)).decode_utf8().ok()?;
-        let decoded = |value| percent_decode_str(value).decode_utf8_lossy().into_owned();
-        Some(head.match_info().iter().map(|(name, value)| (name.into(), decoded(value))).collect())
+    fn params(head: &mut HttpRequest) -> Option<RouteParams> {
+        let (mut params, has_escapes) = (RouteParams::default(), Self::path(head).contains('%'));
+        if has_escapes {
+            percent_decode_str(Self::path(head)).decode_utf8().ok()?;
+        }
+        for (name, value) in head.match_info().iter() {
+            match has_escapes {
+                true => params.push(name, &percent_decode_str(value).decode_utf8_lossy()),
+                false => params.push(name, value),
+            }
+        }
+        Some(params)
     }
 
     #[inline]

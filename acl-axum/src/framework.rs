@@ -1,6 +1,6 @@
 //! axum's requests and responses, in the core's terms.
 
-use acl_core::internal::{Framework, RefusalMark};
+use acl_core::internal::{Framework, RefusalMark, RouteParams};
 use axum::body::{Body, HttpBody};
 use axum::extract::{MatchedPath, NestedPath};
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, WWW_AUTHENTICATE};
@@ -67,7 +67,7 @@ impl Framework for Axum {
         head.method == Method::CONNECT && head.extensions.get().is_some_and(named)
     }
 
-    fn params(head: &mut Parts) -> Option<Vec<(String, String)>> {
+    fn params(head: &mut Parts) -> Option<RouteParams> {
         routing::params(head)
     }
 

@@ -3,7 +3,7 @@
 //! The outermost router records the `OriginalUri`, and `nest` strips its prefix from the request's
 //! own URI. Anything else that sets the two apart is a rewrite.
 
-use acl_core::internal::encode_segment;
+use acl_core::internal::{RouteParams, encode_segment};
 use axum::extract::rejection::RawPathParamsRejection;
 use axum::extract::{FromRequestParts, MatchedPath, NestedPath, OriginalUri, RawPathParams};
 use axum::http::Uri;
@@ -17,12 +17,14 @@ pub(crate) fn original_uri(head: &Parts) -> &Uri {
 }
 
 /// `None` if one is not UTF-8.
-pub(crate) fn params(head: &mut Parts) -> Option<Vec<(String, String)>> {
+pub(crate) fn params(head: &mut Parts) -> Option<RouteParams> {
     match RawPathParams::from_request_parts(head, &()).now_or_never()? {
-        Ok(params) => {
-            Some(params.iter().map(|(name, value)| (name.into(), value.into())).collect())
+        Ok(matched) => {
+            let mut params = RouteParams::default();
+            matched.iter().for_each(|(name, value)| params.push(name, value));
+            Some(params)
         }
-        Err(RawPathParamsRejection::MissingPathParams(_)) => Some(Vec::new()),
+        Err(RawPathParamsRejection::MissingPathParams(_)) => Some(RouteParams::default()),
         Err(_) => None,
     }
 }
@@ -36,7 +38,7 @@ pub(crate) fn rewritten(head: &mut Parts) -> Option<(String, Option<String>)> {
 fn nested_or_rewritten(head: &mut Parts) -> Option<(String, Option<String>)> {
     let nested = head.extensions.get::<NestedPath>().cloned();
     let template = nested.as_ref().map_or("", |nested| nested.as_str().trim_end_matches('/'));
-    let params = if template.contains('{') { params(head).unwrap_or_default() } else { Vec::new() };
+    let params = template.contains('{').then(|| params(head)).flatten().unwrap_or_default();
     let (original, own) = (original_uri(head).path(), head.uri.path());
     let is_nested = |rest: &str| rest == own || (rest.is_empty() && own == "/");
     if original.strip_prefix(template).is_some_and(is_nested) && !template.contains('{') {
@@ -48,7 +50,7 @@ fn nested_or_rewritten(head: &mut Parts) -> Option<(String, Option<String>)> {
     let mut prefix = String::new();
     for part in template.split('/').skip(1) {
         let (before, name) = part.strip_suffix('}').and_then(|it| it.split_once('{')).unzip();
-        let value = name.and_then(|name| params.find(|(known, _)| known == name));
+        let value = name.and_then(|name| params.find(|&(known, _)| known == name));
         let value = value.zip(before).map(|((_, value), before)| format!("{before}{value}"));
         prefix.push('/');
         match (sent.next(), value) {

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::check::{Ambiguous, Facts};
+use super::route_params::RouteParams;
 use crate::model::attribute::{Attribute, AttributeValue, Owned};
 
 /// Parameters, attributes and typed values for conditions. Cheap to clone.
@@ -28,8 +29,9 @@ pub struct Context(Option<Arc<Contents>>);
 /// In each list, the latest of a name or a type wins.
 #[derive(Clone, Default)]
 struct Contents {
-    /// `None` where a route gives one name to different values.
-    params: Vec<(String, Option<String>)>,
+    params: Vec<(String, String)>,
+    /// They count for the names that `params` lacks.
+    of_route: RouteParams,
     attributes: Vec<(Box<str>, Owned)>,
     values: Vec<Arc<dyn Any + Send + Sync>>,
 }
@@ -53,22 +55,17 @@ impl Context {
     /// Sets what [`Query::param`](crate::Query::param) gives for `name`.
     #[must_use]
     pub fn with_param(self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.edit(|contents| contents.params.push((name.into(), Some(value.into()))))
+        self.edit(|contents| contents.params.push((name.into(), value.into())))
     }
 
     /// With a route's parameters in place of its own.
-    pub(crate) fn with_route_params(self, params: Vec<(String, String)>) -> Self {
+    pub(crate) fn with_route_params(self, params: RouteParams) -> Self {
         if params.is_empty() {
             return self;
         }
         self.edit(|contents| {
             contents.params.clear();
-            for (name, value) in params {
-                match contents.params.iter_mut().find(|(known, _)| *known == name) {
-                    Some((_, first)) => _ = first.take_if(|first| *first != value),
-                    None => contents.params.push((name, Some(value))),
-                }
-            }
+            contents.of_route = params;
         })
     }
 
@@ -87,9 +84,11 @@ impl Context {
 
 impl Facts for Context {
     fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
-        let found =
-            self.0.as_ref().and_then(|it| it.params.iter().rfind(|(known, _)| known == name));
-        found.map(|(_, value)| value.as_deref().ok_or(Ambiguous)).transpose()
+        let Some(contents) = &self.0 else { return Ok(None) };
+        match contents.params.iter().rfind(|(known, _)| known == name) {
+            Some((_, value)) => Ok(Some(value)),
+            None => contents.of_route.get(name),
+        }
     }
 
     fn attribute(&self, name: &str) -> AttributeValue<'_> {
@@ -108,7 +107,12 @@ impl Facts for Context {
 
 impl fmt::Debug for Context {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let params = self.0.as_ref().map_or(&[][..], |contents| &contents.params);
+        let params = Vec::from_iter(self.0.iter().flat_map(|contents| {
+            contents
+                .of_route
+                .iter()
+                .chain(contents.params.iter().map(|(name, it)| (&**name, &**it)))
+        }));
         f.debug_struct("Context").field("params", &params).finish_non_exhaustive()
     }
 }

@@ -17,6 +17,7 @@ pub(crate) mod mistakes;
 pub(crate) mod query;
 mod role_name;
 pub(crate) mod roles;
+pub(crate) mod route_params;
 #[cfg(feature = "serde")]
 mod saved_caller;
 #[cfg(feature = "serde")]

@@ -1,3 +1,5 @@
+use crate::engine::route_params::RouteParams;
+
 /// Marks a response that was made for a refusal. Whatever status `on_refusal` gave it, it may go out
 /// while a requirement is open.
 #[derive(Debug, Clone, Copy)]
@@ -42,7 +44,7 @@ pub trait Framework: 'static {
     fn is_websocket(head: &Self::Head) -> bool;
 
     /// The decoded parameters of the framework's own route; `None` if one is not UTF-8.
-    fn params(head: &mut Self::Head) -> Option<Vec<(String, String)>>;
+    fn params(head: &mut Self::Head) -> Option<RouteParams>;
 
     /// A copy of one of the request's extensions.
     fn extension<T: Clone + Send + Sync + 'static>(head: &Self::Head) -> Option<T>;

@@ -11,6 +11,7 @@ use super::access::Refusal;
 use super::framework::Framework;
 use super::request_state::RequestState;
 use super::respond::{Refused, fit_to};
+use crate::engine::route_params::RouteParams;
 use crate::judge::outcome::RefusalKind;
 use crate::judge::verdict::Reason;
 use crate::load::Load;
@@ -41,10 +42,9 @@ enum Absence {
 }
 
 type Fetching = Pin<Box<dyn Future<Output = Fetched> + Send>>;
-type Params = [(String, String)];
 
 /// Loads one type of object, with the state that a `P` provides.
-pub struct Loader<P>(fn(&Params, &P) -> Result<Fetching, Absence>);
+pub struct Loader<P>(fn(&RouteParams, &P) -> Result<Fetching, Absence>);
 
 impl<P> Loader<P> {
     pub(super) const fn of<O: Load>() -> Self
@@ -63,7 +63,7 @@ impl<P> Loader<P> {
 }
 
 fn start<O: Load, P: Provides<O::State>>(
-    params: &Params,
+    params: &RouteParams,
     provider: &P,
 ) -> Result<Fetching, Absence> {
     let state = provider.provide().map_err(Absence::Failure)?;

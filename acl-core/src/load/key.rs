@@ -4,6 +4,8 @@ use serde_core::de::value::{Error, MapDeserializer, StrDeserializer};
 use serde_core::de::{DeserializeOwned, Deserializer, Error as _, IntoDeserializer, Visitor};
 use serde_core::forward_to_deserialize_any;
 
+use crate::engine::route_params::RouteParams;
+
 /// Why there is no key.
 #[derive(Debug)]
 pub(crate) enum KeyFault {
@@ -15,12 +17,12 @@ pub(crate) enum KeyFault {
 
 pub(crate) fn read<Key: DeserializeOwned>(
     names: &[&'static str],
-    params: &[(String, String)],
+    params: &RouteParams,
 ) -> Result<Key, KeyFault> {
     let value = |&name: &&'static str| {
-        let mut values = params.iter().filter(|(known, _)| known == name);
+        let mut values = params.values_of(name);
         match (values.next(), values.next()) {
-            (Some((_, value)), None) => Ok((name, value.as_str())),
+            (Some(value), None) => Ok((name, value)),
             _ => Err(KeyFault::NotOnce(name)),
         }
     };

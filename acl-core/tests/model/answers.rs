@@ -65,8 +65,8 @@ impl Framework for Paths {
         false
     }
 
-    fn params(_: &mut Self::Head) -> Option<Vec<(String, String)>> {
-        Some(Vec::new())
+    fn params(_: &mut Self::Head) -> Option<acl_core::internal::RouteParams> {
+        Some(Default::default())
     }
 
     fn extension<T: Clone + Send + Sync + 'static>(_: &Self::Head) -> Option<T> {
