@@ -6,7 +6,7 @@ use acl_benchmarks::sections::ALL;
 
 fn main() -> ExitCode {
     let wanted: Vec<_> = std::env::args().skip(1).collect();
-    let names = ALL.map(|(name, _)| name);
+    let names = Vec::from_iter(ALL.iter().map(|&(name, _)| name));
     if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
         eprintln!("there is no section {unknown:?}: choose from {}", names.join(", "));
         return ExitCode::from(2);

@@ -4,17 +4,47 @@ use std::collections::{HashMap, HashSet};
 
 use acl_core::{Acl, All, AttributeOf, AttributeType, Context, Query, Resource, Roles};
 use cedar_policy::{Authorizer, Decision, Entities, Entity, Request, RestrictedExpression};
+use gatehouse::{EvaluationSession, PermissionChecker, PolicyBuilder, PolicyDomain};
 
 use crate::peers::uid;
 use crate::plan::{Plan, Triple};
-use crate::table::{Target, heading, row, time};
-use crate::timing::{each, passes, race};
+use crate::table::{Target, heading, row, time, times};
+use crate::timing::{each, now, passes, race};
 
 #[derive(Resource)]
 #[acl(resource = "issues")]
 struct Issue {
     author: String,
     closed: bool,
+}
+
+struct User {
+    id: String,
+    roles: Vec<String>,
+}
+
+enum Action {
+    Update,
+}
+
+impl PolicyDomain for Issue {
+    type Subject = User;
+    type Action = Action;
+    type Resource = Self;
+    type Context = ();
+}
+
+/// The same rule, as gatehouse's own quick start writes one.
+fn gatehouse() -> PermissionChecker<Issue> {
+    let own = PolicyBuilder::<Issue>::new("own").when(|user, action, issue, _| {
+        matches!(action, Action::Update)
+            && user.roles.iter().any(|role| role == "member")
+            && issue.author == user.id
+            && !issue.closed
+    });
+    let mut checker = PermissionChecker::new();
+    checker.add_policy(own.build());
+    checker
 }
 
 fn show(what: &str, target: Target, [base, other]: [f64; 2]) {
@@ -70,21 +100,34 @@ fn expression() {
     let cedar = |request| {
         authorizer.is_authorized(request, &policy, &entities).decision() == Decision::Allow
     };
+    let (checker, session) = (gatehouse(), EvaluationSession::empty());
+    let subject = User { id: "user1".into(), roles: vec!["member".into()] };
+    let bound = checker.bind(&session, &subject, &Action::Update, &());
+    let gatehouse = |issue| now(bound.check(issue)).is_granted();
     for (issue, request) in issues.iter().zip(&requests) {
         let ours = [&coded, &written].map(|acl| acl.is_allowed(&caller, issue, "update"));
-        assert_eq!(ours, [cedar(request); 2]);
+        assert_eq!((ours, gatehouse(issue)), ([cedar(request); 2], cedar(request)));
     }
 
     let sample =
         |acl: &Acl| each(passes(200, &issues), |issue| acl.is_allowed(&caller, issue, "update"));
-    let [closure, ours, cedar] = race(
+    let [closure, ours, cedar, gatehouse] = race(
         101,
-        [&mut || sample(&coded), &mut || sample(&written), &mut || {
-            each(passes(10, &requests), cedar)
-        }],
+        [
+            &mut || sample(&coded),
+            &mut || sample(&written),
+            &mut || each(passes(10, &requests), cedar),
+            &mut || each(passes(50, &issues), gatehouse),
+        ],
     );
     show("A closure, the same expression", Target::AtMost(2.0), [closure, ours]);
     show("That expression, Cedar", Target::AtLeast(20.0), [ours, cedar]);
+    row(&[
+        "That expression, gatehouse".into(),
+        time(ours),
+        time(gatehouse),
+        times(gatehouse / ours),
+    ]);
 }
 
 fn forbids() {

@@ -1,5 +1,6 @@
 //! One table each.
 
+mod by_hand;
 mod checks;
 mod command;
 mod conditions;
@@ -16,10 +17,11 @@ mod threads;
 use std::path::Path;
 use std::process::Command;
 
-pub const ALL: [(&str, fn()); 13] = [
+pub const ALL: &[(&str, fn())] = &[
     ("checks", checks::run),
     ("peers", peers::run),
     ("conditions", conditions::run),
+    ("by-hand", by_hand::run),
     ("requests", requests::run),
     ("loopback", loopback::run),
     ("proportion", proportion::run),

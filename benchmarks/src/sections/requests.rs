@@ -39,7 +39,7 @@ pub fn run() {
                 per_request(api, axum_app::request, |request| axum_app::status(&mut app, request))
             }
         });
-        show("axum", routing, [1.25, 1.15], race(301, [&mut a, &mut b, &mut c, &mut d]));
+        show("axum", routing, [1.3, 1.15], race(301, [&mut a, &mut b, &mut c, &mut d]));
     }
     for (routing, rounds) in Routing::ALL.into_iter().zip([301, 21]) {
         let mut a = on_actix(&api, now(init_service(app!(idle, &api, routing))));

@@ -1,0 +1,44 @@
+//! What the library costs beside the same work written by hand.
+
+use std::collections::HashMap;
+
+use acl_core::Roles;
+
+use crate::one_route::{Checks, Guard, actix_app, axum_app};
+use crate::table::{Target, heading, row, time};
+use crate::timing::{each, race};
+
+pub fn run() {
+    let columns = ["Framework", "Checks", "No check", "By hand", "Guarded route", "To by hand"];
+    heading("A guarded route and a check by hand", &columns);
+    routes("axum", axum_app::sampler, 1.03);
+    routes("actix-web", actix_app::sampler, 1.08);
+    heading("Making a caller", &["Memberships", "A hash map", "`Roles`", "Ratio"]);
+    [10, 1_000].into_iter().for_each(caller);
+}
+
+fn routes<S: FnMut() -> f64>(framework: &str, sampler: fn(Checks, Guard) -> S, by_name: f64) {
+    for checks in Checks::ALL {
+        let [mut a, mut b, mut c] = Guard::ALL.map(|guard| sampler(checks, guard));
+        let [bare, by_hand, guarded] = race(20_001, [&mut a, &mut b, &mut c]);
+        let (what, target) = match checks {
+            Checks::Name => ("a name", by_name),
+            Checks::Scope => ("a scope", 1.15),
+            Checks::Object => ("an object", 1.15),
+        };
+        let ratio = Target::AtMost(target).judge(guarded / by_hand);
+        row(&[framework.into(), what.into(), time(bare), time(by_hand), time(guarded), ratio]);
+    }
+}
+
+fn caller(memberships: usize) {
+    let orgs = Vec::from_iter(
+        (0..memberships).map(|at| (format!("org{at}"), ["viewer", "member"][at % 2])),
+    );
+    let map = |()| HashMap::<_, _>::from_iter(orgs.iter().map(|(org, role)| (org.clone(), *role)));
+    let roles = |()| {
+        orgs.iter().fold(Roles::default(), |it, (org, role)| it.with_roles_in("org", org, [*role]))
+    };
+    let [map, ours] = race(1_001, [&mut || each([(); 4], map), &mut || each([(); 4], roles)]);
+    row(&[memberships.to_string(), time(map), time(ours), Target::AtMost(2.0).judge(ours / map)]);
+}
