@@ -58,6 +58,7 @@ pub(crate) struct Asked {
     pub(crate) acl: Arc<Acl>,
     pub(crate) implied: Implied,
     pub(crate) caller: Option<Roles>,
+    /// It has the time that the filter saw, if any expression reads that.
     pub(crate) context: Context,
     pub(crate) privilege: Option<Box<str>>,
     pub(crate) place: Place,
@@ -106,7 +107,8 @@ impl<T: ObjectType> Filtered<T> {
         if !mistakes.is_empty() {
             return Err(Error::Unfilterable { reason: mistakes.join("; and ") });
         }
-        let (implied, context) = (acl.http.implied.clone(), context.clone());
+        let (implied, context) =
+            (acl.http.implied.clone(), context.clone().at_one_instant(&engine.conditions));
         let asked = Asked {
             acl,
             implied,

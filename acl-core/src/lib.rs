@@ -50,6 +50,7 @@ pub use model::description::ObjectType;
 pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};
 pub use model::id_set::{Ids, PrivilegeSet, ResourceSet, RoleSet};
 pub use model::rule::{Effect, Rule};
+pub use model::timestamp::Timestamp;
 #[cfg(feature = "openapi")]
 pub use openapi::json::OpenApiError;
 #[cfg(feature = "serde")]

@@ -5,6 +5,7 @@ pub(crate) use acl_core::internal::{Layout, Scalar};
 
 use crate::derived::FieldFacts;
 use crate::dialect::Dialect;
+use crate::sql::Sql;
 
 /// SQL that the application wrote, such as `"issues.org"` or `"lower(name)"`, or an [`Identifier`].
 /// It is a `&'static str` so that no user's text can get into it.
@@ -17,6 +18,8 @@ pub(crate) enum Source {
     Named(Box<str>),
     /// A table as the application wrote it, and a field's name, which may be a keyword.
     InTable(&'static str, &'static str),
+    /// What the writer makes of another column, such as a list's size.
+    Computed(Sql),
 }
 
 /// A column's name that is known only at run time. It is quoted.
@@ -86,6 +89,17 @@ impl Column {
         Self::new(sql.into(), Scalar::Uuid)
     }
 
+    /// For a `timestamp`. Instants are compared, never their texts, and a value with no zone is in UTC.
+    ///
+    /// | Database | The column is |
+    /// |---|---|
+    /// | PostgreSQL 14 or later | `timestamptz` or `timestamp` |
+    /// | SQLite | Whole seconds since 1970, or a text such as `2027-03-01 00:00:00`, perhaps with a `T`, a fraction and an offset |
+    /// | MariaDB | `DATETIME`; or `TIMESTAMP` in a session that is in UTC, as sqlx's are by default |
+    pub fn timestamp(sql: impl Into<Expression>) -> Self {
+        Self::new(sql.into(), Scalar::Timestamp)
+    }
+
     /// For a list whose items are this column in the rows of another table. An object with no such
     /// rows has an empty list, and a NULL is not an item. It becomes a subquery
     /// `FROM from WHERE link`, so name the table of each column in `link`:
@@ -141,8 +155,11 @@ impl Column {
 
     /// `None` if the attribute can have every value that the column can.
     pub(crate) fn domain(&self) -> Option<Domain> {
-        let may_overflow = self.kind == Scalar::Integer && self.field.may_overflow;
-        self.field.variants.map(Domain::Variants).or(may_overflow.then_some(Domain::Int))
+        self.field.variants.map(Domain::Variants).or(match self.kind {
+            Scalar::Integer if self.field.may_overflow => Some(Domain::Int),
+            Scalar::Timestamp => Some(Domain::Instants),
+            _ => None,
+        })
     }
 
     pub(crate) fn holds(&self, declared: AttributeType) -> bool {
@@ -151,7 +168,8 @@ impl Column {
             && match declared {
                 AttributeType::Bool => self.kind == Scalar::Boolean,
                 AttributeType::Int | AttributeType::IntList => self.kind == Scalar::Integer,
-                _ => self.kind != Scalar::Boolean,
+                AttributeType::Timestamp => self.kind == Scalar::Timestamp,
+                _ => matches!(self.kind, Scalar::Text | Scalar::Integer | Scalar::Uuid),
             }
     }
 }
@@ -162,5 +180,7 @@ impl Column {
 pub(crate) enum Domain {
     /// Those of an `i64`.
     Int,
+    /// Those of a `Timestamp`.
+    Instants,
     Variants(&'static [&'static str]),
 }

@@ -30,6 +30,7 @@ impl Dialect {
     pub(crate) fn source(self, source: &Source) -> Sql {
         let is_name = |sql: &str| sql.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
         Sql::text(match source {
+            Source::Computed(sql) => return sql.clone(),
             Source::Written(sql) if is_name(sql) => (*sql).to_owned(),
             Source::Written(sql) => format!("({sql})"),
             Source::Named(name) => self.quoted(name),
@@ -102,6 +103,32 @@ impl Dialect {
     /// A UUID's hexadecimal digits as a UUID column holds them.
     pub(crate) fn uuid(self, digits: &Sql) -> Sql {
         self.pick(["CAST({a} AS uuid)", "unhex({a})", "UNHEX({a})"], &[digits])
+    }
+
+    /// A timestamp column as microseconds since 1970, whatever the session's zone. It is NULL where
+    /// the column holds no instant.
+    pub(crate) fn micros(self, column: &Sql) -> Sql {
+        let postgres = "CASE WHEN abs(EXTRACT(EPOCH FROM {a})) < 1e12 THEN CAST(EXTRACT(EPOCH FROM {a}) * 1000000 AS bigint) END";
+        // SQLite's own functions round to the millisecond, so the fraction is read apart. They also
+        // take `now`, a number, 30 February and the hour 24, which the test of the text keeps out.
+        let sqlite = "CASE WHEN typeof({a}) = 'integer' THEN {a} * 1000000 \
+            WHEN typeof({a}) = 'text' AND date(substr({a}, 1, 10), '+0 days') = substr({a}, 1, 10) AND substr({a}, 12, 2) < '24' \
+            THEN unixepoch(upper(substr({a}, 1, 19)) || {b}) * 1000000 \
+            + CAST(substr(substr({a}, 21, max(length({a}) - 20 - length({b}), 0)) || '000000', 1, 6) AS INTEGER) END";
+        let zone = Sql::fill("ltrim(substr({a}, 20), '.0123456789')", &[column]);
+        let mysql = "TIMESTAMPDIFF(MICROSECOND, '1970-01-01 00:00:00', {a})";
+        self.pick([postgres, sqlite, mysql], &[column, &zone])
+    }
+
+    /// Seconds since 1970 as a value to compare with a timestamp column itself. That is off by the
+    /// session's zone for some types of column. SQLite's forms have no common order.
+    pub(crate) fn rough_instant(self, seconds: &Sql) -> Option<Sql> {
+        let template = match self {
+            Self::Postgres => "to_timestamp(CAST({a} AS bigint))",
+            Self::Sqlite => return None,
+            Self::MySql => "TIMESTAMPADD(SECOND, {a}, TIMESTAMP '1970-01-01 00:00:00')",
+        };
+        Some(Sql::fill(template, &[seconds]))
     }
 
     /// With no `LIKE`, no character of the needle is special. SQLite's `length` stops at a NUL.

@@ -13,9 +13,9 @@ impl Columns {
         let each = |members: &[Filter]| {
             members.iter().map(|it| self.narrow(it, dialect)).collect::<Result<Vec<_>, _>>()
         };
-        let is_absent = |side: &Operand| match side {
-            Operand::Field(field) => self.find(field).map(|column| column.is_none()),
-            _ => Ok(false),
+        let is_absent = |side: &Operand| match side.field() {
+            Some(field) => self.find(field).map(|column| column.is_none()),
+            None => Ok(false),
         };
         Ok(match filter {
             Filter::All(members) => Filter::all(each(members)?),
@@ -31,7 +31,9 @@ impl Columns {
                 Some(_) => Filter::Nothing,
             },
             Filter::Test(left, _, right) if is_absent(left)? | is_absent(right)? => Filter::Nothing,
-            Filter::Test(Operand::Field(_), _, Operand::Field(_)) => filter.clone(),
+            Filter::Test(left, _, right) if left.field().and(right.field()).is_some() => {
+                filter.clone()
+            }
             Filter::Test(Operand::Field(field), ..) | Filter::Test(_, _, Operand::Field(field)) => {
                 self.by_variants(filter, field)?
             }

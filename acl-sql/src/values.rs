@@ -12,6 +12,7 @@ use crate::sql::Bind;
 pub(crate) fn fit(value: &Operand, kind: Scalar, dialect: Dialect) -> Option<Bind> {
     match (value, kind) {
         (Operand::Int(number), _) => Some(Bind::Int(*number)),
+        (Operand::Timestamp(instant), _) => Some(Bind::Int(instant.unix_micros())),
         (Operand::String(text), Scalar::Integer) => {
             text.parse().ok().filter(|number: &i64| number.to_string() == **text).map(Bind::Int)
         }

@@ -61,6 +61,7 @@ enum Definition {
 pub(crate) struct Conditions {
     defined: IndexMap<Box<str>, Definition, RandomState>,
     may_read_params: bool,
+    reads_clock: bool,
     /// For tools that lack the functions: any name is accepted, and this is asked first.
     pub(crate) stand_in: Option<StandIn>,
 }
@@ -84,6 +85,7 @@ impl Conditions {
         text: &str,
         term: Term,
     ) -> Result<(), Error> {
+        self.reads_clock |= term.walk().any(|part| *part == Term::Now);
         let reads_params = term.names().any(|name| name.origin == Origin::Param);
         self.define(
             name,
@@ -121,6 +123,12 @@ impl Conditions {
     #[inline]
     pub(crate) fn may_read_params(&self) -> bool {
         self.may_read_params
+    }
+
+    /// `false` only if no expression has `now()`.
+    #[inline]
+    pub(crate) fn reads_clock(&self) -> bool {
+        self.reads_clock
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {

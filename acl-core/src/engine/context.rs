@@ -5,6 +5,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::check::{Ambiguous, Facts};
+use super::clock::Now;
+use super::conditions::Conditions;
 use super::route_params::RouteParams;
 use crate::model::attribute::{Attribute, AttributeValue, Owned};
 
@@ -73,6 +75,23 @@ impl Context {
     #[must_use]
     pub fn with_attribute(self, name: &str, value: impl Attribute) -> Self {
         self.edit(|contents| contents.attributes.push((name.into(), value.to_attribute().into())))
+    }
+
+    /// Sets what expressions read as `now()`, in place of the system's clock. It takes whatever a
+    /// `timestamp` attribute can be, such as a `SystemTime` or a text in RFC 3339. With anything else,
+    /// `now()` fails.
+    #[must_use]
+    pub fn with_now(self, now: impl Attribute) -> Self {
+        self.with_value(Now(now.to_attribute().to_timestamp()))
+    }
+
+    /// With the system's time unless it has one, so that several checks see the same instant.
+    pub(crate) fn at_one_instant(self, conditions: &Conditions) -> Self {
+        if conditions.reads_clock() && Now::of(&self).is_none() {
+            self.with_value(Now::read())
+        } else {
+            self
+        }
     }
 
     /// Sets what [`Query::value`](crate::Query::value) gives for the type `T`.

@@ -2,6 +2,7 @@
 
 use super::callers::{Callers, Implied, Judged, Stop};
 use super::check::Check;
+use super::clock::Clock;
 use super::combine::Combine;
 use super::conditions::Conditions;
 use super::failure::ConditionError;
@@ -133,6 +134,14 @@ impl Engine {
         if let Some(fault) = callers.fault(check.who, &judged) {
             return Err(Stop::Caller(fault));
         }
+        let (clock, timed);
+        let check = if self.conditions.reads_clock() {
+            clock = Clock::of(check);
+            timed = clock.time(check);
+            &timed
+        } else {
+            check
+        };
         let own = self.judge(check, place, &judged, 0, observer);
         if check.who.limits().is_empty() || !allows(own) {
             return Ok(own);

@@ -1,4 +1,4 @@
-//! Runs an expression. It allocates nothing unless it fails.
+//! Runs an expression. It allocates nothing unless it fails, or compares two long lists.
 
 use std::borrow::Cow;
 
@@ -15,13 +15,17 @@ pub(crate) enum Failure<'t> {
     Lacks(&'t Name),
     /// This path parameter is another spelling of an id that it is compared with.
     NearMiss(&'t Name),
+    /// The time that the check was given is no timestamp.
+    NoTime,
 }
 
 impl Failure<'_> {
     /// It names the attribute, and never its value.
     #[cold]
     pub(super) fn explain(self, query: &Query<'_>) -> ConditionError {
-        let (Self::Lacks(name) | Self::NearMiss(name)) = self;
+        let (Self::Lacks(name) | Self::NearMiss(name)) = self else {
+            return ConditionError::new("now() is not a timestamp");
+        };
         ConditionError::new(match query.lookup(name) {
             _ if matches!(self, Self::NearMiss(_)) => {
                 format!("{name} is another spelling of an id that it is compared with")
@@ -56,11 +60,31 @@ impl Query<'_> {
     ) -> Result<AttributeValue<'t>, Failure<'t>> {
         match term {
             Term::Literal(value) => Ok(value.to_attribute()),
-            Term::Name(name) => Some(self.lookup(name))
-                .filter(|value| value.is(name.kind))
-                .ok_or(Failure::Lacks(name)),
-            _ => self.holds(term).map(AttributeValue::Bool),
+            Term::Name(name) => {
+                self.lookup(name).into_declared(name.kind).ok_or(Failure::Lacks(name))
+            }
+            _ => self.compute(term),
         }
+    }
+
+    /// Apart from [`Self::value_of`], so that the common terms stay inlined.
+    #[inline(never)]
+    fn compute<'t>(&'t self, term: &'t Term) -> Result<AttributeValue<'t>, Failure<'t>> {
+        use AttributeValue::{Bool, List, Other, Timestamp};
+        Ok(match term {
+            Term::List(literals) => literals.to_attribute(),
+            Term::Timestamp(instant) => Timestamp(*instant),
+            Term::Now => Timestamp(self.now().ok_or(Failure::NoTime)?),
+            Term::Size(list) => match self.value_of(list)? {
+                List(items) => items.size(),
+                _ => Other,
+            },
+            Term::Moved(inner, micros) => match self.value_of(inner)? {
+                Timestamp(instant) => Timestamp(instant.moved(*micros)),
+                _ => Other,
+            },
+            _ => Bool(self.holds(term)?),
+        })
     }
 
     /// A failure passes through `&&` and `||` only where the answer hangs on it.
@@ -71,7 +95,7 @@ impl Query<'_> {
             }
             Term::Has(name) => match self.lookup(name) {
                 AttributeValue::Missing => Ok(false),
-                value => value.is(name.kind).then_some(true).ok_or(Failure::Lacks(name)),
+                value => value.into_declared(name.kind).map(|_| true).ok_or(Failure::Lacks(name)),
             },
             Term::Is(role) => Ok(self.holds_role(role)),
             Term::Not(inner) => self.holds(inner).map(|holds| !holds),
@@ -99,8 +123,10 @@ impl Query<'_> {
                 self.near_miss(*operator, sides, holds)
                     .map_or(Ok(holds), |it| Err(Failure::NearMiss(it)))
             }
-            // The parser lets a list stand only after `in`.
-            Term::List(_) => Ok(false),
+            // The parser lets none of these stand for a bool.
+            Term::List(_) | Term::Size(_) | Term::Timestamp(_) | Term::Now | Term::Moved(..) => {
+                Ok(false)
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 pub(crate) mod arguments;
 pub(crate) mod callers;
 pub(crate) mod check;
+pub(crate) mod clock;
 pub(crate) mod combine;
 pub(crate) mod conditions;
 pub(crate) mod context;

@@ -7,10 +7,12 @@ use std::fmt;
 
 use super::arguments::Who;
 use super::check::Check;
+use super::clock::Now;
 use super::failure::ConditionError;
 use crate::model::attribute::{AttributeOf, AttributeValue};
 use crate::model::id::Resource;
 use crate::model::roles::{RoleGraph, RoleRef};
+use crate::model::timestamp::Timestamp;
 
 /// Completes "no object ...".
 pub(super) const NO_OBJECT: &str = "is being checked (in a service, defer the route or mark it \
@@ -84,6 +86,10 @@ impl<'a> Query<'a> {
     pub(crate) fn watching_the_object<T>(&self, run: impl FnOnce() -> T) -> (T, bool) {
         self.looked_at_object.set(false);
         (run(), self.looked_at_object.get())
+    }
+
+    pub(super) fn now(&self) -> Option<Timestamp> {
+        Now::of(self.check.facts)?.0
     }
 
     pub(super) fn has_object(&self) -> bool {

@@ -21,8 +21,8 @@ pub(super) enum Token<'t> {
     End,
 }
 
-const SYMBOLS: [&str; 16] =
-    ["&&", "||", "==", "!=", "<=", ">=", "<", ">", "!", "(", ")", "[", "]", ",", ".", "-"];
+const SYMBOLS: [&str; 17] =
+    ["&&", "||", "==", "!=", "<=", ">=", "<", ">", "!", "(", ")", "[", "]", ",", ".", "-", "+"];
 
 /// Each token with where it starts, the last being the end.
 pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, Mistake> {
@@ -59,7 +59,7 @@ fn stray(character: char) -> String {
         '=' => "compare with ==",
         '&' => "write && for and",
         '|' => "write || for or",
-        '+' | '*' | '/' | '%' => "there is no arithmetic",
+        '*' | '/' | '%' => "there is no arithmetic",
         '?' | ':' => "there is no conditional operator: use && and ||",
         '‘' | '’' | '“' | '”' | '`' => "write a string between straight quotes",
         _ => "it is not part of the language",

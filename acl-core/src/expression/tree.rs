@@ -3,12 +3,14 @@
 use std::fmt;
 
 use super::lists;
-use crate::model::attribute::{AttributeOf, AttributeType, AttributeValue, Owned};
+use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue, Owned};
+use crate::model::timestamp::Timestamp;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Term {
     Literal(Owned),
     Name(Name),
+    /// Its items are literals, unless it stands after `in`.
     List(Vec<Term>),
     Has(Name),
     /// `caller.is(role)`
@@ -17,6 +19,12 @@ pub(crate) enum Term {
     All(Vec<Term>),
     Any(Vec<Term>),
     Binary(Operator, Box<[Term; 2]>),
+    /// The number of a list's items.
+    Size(Box<Term>),
+    Timestamp(Timestamp),
+    Now,
+    /// A name or `now()`, this many microseconds later.
+    Moved(Box<Term>, i64),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -56,7 +64,7 @@ impl Operator {
     /// Both are present, and of the types that the operator takes.
     #[inline]
     pub(crate) fn apply(self, left: &AttributeValue<'_>, right: &AttributeValue<'_>) -> bool {
-        use AttributeValue::{Int, List, String};
+        use AttributeValue::{Int, List, String, Timestamp};
         match (self, left, right) {
             (Self::Equal, ..) => left.equals(right),
             (Self::NotEqual, ..) => !left.equals(right),
@@ -64,6 +72,10 @@ impl Operator {
             (Self::LessOrEqual, Int(a), Int(b)) => a <= b,
             (Self::Greater, Int(a), Int(b)) => a > b,
             (Self::GreaterOrEqual, Int(a), Int(b)) => a >= b,
+            (Self::Less, Timestamp(a), Timestamp(b)) => a < b,
+            (Self::LessOrEqual, Timestamp(a), Timestamp(b)) => a <= b,
+            (Self::Greater, Timestamp(a), Timestamp(b)) => a > b,
+            (Self::GreaterOrEqual, Timestamp(a), Timestamp(b)) => a >= b,
             (Self::In, _, List(items)) => items.any(|item| left.equals(&item)),
             (Self::StartsWith, String(a), String(b)) => a.starts_with(&**b),
             (Self::EndsWith, String(a), String(b)) => a.ends_with(&**b),
@@ -83,7 +95,9 @@ impl Term {
             let term = stack.pop()?;
             stack.extend(match term {
                 Self::List(parts) | Self::All(parts) | Self::Any(parts) => &parts[..],
-                Self::Not(inner) => std::slice::from_ref(&**inner),
+                Self::Not(inner) | Self::Size(inner) | Self::Moved(inner, _) => {
+                    std::slice::from_ref(&**inner)
+                }
                 Self::Binary(_, sides) => &sides[..],
                 _ => &[],
             });
@@ -95,7 +109,15 @@ impl Term {
         match self {
             Self::Literal(value) => matches!(value, Owned::Bool(_)),
             Self::Name(name) => name.kind == AttributeType::Bool,
-            _ => !matches!(self, Self::List(_)),
+            Self::Has(_)
+            | Self::Is(_)
+            | Self::Not(_)
+            | Self::All(_)
+            | Self::Any(_)
+            | Self::Binary(..) => true,
+            Self::List(_) | Self::Size(_) | Self::Timestamp(_) | Self::Now | Self::Moved(..) => {
+                false
+            }
         }
     }
 
@@ -107,6 +129,16 @@ impl Term {
 
     pub(crate) fn roles(&self) -> impl Iterator<Item = &str> {
         self.walk().filter_map(|term| if let Self::Is(role) = term { Some(&**role) } else { None })
+    }
+}
+
+/// Only a literal has a value of its own.
+impl Attribute for Term {
+    fn to_attribute(&self) -> AttributeValue<'_> {
+        match self {
+            Self::Literal(value) => value.to_attribute(),
+            _ => AttributeValue::Other,
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use super::tree::Filter;
 use super::unknowns::{Functions, IfUnknown, Obstacles};
 use crate::engine::callers::{Implied, Judged, Stop};
 use crate::engine::check::Check;
+use crate::engine::clock::Clock;
 use crate::engine::decide::{Engine, Place};
 use crate::engine::mistakes::CallerFault;
 use crate::engine::roles::Roles;
@@ -51,11 +52,17 @@ pub(crate) struct CheckWithoutObject<'a> {
 }
 
 impl<'a> CheckWithoutObject<'a> {
+    /// Each question takes several passes over the rules, which must all see one instant.
+    fn at<'c>(&'c self, clock: &'c Clock<'_>) -> CheckWithoutObject<'c> {
+        CheckWithoutObject { check: clock.time(&self.check), ..*self }
+    }
+
     /// A function bears on the answer if the filter differs with how it comes out.
     pub(crate) fn filter(&self, place: Place) -> Result<Filter, Error> {
-        let obstacles = Obstacles::default();
+        let (clock, obstacles) = (Clock::of(&self.check), Obstacles::default());
+        let timed = self.at(&clock);
         let build = |unknown| {
-            self.build(
+            timed.build(
                 place,
                 Range::All,
                 self.check.who.limits(),
@@ -84,7 +91,8 @@ impl<'a> CheckWithoutObject<'a> {
     /// `Some` only if no object, of this resource or one below it, could be allowed.
     pub(crate) fn why_no_object(&self, place: Place) -> Option<NoObject> {
         let (callers, who) = (self.engine.callers(), self.check.who);
-        let may = |limits| self.may_allow_any(place, &who.limits()[..limits]);
+        let clock = Clock::of(&self.check);
+        let may = |limits| self.at(&clock).may_allow_any(place, &who.limits()[..limits]);
         if may(who.limits().len()) {
             return None;
         }
@@ -108,9 +116,10 @@ impl<'a> CheckWithoutObject<'a> {
     }
 
     pub(crate) fn answer(&self, place: Place) -> Answer {
-        match [IfUnknown::Include, IfUnknown::Exclude]
-            .map(|unknown| self.estimate(place, Range::InScope, self.check.who.limits(), unknown))
-        {
+        let clock = Clock::of(&self.check);
+        match [IfUnknown::Include, IfUnknown::Exclude].map(|unknown| {
+            self.at(&clock).estimate(place, Range::InScope, self.check.who.limits(), unknown)
+        }) {
             [best, _] if !best.is_satisfiable() => Answer::No,
             [_, worst] if !worst.complement().is_satisfiable() => Answer::Yes,
             _ => Answer::Depends,

@@ -9,8 +9,12 @@ const LIST_COMPARED: usize = 32;
 
 impl Filter {
     /// The field is among the values, which are distinct or few.
-    pub(super) fn among(field: &Field, mut values: Vec<Operand>) -> Self {
-        let field = Operand::Field(field.clone());
+    pub(super) fn among(field: &Field, values: Vec<Operand>) -> Self {
+        Self::one_of(Operand::Field(field.clone()), values)
+    }
+
+    /// The same for whatever reads a field.
+    pub(super) fn one_of(field: Operand, mut values: Vec<Operand>) -> Self {
         match values.len() {
             0 | 1 => values
                 .pop()

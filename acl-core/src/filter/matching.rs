@@ -31,6 +31,15 @@ impl Operand {
     fn meets(&self, object: &dyn Resource, test: impl FnOnce(AttributeValue<'_>) -> bool) -> bool {
         match self {
             Self::Field(field) => field.meets(object, test),
+            Self::Size(field) => field.meets(object, |value| match value {
+                AttributeValue::List(items) => test(items.size()),
+                _ => false,
+            }),
+            Self::Moved(field, micros) => field.meets(object, |value| {
+                value
+                    .to_timestamp()
+                    .is_some_and(|it| test(AttributeValue::Timestamp(it.moved(*micros))))
+            }),
             constant => test(constant.to_attribute()),
         }
     }
@@ -57,7 +66,7 @@ impl Field {
             }
             value => value,
         };
-        value.is(self.kind) && test(value)
+        value.into_declared(self.kind).is_some_and(test)
     }
 }
 

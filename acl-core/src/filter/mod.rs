@@ -1,6 +1,7 @@
 //! What is left of a check when the object is not known: a condition on its attributes.
 
 pub(crate) mod answers;
+mod comparison;
 mod held_roles;
 mod logic;
 mod matching;

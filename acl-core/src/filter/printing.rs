@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::tree::{Filter, Operand, Relation};
+use crate::expression::duration::Printed;
 
 impl fmt::Display for Filter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -60,6 +61,13 @@ impl fmt::Display for Operand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Field(field) => f.write_str(field.name()),
+            Self::Size(field) => write!(f, "size({})", field.name()),
+            Self::Timestamp(instant) => write!(f, "timestamp(\"{instant}\")"),
+            Self::Moved(field, micros) => {
+                let (sign, length) =
+                    (if *micros < 0 { '-' } else { '+' }, Printed(micros.unsigned_abs()));
+                write!(f, "{} {sign} duration(\"{length}\")", field.name())
+            }
             Self::Bool(flag) => flag.fmt(f),
             Self::Int(number) => number.fmt(f),
             Self::String(text) => write!(f, "{text:?}"),

@@ -1,5 +1,6 @@
 //! From a rule's condition to the objects on which it holds, or to those on which it is false.
 
+use super::comparison::test;
 use super::held_roles::HeldRoles;
 use super::tree::{Field, Filter, Operand, Relation, Source};
 use super::unknowns::{Functions, IfUnknown, Obstacles};
@@ -7,7 +8,7 @@ use crate::engine::conditions::OWNER;
 use crate::engine::decide::Engine;
 use crate::engine::query::Query;
 use crate::expression::tree::{Name, Operator, Origin, Term};
-use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
+use crate::model::attribute::{AttributeOf, AttributeType, AttributeValue};
 use crate::model::condition::Expression;
 use crate::model::slots::Hit;
 
@@ -38,6 +39,7 @@ fn constant(value: AttributeValue<'_>) -> Option<Operand> {
     Some(match value {
         AttributeValue::Int(number) => Operand::Int(number),
         AttributeValue::String(text) => Operand::String(text.into()),
+        AttributeValue::Timestamp(instant) => Operand::Timestamp(instant),
         AttributeValue::List(list) => {
             let mut items = Vec::new();
             list.any(|item| constant(item).map(|item| items.push(item)).is_none());
@@ -45,22 +47,6 @@ fn constant(value: AttributeValue<'_>) -> Option<Operand> {
         }
         _ => return None,
     })
-}
-
-/// The objects on which `left` and `right` have values, and the operator comes out as `wanted`.
-fn test(left: Operand, operator: Operator, right: Operand, wanted: bool) -> Filter {
-    let relation = Relation::of(operator, wanted);
-    match (left.field(), &right) {
-        (Some(field), Operand::List(items)) => match Filter::among(field, items.to_vec()) {
-            among if wanted => among,
-            among => among.opposite().unwrap_or(Filter::Has(field.clone())),
-        },
-        (None, Operand::Field(_)) if matches!(relation, Relation::Equal | Relation::NotEqual) => {
-            Filter::Test(right, relation, left)
-        }
-        (Some(_), _) | (_, Operand::Field(_)) => Filter::Test(left, relation, right),
-        _ => Filter::of(relation.holds(&left.to_attribute(), &right.to_attribute())),
-    }
 }
 
 impl<'m> Rewriter<'_, 'm> {
@@ -107,12 +93,13 @@ impl<'m> Rewriter<'_, 'm> {
 
     /// `None` if it fails whatever the object.
     fn operand(&self, term: &Term) -> Option<Operand> {
-        match term {
-            Term::Name(name) if name.origin == Origin::Attribute(AttributeOf::Resource) => {
-                field_of(name).map(Operand::Field)
-            }
-            _ => constant(self.query.value_of(term).ok()?),
-        }
+        let field = |term: &Term| if let Term::Name(name) = term { field_of(name) } else { None };
+        let of_object = match term {
+            Term::Size(list) => field(list).map(Operand::Size),
+            Term::Moved(inner, micros) => field(inner).map(|it| Operand::Moved(it, *micros)),
+            _ => field(term).map(Operand::Field),
+        };
+        of_object.or_else(|| constant(self.query.value_of(term).ok()?))
     }
 
     fn term(&self, term: &Term, wanted: bool) -> Filter {
@@ -169,7 +156,7 @@ impl<'m> Rewriter<'_, 'm> {
             return Some(Filter::any([both(true), both(false)]));
         }
         let left = self.operand(left)?;
-        let Term::List(items) = right else {
+        let (Operator::In, Term::List(items)) = (operator, right) else {
             return Some(test(left, operator, self.operand(right)?, wanted));
         };
         let items = items.iter().map(|item| self.operand(item)).collect::<Option<Vec<_>>>()?;

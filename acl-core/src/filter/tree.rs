@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 
 use crate::expression::tree::Operator;
 use crate::model::attribute::{Attribute, AttributeType, AttributeValue};
+use crate::model::timestamp::Timestamp;
 
 /// Up to this many members, comparing each pair is quicker than hashing them.
 const FEW_MEMBERS: usize = 32;
@@ -36,7 +37,7 @@ pub enum Filter {
     Has(Field),
     /// The field is absent or null.
     Lacks(Field),
-    /// Both sides have a value, and stand in this relation. At least one is a field.
+    /// Both sides have a value, and stand in this relation. At least one reads a field.
     Test(Operand, Relation, Operand),
 }
 
@@ -89,11 +90,24 @@ pub enum Operand {
     /// Ints, or strings: two or more to the right of `In` and `NotIn`, and one or more where two
     /// lists are compared.
     List(Arc<[Operand]>),
+    /// The number of items in the object's list.
+    Size(Field),
+    /// An instant. The other side is a field.
+    Timestamp(Timestamp),
+    /// The object's timestamp, this many microseconds later. Only to the right, with a field to the
+    /// left.
+    Moved(Field, i64),
 }
 
 impl Operand {
-    pub(super) fn field(&self) -> Option<&Field> {
-        if let Self::Field(field) = self { Some(field) } else { None }
+    /// The field that it reads. `None` is a constant.
+    pub fn field(&self) -> Option<&Field> {
+        match self {
+            Self::Field(field) | Self::Size(field) | Self::Moved(field, _) => Some(field),
+            Self::Bool(_) | Self::Int(_) | Self::String(_) | Self::List(_) | Self::Timestamp(_) => {
+                None
+            }
+        }
     }
 }
 
@@ -102,7 +116,8 @@ impl Operand {
 impl Attribute for Operand {
     fn to_attribute(&self) -> AttributeValue<'_> {
         match self {
-            Self::Field(_) => AttributeValue::Missing,
+            Self::Field(_) | Self::Size(_) | Self::Moved(..) => AttributeValue::Missing,
+            Self::Timestamp(instant) => instant.to_attribute(),
             Self::Bool(flag) => flag.to_attribute(),
             Self::Int(number) => number.to_attribute(),
             Self::String(text) => text.to_attribute(),

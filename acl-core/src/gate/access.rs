@@ -76,8 +76,10 @@ impl<F: Framework> Access<F> {
     ) -> Result<Filter, Refusal<F>> {
         let (judge, target, privilege) =
             (self.state.judge(), resource.target(), privilege.wanted());
+        let request = self.request();
+        let context = request.context.clone().at_one_instant(&judge.acl.engine.conditions);
         let (decision, filter) =
-            judge.decide_filter(self.request(), judge.question(target, privilege));
+            judge.decide_filter(request.with_context(&context), judge.question(target, privilege));
         self.conclude(decision, |state| state.needs_filter(&self.head, (target, privilege)))?;
         Ok(self.state.narrow(&self.head, (target, privilege), filter))
     }

@@ -27,7 +27,8 @@ pub fn filter_list<F: Framework, T: ObjectType>(
             format!("there is no `Filtered<{name}>` here: give the route `on_list::<{name}>()`");
         return Err(Refused::mistake::<F>(head, &message).into());
     };
-    let (mut decision, filter) = judge.decide_filter(request, question);
+    let context = state.context.clone().at_one_instant(&judge.acl.engine.conditions);
+    let (mut decision, filter) = judge.decide_filter(request.with_context(&context), question);
     if F::has_header(head, "authorization") {
         state.note_anonymous_refusal(head, &mut decision);
     }
@@ -41,7 +42,7 @@ pub fn filter_list<F: Framework, T: ObjectType>(
         acl: judge.acl.clone(),
         implied: judge.table.implied.clone(),
         caller: state.caller.clone(),
-        context: state.context.clone(),
+        context,
         privilege: question.privilege.map(Box::from),
         place,
     };

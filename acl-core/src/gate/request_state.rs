@@ -157,8 +157,11 @@ impl<F: Framework> RequestState<F> {
     pub(super) fn narrow(&self, head: &F::Head, on: FilterOn<'_>, filter: Filter) -> Filter {
         let of_mount = |mount: &Self| {
             let judge = mount.judge();
-            let (decision, filter) =
-                judge.decide_filter(mount.request(head), judge.question(on.0, on.1));
+            let context = mount.context.clone().at_one_instant(&judge.acl.engine.conditions);
+            let (decision, filter) = judge.decide_filter(
+                mount.request(head).with_context(&context),
+                judge.question(on.0, on.1),
+            );
             if !decision.passes() {
                 decision.log();
             }

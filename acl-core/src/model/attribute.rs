@@ -6,6 +6,8 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::timestamp::Timestamp;
+
 /// Whose attribute it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -50,12 +52,14 @@ pub enum AttributeType {
     IntList,
     /// `string list`
     StringList,
+    /// `timestamp`, an instant. A text in RFC 3339 counts as one.
+    Timestamp,
 }
 
 impl AttributeType {
     #[cfg(feature = "serde")]
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Bool, Self::Int, Self::String, Self::IntList, Self::StringList];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Bool, Self::Int, Self::String, Self::IntList, Self::StringList, Self::Timestamp];
 
     pub(crate) fn as_str(self) -> &'static str {
         match self {
@@ -64,6 +68,7 @@ impl AttributeType {
             Self::String => "string",
             Self::IntList => "int list",
             Self::StringList => "string list",
+            Self::Timestamp => "timestamp",
         }
     }
 
@@ -99,11 +104,32 @@ pub enum AttributeValue<'a> {
     List(AttributeList<'a>),
     /// Something that no declared type holds, such as a number beyond 64 bits. Every use fails.
     Other,
+    /// A `timestamp`. A caller and a context keep theirs as text, so read one with
+    /// [`to_timestamp`](Self::to_timestamp).
+    Timestamp(Timestamp),
 }
 
 impl<'a> AttributeValue<'a> {
+    /// The value as one of the declared type, if it counts as one.
     #[inline]
-    pub(crate) fn is(&self, wanted: AttributeType) -> bool {
+    pub(crate) fn into_declared(self, declared: AttributeType) -> Option<Self> {
+        match declared {
+            AttributeType::Timestamp => self.to_timestamp().map(Self::Timestamp),
+            _ => self.is(declared).then_some(self),
+        }
+    }
+
+    /// A timestamp as it is, and a text in RFC 3339 as the instant that it names.
+    pub fn to_timestamp(&self) -> Option<Timestamp> {
+        match self {
+            Self::Timestamp(instant) => Some(*instant),
+            Self::String(text) => Timestamp::parse(text),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn is(&self, wanted: AttributeType) -> bool {
         match (self, wanted.item()) {
             (Self::List(list), Some(item)) => !list.any(|value| !value.is(item)),
             (Self::Bool(_), _) => wanted == AttributeType::Bool,
@@ -120,6 +146,7 @@ impl<'a> AttributeValue<'a> {
             (Self::Bool(a), AttributeValue::Bool(b)) => a == b,
             (Self::Int(a), AttributeValue::Int(b)) => a == b,
             (Self::String(a), AttributeValue::String(b)) => a == b,
+            (Self::Timestamp(a), AttributeValue::Timestamp(b)) => a == b,
             _ => false,
         }
     }
@@ -158,6 +185,11 @@ impl<'a> AttributeList<'a> {
         let mut count = 0;
         self.for_each(|_| count += 1);
         count
+    }
+
+    /// Its length, as an `int`.
+    pub(crate) fn size(self) -> AttributeValue<'static> {
+        self.len().try_into().map_or(AttributeValue::Other, AttributeValue::Int)
     }
 }
 
@@ -265,6 +297,8 @@ impl From<AttributeValue<'_>> for Owned {
             AttributeValue::Bool(flag) => Self::Bool(flag),
             AttributeValue::Int(number) => Self::Int(number),
             AttributeValue::String(text) => Self::String(text.into()),
+            // A saved caller holds it as text, and must give the same answers once it is read back.
+            AttributeValue::Timestamp(instant) => Self::String(instant.to_string().into()),
             AttributeValue::Other => Self::Other,
             AttributeValue::List(list) => {
                 let mut items = Vec::new();

@@ -19,6 +19,7 @@ pub enum Scalar {
     Integer,
     Boolean,
     Uuid,
+    Timestamp,
 }
 
 impl Scalar {
@@ -29,6 +30,7 @@ impl Scalar {
                 | (Self::Uuid, Self::Text | Self::Uuid)
                 | (Self::Integer, Self::Integer)
                 | (Self::Boolean, Self::Boolean)
+                | (Self::Timestamp, Self::Timestamp)
         )
     }
 }
@@ -49,7 +51,7 @@ impl FieldType {
     const UNKNOWN: Self =
         Self { scalar: None, variants: None, list: false, optional: true, may_overflow: true };
 
-    const fn of(scalar: Scalar) -> Self {
+    pub(super) const fn of(scalar: Scalar) -> Self {
         Self { scalar: Some(scalar), optional: false, may_overflow: false, ..Self::UNKNOWN }
     }
 
@@ -75,7 +77,8 @@ impl FieldType {
     pub(super) fn kind(self) -> Option<AttributeType> {
         Some(match (self.scalar?, self.list) {
             (Scalar::Boolean, false) => AttributeType::Bool,
-            (Scalar::Boolean, true) => return None,
+            (Scalar::Timestamp, false) => AttributeType::Timestamp,
+            (Scalar::Boolean | Scalar::Timestamp, true) => return None,
             (Scalar::Integer, false) => AttributeType::Int,
             (Scalar::Integer, true) => AttributeType::IntList,
             (Scalar::Text | Scalar::Uuid, false) => AttributeType::String,

@@ -20,6 +20,8 @@ pub(crate) mod rule;
 pub mod shown;
 pub(crate) mod slots;
 pub(crate) mod suggest;
+mod time_types;
+pub(crate) mod timestamp;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Model {

@@ -136,7 +136,11 @@ fn column(
         "integer" => Ok(quote!(#internal::Scalar::Integer)),
         "boolean" => Ok(quote!(#internal::Scalar::Boolean)),
         "uuid" => Ok(quote!(#internal::Scalar::Uuid)),
-        _ => Err(Error::new(name.span(), r#"write "text", "integer", "boolean" or "uuid""#)),
+        "timestamp" => Ok(quote!(#internal::Scalar::Timestamp)),
+        _ => Err(Error::new(
+            name.span(),
+            r#"write "text", "integer", "boolean", "uuid" or "timestamp""#,
+        )),
     });
     let (scalar, present) = (optional(scalar.transpose()?), optional(options.present.as_ref()));
     let bytewise = options.bytewise;

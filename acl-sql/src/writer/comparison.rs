@@ -25,9 +25,16 @@ impl Writer<'_> {
         right: &Operand,
     ) -> Result<Option<Sql>, SqlError> {
         use Relation::*;
-        let is_int = |it: &Operand| matches!(it, Operand::Field(field) if field.kind() == AttributeType::Int);
-        let (ordered, sides) =
-            (is_int(left) || is_int(right), [self.side(left)?, self.side(right)?]);
+        let is_ordered = |it: &Operand| match it {
+            Operand::Field(field) => {
+                matches!(field.kind(), AttributeType::Int | AttributeType::Timestamp)
+            }
+            other => other.field().is_some(),
+        };
+        let ordered = is_ordered(left) || is_ordered(right);
+        let stored = [self.side(left)?, self.side(right)?];
+        let computed = [self.computed(left)?, self.computed(right)?];
+        let sides = [0, 1].map(|at| computed[at].as_ref().map_or(stored[at], Side::Column));
         let positive = match (relation, sides) {
             (Equal, [Side::Column(column), Side::Value(Operand::Bool(flag))]) => {
                 Some(Sql::fill(if *flag { "{a}" } else { "NOT {a}" }, &[&self.name(column)]))
@@ -50,7 +57,9 @@ impl Writer<'_> {
         };
         let Some(positive) = positive else { return Ok(None) };
         // A column that equals a value is neither NULL nor outside its domain.
-        if let (Equal | In, [Side::Column(column), Side::Value(_)]) = (relation, sides) {
+        if let (Equal | In, [Side::Column(column), Side::Value(_)], None) =
+            (relation, sides, &computed[0])
+        {
             return Ok(Some(Sql::all(self.stated_presence(column).into_iter().chain([positive]))));
         }
         let negated = matches!(
@@ -64,18 +73,20 @@ impl Writer<'_> {
                 | NotSubsetOf
         );
         let test = if negated { Sql::fill("NOT ({a})", &[&positive]) } else { positive };
-        let columns = sides.into_iter().filter_map(|side| match side {
+        let columns = stored.into_iter().filter_map(|side| match side {
             Side::Column(column) => Some(column),
             Side::Value(_) => None,
         });
         // A list's domain takes a subquery, so it comes last, for the rows that are left.
         let present = columns.clone().flat_map(|column| self.presence(column));
         let in_domain = columns.filter_map(|column| self.in_domain(column));
-        Ok(Some(Sql::all(present.chain([test]).chain(in_domain))))
+        Ok(Some(Sql::all(
+            present.chain(self.index_bounds(left, relation, right)?).chain([test]).chain(in_domain),
+        )))
     }
 
     fn side<'s>(&'s self, operand: &'s Operand) -> Result<Side<'s>, SqlError> {
-        Ok(if let Operand::Field(field) = operand {
+        Ok(if let Some(field) = operand.field() {
             Side::Column(self.column(field)?)
         } else {
             Side::Value(operand)

@@ -40,6 +40,10 @@ impl Items {
         Sql::fill("NOT {a}", &[&self.any(Sql::fill("NOT ({a})", &[condition]))])
     }
 
+    pub(super) fn count(&self) -> Sql {
+        self.select(&Sql::text("COUNT(*)"), None)
+    }
+
     fn count_distinct(&self, item: &Sql, condition: Option<Sql>) -> Sql {
         self.select(&Sql::fill("COUNT(DISTINCT {a})", &[item]), condition)
     }

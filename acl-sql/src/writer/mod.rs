@@ -6,6 +6,7 @@
 mod among;
 mod comparison;
 mod list;
+mod number;
 mod presence;
 
 use acl_core::{Field, Filter, Operand};

@@ -3,7 +3,7 @@
 //! As in a check, there are three cases: it is missing, it has a value, or it has something that its
 //! type cannot hold. In the last case neither `has` nor `lacks` is true.
 
-use acl_core::Operand;
+use acl_core::{Operand, Timestamp};
 
 use super::Writer;
 use crate::column::{Column, Domain};
@@ -56,6 +56,11 @@ impl Writer<'_> {
                 "{a} BETWEEN -9223372036854775808 AND 9223372036854775807",
                 &[&self.name(column)],
             ),
+            Domain::Instants => {
+                let [min, max] = [Timestamp::MIN, Timestamp::MAX]
+                    .map(|it| Sql::text(it.unix_micros().to_string()));
+                Sql::fill("{a} BETWEEN {b} AND {c}", &[&self.micros(column), &min, &max])
+            }
             Domain::Variants(labels) => {
                 let labels = labels.iter().map(|&label| Operand::String(label.into()));
                 self.among(column, &Vec::from_iter(labels))

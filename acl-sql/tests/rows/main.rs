@@ -7,6 +7,7 @@ mod list_pairs;
 mod mapping;
 mod policies;
 mod rows;
+mod times;
 
 use std::collections::BTreeSet;
 
@@ -60,7 +61,7 @@ async fn a_row_passes_exactly_when_its_check_allows(dialect: Dialect) {
     for owners in mapping::OWNERS {
         let rows = rows::random(&mut Rng::with_seed(1), owners);
         let mut database = Database::holding(dialect, &rows).await;
-        for seed in 0..250 {
+        for seed in 0..300 {
             let rng = &mut Rng::with_seed(seed + 1000 * owners as u64);
             let (policy, caller, context) =
                 (policies::policy(rng), policies::caller(rng), policies::context(rng));

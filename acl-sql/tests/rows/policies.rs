@@ -21,11 +21,29 @@ fn string(rng: &mut Rng) -> String {
 }
 
 fn int(rng: &mut Rng) -> String {
-    if rng.bool() {
-        one(rng, &["resource.n", "resource.m", "caller.n"]).into()
-    } else {
-        number(rng).to_string()
+    match rng.u8(..8) {
+        0..3 => one(rng, &["resource.n", "resource.m", "caller.n"]).into(),
+        3 => format!(
+            "size({})",
+            one(rng, &["resource.members", "resource.tags", "resource.marks", "caller.ss"])
+        ),
+        _ => number(rng).to_string(),
     }
+}
+
+fn two_lists(rng: &mut Rng) -> String {
+    let [a, b] = if rng.u8(..3) > 0 {
+        [(); 2].map(|()| {
+            list(
+                rng,
+                |rng| json!(text(rng)).to_string(),
+                &["resource.members", "resource.tags", "caller.ss"],
+            )
+        })
+    } else {
+        [(); 2].map(|()| list(rng, |rng| number(rng).to_string(), &["resource.marks", "caller.ns"]))
+    };
+    format!("{a}.{}(x, x in {b})", one(rng, &["exists", "all"]))
 }
 
 fn list(rng: &mut Rng, item: fn(&mut Rng) -> String, names: &[&str]) -> String {
@@ -38,7 +56,7 @@ fn list(rng: &mut Rng, item: fn(&mut Rng) -> String, names: &[&str]) -> String {
 
 fn boolean(rng: &mut Rng, depth: u8) -> String {
     let below = depth.saturating_sub(1);
-    match rng.u8(..if depth == 0 { 9 } else { 16 }) {
+    match rng.u8(..if depth == 0 { 11 } else { 19 }) {
         0 => one(
             rng,
             &[
@@ -65,8 +83,9 @@ fn boolean(rng: &mut Rng, depth: u8) -> String {
         ),
         7 => format!("{} in {}", int(rng), list(rng, int, &["resource.marks", "caller.ns"])),
         8 => format!("caller.is('{}')", role(rng)),
-        9..12 => format!("!({})", boolean(rng, below)),
-        12 => format!(
+        9 | 10 => two_lists(rng),
+        11..14 => format!("!({})", boolean(rng, below)),
+        14 => format!(
             "({}) {} ({})",
             boolean(rng, below),
             one(rng, &["==", "!="]),

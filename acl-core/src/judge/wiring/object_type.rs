@@ -186,8 +186,13 @@ impl<'a> Comparison<'a> {
     fn expression(&mut self, condition: &str, term: &Term) {
         let (role, ty) = (format!("which the condition {condition:?} reads"), self.of.type_name);
         for Name { name, kind: declared, .. } in term.names().filter(|name| is_of_object(name)) {
+            // A text counts as a timestamp, though not in SQL.
+            let in_sql = self.usage == Use::List && self.of.table.is_some();
+            let takes_text = *declared == AttributeType::Timestamp && !in_sql;
+            let fits =
+                |kind: &_| kind == declared || (takes_text && *kind == AttributeType::String);
             if let Some(kind) =
-                self.field(name, &role).and_then(|field| field.kind).filter(|kind| kind != declared)
+                self.field(name, &role).and_then(|field| field.kind).filter(|kind| !fits(kind))
             {
                 self.add(format!(
                     "resource.{name} is declared as {declared}, and has the type {kind} in `{ty}`: change one of them"
@@ -198,7 +203,15 @@ impl<'a> Comparison<'a> {
             if let Term::Binary(test, sides) = part {
                 self.part_of_label(condition, *test, sides);
             }
-            if let Term::Binary(Operator::Equal | Operator::NotEqual | Operator::In, sides) = part {
+            if let Term::Binary(
+                Operator::Equal
+                | Operator::NotEqual
+                | Operator::In
+                | Operator::Overlaps
+                | Operator::SubsetOf,
+                sides,
+            ) = part
+            {
                 self.labels(condition, &sides[0], &sides[1]);
                 self.labels(condition, &sides[1], &sides[0]);
             }

@@ -50,6 +50,31 @@ fn an_attribute_that_the_type_lacks_or_has_under_another_type_stops_start_up() {
 }
 
 #[test]
+fn a_list_of_enums_is_compared_only_with_its_variants() {
+    #[derive(acl_core::Attribute)]
+    #[allow(dead_code, reason = "only its labels are read")]
+    enum Flag {
+        Secret,
+    }
+    #[derive(Resource)]
+    #[acl(resource = "docs", absent = "org", absent = "owner")]
+    struct Flagged {
+        flags: Vec<Flag>,
+    }
+    let count = |condition| {
+        let routes = Guarded::new().get("/", ok, on_list::<Flagged>());
+        let found = mistakes(routes, reading("flags: string list", condition));
+        found.iter().filter(|line| line.contains("did you mean \"secret\"")).count()
+    };
+    let conditions = [
+        "resource.flags.exists(x, x in ['secret'])",
+        "resource.flags.exists(x, x in ['secrt'])",
+        "['secrt'].all(x, x in resource.flags)",
+    ];
+    assert_eq!(conditions.map(count), [0, 1, 1]);
+}
+
+#[test]
 fn only_the_rules_that_can_apply_count_and_reading_counts_for_every_object() {
     let lacking = || reading("locked: bool", "resource.locked");
     let updating = Guarded::new().post("/", ok, require("update").on_list::<Doc>());

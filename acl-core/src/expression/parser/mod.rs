@@ -1,11 +1,15 @@
 //! Parses an expression with CEL's precedence, and checks its names and types on the way.
 
+mod lists;
+mod names;
+mod time;
+
 use super::declared::Declared;
 pub(crate) use super::lexer::Mistake;
 use super::lexer::{NOT_AN_INT, Token, mistake, tokens};
-use super::tree::{Name, Operator, Origin, Term};
+use super::tree::{Operator, Term};
 use crate::limits;
-use crate::model::attribute::{AttributeOf, AttributeType as Type, Owned};
+use crate::model::attribute::{AttributeType as Type, Owned};
 use crate::model::roles::RoleGraph;
 use crate::model::suggest::did_you_mean;
 
@@ -17,10 +21,12 @@ const COMPARISONS: [(&str, Operator); 6] = [
     (">", Operator::Greater),
     (">=", Operator::GreaterOrEqual),
 ];
-const FUNCTIONS: [(&str, Operator); 3] = [
+const METHODS: [(&str, Operator); 5] = [
     ("startsWith", Operator::StartsWith),
     ("endsWith", Operator::EndsWith),
     ("contains", Operator::Contains),
+    ("exists", Operator::Overlaps),
+    ("all", Operator::SubsetOf),
 ];
 
 struct Typed {
@@ -33,6 +39,10 @@ struct Typed {
 impl Typed {
     fn new(term: Term, kind: Type, at: usize) -> Self {
         Self { term, kind: Some(kind), at }
+    }
+
+    fn is_list(&self) -> bool {
+        self.kind.is_none_or(|kind| kind.item().is_some())
     }
 
     fn kind_name(&self) -> &'static str {
@@ -78,7 +88,6 @@ fn unexpected<T>((at, token): (usize, Token<'_>), expected: &str) -> Result<T, M
         Token::Word("and") => "`and`: write &&".into(),
         Token::Word("or") => "`or`: write ||".into(),
         Token::Word("not") => "`not`: write !, as in !(a in b)".into(),
-        Token::Symbol("-") => "`-`: there is no arithmetic".into(),
         Token::Word(text) | Token::Symbol(text) => format!("`{text}`"),
         Token::Number(_) => "a number".into(),
         Token::Text(_) => "a string".into(),
@@ -97,10 +106,12 @@ impl<'t> Parser<'t> {
         self.tokens.last().map_or(0, |&(at, _)| at)
     }
 
+    fn is_at(&self, text: &str) -> bool {
+        matches!(self.tokens.last(), Some(&(_, Token::Symbol(it) | Token::Word(it))) if it == text)
+    }
+
     fn take(&mut self, text: &str) -> bool {
-        let is_it =
-            |token: &Token<'_>| matches!(*token, Token::Symbol(it) | Token::Word(it) if it == text);
-        self.tokens.pop_if(|(_, token)| is_it(token)).is_some()
+        self.is_at(text) && self.tokens.pop().is_some()
     }
 
     fn demand(&mut self, symbol: &str) -> Result<(), Mistake> {
@@ -153,7 +164,7 @@ impl<'t> Parser<'t> {
     }
 
     fn comparison(&mut self) -> Result<Typed, Mistake> {
-        let left = self.negation()?;
+        let left = self.sum()?;
         self.compare(left)
     }
 
@@ -163,24 +174,33 @@ impl<'t> Parser<'t> {
         let Some((symbol, operator)) = operators.find(|(symbol, _)| self.take(symbol)) else {
             return Ok(left);
         };
-        let right = self.negation()?;
+        let right = self.sum()?;
         let scalar = left.kind.filter(|kind| kind.item().is_none());
         let (fits, takes) = match operator {
-            Operator::Equal | Operator::NotEqual => {
-                (scalar.is_some() && right.kind == scalar, "two bools, two ints or two strings")
-            }
+            Operator::Equal | Operator::NotEqual => (
+                scalar.is_some() && right.kind == scalar,
+                "two bools, two ints, two strings or two timestamps",
+            ),
             Operator::In => {
-                let listed = scalar.filter(|&kind| kind != Type::Bool);
+                let listed = scalar.filter(|kind| matches!(kind, Type::Int | Type::String));
                 (
                     listed.is_some() && right.kind.is_none_or(|kind| kind.item() == listed),
                     "an int or a string, and a list of them",
                 )
             }
-            _ => ([left.kind, right.kind] == [Some(Type::Int); 2], "two ints"),
+            _ => (
+                matches!(scalar, Some(Type::Int | Type::Timestamp)) && right.kind == scalar,
+                "two ints or two timestamps",
+            ),
         };
         if !fits {
+            let kinds = [left.kind, right.kind];
+            let hint = match [Type::Timestamp, Type::String].map(|it| kinds.contains(&Some(it))) {
+                [true, true] => ": a literal is written timestamp(\"2027-03-01T00:00:00Z\")",
+                _ => "",
+            };
             let (left, right) = (left.kind_name(), right.kind_name());
-            return mistake(at, format!("`{symbol}` takes {takes}, not {left} and {right}"));
+            return mistake(at, format!("`{symbol}` takes {takes}, not {left} and {right}{hint}"));
         }
         let whole = Typed::new(
             Term::Binary(operator, Box::new([left.term, right.term])),
@@ -210,17 +230,24 @@ impl<'t> Parser<'t> {
             return Ok(receiver);
         }
         let ((at, name), start) = (self.word()?, receiver.at);
-        let Some(&(_, operator)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-            let hint = did_you_mean(name, FUNCTIONS.map(|(name, _)| name));
+        if name == "size" {
+            self.demand("(")?;
+            return self.demand(")").and_then(|()| receiver.size(start));
+        }
+        let Some(&(_, operator)) = METHODS.iter().find(|(known, _)| *known == name) else {
+            let hint =
+                did_you_mean(name, METHODS.map(|(name, _)| name).into_iter().chain(["size"]));
             return mistake(
                 at,
                 format!(
-                    "`{name}` is not startsWith, endsWith or contains, and an attribute has no parts{hint}"
+                    "`{name}` is not startsWith, endsWith, contains, exists, all or size, and an attribute has no parts{hint}"
                 ),
             );
         };
-        if operator == Operator::Contains && receiver.kind.is_none_or(|kind| kind.item().is_some())
-        {
+        if matches!(operator, Operator::Overlaps | Operator::SubsetOf) {
+            return self.list_test(receiver, name, operator);
+        }
+        if operator == Operator::Contains && receiver.is_list() {
             return mistake(at, "`contains` is for strings: for a list, write `item in list`");
         }
         let receiver = receiver.expect(Type::String, name)?;
@@ -260,6 +287,15 @@ impl<'t> Parser<'t> {
                 let name = self.name(root)?;
                 self.demand(")").map(|()| Typed::new(Term::Has(name), Type::Bool, at))
             }
+            Token::Word("size") if self.take("(") => {
+                let list = self.deeper(Self::any)?;
+                self.demand(")").and_then(|()| list.size(at))
+            }
+            Token::Word("now") if self.take("(") => {
+                self.demand(")").map(|()| Typed::new(Term::Now, Type::Timestamp, at))
+            }
+            Token::Word("timestamp") if self.is_at("(") => self.timestamp(at),
+            Token::Word("duration") if self.is_at("(") => mistake(at, time::ONLY_MOVES),
             Token::Word("caller")
                 if matches!(
                     self.tokens[..],
@@ -276,79 +312,5 @@ impl<'t> Parser<'t> {
             }),
             other => unexpected((at, other), "a value"),
         }
-    }
-
-    fn list(&mut self, at: usize) -> Result<Typed, Mistake> {
-        let (mut items, mut kind) = (Vec::new(), None);
-        while !self.take("]") {
-            let item = self.any()?;
-            let Some(own @ (Type::Int | Type::String)) = item.kind else {
-                return mistake(item.at, "a list holds ints or strings");
-            };
-            items.push(item.expect(*kind.get_or_insert(own), "this list")?);
-            if !self.take(",") {
-                self.demand("]")?;
-                break;
-            }
-        }
-        let kind =
-            kind.map(|item| if item == Type::Int { Type::IntList } else { Type::StringList });
-        Ok(Typed { term: Term::List(items), kind, at })
-    }
-
-    fn role(&mut self) -> Result<Box<str>, Mistake> {
-        self.demand("(")?;
-        match self.next() {
-            (_, Token::Text(role)) if self.roles.get(&role).is_some() => {
-                self.demand(")").map(|()| role.into())
-            }
-            (at, Token::Text(role)) => {
-                let hint = did_you_mean(&role, self.roles.iter().map(|(_, id)| id.as_str()));
-                mistake(at, format!("unknown role {role:?}{hint}"))
-            }
-            other => unexpected(other, "a role in quotes"),
-        }
-    }
-
-    fn name(&mut self, (start, root): (usize, &str)) -> Result<Name, Mistake> {
-        let holder = AttributeOf::ALL.into_iter().find(|holder| holder.as_str() == root);
-        if holder.is_none() && root != "params" {
-            let owner =
-                AttributeOf::ALL.into_iter().find(|&it| self.declared.of(it).contains_key(root));
-            let hint = match owner {
-                Some(holder) => format!("; did you mean \"{holder}.{root}\"?"),
-                None => did_you_mean(
-                    root,
-                    ["caller", "resource", "context", "params", "has", "true", "false"],
-                ),
-            };
-            return mistake(
-                start,
-                format!(
-                    "unknown name `{root}`: a name starts with caller, resource, context or params{hint}"
-                ),
-            );
-        }
-        self.demand(".")?;
-        let (at, name) = self.word()?;
-        let (origin, kind) = match holder {
-            None => (Origin::Param, Type::String),
-            Some(AttributeOf::Caller) if name == "id" => (Origin::User, Type::String),
-            Some(holder) => match self.declared.of(holder).get(name) {
-                Some(&kind) => (Origin::Attribute(holder), kind),
-                None => {
-                    let built_in = (holder == AttributeOf::Caller).then_some("id");
-                    let hint = did_you_mean(
-                        name,
-                        self.declared.of(holder).keys().map(|it| &**it).chain(built_in),
-                    );
-                    return mistake(
-                        at,
-                        format!("{holder}.{name} is not declared in `attributes`{hint}"),
-                    );
-                }
-            },
-        };
-        Ok(Name { origin, name: name.into(), kind })
     }
 }
