@@ -26,3 +26,26 @@ timestamps! {
     [] Timestamp => |it| Some(*it);
     [] SystemTime => |it| Timestamp::from_system_time(*it);
 }
+
+#[cfg(feature = "chrono")]
+timestamps! {
+    [Zone: chrono::TimeZone] chrono::DateTime<Zone> => |it| Timestamp::from_unix_micros(it.timestamp_micros());
+    [] chrono::NaiveDateTime => |it| Timestamp::from_unix_micros(it.and_utc().timestamp_micros());
+}
+
+#[cfg(feature = "time")]
+timestamps! {
+    [] time::OffsetDateTime => |it| Timestamp::from_unix_nanos(it.unix_timestamp_nanos());
+    [] time::UtcDateTime => |it| Timestamp::from_unix_nanos(it.unix_timestamp_nanos());
+    [] time::PrimitiveDateTime => |it| Timestamp::from_unix_nanos(it.assume_utc().unix_timestamp_nanos());
+}
+
+#[cfg(feature = "jiff")]
+timestamps! {
+    [] jiff::Timestamp => |it| Timestamp::from_unix_nanos(it.as_nanosecond());
+    [] jiff::ZonedDateTime => |it| Timestamp::from_unix_nanos(it.timestamp().as_nanosecond());
+    [] jiff::civil::DateTime => |it| {
+        let start_of_1970 = jiff::civil::datetime(1970, 1, 1, 0, 0, 0, 0);
+        Timestamp::from_unix_nanos(it.duration_since(start_of_1970).as_nanos())
+    };
+}

@@ -102,6 +102,36 @@ fn only_a_text_in_rfc_3339_counts_as_a_timestamp() {
 }
 
 #[test]
+fn every_type_of_time_is_floored_to_the_microsecond() {
+    for (nanos, micros) in
+        [(1_803_859_200_000_001_999_i64, 1_803_859_200_000_001), (-1, -1), (-1_001, -2)]
+    {
+        let length = Duration::from_nanos(nanos.unsigned_abs());
+        let system = if nanos < 0 { UNIX_EPOCH - length } else { UNIX_EPOCH + length };
+        let chrono = chrono::DateTime::from_timestamp_nanos(nanos);
+        let time = time::OffsetDateTime::from_unix_timestamp_nanos(nanos.into()).unwrap();
+        let jiff = jiff::Timestamp::from_nanosecond(nanos.into()).unwrap();
+        let all: [&dyn Attribute; 10] = [
+            &system,
+            &chrono,
+            &chrono.with_timezone(&chrono::FixedOffset::east_opt(3600).unwrap()),
+            &chrono.naive_utc(),
+            &time.to_offset(time::UtcOffset::from_hms(1, 0, 0).unwrap()),
+            &time.to_utc(),
+            &time::PrimitiveDateTime::new(time.date(), time.time()),
+            &jiff,
+            &jiff.to_zoned_datetime(jiff::tz::TimeZone::fixed(jiff::tz::offset(1))),
+            &jiff::tz::Offset::UTC.to_datetime(jiff),
+        ];
+        assert_eq!(
+            all.map(|it| it.to_attribute().to_timestamp().unwrap().unix_micros()),
+            [micros; 10]
+        );
+    }
+    assert_eq!(value("has(resource.due)", chrono::NaiveDateTime::MAX), None);
+}
+
+#[test]
 fn a_duration_may_move_a_value_past_the_last_year() {
     let (first, last) = (Timestamp::MIN, Timestamp::MAX);
     for (expression, due, expected) in [
