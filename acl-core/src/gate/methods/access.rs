@@ -94,6 +94,12 @@ macro_rules! __access_methods {
             Self(self.0.with_context(|context| context.with_attribute(name, value)))
         }
 
+        /// A copy whose checks give expressions this as `now()`, as `Context::with_now` does.
+        #[must_use]
+        pub fn with_now(&self, now: impl $crate::Attribute) -> Self {
+            Self(self.0.with_context(|context| context.with_now(now)))
+        }
+
         /// A copy whose checks see this path parameter, unless a pattern of the policy gives it.
         #[must_use]
         pub fn with_param(&self, name: impl Into<String>, value: impl Into<String>) -> Self {

@@ -17,6 +17,7 @@ mod strict;
 mod swapping;
 mod tables;
 mod tenants;
+mod times;
 mod wiring;
 
 use super::app;
