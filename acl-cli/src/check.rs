@@ -8,7 +8,7 @@ use acl_core::Roles;
 use crate::failure::{Failure, Status};
 use crate::output::{BAD, FormOption, GOOD, NOTE, Output};
 use crate::question::{About, Assumption, Conclusion, Oracle, Question, Reply, Request};
-use crate::values::{Attributes, Caller};
+use crate::values::{Attributes, Caller, Now};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -38,6 +38,9 @@ pub struct Arguments {
     /// The context's attributes, with path parameters under "params"
     #[arg(long, value_name = "JSON")]
     context: Option<Attributes>,
+    /// The time that now() gives, as in 2027-03-01T00:00:00Z [default: the clock's]
+    #[arg(long, value_name = "TIME")]
+    now: Option<Now>,
     /// The resource [default: only the rules on all resources count]
     #[arg(long)]
     resource: Option<String>,
@@ -62,6 +65,7 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
         caller,
         object,
         context,
+        now,
         resource,
         privilege,
         request,
@@ -78,7 +82,7 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
     let (caller, context) = (caller.map_or(named, |caller| caller.0), context.unwrap_or_default());
     let runs_owner = object.is_some();
     let reply =
-        oracle.ask(&Question { caller, about, object, context, assumptions, runs_owner })?;
+        oracle.ask(&Question { caller, about, object, context, now, assumptions, runs_owner })?;
     out.report(&form, &reply)?;
     Ok(Status::yes_if(reply.answer == Conclusion::Allowed))
 }

@@ -12,7 +12,7 @@ use serde_json::Value;
 use crate::failure::{Failure, Status};
 use crate::output::{FormOption, NOTE, Output, printable};
 use crate::policy::Policy;
-use crate::values::{Attributes, Caller};
+use crate::values::{Attributes, Caller, Now};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Database {
@@ -38,6 +38,9 @@ pub struct Arguments {
     /// The context's attributes, with path parameters under "params"
     #[arg(long, value_name = "JSON")]
     context: Option<Attributes>,
+    /// The time that now() gives, as in 2027-03-01T00:00:00Z [default: the clock's]
+    #[arg(long, value_name = "TIME")]
+    now: Option<Now>,
     /// The resource whose objects are listed
     #[arg(long)]
     resource: String,
@@ -62,6 +65,7 @@ struct Report {
 fn columns(policy: &Policy) -> Columns {
     let column = |name: &str, kind| match kind {
         AttributeType::Bool => Column::boolean(acl_sql::Identifier::new(name)),
+        AttributeType::Timestamp => Column::timestamp(acl_sql::Identifier::new(name)),
         AttributeType::Int | AttributeType::IntList => {
             Column::integer(acl_sql::Identifier::new(name))
         }
@@ -83,7 +87,7 @@ fn columns(policy: &Policy) -> Columns {
 }
 
 pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
-    let Arguments { policy, caller, context, resource, privilege, dialect, form } = arguments;
+    let Arguments { policy, caller, context, now, resource, privilege, dialect, form } = arguments;
     let (policy, caller) = (Policy::load(&policy)?, caller.and_then(|caller| caller.0));
     policy.check_name(IdKind::Resource, &resource)?;
     policy.check_name(IdKind::Privilege, &privilege)?;
@@ -91,7 +95,7 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
     for note in caller.iter().flat_map(|caller| searcher.ignored_roles(caller)) {
         anstream::eprintln!("{NOTE}warning:{NOTE:#} {}", printable(&note));
     }
-    let context = context.unwrap_or_default().context(policy.acl())?;
+    let context = context.unwrap_or_default().context(policy.acl(), now)?;
     let filter = searcher.filter(caller.as_ref(), &resource, &privilege, &context)?;
     let dialect = match dialect {
         Database::Postgres => Dialect::Postgres,

@@ -12,14 +12,16 @@ use acl_core::internal::{
     RouteView,
     rules::{OWNER, Searcher},
 };
-use acl_core::{ConditionError, Explanation, IdKind, Outcome, RefusalKind, Resource, Roles};
+use acl_core::{
+    ConditionError, Context, Explanation, IdKind, Outcome, RefusalKind, Resource, Roles,
+};
 use serde::Serialize;
 
 use crate::analysis::outcomes::ConditionOutcomes;
 use crate::failure::Failure;
 use crate::output::{list, printable};
 use crate::policy::Policy;
-use crate::values::{Attributes, Object};
+use crate::values::{Attributes, Now, Object};
 
 /// More ways than these are tried, but not listed.
 const LISTED_WAYS: usize = 16;
@@ -30,6 +32,8 @@ pub struct Question {
     pub about: About,
     pub object: Option<Attributes>,
     pub context: Attributes,
+    /// `None` is the clock's.
+    pub now: Option<Now>,
     pub assumptions: Vec<Assumption>,
     /// Whether `owner` is run, and not left open as a function is.
     pub runs_owner: bool,
@@ -211,9 +215,10 @@ impl Oracle {
 
     pub fn ask(&self, question: &Question) -> Result<Reply, Failure> {
         self.prepare(question)?;
+        let context = question.context.context(self.policy.acl(), question.now)?;
         let (mut answer, mut depends_on, mut cases) = (None, Vec::new(), Vec::new());
         loop {
-            let mut way = self.ask_once(question)?;
+            let mut way = self.ask_once(question, &context)?;
             let agrees = answer.is_none_or(|so_far| so_far == way.answer);
             answer = Some(if agrees { way.answer } else { Conclusion::Depends });
             let outcomes = &mut lock(&self.values).outcomes;
@@ -246,11 +251,10 @@ impl Oracle {
         Ok(Reply { answer, status, depends_on, cases })
     }
 
-    fn ask_once(&self, question: &Question) -> Result<Way, Failure> {
+    fn ask_once(&self, question: &Question, context: &Context) -> Result<Way, Failure> {
         let answer = Conclusion::Denied;
         let mut way = Way { assuming: BTreeMap::new(), answer, rules: Vec::new(), why: Vec::new() };
-        let (caller, context) =
-            (question.caller.as_ref(), &question.context.context(self.policy.acl())?);
+        let caller = question.caller.as_ref();
         let object_of =
             |resource| question.object.as_ref().map(|attributes| Object { resource, attributes });
         let Request { method, path } = match &question.about {

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::str::FromStr;
+use std::time::SystemTime;
 
 use acl_core::internal::did_you_mean;
-use acl_core::{Acl, Attribute, AttributeOf, AttributeValue, Context, Resource, Roles};
+use acl_core::{Acl, Attribute, AttributeOf, AttributeValue, Context, Resource, Roles, Timestamp};
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
@@ -52,6 +53,29 @@ impl FromStr for Caller {
     }
 }
 
+/// What `now()` gives.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Now(Timestamp);
+
+impl FromStr for Now {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mistake =
+            || format!("{text:?} is no time: write one that exists, as in 2027-03-01T00:00:00Z");
+        Timestamp::parse(text).map(Self).ok_or_else(mistake)
+    }
+}
+
+impl TryFrom<String> for Now {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
 /// An object's attributes, or a context's.
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct Attributes(BTreeMap<String, Json>);
@@ -66,10 +90,14 @@ impl FromStr for Attributes {
 
 impl Attributes {
     /// Path parameters stand under `params`. A name that the policy lacks is a mistake.
-    pub fn context(&self, acl: &Acl) -> Result<Context, Failure> {
+    pub fn context(&self, acl: &Acl, now: Option<Now>) -> Result<Context, Failure> {
         let declared = acl.attributes().filter(|&(of, ..)| of == AttributeOf::Context);
         let known: Vec<_> = declared.map(|(_, name, _)| name).chain(acl.scopes()).collect();
-        self.0.iter().try_fold(Context::new(), |context, (name, value)| match value {
+        let start = match now {
+            Some(Now(instant)) => Context::new().with_now(instant),
+            None => Context::new().with_now(SystemTime::now()),
+        };
+        self.0.iter().try_fold(start, |context, (name, value)| match value {
             Json::Table(params) if name == "params" => {
                 params.iter().try_fold(context, |context, (name, value)| {
                     let text = value.to_attribute().into_text();

@@ -6,7 +6,7 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::table::{Numbered, Row};
-use crate::values::Attributes;
+use crate::values::{Attributes, Now};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a case")]
@@ -16,6 +16,7 @@ struct Line {
     caller: Option<Roles>,
     object: Option<Attributes>,
     context: Option<Attributes>,
+    now: Option<Now>,
     resource: Option<String>,
     privilege: Option<String>,
     request: Option<String>,
@@ -28,6 +29,7 @@ pub struct Values {
     pub caller: Option<Roles>,
     pub object: Option<Attributes>,
     pub context: Attributes,
+    pub now: Option<Now>,
 }
 
 pub fn cases(text: &str) -> Vec<Numbered<(Row, Values)>> {
@@ -36,7 +38,7 @@ pub fn cases(text: &str) -> Vec<Numbered<(Row, Values)>> {
 }
 
 fn case(line: &str) -> Result<(Row, Values), String> {
-    let Line { caller, object, context, resource, privilege, request, expect, .. } =
+    let Line { caller, object, context, now, resource, privilege, request, expect, .. } =
         serde_json::from_str(line)
             .map_err(|error| error.to_string().replace(" at line 1 column ", " at column "))?;
     let expect = expect.as_str().map_or_else(|| expect.to_string(), String::from);
@@ -47,5 +49,5 @@ fn case(line: &str) -> Result<(Row, Values), String> {
         ("expect", Some(expect)),
     ];
     let row = cells.into_iter().filter_map(|(name, cell)| Some((name, cell?))).collect();
-    Ok((row, Values { caller, object, context: context.unwrap_or_default() }))
+    Ok((row, Values { caller, object, context: context.unwrap_or_default(), now }))
 }

@@ -32,7 +32,7 @@ expect     allow, deny, deferred, or a request's status: 200, 400, 401 or 403
 note       anything; so is a line that starts with #
 
 A file that ends in .jsonl has a JSON object a line, with the keys caller (null if not signed in),
-object and context as `acl check` takes them; resource and privilege, or request; expect; and note.")]
+object, context and now as `acl check` takes them; resource and privilege, or request; expect; and note.")]
 pub struct Arguments {
     /// The policy file
     policy: PathBuf,
@@ -136,9 +136,9 @@ fn question(case: &Row, values: Option<Values>, oracle: &Oracle) -> Result<Quest
     let assumptions = items("assume").map(str::parse).collect::<Result<_, _>>().map_err(bad)?;
     caller.iter().try_for_each(|caller| oracle.check_caller(caller))?;
     let runs_owner = values.is_some();
-    let (object, context) =
-        values.map(|values| (values.object, values.context)).unwrap_or_default();
-    Ok(Question { caller, about, object, context, assumptions, runs_owner })
+    let (object, context, now) =
+        values.map(|values| (values.object, values.context, values.now)).unwrap_or_default();
+    Ok(Question { caller, about, object, context, now, assumptions, runs_owner })
 }
 
 fn meets(got: &Reply, case: &Row) -> Result<bool, Failure> {

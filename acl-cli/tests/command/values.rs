@@ -166,3 +166,57 @@ fn lint_finds_what_nothing_uses_and_matrix_shows_a_forbid() {
         (&json!("conditional"), &json!("forbid read on issues to all roles when hidden"))
     );
 }
+
+const BOARDS: &str = r#"
+version: 1
+roles: { staff: }
+resources: { boards: }
+attributes: { caller: { teams: string list }, resource: { teams: string list, posted: timestamp } }
+conditions:
+  shared: resource.teams.exists(t, t in caller.teams)
+  fresh: resource.posted + duration("10m") > now()
+allow:
+  - { roles: staff, resources: boards, privileges: read, when: shared }
+  - { roles: staff, resources: boards, privileges: update, when: fresh }
+"#;
+
+#[test]
+fn check_filter_and_test_take_the_time() {
+    let folder = Folder::new();
+    folder.write("p.yaml", BOARDS);
+    let asked = r#"p.yaml --caller '{"roles":["staff"]}' --resource boards --privilege update"#;
+    let check = |rest| {
+        folder
+            .acl(&format!(r#"check {asked} --object '{{"posted":"2001-01-05T09:00:00Z"}}' {rest}"#))
+    };
+    check("--now 2001-01-05T10:09:59+01:00").gives(0, &["allowed"]);
+    check("--now 2001-01-05T09:10:00Z").gives(1, &["denied"]);
+    check("").gives(1, &["denied"]);
+    assert!(check("--now 2001-02-30T00:00:00Z").err.contains("is no time"));
+    folder
+        .acl(&format!("filter {asked} --now 1970-01-01T00:10:01Z"))
+        .gives(0, &[r#"-- posted > timestamp("1970-01-01T00:00:01Z")"#, "-- 2: 1000000"]);
+
+    let case = |now, expect| {
+        let (caller, object) =
+            (json!({ "roles": ["staff"] }), json!({ "posted": "2001-01-05T09:00:00Z" }));
+        json!({ "caller": caller, "object": object, "resource": "boards", "privilege": "update", "now": now, "expect": expect })
+    };
+    let cases = format!(
+        "{}\n{}",
+        case("2001-01-05T09:09:59Z", "allow"),
+        case("2001-01-05T09:10:00Z", "deny")
+    );
+    folder.write("c.jsonl", cases).acl("test p.yaml c.jsonl").gives(0, &["2 cases passed"]);
+    let ran = folder.write("c.jsonl", case("noon", "deny").to_string()).acl("test p.yaml c.jsonl");
+    assert!(ran.status == 2 && ran.err.contains(r#"c.jsonl:1: "noon" is no time"#), "{ran:?}");
+}
+
+#[test]
+fn filter_takes_a_list_as_an_array_column() {
+    let asked = r#"--caller '{"roles":["staff"],"attributes":{"teams":["ops"]}}' --resource boards --privilege read"#;
+    Folder::new()
+        .write("p.yaml", BOARDS)
+        .acl(&format!("filter p.yaml {asked}"))
+        .gives(0, &[r#"-- teams.exists(x, x in ["ops"])"#, r#"unnest("teams")"#]);
+}
