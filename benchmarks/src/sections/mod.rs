@@ -8,6 +8,7 @@ mod growth;
 mod lists;
 mod loading;
 mod loopback;
+mod overlap;
 mod peers;
 mod proportion;
 mod replicas;
@@ -22,6 +23,7 @@ pub const ALL: &[(&str, fn())] = &[
     ("peers", peers::run),
     ("conditions", conditions::run),
     ("by-hand", by_hand::run),
+    ("overlap", overlap::run),
     ("requests", requests::run),
     ("loopback", loopback::run),
     ("proportion", proportion::run),
