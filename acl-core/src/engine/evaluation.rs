@@ -6,7 +6,7 @@ use super::failure::ConditionError;
 use super::id_spelling::is_near_miss;
 use super::query::{NO_OBJECT, Query};
 use crate::expression::tree::{Name, Operator, Origin, Term};
-use crate::model::attribute::{Attribute, AttributeOf, AttributeValue};
+use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
 
 /// Why an expression fails.
 #[derive(Clone, Copy)]
@@ -60,9 +60,9 @@ impl Query<'_> {
     ) -> Result<AttributeValue<'t>, Failure<'t>> {
         match term {
             Term::Literal(value) => Ok(value.to_attribute()),
-            Term::Name(name) => {
-                self.lookup(name).into_declared(name.kind).ok_or(Failure::Lacks(name))
-            }
+            Term::Name(name) if name.kind != AttributeType::Timestamp => Some(self.lookup(name))
+                .filter(|value| value.is(name.kind))
+                .ok_or(Failure::Lacks(name)),
             _ => self.compute(term),
         }
     }
@@ -72,6 +72,9 @@ impl Query<'_> {
     fn compute<'t>(&'t self, term: &'t Term) -> Result<AttributeValue<'t>, Failure<'t>> {
         use AttributeValue::{Bool, List, Other, Timestamp};
         Ok(match term {
+            Term::Name(name) => {
+                self.lookup(name).into_declared(name.kind).ok_or(Failure::Lacks(name))?
+            }
             Term::List(literals) => literals.to_attribute(),
             Term::Timestamp(instant) => Timestamp(*instant),
             Term::Now => Timestamp(self.now().ok_or(Failure::NoTime)?),

@@ -34,6 +34,7 @@ pub(super) fn is_subset<'a>(part: AttributeList<'a>, whole: AttributeList<'a>) -
 }
 
 /// Whether `list` has an item for which being in `other` comes out as `wanted`.
+#[inline(never)]
 fn has_item<'a>(list: AttributeList<'a>, wanted: bool, other: AttributeList<'a>) -> bool {
     let length = other.len();
     if length <= SHORT || list.len() <= SHORT {

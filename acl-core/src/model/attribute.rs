@@ -129,7 +129,7 @@ impl<'a> AttributeValue<'a> {
     }
 
     #[inline]
-    fn is(&self, wanted: AttributeType) -> bool {
+    pub(crate) fn is(&self, wanted: AttributeType) -> bool {
         match (self, wanted.item()) {
             (Self::List(list), Some(item)) => !list.any(|value| !value.is(item)),
             (Self::Bool(_), _) => wanted == AttributeType::Bool,
