@@ -71,7 +71,10 @@ fn columns(policy: &Policy) -> Columns {
         }
         _ => Column::text(acl_sql::Identifier::new(name)),
     };
-    let scopes = policy.acl().scopes().map(|name| (name, AttributeType::String));
+    let scopes = policy.acl().scopes().map(|name| match policy.acl().scope_is_many(name) {
+        true => (name, AttributeType::StringList),
+        false => (name, AttributeType::String),
+    });
     let declared = policy.acl().attributes().filter(|&(of, ..)| of == AttributeOf::Resource);
     let all = scopes.chain(declared.map(|(_, name, kind)| (name, kind)));
     all.fold(
@@ -92,7 +95,10 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
     policy.check_name(IdKind::Resource, &resource)?;
     policy.check_name(IdKind::Privilege, &privilege)?;
     let searcher = Searcher(policy.acl());
-    for note in caller.iter().flat_map(|caller| searcher.ignored_roles(caller)) {
+    for note in caller
+        .iter()
+        .flat_map(|it| searcher.fault(it).into_iter().chain(searcher.ignored_roles(it)))
+    {
         anstream::eprintln!("{NOTE}warning:{NOTE:#} {}", printable(&note));
     }
     let context = context.unwrap_or_default().context(policy.acl(), now)?;

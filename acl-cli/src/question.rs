@@ -10,7 +10,7 @@ use acl_core::internal::loader_with_stand_in;
 use acl_core::internal::shown::Shown;
 use acl_core::internal::{
     RouteView,
-    rules::{OWNER, Searcher},
+    rules::{OWNER, Searcher, names_in},
 };
 use acl_core::{
     ConditionError, Context, Explanation, IdKind, Outcome, RefusalKind, Resource, Roles,
@@ -179,12 +179,9 @@ impl Oracle {
 
     /// Refuses a role or a scope that the policy lacks, where the middleware would ignore it.
     pub fn check_caller(&self, caller: &Roles) -> Result<(), Failure> {
-        let mut roles = caller
-            .iter()
-            .chain(caller.scoped().map(|(.., role)| role))
-            .filter(|id| !self.knows_role(id));
-        roles.try_for_each(|id| self.policy.check_name(IdKind::Role, id))?;
-        caller.scoped().try_for_each(|(scope, ..)| self.policy.check_name(IdKind::Scope, scope))
+        let mut unknown =
+            names_in(caller).filter(|&(kind, id)| kind != IdKind::Role || !self.knows_role(id));
+        unknown.try_for_each(|(kind, id)| self.policy.check_name(kind, id))
     }
 
     fn prepare(&self, question: &Question) -> Result<(), Failure> {

@@ -126,15 +126,20 @@ impl<'a> Grid<'a> {
         self.searcher.role(self.policy.acl().signed_in()?)
     }
 
-    /// A signed-in caller who holds this role.
+    /// A signed-in caller who holds this role or, for a limit role, a limit that does.
     pub fn holder(&self, role: RoleKey) -> Held {
-        [Some(role), self.signed_in()]
+        [Some(role), self.signed_in().filter(|_| !self.searcher.is_limit(role))]
     }
 
-    /// An anonymous caller, and a holder of each role.
+    /// Ordinary roles and limit roles.
+    pub fn roles(&self) -> impl Iterator<Item = RoleKey> {
+        self.policy.acl().roles().filter_map(|id| self.searcher.role(id))
+    }
+
+    /// An anonymous caller, and a [`holder`](Self::holder) of each role.
     pub fn callers(&self) -> impl Iterator<Item = Held> {
-        let roles = self.policy.acl().roles().filter_map(|id| self.searcher.role(id));
-        iter::once([Some(self.anonymous_role()), None]).chain(roles.map(|role| self.holder(role)))
+        let holders = self.roles().map(|role| self.holder(role));
+        iter::once([Some(self.anonymous_role()), None]).chain(holders)
     }
 
     /// A resource that the policy lacks is denied, and so is a caller for whom no role is judged.

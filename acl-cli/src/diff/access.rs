@@ -173,11 +173,15 @@ impl<'a> Column<'a> {
                 let shift = caller.own(comparer.shift(from_ref(&old), from_ref(&new))?);
                 // Two roles are enough to know whether any but a given one is allowed.
                 let mut another_is_allowed = |side: usize| {
-                    let allowed: &mut Vec<_> = allowed_roles.entry(side).or_insert_with(|| {
-                        let allowed = |other: &&Caller<'_>| chains(other)[side].may(Answer::Allow);
-                        let roles = callers.iter().filter(|other| other.is_role());
-                        roles.filter(allowed).map(|other| other.who).take(2).collect()
-                    });
+                    let allowed: &mut Vec<_> =
+                        allowed_roles.entry((side, caller.role_kind())).or_insert_with(|| {
+                            let allowed =
+                                |other: &&Caller<'_>| chains(other)[side].may(Answer::Allow);
+                            let roles = callers
+                                .iter()
+                                .filter(|other| other.role_kind() == caller.role_kind());
+                            roles.filter(allowed).map(|other| other.who).take(2).collect()
+                        });
                     allowed.iter().any(|&who| who != caller.who)
                 };
                 for (direction, happens) in [

@@ -20,6 +20,18 @@ pub enum Who<'a> {
     Only(&'a str),
     /// Differs from what any one of their roles would get.
     SeveralRoles,
+    /// A limit that holds this limit role. It is compared apart from whoever it limits.
+    Limit(&'a str),
+    /// Holds no limit role, so that it passes only where nothing is checked.
+    EmptyLimit,
+    LimitWithSeveralRoles,
+}
+
+/// Roles combine only with others of their kind.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum RoleKind {
+    Ordinary,
+    Limit,
 }
 
 impl fmt::Display for Who<'_> {
@@ -30,6 +42,9 @@ impl fmt::Display for Who<'_> {
             Self::Role(id) => Shown(id).fmt(f),
             Self::Only(id) => write!(f, "callers who hold only {}", Shown(id)),
             Self::SeveralRoles => f.write_str("some callers with several roles"),
+            Self::Limit(id) => write!(f, "callers limited to {}", Shown(id)),
+            Self::EmptyLimit => f.write_str("callers limited to no role"),
+            Self::LimitWithSeveralRoles => f.write_str("some callers limited to several roles"),
         }
     }
 }
@@ -43,8 +58,13 @@ pub struct Caller<'a> {
 }
 
 impl Caller<'_> {
-    pub fn is_role(&self) -> bool {
-        matches!(self.who, Who::Role(_))
+    /// `None` unless it stands for one role, which can be held beside others.
+    pub fn role_kind(&self) -> Option<RoleKind> {
+        match self.who {
+            Who::Role(_) => Some(RoleKind::Ordinary),
+            Who::Limit(_) => Some(RoleKind::Limit),
+            _ => None,
+        }
     }
 
     /// The part of a shift that is this caller's to report. A veto matters only beside another
@@ -53,8 +73,8 @@ impl Caller<'_> {
         Shift {
             gain: shift.gain && self.lacking != Some(0),
             loss: shift.loss && self.lacking != Some(1),
-            veto_lifted: shift.veto_lifted && self.is_role(),
-            veto_added: shift.veto_added && self.is_role(),
+            veto_lifted: shift.veto_lifted && self.role_kind().is_some(),
+            veto_added: shift.veto_added && self.role_kind().is_some(),
         }
     }
 }
@@ -67,9 +87,7 @@ pub fn of<'a>(grids: &[Grid<'a>; 2]) -> Vec<Caller<'a>> {
     if grids.iter().any(|grid| grid.signed_in().is_some()) {
         callers.push(Caller { who: Who::SignedIn, keys: roleless, lacking: None });
     }
-    let roles = grids.iter().rev().flat_map(|grid| grid.policy.acl().roles());
-    for id in roles.map(|id| id.as_str()).collect::<IndexSet<_>>() {
-        let held = grids.each_ref().map(|grid| Some(grid.holder(grid.searcher.role(id)?)));
+    for (id, held) in holders(grids, RoleKind::Ordinary) {
         let keys = held.map(Option::unwrap_or_default);
         callers.push(Caller { who: Who::Role(id), keys, lacking: None });
         if let lacking @ Some(_) = held.iter().position(Option::is_none) {
@@ -77,5 +95,28 @@ pub fn of<'a>(grids: &[Grid<'a>; 2]) -> Vec<Caller<'a>> {
             callers.push(Caller { who: Who::Only(id), keys, lacking });
         }
     }
+    let limits = holders(grids, RoleKind::Limit).map(|(id, held)| (Who::Limit(id), held));
+    let mut limits = Vec::from_iter(limits);
+    limits.extend((!limits.is_empty()).then_some((Who::EmptyLimit, [None; 2])));
+    callers.extend(limits.into_iter().map(|(who, held)| Caller {
+        who,
+        keys: held.map(Option::unwrap_or_default),
+        lacking: None,
+    }));
     callers
+}
+
+/// Each role of a kind, with its holder under each policy that has it as that kind.
+fn holders<'a>(
+    grids: &[Grid<'a>; 2],
+    kind: RoleKind,
+) -> impl Iterator<Item = (&'a str, [Option<Held>; 2])> {
+    let holder = move |grid: &Grid<'_>, id| {
+        let role = grid.searcher.role(id)?;
+        (grid.searcher.is_limit(role) == (kind == RoleKind::Limit)).then(|| grid.holder(role))
+    };
+    let ids = grids.iter().rev().flat_map(|grid| grid.policy.acl().roles()).map(|id| id.as_str());
+    let all = IndexSet::<_>::from_iter(ids).into_iter();
+    let all = all.map(move |id| (id, grids.each_ref().map(|grid| holder(grid, id))));
+    all.filter(|(_, held)| held.iter().any(Option::is_some))
 }

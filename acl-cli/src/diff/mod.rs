@@ -58,5 +58,5 @@ pub fn compare<'a>(old: &'a Policy, new: &'a Policy) -> Result<Report<'a>, Failu
     let callers = callers::of(&grids);
     let (access, requests) =
         (access::changes(&grids, &callers)?, requests::changes(&grids, &callers, &requests)?);
-    Ok(Report::new(access, requests, meanings.scopes))
+    Ok(Report::new(access, requests, meanings.scopes, meanings.roles))
 }

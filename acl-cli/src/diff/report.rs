@@ -22,6 +22,9 @@ pub struct Report<'a> {
     requests: Vec<requests::Change<'a>>,
     /// Each may be a gain for some and a loss for others.
     scopes: Vec<String>,
+    /// So may each of these.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    roles: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -62,14 +65,16 @@ impl<'a> Report<'a> {
         access: access::Changes<'a>,
         requests: Vec<requests::Change<'a>>,
         scopes: Vec<String>,
+        roles: Vec<String>,
     ) -> Self {
         let has = |gain| {
             !scopes.is_empty()
+                || !roles.is_empty()
                 || access.changes.iter().any(|change| change.kind.direction.is_gain() == gain)
         };
         let any_gain = has(true) || requests.iter().any(|change| !change.gains.is_empty());
         let any_loss = has(false) || requests.iter().any(|change| !change.losses.is_empty());
-        Self { any_gain, any_loss, access, requests, scopes }
+        Self { any_gain, any_loss, access, requests, scopes, roles }
     }
 
     fn privileges(&self, entry: &Entry<'_>) -> String {
@@ -166,6 +171,9 @@ impl fmt::Display for Report<'_> {
         }
         self.write_access(f, true)?;
         self.write_access(f, false)?;
+        for change in &self.roles {
+            writeln!(f, "{NOTE}Roles:{NOTE:#} {change}, so whoever holds it may gain or lose")?;
+        }
         for change in &self.scopes {
             writeln!(
                 f,

@@ -9,7 +9,7 @@ use acl_core::internal::shown::OrAll;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::callers::{Caller, Who};
+use super::callers::{Caller, RoleKind, Who};
 use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::requests::Requests;
 use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};
@@ -211,8 +211,7 @@ impl<'a> RequestComparer<'_, 'a> {
                 .map(|check| check.and_then(|(on, wanted)| grids[side].place(on, wanted)))
                 .collect::<Vec<_>>()
         });
-        let mut roles = Vec::new();
-        let (mut role_gains, mut role_loses) = (false, false);
+        let mut by_kind = IndexMap::<_, (Vec<_>, bool, bool)>::new();
         for caller in self.callers {
             let chains = [0, 1].map(|side| -> Vec<_> {
                 places[side].iter().map(|&at| grids[side].chain(caller.keys[side], at)).collect()
@@ -226,15 +225,22 @@ impl<'a> RequestComparer<'_, 'a> {
             let shift = caller.own(shift);
             effects.gains.extend(shift.gain.then_some(caller.who));
             effects.losses.extend(shift.loss.then_some(caller.who));
-            if caller.is_role() {
-                (role_gains, role_loses) = (role_gains | shift.gain, role_loses | shift.loss);
+            if let Some(kind) = caller.role_kind() {
+                let (roles, role_gains, role_loses) = by_kind.entry(kind).or_default();
+                (*role_gains, *role_loses) = (*role_gains | shift.gain, *role_loses | shift.loss);
                 roles.push(chains);
             }
         }
-        let gains = !role_gains && several_roles_may_pass_only(1, checks, &roles);
-        let loses = !role_loses && several_roles_may_pass_only(0, checks, &roles);
-        effects.gains.extend(gains.then_some(Who::SeveralRoles));
-        effects.losses.extend(loses.then_some(Who::SeveralRoles));
+        for (kind, (roles, role_gains, role_loses)) in by_kind {
+            let who = match kind {
+                RoleKind::Ordinary => Who::SeveralRoles,
+                RoleKind::Limit => Who::LimitWithSeveralRoles,
+            };
+            let gains = !role_gains && several_roles_may_pass_only(1, checks, &roles);
+            let loses = !role_loses && several_roles_may_pass_only(0, checks, &roles);
+            effects.gains.extend(gains.then_some(who));
+            effects.losses.extend(loses.then_some(who));
+        }
         Ok(())
     }
 }

@@ -63,7 +63,8 @@ fn winner<'a>(grid: &Grid<'a>, deny: Step<'a>) -> Option<Step<'a>> {
     beside.find(|&step| {
         let (one, other) = (grid.searcher.rule(step), rule.privilege());
         let meets = one.privilege().zip(other).is_none_or(|(one, other)| one == other);
-        step.effect() == Effect::Allow && step.condition().is_none() && meets
+        let grants = !one.role().is_some_and(|id| grid.policy.acl().is_limit_role(id));
+        step.effect() == Effect::Allow && step.condition().is_none() && meets && grants
     })
 }
 
@@ -80,12 +81,11 @@ fn lockouts(grid: &Grid<'_>, report: &mut Report) {
             continue;
         };
         let met = |role| grid.searcher.forbids(role, place).any(|step| step.condition().is_none());
-        let has_roles = grid.policy.acl().roles().next().is_some();
-        if grid
-            .callers()
-            .skip(usize::from(has_roles))
-            .all(|held| held.into_iter().flatten().any(met))
-        {
+        // A limit never grants, so it is no way out.
+        let ordinary = grid.roles().filter(|&role| !grid.searcher.is_limit(role));
+        let mut callers = Vec::from_iter(ordinary.map(|role| grid.holder(role)));
+        callers.extend(callers.is_empty().then_some([Some(RoleKey::ALL), None]));
+        if callers.into_iter().all(|held| held.into_iter().flatten().any(met)) {
             let message = format!(
                 "`{rule}` locks everyone out, and no allow can undo it: give it a `when`, or make it a deny"
             );
@@ -100,7 +100,7 @@ fn less_than_anonymous(grid: &Grid<'_>, report: &mut Report) {
     let Some(anonymous) = acl.anonymous() else { return };
     let mut roles: Vec<_> =
         acl.roles().filter(|id| acl.inherits_role(*id, anonymous) == Ok(false)).collect();
-    roles.retain(|id| *id != anonymous);
+    roles.retain(|id| *id != anonymous && !acl.is_limit_role(id));
     for resource in grid.resources() {
         for wanted in grid
             .askable_classes(grid.named_for(resource))

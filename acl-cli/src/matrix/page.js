@@ -86,7 +86,8 @@ function drawMatrix() {
   const columns = allColumns.slice(0, MOST_ROLES);
   const rows = allRows.slice(0, Math.ceil(MOST_CHIPS / Math.max(columns.length * wanted.length, 1)));
   const heading = (item, ...text) => make("th", item.id === null ? "stand-in" : "", ...text);
-  const note = (role) => (role.anonymous && role.id !== null ? make("span", "hint", " (anonymous)") : "");
+  const note = (role) => (role.limit ? make("span", "hint", " (limit)")
+    : role.anonymous && role.id !== null ? make("span", "hint", " (anonymous)") : "");
   const head = columns.map((at) => heading(roles[at], roleName(roles[at]), note(roles[at])));
   const body = rows.map((row) => make("tr", "",
     heading(resources[row], make("span", "branch", branches[row]), resourceName(resources[row])),

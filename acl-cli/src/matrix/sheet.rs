@@ -44,6 +44,8 @@ pub struct Column<'a> {
     pub id: Option<&'a str>,
     pub parents: Vec<&'a str>,
     pub anonymous: bool,
+    /// Its answers are what a limit that holds it lets through.
+    pub limit: bool,
 }
 
 #[derive(Serialize)]
@@ -71,6 +73,8 @@ pub struct Sheet<'a> {
 #[derive(Serialize)]
 pub struct Line<'a> {
     pub role: Option<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub limit: bool,
     pub resource: Option<&'a str>,
     pub privilege: Option<&'a str>,
     #[serde(flatten)]
@@ -146,10 +150,16 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
-        self.roles.iter().enumerate().flat_map(move |(column, &Column { id: role, .. })| {
+        self.roles.iter().enumerate().flat_map(move |(column, &Column { id: role, limit, .. })| {
             self.resources.iter().enumerate().flat_map(move |(row, &Row { id: resource, .. })| {
                 let cell = self.cell(row, column);
-                cell.map(move |(privilege, decision)| Line { role, resource, privilege, decision })
+                cell.map(move |(privilege, decision)| Line {
+                    role,
+                    limit,
+                    resource,
+                    privilege,
+                    decision,
+                })
             })
         })
     }
@@ -157,13 +167,14 @@ impl<'a> Sheet<'a> {
 
 fn columns<'a>(policy: &'a Policy, only: &[String]) -> Vec<Column<'a>> {
     let acl = policy.acl();
-    let nobody = Column { id: None, parents: Vec::new(), anonymous: true };
+    let nobody = Column { id: None, parents: Vec::new(), anonymous: true, limit: false };
     let roles =
         acl.roles().filter(|id| only.is_empty() || only.iter().any(|kept| kept == id.as_str()));
     let roles = roles.map(|id| Column {
         id: Some(id),
         parents: acl.role_parents(id).into_iter().flatten().map(|id| id.as_str()).collect(),
         anonymous: acl.anonymous() == Some(id),
+        limit: acl.is_limit_role(id),
     });
     (only.is_empty() && acl.anonymous().is_none())
         .then_some(nobody)

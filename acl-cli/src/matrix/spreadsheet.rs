@@ -27,8 +27,10 @@ pub fn write(sheet: &Sheet<'_>, out: &mut impl Write) -> io::Result<()> {
     }
     // Quoting every field also holds where the spreadsheet splits at semicolons.
     let mut csv = csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Always).from_writer(out);
-    csv.write_record(["role", "resource", "privilege", "answer", "rules"])?;
-    for Line { role, resource, privilege, decision } in sheet.lines() {
+    // A policy with no limit role has no column for them.
+    let width = 5 + usize::from(sheet.roles.iter().any(|role| role.limit));
+    csv.write_record(&["role", "resource", "privilege", "answer", "rules", "limit"][..width])?;
+    for Line { role, limit, resource, privilege, decision } in sheet.lines() {
         let [role, resource, privilege] =
             [role, resource, privilege].map(|id| id.map_or("*".to_owned(), as_text));
         let answer = match decision.answer {
@@ -36,7 +38,8 @@ pub fn write(sheet: &Sheet<'_>, out: &mut impl Write) -> io::Result<()> {
             Access::Conditional => "conditional",
             Access::Denied => "denied",
         };
-        csv.write_record([&role, &resource, &privilege, answer, &decision.rules.join(", else ")])?;
+        let (rules, limit) = (decision.rules.join(", else "), if limit { "yes" } else { "no" });
+        csv.write_record(&[&role, &resource, &privilege, answer, &rules, limit][..width])?;
     }
     csv.flush()
 }

@@ -7,10 +7,11 @@ use super::sheet::{Access, Sheet};
 use crate::output::table;
 
 pub fn text(sheet: &Sheet<'_>) -> String {
-    let roles = sheet
-        .roles
-        .iter()
-        .map(|role| role.id.map_or("(anonymous)".into(), |id| Shown(id).to_string()));
+    let roles = sheet.roles.iter().map(|role| match role.id {
+        None => "(anonymous)".into(),
+        Some(id) if role.limit => format!("{} (limit)", Shown(id)),
+        Some(id) => Shown(id).to_string(),
+    });
     let rows = sheet.resources.iter().enumerate().map(|(row, resource)| {
         let name =
             format!("{}{}", "  ".repeat(resource.depth), OrAll(IdKind::Resource, resource.id));

@@ -172,6 +172,13 @@ impl Callers<'_> {
         Some(fault)
     }
 
+    /// As [`fault`](Self::fault), where their roles have not been looked up.
+    pub(crate) fn fault_of(self, who: Who<'_>, implied: &Implied) -> Option<CallerFault> {
+        let mut own = Judged::new();
+        self.everywhere(who, implied, &mut own).ok()?;
+        self.fault(who, &own)
+    }
+
     /// Fills `judged`, which is too large to return cheaply, with the caller's own roles. `hold` is
     /// told the numbers of each scope in which roles are held, and of their list.
     #[inline(always)]

@@ -96,9 +96,7 @@ impl<'a> CheckWithoutObject<'a> {
         if may(who.limits().len()) {
             return None;
         }
-        let mut own = Judged::new();
-        let found = callers.everywhere(who, self.implied, &mut own).ok();
-        if let Some(fault) = found.and_then(|()| callers.fault(who, &own)) {
+        if let Some(fault) = callers.fault_of(who, self.implied) {
             return Some(NoObject::Fault(fault));
         }
         let passed = (0..who.limits().len()).rfind(|&limits| may(limits));

@@ -9,7 +9,7 @@ use crate::engine::search::{forbids, search};
 use crate::engine::{
     arguments::Who, check::Check, context::Context, explanation::Explanation, roles::Roles,
 };
-use crate::error::Error;
+use crate::error::{Error, IdKind};
 use crate::filter::{answers::CheckWithoutObject, tree::Filter};
 use crate::judge::hints;
 use crate::model::condition::Condition;
@@ -92,6 +92,15 @@ pub fn applies_when(
     applies(effect, condition.0.evaluate(&mut named))
 }
 
+/// Each role and scope that a caller or one of their limits names.
+pub fn names_in(caller: &Roles) -> impl Iterator<Item = (IdKind, &str)> {
+    [caller].into_iter().chain(caller.limits()).flat_map(|holder| {
+        let scoped = holder.scopes().flat_map(|(_, all)| all.lists()).flatten().map(|id| &**id);
+        let roles = holder.iter().chain(scoped).map(|id| (IdKind::Role, id));
+        roles.chain(holder.scopes().map(|(scope, _)| (IdKind::Scope, scope)))
+    })
+}
+
 /// The rules of a policy, as its searches meet them.
 #[derive(Debug, Clone, Copy)]
 pub struct Searcher<'a>(pub &'a Acl);
@@ -115,9 +124,15 @@ impl<'a> Searcher<'a> {
         search(&self.0.engine.model, role.0, place.0, place.1, |hit| take(Step(hit)));
     }
 
-    /// The forbids that bear on the question.
+    /// Whether it is a limit role.
+    pub fn is_limit(self, role: RoleKey) -> bool {
+        self.0.engine.model.roles.is_limit(role.0)
+    }
+
+    /// The forbids that bear on the question. Those for all roles meet a limit through its caller.
     pub fn forbids(self, role: RoleKey, place: PlaceKey) -> impl Iterator<Item = Step<'a>> {
-        forbids(&self.0.engine.model, role.0, place.0, place.1).map(Step)
+        let roles = [role.0].into_iter().chain(self.is_limit(role).then_some(RoleRef::ALL));
+        roles.flat_map(move |role| forbids(&self.0.engine.model, role, place.0, place.1)).map(Step)
     }
 
     /// Every allow and deny.
@@ -202,6 +217,12 @@ impl<'a> Searcher<'a> {
         let scoped =
             caller.scopes().flat_map(|(scope, all)| all.lists().map(move |list| (scope, list)));
         hints::of_caller(&self.0.engine, caller, scoped.collect())
+    }
+
+    /// The mistake in a caller that denies them everything, if there is one.
+    pub fn fault(self, caller: &Roles) -> Option<String> {
+        let fault = self.0.engine.callers().fault_of(Who::Held(caller), &self.0.http.implied)?;
+        Some(fault.describe(&self.0.engine.model.roles))
     }
 
     /// Whether a check may name this privilege. Only a method's default gets past a list that
