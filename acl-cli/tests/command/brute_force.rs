@@ -20,23 +20,17 @@ struct Answers([Option<bool>; 2]);
 /// Whether some way of the conditions shows a gain, and whether some shows a loss.
 pub type Shift = [bool; 2];
 
-struct Pair {
-    policies: [Judge; 2],
+pub struct Pair {
+    pub policies: [Judge; 2],
     /// The same, with no list of privileges.
     undeclared: [Judge; 2],
     contexts: Vec<Context>,
-    report: Value,
+    pub report: Value,
     /// For a failure's message.
-    story: String,
+    pub story: String,
 }
 
 fn pairs() -> impl Iterator<Item = Pair> {
-    let functions = (0..).zip(CONDITIONS).fold(Loader::new(), |loader, (at, name)| {
-        loader.condition(name, move |query| {
-            query.value::<Answers>()?.0[at].ok_or(ConditionError::new("it failed"))
-        })
-    });
-    let folder = Folder::new();
     let random = (0..300).map(move |seed| {
         let mut rng = Rng::with_seed(seed);
         let old = Sketch::random(&mut rng);
@@ -65,24 +59,36 @@ fn pairs() -> impl Iterator<Item = Pair> {
     };
     let kept = [json!({ "deferred": ["/{x}/b"] }), json!({ "routes": { "/{x}/b": "b" } })];
     let kept = kept.map(exclusive);
-    random.chain([(0, false, kept.clone(), kept)]).map(
-        move |(seed, has_functions, texts, undeclared)| {
-            folder.write("old.json", &texts[0]).write("new.json", &texts[1]);
-            let report = folder.json("diff old.json new.json");
-            let story = format!("seed {seed}\n{}\n{}\n{report}", texts[0], texts[1]);
-            let loader = if has_functions { &functions } else { &Loader::new() };
-            let [policies, undeclared] = [texts, undeclared].map(|texts| {
-                texts.map(|text| Judge::new(loader.load_str(&text, Format::Json).unwrap()))
-            });
-            let values = [Some(false), Some(true), None];
-            let context = |at: usize| {
-                let answers = [values[at / 3], values[at % 3]];
-                let context = Context::new().with_value(Answers(answers));
-                context.with_attribute("c0", answers[0]).with_attribute("c1", answers[1])
-            };
-            Pair { policies, undeclared, contexts: (0..9).map(context).collect(), report, story }
-        },
-    )
+    compared(random.chain([(0, false, kept.clone(), kept)]))
+}
+
+/// Each item is a seed, whether the conditions are functions, the two policies, and the same two
+/// with no list of privileges.
+pub fn compared(
+    items: impl Iterator<Item = (u64, bool, [String; 2], [String; 2])>,
+) -> impl Iterator<Item = Pair> {
+    let functions = (0..).zip(CONDITIONS).fold(Loader::new(), |loader, (at, name)| {
+        loader.condition(name, move |query| {
+            query.value::<Answers>()?.0[at].ok_or(ConditionError::new("it failed"))
+        })
+    });
+    let folder = Folder::new();
+    items.map(move |(seed, has_functions, texts, undeclared)| {
+        folder.write("old.json", &texts[0]).write("new.json", &texts[1]);
+        let report = folder.json("diff old.json new.json");
+        let story = format!("seed {seed}\n{}\n{}\n{report}", texts[0], texts[1]);
+        let loader = if has_functions { &functions } else { &Loader::new() };
+        let [policies, undeclared] = [texts, undeclared].map(|texts| {
+            texts.map(|text| Judge::new(loader.load_str(&text, Format::Json).unwrap()))
+        });
+        let values = [Some(false), Some(true), None];
+        let context = |at: usize| {
+            let answers = [values[at / 3], values[at % 3]];
+            let context = Context::new().with_value(Answers(answers));
+            context.with_attribute("c0", answers[0]).with_attribute("c1", answers[1])
+        };
+        Pair { policies, undeclared, contexts: (0..9).map(context).collect(), report, story }
+    })
 }
 
 /// Greater for more access.
@@ -104,7 +110,7 @@ fn is_of_a_method(policy: &Judge, privilege: &str) -> bool {
     ["GET", "POST"].into_iter().any(needs)
 }
 
-fn allowed(
+pub fn allowed(
     acl: &Acl,
     who: impl RoleArg,
     on: Option<&str>,
@@ -120,13 +126,13 @@ fn allowed(
 }
 
 /// `None` is all.
-fn places() -> impl Iterator<Item = (Option<&'static str>, Option<&'static str>)> {
+pub fn places() -> impl Iterator<Item = (Option<&'static str>, Option<&'static str>)> {
     let privileges = || PRIVILEGES.into_iter().chain(["unnamed"]).map(Some).chain([None]);
     let resources = RESOURCES.into_iter().map(Some).chain([None]);
     resources.flat_map(move |on| privileges().map(move |to| (on, to)))
 }
 
-fn requests() -> impl Iterator<Item = (&'static str, String)> {
+pub fn requests() -> impl Iterator<Item = (&'static str, String)> {
     let segments = ["a", "b", "c", "z"];
     let mut paths = vec![String::new()];
     for at in 0..1 + 4 + 16 {
@@ -142,7 +148,7 @@ fn requests() -> impl Iterator<Item = (&'static str, String)> {
     paths.into_iter().flat_map(move |path| methods.map(|method| (method, path.clone())))
 }
 
-fn teams() -> impl Iterator<Item = Roles> {
+pub fn teams() -> impl Iterator<Item = Roles> {
     (0..16).map(|bits| (0..4).filter(|at| bits >> at & 1 == 1).map(|at| ROLES[at]).collect())
 }
 
@@ -187,7 +193,7 @@ fn example(shown: &Value) -> String {
 }
 
 impl Pair {
-    fn shift<T: Ord>(&self, answer: impl Fn(&Judge, &Context) -> T) -> Shift {
+    pub fn shift<T: Ord>(&self, answer: impl Fn(&Judge, &Context) -> T) -> Shift {
         self.shift_between(&self.policies, answer)
     }
 
@@ -201,7 +207,7 @@ impl Pair {
         [Ordering::Greater, Ordering::Less].map(|way| changes.contains(&way))
     }
 
-    fn request_shift(&self, who: Option<&Roles>, line: (&str, &str)) -> Shift {
+    pub fn request_shift(&self, who: Option<&Roles>, line: (&str, &str)) -> Shift {
         self.shift(|policy, with| {
             let request = Request::new(line.0, line.1).with_caller(who).with_context(with);
             rank(policy.decide(request).outcome())
@@ -214,7 +220,7 @@ impl Pair {
             && self.policies.iter().all(|one| !is_unlisted(one, id) || is_of_a_method(one, id))
     }
 
-    fn reported_access(&self, who: &Value, on: Option<&str>, to: Option<&str>) -> Shift {
+    pub fn reported_access(&self, who: &Value, on: Option<&str>, to: Option<&str>) -> Shift {
         let is_named = to.is_some_and(|id| {
             self.policies.iter().any(|one| {
                 one.acl().privileges().any(|to| to == id)

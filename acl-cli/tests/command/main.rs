@@ -1,6 +1,7 @@
 //! The `acl` command, run as a user runs it.
 
 mod brute_force;
+mod brute_force_limits;
 mod brute_force_parameters;
 mod cases;
 mod check;
@@ -18,5 +19,6 @@ mod memory;
 mod page;
 mod random_policy;
 mod routes;
+mod tenancy;
 mod tls;
 mod values;

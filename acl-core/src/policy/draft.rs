@@ -1,21 +1,28 @@
 //! Version 1 of the format: which keys exist and what each holds. Names are not looked up yet.
 
+use foldhash::HashSet;
+
 use super::report::{At, Report, Word};
 use super::tree::{Node, Value};
 use crate::engine::combine::Combine;
+use crate::engine::scopes::NO_NESTING;
+use crate::error::Error;
 use crate::model::attribute::{AttributeOf, AttributeType};
 use crate::model::condition::Condition;
 use crate::model::rule::Effect;
 use crate::model::suggest::did_you_mean;
 
-/// A role or a resource, with its parents.
+/// A role, a resource or a scope, with its parents.
 pub(super) type Declared<'n> = (Word<'n>, Vec<Word<'n>>);
 
 pub(super) struct Draft<'n> {
     pub(super) privileges: Option<(At, Vec<Word<'n>>)>,
     pub(super) combine: Combine,
-    pub(super) scopes: Vec<Word<'n>>,
+    /// Each with the scope that it lies within.
+    pub(super) scopes: Vec<Declared<'n>>,
+    pub(super) many_scopes: HashSet<&'n str>,
     pub(super) roles: Vec<Declared<'n>>,
+    pub(super) limit_roles: HashSet<&'n str>,
     pub(super) resources: Vec<Declared<'n>>,
     pub(super) attributes: Vec<(AttributeOf, Word<'n>, AttributeType)>,
     /// Each name with its expression.
@@ -95,11 +102,15 @@ impl Report<'_> {
         }
         // A stable sort would allocate half as much again.
         rules.sort_unstable_by_key(|rule| (rule.at, rule.effect as u8));
+        let ((scopes, many_scopes), (roles, limit_roles)) =
+            (self.scopes(scopes), self.roles(roles));
         Some(Draft {
             privileges: privileges.map(|list| (list.at, self.words(privileges, "a privilege"))),
             combine: combine.and_then(|node| self.combine(node)).unwrap_or_default(),
-            scopes: self.words(scopes, "a scope"),
-            roles: self.roles(roles),
+            scopes,
+            many_scopes,
+            roles,
+            limit_roles,
             resources: self.resources(resources),
             attributes: self.attributes(attributes),
             conditions: (self.entries(conditions, "a table from names to expressions").into_iter())
@@ -153,12 +164,50 @@ impl Report<'_> {
         }
     }
 
-    fn roles<'n>(&mut self, node: Option<&'n Node>) -> Vec<Declared<'n>> {
+    /// All of them, and the names of those with `many`.
+    fn scopes<'n>(&mut self, node: Option<&'n Node>) -> (Vec<Declared<'n>>, HashSet<&'n str>) {
+        let (mut scopes, mut with_many) = (Vec::new(), HashSet::default());
+        let expected = "a scope's name, or a table with `name` and one of `within` and `many`";
+        for node in self.one_or_list(node, expected) {
+            let [name, within, many] = match node.value {
+                Value::Table(_) => self.fields(Some(node), expected, ["name", "within", "many"]),
+                _ => [Some(node), None, None],
+            };
+            let Some(name) = name else {
+                self.add(node.at, "the scope has no `name`");
+                continue;
+            };
+            let Some(name) = self.word(name, expected) else { continue };
+            let mut within = within.and_then(|node| self.word(node, "one scope"));
+            if many.and_then(|node| self.flag(node)) == Some(true) {
+                with_many.insert(name.text);
+                if let Some(outer) = within.take() {
+                    self.add(
+                        outer.at,
+                        Error::ManyScope { name: name.text.into(), reason: NO_NESTING },
+                    );
+                }
+            }
+            scopes.push((name, Vec::from_iter(within)));
+        }
+        (scopes, with_many)
+    }
+
+    /// All of them, and the ids of those with `limit`.
+    fn roles<'n>(&mut self, node: Option<&'n Node>) -> (Vec<Declared<'n>>, HashSet<&'n str>) {
+        let mut with_limit = HashSet::default();
         let roles = self.entries(node, "a table of roles").into_iter().map(|(id, role)| {
-            let [inherits] = self.fields(Some(role), "{} or a table with `inherits`", ["inherits"]);
+            let [inherits, limit] = self.fields(
+                Some(role),
+                "{} or a table with `inherits` or `limit`",
+                ["inherits", "limit"],
+            );
+            if limit.and_then(|node| self.flag(node)) == Some(true) {
+                with_limit.insert(id.text);
+            }
             (id, self.words(inherits, "a role"))
         });
-        roles.collect()
+        (roles.collect(), with_limit)
     }
 
     fn resources<'n>(&mut self, node: Option<&'n Node>) -> Vec<Declared<'n>> {

@@ -1,4 +1,4 @@
-//! Puts roles or resources after their parents, since a file may use a name before declaring it.
+//! Puts roles, resources or scopes after their parents, since a file may use a name before declaring it.
 
 use foldhash::HashMap;
 
@@ -65,7 +65,8 @@ fn cycle(kind: IdKind, ids: Vec<&str>) -> String {
     const SPELLED: usize = 40;
     let mut steps: Vec<_> = ids.iter().take(SPELLED).map(|id| Shown(id).to_string()).collect();
     steps.extend((ids.len() > SPELLED).then(|| format!("({} more)", ids.len() - SPELLED)));
-    format!("these {kind}s inherit in a cycle: {}", steps.join(" -> "))
+    let relation = if kind == IdKind::Scope { "lie within each other" } else { "inherit" };
+    format!("these {kind}s {relation} in a cycle: {}", steps.join(" -> "))
 }
 
 impl Report<'_> {

@@ -29,7 +29,15 @@ fn the_schema_takes_a_policy_with_every_key_and_refuses_mistakes() {
     let stored = include_str!("../../tests/fixtures/v1/policy.json");
     assert!(schema.is_valid(&serde_json::from_str(stored).unwrap()));
     assert!(schema.is_valid(&json!({ "version": 1, "roles": { "guest": null } })));
+    let scopes = json!(["org", { "name": "a", "within": "org" }, { "name": "b", "many": true }]);
+    assert!(
+        schema.is_valid(
+            &json!({ "version": 1, "scopes": scopes, "roles": { "a": { "limit": true } } })
+        )
+    );
     for mistake in [
+        json!({ "version": 1, "scopes": [{ "many": true }] }),
+        json!({ "version": 1, "scopes": [{ "name": "a", "inside": "b" }] }),
         json!({}),
         json!({ "version": 2 }),
         json!({ "version": 1, "role": {} }),

@@ -37,14 +37,19 @@ impl Report<'_> {
         }
     }
 
-    /// A list of words, or one word alone.
-    pub(super) fn words<'n>(&mut self, node: Option<&'n Node>, each: &str) -> Vec<Word<'n>> {
-        let items = match node {
+    /// A list, or one value alone.
+    pub(super) fn one_or_list<'n>(&mut self, node: Option<&'n Node>, each: &str) -> &'n [Node] {
+        match node {
             Some(one) if !matches!(one.value, Value::Null | Value::List(_)) => {
                 std::slice::from_ref(one)
             }
             _ => self.list(node, each),
-        };
+        }
+    }
+
+    /// A list of words, or one word alone.
+    pub(super) fn words<'n>(&mut self, node: Option<&'n Node>, each: &str) -> Vec<Word<'n>> {
+        let items = self.one_or_list(node, each);
         let mut words = Vec::with_capacity(items.len());
         words.extend(items.iter().filter_map(|item| self.word(item, each)));
         words

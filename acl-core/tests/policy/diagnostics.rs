@@ -136,3 +136,56 @@ fn a_condition_that_both_the_file_and_the_code_give_is_an_error() {
     let error = loader.load_str("version: 1\nconditions: { c: 'true' }", Format::Yaml).unwrap_err();
     assert!(error.to_string().contains("given twice: here, and in code"), "{error}");
 }
+
+#[test]
+fn scopes_that_do_not_fit_together_are_errors_in_their_places() {
+    let toml = r#"version = 1
+scopes = [
+  { name = "a", within = "b" }, { name = "b", within = "a" },
+  { name = "self", within = "self" },
+  { name = "folder", many = true }, { name = "shelf", within = "folder" },
+  { name = "unit", many = true, within = "a" },
+  { name = "team", within = "fodler" },
+  { many = true }, { name = "c", many = "yes" }, { name = "d", inside = "a" },
+]
+attributes.resource.folder = "string"
+"#;
+    assert_problems(
+        Format::Toml,
+        toml,
+        &[
+            (3, 56, "these scopes lie within each other in a cycle: a -> b -> a"),
+            (4, 29, "in a cycle: self -> self"),
+            (5, 46, "\"folder\" has `many`, so it takes no part in nesting"),
+            (6, 42, "\"unit\" has `many`, so it takes no part in nesting"),
+            (7, 29, "did you mean \"folder\"?"),
+            (8, 3, "the scope has no `name`"),
+            (8, 41, "expected true or false"),
+            (8, 64, "unknown key \"inside\""),
+            (10, 21, "its attribute is a list"),
+        ],
+    );
+}
+
+#[test]
+fn a_limit_role_in_an_ordinary_ones_place_is_an_error_there() {
+    let toml = r#"version = 1
+conditions.c = "!caller.is('token')"
+http = { anonymous = "token", signed_in = "token" }
+[roles]
+token = { limit = true }
+staff = { inherits = ["token"] }
+wider = { limit = true, inherits = ["staff"] }
+"#;
+    assert_problems(
+        Format::Toml,
+        toml,
+        &[
+            (2, 28, "cannot be named in `caller.is`"),
+            (3, 22, "cannot be the `anonymous` role"),
+            (3, 43, "cannot be the `signed_in` role"),
+            (6, 1, "cannot be inherited by the ordinary role \"staff\""),
+            (7, 1, "cannot inherit the ordinary role \"staff\""),
+        ],
+    );
+}

@@ -199,3 +199,20 @@ fn a_reader_never_sees_half_a_save() {
         }
     });
 }
+
+#[test]
+fn limit_roles_and_the_shapes_of_scopes_are_saved_and_an_outer_scope_may_come_later() {
+    let text = r#"version = 1
+scopes = [{ name = "project", within = "org" }, { name = "org", many = false }, { name = "unit", many = true }]
+roles = { staff = { limit = false }, token = { limit = true } }"#;
+    let saved = serde_json::json!({
+        "version": 1,
+        "scopes": ["org", { "name": "project", "within": "org" }, { "name": "unit", "many": true }],
+        "roles": { "staff": {}, "token": { "limit": true } },
+    });
+    let mut acl = Acl::load_str(text, Format::Toml).unwrap();
+    for format in [Format::Toml, Format::Yaml, Format::Json] {
+        acl = Acl::load_str(&acl.save_string(format).unwrap(), format).unwrap();
+        assert_eq!(serde_json::to_value(&acl).unwrap(), saved, "{format}");
+    }
+}

@@ -7,6 +7,7 @@ mod list_pairs;
 mod mapping;
 mod policies;
 mod rows;
+mod tenancy;
 mod times;
 
 use std::collections::BTreeSet;

@@ -2,20 +2,28 @@
 
 use crate::engine::decide::Engine;
 use crate::engine::scopes::ScopeKind;
-use crate::error::Error;
+use crate::error::{Error, IdKind};
 use crate::expression::parser::Mistake;
 use crate::expression::tree::Term;
 use crate::model::attribute::Owned;
 use crate::model::shown::Shown;
 use crate::policy::draft::Draft;
+use crate::policy::order::parents_first;
 use crate::policy::report::Report;
 
 pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_>) {
-    for scope in &draft.scopes {
-        if let Err(error) = engine.declare_scope(scope.text, ScopeKind::Plain) {
-            report.add(scope.at, error);
+    parents_first(IdKind::Scope, &draft.scopes, report, |name, outer, report| {
+        let kind = match outer.first() {
+            Some(outer) => ScopeKind::Within(outer),
+            None if draft.many_scopes.contains(name.text) => ScopeKind::Many,
+            None => ScopeKind::Plain,
+        };
+        if let Err(error) = engine.declare_scope(name.text, kind) {
+            report.add(name.at, error);
+            // So that the scopes within it add no problems.
+            let _ = engine.declare_scope(name.text, ScopeKind::Plain);
         }
-    }
+    });
     for &(holder, name, kind) in &draft.attributes {
         if let Err(error) = engine.declare_attribute(holder, name.text, kind) {
             report.add(name.at, error);

@@ -15,8 +15,16 @@ use crate::routes::route::{Matching, Route};
 
 pub(super) fn add(acl: &mut Acl, draft: &DraftHttp<'_>, report: &mut Report<'_>) {
     let (model, http) = (&acl.engine.model, &mut acl.http);
-    let mut role = |word: Option<_>| model.roles.id(report.role(model, word?)?).cloned();
-    http.implied = Implied { anonymous: role(draft.anonymous), signed_in: role(draft.signed_in) };
+    for (word, set) in [
+        (draft.anonymous, Implied::set_anonymous as fn(&mut _, &_, &_) -> _),
+        (draft.signed_in, Implied::set_signed_in),
+    ] {
+        if let Some(word) = word.filter(|&word| report.role(model, word).is_some())
+            && let Err(error) = set(&mut http.implied, &model.roles, word.text)
+        {
+            report.add(word.at, error);
+        }
+    }
     if draft.strict {
         // With no routes yet, none can clash.
         let _ = http.set_matching(Matching::Strict);

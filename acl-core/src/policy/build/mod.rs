@@ -75,10 +75,12 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
                 report.add(id.at, message);
             }
         }
-        if !overflowed && let Err(error) = model.roles.add(id.text, parents, RoleKind::Ordinary) {
+        let kind =
+            if draft.limit_roles.contains(id.text) { RoleKind::Limit } else { RoleKind::Ordinary };
+        if !overflowed && let Err(error) = model.roles.add(id.text, parents, kind) {
             overflowed = matches!(error, Error::TooManyAncestors { .. });
             report.add(id.at, error);
-            let _ = model.roles.add(id.text, &[], RoleKind::Ordinary);
+            let _ = model.roles.add(id.text, &[], kind);
         }
     });
     parents_first(IdKind::Resource, &draft.resources, report, |id, parents, report| {
