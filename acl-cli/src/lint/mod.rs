@@ -4,6 +4,7 @@ mod coverage;
 mod http;
 mod leaks;
 mod names;
+mod refusals;
 mod rules;
 mod unused;
 
@@ -39,6 +40,10 @@ enum Kind {
     LostDeny,
     /// A forbid that no role escapes
     Lockout,
+    /// A forbid that applies to every anonymous caller, since it reads `caller.id`
+    AnonymousForbid,
+    /// A scope whose attribute is a list, and that lacks `many`
+    ListScope,
     /// A role that may not do what anonymous callers may
     LessThanAnonymous,
     /// An inherited deny that beats a role's own allow on a wider resource
@@ -104,6 +109,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     coverage::inspect(&grid, &mut report)?;
     rules::inspect(&grid, &mut report)?;
     http::inspect(&grid, &mut report)?;
+    refusals::inspect(&grid, &mut report);
     unused::inspect(&policy, &mut report);
     names::inspect(&policy, &mut report);
     report.findings.retain(|finding| !arguments.ignore.contains(&finding.kind));

@@ -129,3 +129,29 @@ fn a_forbid_that_no_role_escapes_is_found() {
         assert_eq!(findings("lockout", &policy(roles)).len(), count, "{roles}");
     }
 }
+
+#[test]
+fn a_forbid_that_fails_for_every_anonymous_caller_is_found() {
+    let block_list = include_str!("../data/block-list.toml");
+    let lint = |from: &str, to: &str| {
+        Folder::new().write("p.toml", block_list.replace(from, to)).acl("lint p.toml")
+    };
+    let found = ["p.toml:6: anonymous-forbid: ", "`has(caller.id) &&`", "1 finding"];
+    for same in ["caller.id in", "has(resource.blocked) && false || caller.id in"] {
+        lint("caller.id in", same).gives(1, &found);
+    }
+    for guard in ["has(caller.id) &&", "!has(caller.id) ||", "has(resource.blocked) &&"] {
+        lint("caller.id in", &format!("{guard} caller.id in")).gives(0, &[]);
+    }
+    lint("allow = [{ roles = \"*\"", "roles.member = {}\nallow = [{ roles = \"member\"")
+        .gives(0, &[]);
+}
+
+#[test]
+fn a_scope_whose_attribute_is_a_list_is_found_unless_it_has_many() {
+    let policy =
+        |scope| format!("scopes: [{scope}]\nattributes: {{ resource: {{ unit: int list }} }}");
+    let [finding] = &findings("list-scope", &policy("unit"))[..] else { panic!() };
+    assert!(finding.ends_with(r#"{ name = "unit", many = true }"#), "{finding}");
+    assert_eq!(findings("list-scope", &policy("{ name: unit, many: true }")), [""; 0]);
+}
