@@ -1,4 +1,4 @@
-//! Reads cases with real values, one JSON object a line.
+//! Reads cases with real values, one JSON object a line or all in one array.
 
 use acl_core::Roles;
 use serde::Deserialize;
@@ -33,14 +33,68 @@ pub struct Values {
 }
 
 pub fn cases(text: &str) -> Vec<Numbered<(Row, Values)>> {
-    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
-    lines.map(|(number, line)| (number, case(line))).collect()
+    let is_comment = |line: &str| ["#", "//"].iter().any(|it| line.trim_start().starts_with(it));
+    let lines: Vec<_> = text.lines().map(|line| if is_comment(line) { "" } else { line }).collect();
+    let text = lines.join("\n");
+    if text.trim_start().starts_with('[') {
+        return array(&text);
+    }
+    let filled = (1..).zip(lines).filter(|(_, line)| !line.trim().is_empty());
+    filled.map(|(line, text)| Start { line, column: 0 }.read(text)).collect()
 }
 
-fn case(line: &str) -> Result<(Row, Values), String> {
-    let Line { caller, object, context, now, resource, privilege, request, expect, .. } =
-        serde_json::from_str(line)
-            .map_err(|error| error.to_string().replace(" at line 1 column ", " at column "))?;
+/// Each item is read alone, so that it has its own line and its own mistake.
+fn array(text: &str) -> Vec<Numbered<(Row, Values)>> {
+    let mut start = Start { line: 1, column: 0 };
+    let items = match serde_json::from_str::<Vec<IgnoredAny>>(text) {
+        Ok(items) => items,
+        Err(error) => return vec![start.mistake(&error)],
+    };
+    let mut rest = text;
+    let next = |_| {
+        // The array is well formed, so one `[` or `,` stands before each item.
+        let item = rest.trim_start()[1..].trim_start();
+        start.pass(&rest[..rest.len() - item.len()]);
+        let mut values = serde_json::Deserializer::from_str(item).into_iter::<IgnoredAny>();
+        values.next();
+        let (item, after) = item.split_at(values.byte_offset());
+        let case = start.read(item);
+        start.pass(item);
+        rest = after;
+        case
+    };
+    items.into_iter().map(next).collect()
+}
+
+/// Where a piece of JSON starts in the file.
+struct Start {
+    line: usize,
+    /// The bytes before it on its line.
+    column: usize,
+}
+
+impl Start {
+    fn pass(&mut self, text: &str) {
+        self.line += text.matches('\n').count();
+        self.column = text.rsplit_once('\n').map_or(self.column + text.len(), |(_, it)| it.len());
+    }
+
+    fn read(&self, text: &str) -> Numbered<(Row, Values)> {
+        serde_json::from_str(text)
+            .map_or_else(|it| self.mistake(&it), |it| (self.line, Ok(case(it))))
+    }
+
+    fn mistake<T>(&self, error: &serde_json::Error) -> Numbered<T> {
+        let (line, column) = (error.line(), error.column());
+        let in_file = column + if line == 1 { self.column } else { 0 };
+        let place = format!(" at line {line} column {column}");
+        let message = error.to_string().replace(&place, &format!(" at column {in_file}"));
+        (self.line + line.saturating_sub(1), Err(message))
+    }
+}
+
+fn case(line: Line) -> (Row, Values) {
+    let Line { caller, object, context, now, resource, privilege, request, expect, .. } = line;
     let expect = expect.as_str().map_or_else(|| expect.to_string(), String::from);
     let cells = [
         ("resource", resource),
@@ -49,5 +103,5 @@ fn case(line: &str) -> Result<(Row, Values), String> {
         ("expect", Some(expect)),
     ];
     let row = cells.into_iter().filter_map(|(name, cell)| Some((name, cell?))).collect();
-    Ok((row, Values { caller, object, context: context.unwrap_or_default(), now }))
+    (row, Values { caller, object, context: context.unwrap_or_default(), now })
 }

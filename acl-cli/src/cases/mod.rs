@@ -31,12 +31,13 @@ assume     a list of NAME=true or NAME=false
 expect     allow, deny, deferred, or a request's status: 200, 400, 401 or 403
 note       anything; so is a line that starts with #
 
-A file that ends in .jsonl has a JSON object a line, with the keys caller (null if not signed in),
-object, context and now as `acl check` takes them; resource and privilege, or request; expect; and note.")]
+A file that ends in .jsonl or .json has a JSON object a line, or one array of them, with the keys
+caller (null if not signed in), object, context and now as `acl check` takes them; resource and
+privilege, or request; expect; and note. A line that starts with # or // is skipped.")]
 pub struct Arguments {
     /// The policy file
     policy: PathBuf,
-    /// The expected answers, as CSV, TSV or JSON Lines
+    /// The expected answers, as CSV, TSV, JSON or JSON Lines
     cases: PathBuf,
     /// A role in the cases that the policy is not meant to know, such as an identity provider's
     /// extra; repeat for several
@@ -70,11 +71,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let no_cases = || Failure::Input(format!("{file} has no cases: see `acl test --help`"));
     let mut report = Report { file: file.clone(), passed: 0, failed: Vec::new() };
     let mut mistakes = Vec::new();
-    let is_jsonl = arguments
-        .cases
-        .extension()
-        .is_some_and(|it| ["jsonl", "ndjson"].iter().any(|known| it.eq_ignore_ascii_case(known)));
-    let cases: Vec<_> = match is_jsonl {
+    let is_json = arguments.cases.extension().is_some_and(|it| {
+        ["json", "jsonl", "ndjson"].iter().any(|known| it.eq_ignore_ascii_case(known))
+    });
+    let cases: Vec<_> = match is_json {
         true => lines::cases(&text)
             .into_iter()
             .map(|(line, case)| (line, case.map(|(row, values)| (row, Some(values)))))

@@ -99,3 +99,32 @@ fn a_title_excels_sep_line_and_a_quoted_line_break_are_read() {
         .acl("test site.yaml cases.csv")
         .gives(2, &["cases.csv:2: a quote is not closed"]);
 }
+
+#[test]
+fn json_cases_may_be_one_array_and_have_comment_lines() {
+    let case = |expect| {
+        format!(
+            r#"{{"caller": null, "resource": "news", "privilege": "read", "expect": {expect}}}"#
+        )
+    };
+    let (right, wrong, site) = (case("\"allow\""), case("\"deny\""), Folder::new());
+    let spread = wrong.replace(", ", ",\n    ");
+    for name in ["cases.json", "cases.jsonl"] {
+        let test = |text: String| site.write(name, text).acl(&format!("test site.yaml {name}"));
+        test(format!("# Guests\n{right}\n  // read.\n{wrong}\n"))
+            .gives(1, &[":4: expected deny", "1 case passed"]);
+        test(format!("# Guests\n[\n  {spread},\n  # read.\n  {wrong} , {right}\n]"))
+            .gives(1, &[":3: expected deny", ":8: expected deny", "1 case passed, 2 failed"]);
+        test(format!("[{right},\n  {{\"é\": 1}}, 7,\n {{\n\"who\": 1}}]")).gives(
+            2,
+            &[
+                ":2: unknown field `é`",
+                "at column 7",
+                ":2: invalid type: integer",
+                ":4: unknown field `who`",
+            ],
+        );
+        test(format!("[\n{right},\n]")).gives(2, &[":3: trailing comma at column 1"]);
+        test("[]".into()).gives(2, &["has no cases"]);
+    }
+}
