@@ -23,8 +23,10 @@ pages! {
     policy_files: "docs/policy-files.md",
     replicas: "docs/replicas.md",
     routes: "docs/routes.md",
+    scopes: "docs/scopes.md",
     security: "docs/security.md",
     tenants: "docs/tenants.md",
     testing: "docs/testing.md",
+    tokens: "docs/tokens.md",
     upgrading: "docs/upgrading.md",
 }
