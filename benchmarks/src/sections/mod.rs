@@ -11,8 +11,10 @@ mod loopback;
 mod overlap;
 mod peers;
 mod proportion;
+mod release;
 mod replicas;
 mod requests;
+mod tenancy;
 mod threads;
 
 use std::path::Path;
@@ -24,6 +26,8 @@ pub const ALL: &[(&str, fn())] = &[
     ("conditions", conditions::run),
     ("by-hand", by_hand::run),
     ("overlap", overlap::run),
+    ("tenancy", tenancy::run),
+    ("release", release::run),
     ("requests", requests::run),
     ("loopback", loopback::run),
     ("proportion", proportion::run),
