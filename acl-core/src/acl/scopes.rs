@@ -25,7 +25,7 @@ impl Acl {
     /// Declares a scope of which an object may have many values, such as a folder and its ancestors.
     /// The object's attribute is then a list, and the roles of every listed value are held.
     ///
-    /// Where the request has a value, an object that does not list it is denied to everyone, and so
+    /// Where the request has a value, an object whose list lacks it is denied to everyone, and so
     /// is a resource's id alone.
     pub fn declare_scope_many(&mut self, name: &str) -> Result<&mut Self, Error> {
         self.engine.declare_scope(name, ScopeKind::Many)?;

@@ -113,7 +113,7 @@ impl<'a> ScopeValues<'_, 'a> {
         };
         let mut visited = Ok(());
         match object.attribute(&self.scopes.declared[scope]) {
-            AttributeValue::Missing => {}
+            AttributeValue::Missing => return Ok(()),
             AttributeValue::List(items) => items.for_each(|item| {
                 let value = visited.and(item.into_text().ok_or(ScopeFault::NotAList));
                 awaited.take_if(|awaited| value.as_ref() == Ok(awaited));

@@ -2,7 +2,7 @@
 //!
 //! Under a scope that the request names, an object has that value or none. Each way is a case, in
 //! which other roles are held. Where the request says nothing, the value is left to the object.
-//! An object must list the request's value for a scope that has many, and may list any others.
+//! For a scope that has many, to have the request's value is to list it, perhaps among others.
 
 use std::sync::Arc;
 
@@ -96,16 +96,17 @@ pub(super) fn cases(
         for memberships in holders.filter_map(|holder| holder.memberships(name)) {
             values.check_spelling(scope, requested.as_ref(), memberships).ok()?;
         }
+        let lacking = (range == Range::All).then(|| (Filter::Lacks(field.clone()), Known::Lacks));
         let ways = match requested.map(|it| Arc::from(it.into_text())) {
             None => vec![(Filter::Everything, Known::Open(field))],
-            Some(value) if engine.scopes.is_many(scope) => {
-                vec![(with_value(&field, [&value]), Known::Lists(field, value))]
+            Some(value) => {
+                let having = match (engine.scopes.is_many(scope), range) {
+                    (true, _) => (with_value(&field, [&value]), Known::Lists(field, value)),
+                    (false, Range::All) => (with_value(&field, [&value]), Known::Is(value)),
+                    (false, Range::InScope) => (Filter::Everything, Known::Is(value)),
+                };
+                [having].into_iter().chain(lacking).collect()
             }
-            Some(value) if range == Range::InScope => vec![(Filter::Everything, Known::Is(value))],
-            Some(value) => vec![
-                (with_value(&field, [&value]), Known::Is(value)),
-                (Filter::Lacks(field), Known::Lacks),
-            ],
         };
         for Case { objects, known } in std::mem::take(&mut cases) {
             cases.extend(ways.iter().cloned().map(|(within, value)| Case {

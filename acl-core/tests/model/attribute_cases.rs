@@ -1,4 +1,4 @@
-//! Random policies with forbids, expressions and scopes, and their specified answers.
+//! Random policies with forbids, expressions, scopes and limits, and their specified answers.
 
 use std::borrow::Cow;
 
@@ -36,8 +36,17 @@ fn values(json: &Value) -> Roles {
 
 #[test]
 fn every_answer_agrees_by_check_and_by_filter_and_after_saving() {
+    agree(include_str!("../data/attribute-cases.jsonl"));
+}
+
+#[test]
+fn so_does_every_answer_with_limits_nested_scopes_lists_and_time() {
+    agree(include_str!("../data/tenancy-cases.jsonl"));
+}
+
+fn agree(lines: &str) {
     let (mut cases, mut filtered) = (0, 0);
-    for line in include_str!("../data/attribute-cases.jsonl").lines() {
+    for line in lines.lines() {
         let line: Value = serde_json::from_str(line).unwrap();
         let mut acl: Acl = serde_json::from_value(line["policy"].clone()).unwrap();
         for format in [Format::Toml, Format::Yaml, Format::Json] {
@@ -48,6 +57,7 @@ fn every_answer_agrees_by_check_and_by_filter_and_after_saving() {
         signed_out.remove_signed_in();
         for case in line["cases"].as_array().unwrap() {
             let caller: Option<Roles> = serde_json::from_value(case["caller"].clone()).unwrap();
+            let caller = caller.map(|it| serde_json::from_value(json!(it)).unwrap());
             let (acl, caller) =
                 caller.map_or((&signed_out, Roles::default()), |caller| (&acl, caller));
             let (on, to) =
@@ -56,6 +66,7 @@ fn every_answer_agrees_by_check_and_by_filter_and_after_saving() {
             let names = case["context"].as_object().unwrap().keys();
             let context =
                 names.fold(Context::new(), |it, name| it.with_attribute(name, Held(&given, name)));
+            let context = case["now"].as_str().into_iter().fold(context, Context::with_now);
             let story = format!("{case}\n{}", line["policy"]);
             cases += 1;
             let Some(object) = case.get("object").map(|object| Object(on, values(object))) else {

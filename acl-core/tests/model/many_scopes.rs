@@ -60,13 +60,16 @@ fn the_roles_of_every_listed_value_are_held() -> Result<(), Error> {
 }
 
 #[test]
-fn where_the_request_has_a_value_only_an_object_that_lists_it_can_be_allowed() -> Result<(), Error>
-{
+fn where_the_request_has_a_value_a_list_that_lacks_it_and_a_name_alone_are_denied()
+-> Result<(), Error> {
     let (acl, everywhere) = (policy()?, Roles::new(["reader"]));
     assert!(allows(&acl, &member(), [1, 2], Some("2")));
     assert!(!allows(&acl, &member(), [1, 3], Some("1")));
     assert!(!allows(&acl, &everywhere, [1, 2], Some("4")));
-    assert!(!allows(&acl, &everywhere, None::<Vec<i64>>, Some("4")));
+    assert!(!allows(&acl, &everywhere, [0; 0], Some("4")));
+    // As under a plain scope, an object with no value at all holds no scoped role.
+    assert!(allows(&acl, &everywhere, None::<Vec<i64>>, Some("4")));
+    assert!(!allows(&acl, &member(), None::<Vec<i64>>, Some("1")));
     assert!(acl.is_allowed(&everywhere, "files", "read"));
     assert!(!acl.is_allowed_with("reader", "files", "read", &path(Some("1"))));
     let why = acl.explain_with(&everywhere, "files", "read", &path(Some("1")))?.to_string();
