@@ -90,10 +90,12 @@ impl Framework for Paths {
     fn without_body((): ()) {}
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Object {
     resource: &'static str,
     scopes: [Option<&'static str>; 2],
+    /// In place of the one team, where that scope has many values.
+    teams: Option<Vec<&'static str>>,
     owner: Option<&'static str>,
     open: Option<bool>,
     size: Option<i64>,
@@ -112,6 +114,7 @@ impl Resource for Object {
         use acl_core::Attribute;
         match name {
             "org" => self.scopes[0].to_attribute(),
+            "team" if self.teams.is_some() => self.teams.to_attribute(),
             "team" => self.scopes[1].to_attribute(),
             "open" => self.open.to_attribute(),
             "size" => self.size.to_attribute(),
@@ -131,7 +134,14 @@ fn objects(resource: &'static str, within: [Option<&'static str>; 2]) -> Vec<Obj
         for owner in [None, Some("7"), Some("8")] {
             for open in [None, Some(false), Some(true)] {
                 let sizes = [None, Some(1), Some(2), Some(3)];
-                objects.extend(sizes.map(|size| Object { resource, scopes, owner, open, size }));
+                objects.extend(sizes.map(|size| Object {
+                    resource,
+                    scopes,
+                    teams: None,
+                    owner,
+                    open,
+                    size,
+                }));
             }
         }
     }
@@ -219,22 +229,97 @@ fn caller(rng: &mut Rng) -> Option<Roles> {
     (rng.u8(..8) > 0).then(|| serde_json::from_value(caller).unwrap())
 }
 
+/// What the scope `team` is. With either of the last two, there are limits too.
+#[derive(Clone, Copy, PartialEq)]
+enum Team {
+    Plain,
+    WithinOrg,
+    Many,
+}
+
+impl Team {
+    fn policy(self, rng: &mut Rng) -> Value {
+        let mut policy = policy(rng);
+        policy["scopes"][1] = match self {
+            Self::Plain => return policy,
+            Self::WithinOrg => json!({ "name": "team", "within": "org" }),
+            Self::Many => json!({ "name": "team", "many": true }),
+        };
+        for (role, effect) in [("l0", "allow"), ("l1", pick(rng, &["allow", "deny", "forbid"]))] {
+            policy["roles"][role] = json!({ "limit": true });
+            let mut rule = json!({ "roles": role, "resources": "*", "privileges": "*" });
+            if rng.u8(..3) == 0 {
+                rule["when"] = condition(rng);
+            }
+            policy[effect].as_array_mut().unwrap().push(rule);
+        }
+        policy
+    }
+
+    fn caller(self, rng: &mut Rng) -> Option<Roles> {
+        if self == Self::Plain {
+            return caller(rng);
+        }
+        let holder = |rng: &mut Rng, ids: &[&'static str]| {
+            let holder = Roles::new(rng.bool().then(|| ids[0]));
+            (0..rng.u8(..5)).fold(holder, |holder, _| {
+                let (scope, role) = (pick(rng, &["org", "team", "team"]), pick(rng, ids));
+                let is_nested = (scope == "team" && self == Self::WithinOrg) != (rng.u8(..20) == 0);
+                let outer = is_nested.then(|| pick(rng, &["a", "b"]));
+                holder.with_roles_within(scope, outer, pick(rng, &["a", "b"]), [role])
+            })
+        };
+        let user = holder(rng, &ROLES).with_user(7).with_attribute("level", 2);
+        Some((0..rng.u8(..3)).fold(user, |it, _| it.limited_to(holder(rng, &["l0", "l0", "l1"]))))
+    }
+
+    fn objects(self, resource: &'static str, within: [Option<&'static str>; 2]) -> Vec<Object> {
+        let objects = objects(resource, within);
+        if self != Self::Many {
+            return objects;
+        }
+        let with_others = |object: Object| {
+            [None, Some("a"), Some("b")].map(|other| {
+                let teams = object.scopes[1].map(|team| [team].into_iter().chain(other).collect());
+                Object { teams, ..object.clone() }
+            })
+        };
+        objects.into_iter().flat_map(with_others).collect()
+    }
+}
+
 #[test]
 fn the_answer_is_yes_only_if_every_object_is_allowed_and_no_only_if_none_is() {
+    hold_answers_to_checks(Team::Plain, 500, 400);
+}
+
+#[test]
+fn so_it_is_with_limits_and_a_nested_scope() {
+    hold_answers_to_checks(Team::WithinOrg, 200, 50);
+}
+
+#[test]
+fn so_it_is_with_limits_and_a_scope_that_has_many_values() {
+    hold_answers_to_checks(Team::Many, 200, 25);
+}
+
+/// Each kind of answer must come up more than `least` times.
+fn hold_answers_to_checks(team: Team, seeds: u64, least: usize) {
     let (loader, mut answers) = (loader(), Vec::new());
-    for seed in 0..500 {
+    for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
-        let text = policy(rng).to_string();
+        let text = team.policy(rng).to_string();
         let acl: Arc<Acl> = loader.load_str(&text, Format::Json).unwrap().into();
         for (path, within) in PATHS.into_iter().chain(PATHS) {
-            let (caller, on, to) = (caller(rng), pick(rng, &RESOURCES), pick(rng, &PRIVILEGES));
+            let (caller, on, to) =
+                (team.caller(rng), pick(rng, &RESOURCES), pick(rng, &PRIVILEGES));
             let access = Access::<Paths>::for_test(acl.clone(), caller.clone(), path);
             let answer = access.answer(&on, &to);
             answers.push(answer);
             if answer == Answer::Depends {
                 continue;
             }
-            for object in objects(on, within) {
+            for object in team.objects(on, within) {
                 assert_eq!(
                     access.can(&&object, &to),
                     answer == Answer::Yes,
@@ -245,6 +330,6 @@ fn the_answer_is_yes_only_if_every_object_is_allowed_and_no_only_if_none_is() {
     }
     for kind in [Answer::Yes, Answer::No, Answer::Depends] {
         let count = answers.iter().filter(|&&answer| answer == kind).count();
-        assert!(count > 400, "only {count} answers were {kind}");
+        assert!(count > least, "only {count} answers were {kind}");
     }
 }
