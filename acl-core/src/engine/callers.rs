@@ -112,9 +112,6 @@ impl Callers<'_> {
                 }
             }
             Who::Held(held) => {
-                if held.has_scopes() || held.limits().iter().any(Roles::has_scopes) {
-                    self.log_scope_mistakes(held);
-                }
                 for role in held.names().filter_map(|id| self.roles.get_bytes(id)) {
                     judged.push(role);
                 }
@@ -127,7 +124,8 @@ impl Callers<'_> {
         Ok(())
     }
 
-    fn log_scope_mistakes(self, caller: &Roles) {
+    #[cold]
+    pub(crate) fn log_scope_mistakes(self, caller: &Roles) {
         ScopeMistake::for_each(caller, self.scopes, |mistake, scope| {
             self.log.of_scope(mistake, scope, self.scopes);
         });
@@ -158,11 +156,15 @@ impl Callers<'_> {
     }
 
     /// What denies this caller everything, given their own roles. It is logged.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fault(self, who: Who<'_>, own: &[RoleRef]) -> Option<CallerFault> {
         if !self.roles.has_limit_roles() && who.limits().is_empty() {
             return None;
         }
+        self.find_fault(who, own)
+    }
+
+    fn find_fault(self, who: Who<'_>, own: &[RoleRef]) -> Option<CallerFault> {
         let fault = match own.iter().find(|&&role| self.roles.is_limit(role)) {
             Some(role) => CallerFault::LimitRole(role.index),
             None if who.limits().iter().all(|limit| limit.attributes().is_empty()) => return None,
@@ -190,8 +192,9 @@ impl Callers<'_> {
         hold: impl FnMut(usize, usize),
     ) -> Result<(), Stop<'a>> {
         self.everywhere(check.who, implied, judged)?;
-        if !self.scopes.declared.is_empty() {
-            self.in_scopes(check, check.who.caller(), RoleKind::Ordinary, judged, hold)?;
+        let caller = check.who.caller();
+        if !self.scopes.declared.is_empty() || caller.is_some_and(Roles::has_scopes) {
+            self.in_scopes(check, caller, RoleKind::Ordinary, judged, hold)?;
         }
         if judged.is_empty() {
             judged.push(self.anonymous_role(implied)?);
@@ -215,7 +218,7 @@ impl Callers<'_> {
     }
 
     /// Adds the roles that a caller or a limit holds in the check's scopes.
-    #[inline]
+    #[inline(never)]
     fn in_scopes(
         self,
         check: &Check<'_>,
@@ -225,22 +228,23 @@ impl Callers<'_> {
         mut hold: impl FnMut(usize, usize),
     ) -> Result<(), Stop<'static>> {
         let values = ScopeValues { scopes: self.scopes, check };
+        // Those of the holder's scopes in which nothing is amiss are counted off.
+        let mut doubtful = holder.map_or(0, Roles::scope_count);
+        let mut outcome = Ok(());
         for (number, scope) in self.scopes.declared.iter().enumerate() {
             let memberships = holder.and_then(|it| it.memberships(scope));
-            // The values that an object lists often share a list of roles.
-            let mut seen = SmallVec::<[usize; 8]>::new();
+            let is_sound = |it| ScopeMistake::in_declared(it, number, self.scopes).next().is_none();
+            doubtful -= usize::from(memberships.is_some_and(is_sound));
             let add = |list| {
-                if seen.contains(&list) {
-                    return;
-                }
-                seen.push(list);
                 hold(number, list);
                 let list = memberships.map_or(&[][..], |it| it.list(list));
-                judged.extend(self.of_membership(scope, list, kind));
+                self.of_membership(scope, list, kind).for_each(|role| judged.push(role));
             };
-            let added = values.for_each_list(number, memberships, add);
-            added.map_err(|(scope, fault)| Stop::Scope(scope, fault))?;
+            outcome = outcome.and_then(|()| values.for_each_list(number, memberships, add));
         }
-        Ok(())
+        if let Some(holder) = holder.filter(|_| doubtful > 0) {
+            self.log_scope_mistakes(holder);
+        }
+        outcome.map_err(|(scope, fault)| Stop::Scope(scope, fault))
     }
 }

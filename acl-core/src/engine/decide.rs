@@ -68,7 +68,8 @@ impl Engine {
         Callers { roles: &self.model.roles, scopes: &self.scopes, log: &self.mistakes }
     }
 
-    /// The answer to the commonest check, unless it meets a condition or may meet a forbid.
+    /// The answer to the commonest check, unless it is a limit role's, meets a condition or may meet a
+    /// forbid.
     pub(crate) fn plain_answer(&self, role: &str, resource: &str, privilege: &str) -> Option<bool> {
         let Model { roles, resources, privileges, .. } = &self.model;
         let (Some(role), Some(resource), Some(privilege)) =
@@ -76,10 +77,12 @@ impl Engine {
         else {
             return Some(false);
         };
+        if roles.is_limit(role) {
+            return None;
+        }
         match search(&self.model, role, resource, privilege, |_| true) {
             Some(hit) if hit.slot.condition.is_some() => None,
             hit if allows(hit) && self.model.forbids.may_cover(resource) => None,
-            _ if roles.is_limit(role) => None,
             hit => Some(allows(hit) & !self.stale),
         }
     }
@@ -142,7 +145,7 @@ impl Engine {
         } else {
             check
         };
-        let own = self.judge(check, place, &judged, 0, observer);
+        let own = self.judge(check, place, &judged, judged.iter().enumerate(), observer);
         if check.who.limits().is_empty() || !allows(own) {
             return Ok(own);
         }
@@ -165,7 +168,7 @@ impl Engine {
             observer.enter_limit(index);
             judged.truncate(first);
             self.callers().gather_limit(check, limit, judged)?;
-            let found = self.judge(check, place, judged, first, observer);
+            let found = self.judge(check, place, judged, (first..).zip(&judged[first..]), observer);
             if !allows(found) {
                 return Ok(found);
             }
@@ -173,19 +176,18 @@ impl Engine {
         Ok(own)
     }
 
-    /// The rule that decides for the roles from index `first` on.
+    /// The rule that decides for `roles`, which are some of `judged` with their indexes.
     #[inline(always)]
-    fn judge<'m>(
+    fn judge<'m, 'r>(
         &'m self,
         check: &Check<'_>,
         (resource, privilege): Place,
         judged: &[RoleRef],
-        first: usize,
+        roles: impl Iterator<Item = (usize, &'r RoleRef)> + Clone,
         observer: &mut impl SearchObserver<'m>,
     ) -> Option<Hit<'m>> {
-        let roles = || (first..).zip(&judged[first..]);
         if self.model.forbids.may_cover(resource) {
-            for (role_index, &role) in roles() {
+            for (role_index, &role) in roles.clone() {
                 let mut listed = forbids(&self.model, role, resource, privilege);
                 if let found @ Some(_) =
                     listed.find(|&hit| self.applies(hit, check, judged, role_index, observer))
@@ -195,7 +197,7 @@ impl Engine {
                 }
             }
         }
-        self.combine.pick(roles().map(|(role_index, &role)| {
+        self.combine.pick(roles.map(|(role_index, &role)| {
             let applies = |hit| self.applies(hit, check, judged, role_index, observer);
             let found = search(&self.model, role, resource, privilege, applies);
             observer.conclude(role, found);

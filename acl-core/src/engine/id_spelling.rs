@@ -3,6 +3,8 @@
 
 use smallvec::SmallVec;
 
+const UUID_DIGITS: usize = 32;
+
 /// What a text parses as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Id<'a> {
@@ -23,7 +25,7 @@ fn integer(text: &str) -> Option<Id<'_>> {
 }
 
 fn uuid(text: &str) -> Option<Id<'_>> {
-    if text.len() < 32 {
+    if text.len() < UUID_DIGITS {
         return None;
     }
     let bare = match text.split_at_checked(9) {
@@ -35,7 +37,7 @@ fn uuid(text: &str) -> Option<Id<'_>> {
     for byte in bare.bytes().filter(|&byte| byte != b'-') {
         (value, digits) = (value << 4 | u128::from(char::from(byte).to_digit(16)?), digits + 1);
     }
-    (digits == 32).then_some(Id::Uuid(value))
+    (digits == UUID_DIGITS).then_some(Id::Uuid(value))
 }
 
 /// Thirty-two decimal digits are both an integer and a UUID.
@@ -75,6 +77,13 @@ impl Id<'_> {
             }
         }
     }
+}
+
+/// `false` only if the text has no [`usual_spellings`]: it is too short for a UUID, and does not start
+/// as an integer with a sign or a leading zero does.
+#[inline]
+pub(crate) fn may_be_unusual(text: &str) -> bool {
+    text.len() >= UUID_DIGITS || matches!(text.as_bytes(), [b'0' | b'+' | b'-', ..])
 }
 
 /// How Rust prints each id that the text spells in another way. An ordinary text has none, and

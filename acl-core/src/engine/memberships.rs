@@ -60,6 +60,16 @@ impl Memberships {
         self.trees.iter().find(|tree| tree.outer() == outer)
     }
 
+    /// The same, if there are no others.
+    #[inline(always)]
+    pub(crate) fn all_within(&self, outer: usize) -> Option<&ValueTree> {
+        if let [tree] = &self.trees[..] {
+            Some(tree).filter(|it| it.outer() == outer)
+        } else {
+            None
+        }
+    }
+
     /// The innermost values of those that name any other number of outer values.
     #[inline]
     pub(crate) fn of_wrong_depth(&self, outer: usize) -> impl Iterator<Item = &Values> {

@@ -3,6 +3,7 @@
 use std::mem::{Discriminant, discriminant};
 use std::sync::{Mutex, PoisonError};
 
+use super::memberships::Memberships;
 use super::roles::Roles;
 use super::scopes::Scopes;
 use crate::model::index::RoleIx;
@@ -47,24 +48,31 @@ pub(crate) enum ScopeMistake {
 
 impl ScopeMistake {
     /// Those of a caller and their limits that can be told without looking at each membership.
-    #[inline]
     pub(crate) fn for_each(caller: &Roles, scopes: &Scopes, mut visit: impl FnMut(Self, &str)) {
-        let mut of_holder = |holder: &Roles| {
-            for (scope, memberships) in holder.scopes() {
-                let Some(number) = scopes.number(scope) else {
-                    visit(Self::Undeclared, scope);
-                    continue;
-                };
-                if memberships.of_wrong_depth(scopes.outer(number).len()).next().is_some() {
-                    visit(Self::WrongDepth, scope);
+        for (scope, memberships) in
+            [caller].into_iter().chain(caller.limits()).flat_map(Roles::scopes)
+        {
+            match scopes.number(scope) {
+                Some(number) => {
+                    Self::in_declared(memberships, number, scopes).for_each(|it| visit(it, scope))
                 }
-                if memberships.has_star() {
-                    visit(Self::Star, scope);
-                }
+                None => visit(Self::Undeclared, scope),
             }
-        };
-        of_holder(caller);
-        caller.limits().iter().for_each(of_holder);
+        }
+    }
+
+    /// The same, for the memberships of the scope with this number.
+    #[inline(always)]
+    pub(super) fn in_declared(
+        memberships: &Memberships,
+        scope: usize,
+        scopes: &Scopes,
+    ) -> impl Iterator<Item = Self> {
+        let is_wrong = memberships.all_within(scopes.outer(scope).len()).is_none();
+        is_wrong
+            .then_some(Self::WrongDepth)
+            .into_iter()
+            .chain(memberships.has_star().then_some(Self::Star))
     }
 
     /// It names no value, since that is an attribute's.

@@ -152,6 +152,11 @@ impl Roles {
         !self.0.scopes.is_empty()
     }
 
+    #[inline]
+    pub(crate) fn scope_count(&self) -> usize {
+        self.0.scopes.len()
+    }
+
     /// Each scope, value and role given to [`with_roles_in`](Self::with_roles_in). Nested
     /// memberships are left out.
     pub fn scoped(&self) -> impl Iterator<Item = (&str, &str, &str)> {

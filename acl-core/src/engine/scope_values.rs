@@ -2,16 +2,18 @@
 
 use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
 use super::check::{Ambiguous, Check};
 use super::memberships::Memberships;
 use super::scopes::{ScopeFault, Scopes};
-use super::value_tree::Requested;
+use super::value_tree::{Requested, ValueTree};
 use crate::model::attribute::AttributeValue;
 
 /// A fault, with the number of its scope.
 pub(crate) type Faulty = (usize, ScopeFault);
 
-#[inline]
+#[inline(always)]
 fn text(value: AttributeValue<'_>) -> Result<Option<Cow<'_, str>>, Ambiguous> {
     match value {
         AttributeValue::Missing => Ok(None),
@@ -27,7 +29,7 @@ pub(crate) struct ScopeValues<'s, 'a> {
 
 impl<'a> ScopeValues<'_, 'a> {
     /// The context's attribute, or else the path parameter.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn requested(self, scope: usize) -> Result<Option<Requested<'a>>, Ambiguous> {
         let (name, facts) = (&self.scopes.declared[scope], self.check.facts);
         match text(facts.attribute(name))? {
@@ -38,7 +40,6 @@ impl<'a> ScopeValues<'_, 'a> {
 
     /// Fails if a path parameter is another spelling of a value in one of these memberships. It does
     /// not look at the object, so that checks and filters agree.
-    #[inline]
     pub(crate) fn check_spelling(
         self,
         scope: usize,
@@ -60,7 +61,7 @@ impl<'a> ScopeValues<'_, 'a> {
     }
 
     /// The object's value or, for a name alone, the request's.
-    #[inline]
+    #[inline(always)]
     fn value(
         self,
         scope: usize,
@@ -78,7 +79,7 @@ impl<'a> ScopeValues<'_, 'a> {
 
     /// Tells `hold` the number of each list of roles that is held in this scope. The scopes before it
     /// have been found free of faults.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn for_each_list(
         self,
         scope: usize,
@@ -86,18 +87,47 @@ impl<'a> ScopeValues<'_, 'a> {
         mut hold: impl FnMut(usize),
     ) -> Result<(), Faulty> {
         let requested = self.requested(scope).map_err(|it| (scope, it.into()))?;
+        // The commonest case has one level to look at, and one list at most.
+        let values = match memberships.map(|all| all.all_within(0)) {
+            Some(Some(tree)) if self.scopes.is_plain(scope) => Some(tree.node(ValueTree::ROOT)),
+            None if !self.scopes.is_many(scope) => None,
+            _ => {
+                return self
+                    .lists(scope, requested, memberships)
+                    .map(|all| all.into_iter().for_each(hold));
+            }
+        };
+        if values.zip(requested.as_ref()).is_some_and(|(all, it)| all.are_misspelled_by(it)) {
+            return Err((scope, ScopeFault::NearMiss));
+        }
+        let value = self.value(scope, requested).map_err(|fault| (scope, fault))?;
+        if let Some(list) = values.zip(value.as_deref()).and_then(|(all, value)| all.get(value)) {
+            hold(list);
+        }
+        Ok(())
+    }
+
+    /// Each once, since the values that an object lists often share one.
+    fn lists(
+        self,
+        scope: usize,
+        requested: Option<Requested<'a>>,
+        memberships: Option<&Memberships>,
+    ) -> Result<SmallVec<[usize; 8]>, Faulty> {
         if let Some(memberships) = memberships {
             self.check_spelling(scope, requested.as_ref(), memberships)?;
         }
+        let mut lists = SmallVec::new();
         let mut visit = |value| {
-            self.list_under(scope, value, memberships)
-                .map(|list| list.into_iter().for_each(&mut hold))
+            let list = self.list_under(scope, value, memberships)?;
+            lists.extend(list.filter(|list| !lists.contains(list)));
+            Ok(())
         };
         let visited = match self.scopes.is_many(scope) {
             true => self.for_each_listed(scope, requested, &mut visit),
             false => self.value(scope, requested).and_then(|value| value.map_or(Ok(()), visit)),
         };
-        visited.map_err(|fault| (scope, fault))
+        visited.map(|()| lists).map_err(|fault| (scope, fault))
     }
 
     /// Visits the object's values for a scope that has many.
@@ -124,7 +154,6 @@ impl<'a> ScopeValues<'_, 'a> {
         visited.and(awaited.map_or(Ok(()), |_| Err(ScopeFault::NotListed)))
     }
 
-    #[inline]
     fn list_under(
         self,
         scope: usize,

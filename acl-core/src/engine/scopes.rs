@@ -72,6 +72,11 @@ impl Scopes {
     }
 
     #[inline]
+    pub(crate) fn is_plain(&self, scope: usize) -> bool {
+        matches!(&self.shapes[scope], Shape::One { outer } if outer.is_empty())
+    }
+
+    #[inline]
     pub(crate) fn is_many(&self, scope: usize) -> bool {
         matches!(self.shapes[scope], Shape::Many)
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::id_spelling::usual_spellings;
+use super::id_spelling::{may_be_unusual, usual_spellings};
 
 /// Values of one scope, each with a number.
 #[derive(Clone, Default)]
@@ -36,6 +36,10 @@ impl Values {
     #[inline]
     pub(super) fn are_misspelled_by(&self, requested: &Requested<'_>) -> bool {
         let Requested::Param(value) = *requested else { return false };
+        (!self.respelled.is_empty() || may_be_unusual(value)) && self.has_near_miss(value)
+    }
+
+    fn has_near_miss(&self, value: &str) -> bool {
         let is_held = |usual: &str| self.get(usual).is_some() || self.respelled.contains(usual);
         (self.respelled.contains(value) || usual_spellings(value).iter().any(|it| is_held(it)))
             && self.get(value).is_none()

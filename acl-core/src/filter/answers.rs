@@ -143,6 +143,7 @@ impl<'a> CheckWithoutObject<'a> {
         }
         let (callers, mut global) = (engine.callers(), Judged::new());
         callers.everywhere(check.who, implied, &mut global)?;
+        check.who.caller().into_iter().for_each(|caller| callers.log_scope_mistakes(caller));
         if callers.fault(check.who, &global).is_some() {
             return Ok(Filter::Nothing);
         }
