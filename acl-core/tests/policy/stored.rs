@@ -135,3 +135,63 @@ fn scopes_expressions_forbids_and_strict_routes_mean_what_they_always_did() {
         }
     }
 }
+
+#[derive(Clone, Copy, Resource)]
+#[acl(resource = "files")]
+struct File {
+    org: &'static str,
+    project: &'static str,
+    folder: [i64; 2],
+    teams: [&'static str; 2],
+    created: &'static str,
+}
+
+#[test]
+fn limits_shapes_of_scopes_shared_slots_list_tests_and_time_mean_what_they_always_did() {
+    let file = File {
+        org: "north",
+        project: "web",
+        folder: [1, 2],
+        teams: ["a", "b"],
+        created: "2027-03-01T00:50:00+01:00",
+    };
+    let [old, ancient] =
+        ["2027-02-28T23:45:00Z", "2020-01-01T23:59:59Z"].map(|created| File { created, ..file });
+    let in_folder = |role| Roles::default().with_roles_in("folder", 1, [role]);
+    let maintainer =
+        || Roles::default().with_roles_within("project", ["north"], "web", ["maintainer"]);
+    let in_teams = |teams: &[&str]| maintainer().with_attribute("teams", teams);
+    let token = |teams, scope| in_teams(teams).limited_to(Roles::new([scope]));
+    let cases = [
+        (maintainer(), file, "update", true),
+        (maintainer(), File { org: "south", ..file }, "update", false),
+        (in_teams(&["a"]), old, "update", false),
+        (in_teams(&["a", "b"]), old, "update", true),
+        (in_teams(&["a"]), File { org: "south", ..file }, "read", true),
+        (in_folder("reader"), file, "read", true),
+        (in_folder("reader"), File { folder: [2, 3], ..file }, "read", false),
+        (in_folder("reader").with_roles_in("folder", 2, ["banned"]), file, "read", false),
+        (maintainer().with_attribute("until", "2027-03-01T00:00:00Z"), file, "read", false),
+        (token(&[], "files:read"), file, "read", true),
+        (token(&[], "files:read"), file, "update", false),
+        (token(&[], "files:write"), file, "update", true),
+        (token(&[], "files:write"), file, "read", true),
+        (token(&[], "files:write"), ancient, "read", false),
+        (token(&["a"], "files:write"), file, "read", false),
+    ];
+    let now = Context::new().with_now("2027-03-01T00:00:00Z");
+    for (format, text) in [
+        (Format::Toml, include_str!("../fixtures/v1-limits/policy.toml")),
+        (Format::Json, include_str!("../fixtures/v1-limits/policy.json")),
+        (Format::Yaml, include_str!("../fixtures/v1-limits/policy.yaml")),
+    ] {
+        let acl = Acl::load_str(text, format).unwrap();
+        for (at, (caller, file, privilege, allowed)) in cases.iter().enumerate() {
+            assert_eq!(
+                acl.is_allowed_with(caller, file, privilege, &now),
+                *allowed,
+                "{format}: {at}"
+            );
+        }
+    }
+}
