@@ -53,16 +53,17 @@ impl Query<'_> {
         text.map_or(AttributeValue::Missing, |text| AttributeValue::String(Cow::Borrowed(text)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn value_of<'t>(
         &'t self,
         term: &'t Term,
     ) -> Result<AttributeValue<'t>, Failure<'t>> {
         match term {
             Term::Literal(value) => Ok(value.to_attribute()),
-            Term::Name(name) if name.kind != AttributeType::Timestamp => Some(self.lookup(name))
-                .filter(|value| value.is(name.kind))
-                .ok_or(Failure::Lacks(name)),
+            Term::Name(name) if name.kind != AttributeType::Timestamp => match self.lookup(name) {
+                value if value.is(name.kind) => Ok(value),
+                _ => Err(Failure::Lacks(name)),
+            },
             _ => self.compute(term),
         }
     }
