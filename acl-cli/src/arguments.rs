@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::{cases, check, convert, diff, filter, lint, matrix, routes, starter};
+use crate::{cases, check, convert, diff, filter, import, lint, matrix, routes, starter};
 
 /// Check, review and publish access control policies (TOML, YAML or JSON).
 #[derive(Parser)]
@@ -34,6 +34,9 @@ pub enum Command {
     Init(starter::Arguments),
     /// Write a policy in another format
     Convert(convert::Arguments),
+    /// Write a policy from the files of another library
+    #[command(subcommand)]
+    Import(import::Source),
     #[cfg(feature = "postgres")]
     #[command(flatten)]
     Database(crate::database::Command),

@@ -10,6 +10,7 @@ mod database;
 mod diff;
 mod failure;
 mod filter;
+mod import;
 mod lint;
 mod matrix;
 mod output;
@@ -39,6 +40,7 @@ fn run(command: Command, out: &mut Output) -> Result<Status, Failure> {
         Command::Matrix(arguments) => matrix::run(&arguments, out),
         Command::Init(arguments) => starter::run(&arguments, out),
         Command::Convert(arguments) => convert::run(&arguments, out),
+        Command::Import(source) => import::run(&source, out),
         #[cfg(feature = "postgres")]
         Command::Database(command) => database::run(command, out),
         Command::Completions { shell } => {

@@ -11,6 +11,7 @@ mod declared_privileges;
 mod diff;
 mod files;
 mod folder;
+mod import;
 mod known_faults;
 mod lint;
 mod manual;

@@ -1,0 +1,62 @@
+//! The sections and keys of a model file, read as casbin reads them.
+
+use std::collections::HashMap;
+
+use super::findings::Refusal;
+
+pub struct Entry {
+    pub line: usize,
+    pub value: String,
+}
+
+pub struct Config(HashMap<(String, String), Entry>);
+
+impl Config {
+    pub fn read(text: &str) -> Result<Self, Refusal> {
+        let (mut entries, mut section) = (HashMap::new(), "");
+        let mut lines = text.lines().map(str::trim).zip(1..);
+        while let Some((first, line)) = lines.next() {
+            if is_blank(first) {
+                continue;
+            }
+            if let Some(name) = heading(first) {
+                section = name;
+                continue;
+            }
+            let (mut whole, own_section) = (first.to_owned(), section);
+            // A blank line, a comment or a heading ends the value, even after a backslash.
+            while let Some(start) = whole.strip_suffix('\\') {
+                whole.truncate(start.trim_end().len());
+                let Some((next, _)) = lines.next().filter(|(next, _)| !is_blank(next)) else {
+                    continue;
+                };
+                match heading(next) {
+                    Some(name) => section = name,
+                    None => whole += next,
+                }
+            }
+            let Some((key, value)) = whole.split_once('=') else {
+                let reason = format!(
+                    "{whole:?} is neither a [section] nor KEY = VALUE; the model comes first on \
+                     the command line, and the policy second"
+                );
+                return Err(Refusal::at(line, reason));
+            };
+            let value = value.split('#').next().unwrap_or_default().trim().to_owned();
+            entries.insert((own_section.to_owned(), key.trim().to_owned()), Entry { line, value });
+        }
+        Ok(Self(entries))
+    }
+
+    pub fn get(&self, section: &str, key: &str) -> Option<&Entry> {
+        self.0.get(&(section.to_owned(), key.to_owned())).filter(|entry| !entry.value.is_empty())
+    }
+}
+
+fn is_blank(line: &str) -> bool {
+    line.is_empty() || line.starts_with(['#', ';'])
+}
+
+fn heading(line: &str) -> Option<&str> {
+    line.strip_prefix('[')?.strip_suffix(']')
+}

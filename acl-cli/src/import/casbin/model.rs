@@ -1,0 +1,81 @@
+//! A casbin model of one of the kinds that can be imported.
+
+use indexmap::IndexMap;
+
+use super::config::{Config, Entry};
+use super::findings::Refusal;
+use super::matcher::Matcher;
+
+const ANY_ALLOW: &str = "some(where (p.eft == allow))";
+const ALLOW_AND_NO_DENY: &str = "some(where (p.eft == allow)) && !some(where (p.eft == deny))";
+
+pub struct Model {
+    /// The fields of a `p` line.
+    pub columns: Vec<String>,
+    /// `g`, `g2` and so on, each with the number of fields in its lines.
+    pub link_widths: IndexMap<String, usize>,
+    /// If not, a line that denies does nothing.
+    pub denies_override: bool,
+    pub matcher: Matcher,
+}
+
+impl Model {
+    pub fn read(text: &str) -> Result<Self, Refusal> {
+        let config = Config::read(text)?;
+        let request = fields(only(&config, "request_definition", "r")?)?;
+        let columns = fields(only(&config, "policy_definition", "p")?)?;
+        let link_widths = link_widths(&config)?;
+        let Entry { line, value } = only(&config, "matchers", "m")?;
+        let matcher = Matcher::read(value, &request, &columns, &link_widths)
+            .map_err(|reason| Refusal::at(*line, reason))?;
+        let Entry { line, value } = only(&config, "policy_effect", "e")?;
+        if value != ANY_ALLOW && value != ALLOW_AND_NO_DENY {
+            let reason = format!(
+                "cannot carry over the effect `{value}`: it must be `{ANY_ALLOW}` or \
+                 `{ALLOW_AND_NO_DENY}`"
+            );
+            return Err(Refusal::at(*line, reason));
+        }
+        Ok(Self { columns, link_widths, denies_override: value == ALLOW_AND_NO_DENY, matcher })
+    }
+}
+
+fn only<'c>(config: &'c Config, section: &str, key: &str) -> Result<&'c Entry, Refusal> {
+    if let Some(second) = config.get(section, &format!("{key}2")) {
+        let reason =
+            format!("cannot carry over `{key}2`: import each set of definitions by itself");
+        return Err(Refusal::at(second.line, reason));
+    }
+    config.get(section, key).ok_or_else(|| Refusal {
+        line: None,
+        reason: format!("the model has no `{key} = ...` under [{section}]"),
+    })
+}
+
+fn fields(Entry { line, value }: &Entry) -> Result<Vec<String>, Refusal> {
+    let mut names = Vec::new();
+    for name in value.split(',').map(|name| name.trim().to_owned()) {
+        if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+            return Err(Refusal::at(*line, format!("{name:?} is not the name of a field")));
+        }
+        if names.contains(&name) {
+            return Err(Refusal::at(*line, format!("the field {name:?} is repeated")));
+        }
+        names.push(name);
+    }
+    Ok(names)
+}
+
+/// casbin stops at the first number that is missing.
+fn link_widths(config: &Config) -> Result<IndexMap<String, usize>, Refusal> {
+    let keys = std::iter::once("g".to_owned()).chain((2..).map(|number| format!("g{number}")));
+    keys.map_while(|key| Some((config.get("role_definition", &key)?, key)))
+        .map(|(Entry { line, value }, key)| match value.matches('_').count() {
+            width @ (2 | 3) => Ok((key, width)),
+            _ => Err(Refusal::at(
+                *line,
+                format!("cannot carry over `{key} = {value}`: it must be `_, _` or `_, _, _`"),
+            )),
+        })
+        .collect()
+}

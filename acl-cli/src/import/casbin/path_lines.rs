@@ -1,0 +1,127 @@
+//! The `p` lines of a model with paths, gathered by their object.
+
+use std::collections::{BTreeSet, HashSet};
+
+use indexmap::IndexMap;
+
+use super::findings::{Findings, Severity};
+use super::key_match::{Paths, Syntax, as_regex};
+use super::lines::{Effect, Lines, Rule};
+use super::matcher::Actions;
+use super::methods::{self, Methods};
+use super::regex::surely_compiles;
+use super::roles::Privilege;
+use super::shape::Shape;
+
+/// One object, and its lines with their methods.
+pub struct Object<'a> {
+    pub paths: Paths,
+    pub rules: Vec<(&'a Rule<'a>, Vec<Privilege<'a>>)>,
+}
+
+pub struct PathLines<'a> {
+    pub objects: Vec<Object<'a>>,
+    /// Those that get a privilege.
+    pub methods: Vec<&'static str>,
+}
+
+/// Positions in [`PathLines::objects`].
+pub type ObjectSet = BTreeSet<usize>;
+
+impl<'a> PathLines<'a> {
+    pub fn read(
+        lines: &'a Lines<'a>,
+        syntax: Syntax,
+        actions: Actions,
+        findings: &mut Findings,
+    ) -> Self {
+        for rule in &lines.without_effect {
+            let path = (syntax == Syntax::KeyMatch2).then(|| as_regex(rule.object));
+            let action = (actions == Actions::Regex).then_some(rule.action);
+            if !path.as_deref().into_iter().chain(action).all(surely_compiles) {
+                let message = "casbin may fail on this line's regular expression: remove the line";
+                findings.add(rule.line, Severity::Fatal, message);
+            }
+        }
+        let read = lines.rules.iter().filter_map(|rule| {
+            let (paths, methods) =
+                (paths(rule, syntax, findings), methods(rule, actions, findings));
+            Some((rule, paths?, methods?))
+        });
+        let read: Vec<_> = read.collect();
+        let effects: Vec<_> = read.iter().map(|(rule, _, it)| (rule.effect, it)).collect();
+        let listed = methods::listed(&effects);
+        let mut objects = IndexMap::new();
+        for (rule, paths, methods) in read {
+            let object = objects.entry(rule.object).or_insert(Object { paths, rules: Vec::new() });
+            object.rules.push((rule, methods.privileges(&listed)));
+        }
+        Self { objects: objects.into_values().collect(), methods: listed }
+    }
+
+    /// The objects whose lines a route of this shape takes.
+    pub fn including(&self, shape: &Shape) -> ObjectSet {
+        (0..self.objects.len()).filter(|&at| self.objects[at].paths.include(shape)).collect()
+    }
+
+    /// Who is allowed or denied which method, by the lines of these objects.
+    pub fn said(&self, objects: &ObjectSet, effect: Effect) -> Said<'a> {
+        let rules = objects.iter().flat_map(|&at| &self.objects[at].rules);
+        let said =
+            rules.filter(|(rule, _)| rule.effect == effect).flat_map(|(rule, privileges)| {
+                privileges.iter().map(|&privilege| (rule.subject, rule.domain, privilege))
+            });
+        Said(said.collect())
+    }
+}
+
+/// Subjects, each with a domain and a method.
+pub struct Said<'a>(HashSet<(&'a str, Option<&'a str>, Privilege<'a>)>);
+
+impl Said<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn lies_within(&self, outer: &Self) -> bool {
+        self.0.iter().all(|&(subject, domain, privilege)| {
+            [privilege, Privilege::All].iter().any(|&it| outer.0.contains(&(subject, domain, it)))
+        })
+    }
+}
+
+fn paths(rule: &Rule<'_>, syntax: Syntax, findings: &mut Findings) -> Option<Paths> {
+    let object = rule.object;
+    let paths = Paths::read(object, syntax).map_err(|reason| {
+        let message = format!("cannot carry over the path {object:?}: {reason}");
+        let regex = (syntax == Syntax::KeyMatch2).then(|| as_regex(object));
+        leave_out(rule, message, regex.as_deref(), findings);
+    });
+    let paths = paths.ok()?;
+    if paths.has_bare_dot {
+        let message = format!(
+            "keyMatch2 lets a dot in {object:?} match any character, and a route matches only the \
+             dot: write \\. if that is meant"
+        );
+        findings.add(rule.line, rule.loss(), message);
+    }
+    let ignored = object.split_once('*').map_or("", |(_, after)| after);
+    if syntax == Syntax::KeyMatch && !ignored.is_empty() {
+        let message = format!("keyMatch ignores {ignored:?}, since it follows a *");
+        findings.add(rule.line, Severity::Warning, message);
+    }
+    Some(paths)
+}
+
+fn methods(rule: &Rule<'_>, actions: Actions, findings: &mut Findings) -> Option<Methods> {
+    let regex = (actions == Actions::Regex).then_some(rule.action);
+    Methods::read(rule.action, actions).map_err(|it| leave_out(rule, it, regex, findings)).ok()
+}
+
+fn leave_out(rule: &Rule<'_>, message: String, regex: Option<&str>, findings: &mut Findings) {
+    if regex.is_none_or(surely_compiles) {
+        findings.add(rule.line, rule.loss(), message);
+    } else {
+        findings.add(rule.line, Severity::Fatal, message + "; casbin itself may fail on it");
+    }
+}

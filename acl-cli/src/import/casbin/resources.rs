@@ -1,0 +1,48 @@
+//! Objects as resources, and actions as privileges.
+
+use acl_core::Acl;
+use indexmap::IndexMap;
+
+use super::findings::{Findings, Severity};
+use super::hierarchy::Graph;
+use super::ids;
+use super::lines::{Lines, NO_DOMAIN};
+use super::matcher::Objects;
+use super::model::Model;
+use super::roles::{Privilege, Target};
+use crate::failure::Failure;
+
+pub fn add<'a>(
+    acl: &mut Acl,
+    model: &Model,
+    lines: &'a Lines<'a>,
+    findings: &mut Findings,
+) -> Result<Vec<Target<'a>>, Failure> {
+    let grouped = model.matcher.objects == Objects::Grouped;
+    let links: Vec<_> = lines.links.iter().filter(|it| grouped && it.domain == NO_DOMAIN).collect();
+    let mut with_rules = IndexMap::new();
+    for rule in &lines.rules {
+        with_rules.entry(rule.object).or_insert(rule.line);
+    }
+    let graph = Graph { key: "g2", links: &links, with_rules, most_parents: 1, uninheritable: &[] };
+    let hierarchy = graph.arrange(ids::check_resource, findings);
+    for (name, parents) in &hierarchy.parents {
+        match parents.first() {
+            Some(parent) => acl.add_resource_under(name, parent)?,
+            None => acl.add_resource(name)?,
+        };
+    }
+
+    let mut targets = Vec::new();
+    for rule in &lines.rules {
+        // No line can allow such a privilege either, so a deny of it is not missed.
+        if let Err(reason) = ids::check_privilege(rule.action) {
+            findings.add(rule.line, Severity::Inexact, reason);
+            continue;
+        }
+        let resources = hierarchy.holders(rule.object, rule.effect);
+        let resources = resources.iter().map(|&name| name.to_owned()).collect();
+        targets.push(Target { rule, resources, privileges: vec![Privilege::Named(rule.action)] });
+    }
+    Ok(targets)
+}
