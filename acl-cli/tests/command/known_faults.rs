@@ -99,14 +99,6 @@ fn a_role_with_commas_is_one_role() {
 }
 
 #[test]
-fn the_manuals_recipe_for_casbin_passes_the_table() {
-    let site = Folder::new();
-    site.write("policy.toml", &crate::manual::blocks("docs/migrating.md", "toml")[0]);
-    site.write("cases.csv", include_str!("../data/from-casbin.csv"));
-    site.acl("test policy.toml cases.csv").gives(0, &["3 cases passed"]);
-}
-
-#[test]
 #[ignore = "needs the folder openapi in the one that ACL_DATA names"]
 fn every_operation_of_real_apis_can_have_its_own_privilege() {
     for (name, count) in [("twilio.yaml", 197), ("docker.yaml", 108), ("kubeflow.json", 40)] {

@@ -3,6 +3,21 @@
 use acl_core::Acl;
 
 use super::{ACL, Import, RBAC, model, model_with_denies};
+use crate::manual::blocks;
+
+#[test]
+fn the_manuals_example_writes_and_prints_what_is_shown() {
+    let block = |language| blocks("docs/migrating.md", language).remove(0);
+    let folder = Import::new(block("ini"), "").0;
+    folder.write("policy.csv", block("csv"));
+    for (line, shown) in block("console").split("$ acl ").filter_map(|it| it.split_once('\n')) {
+        let ran = folder.acl(line);
+        assert_eq!(ran.out + &ran.err, shown, "acl {line}");
+    }
+    let written = folder.read("policy.toml");
+    assert_eq!(&written[written.find("version").unwrap()..], block("toml"));
+    folder.acl("lint policy.toml").gives(0, &[]);
+}
 
 #[test]
 fn a_file_is_replaced_only_by_force() {
