@@ -31,6 +31,9 @@ pub struct SharedAcl(Arc<Shared>);
 
 struct Shared {
     current: ArcSwap<Acl>,
+    /// Held throughout a local change, so that none loses another's. A replica never waits for it.
+    turn: Mutex<()>,
+    /// Never held while an edit runs.
     writer: Mutex<Writer>,
     /// The view with no settings of its own, once someone has asked for it.
     plain: OnceLock<Arc<View<()>>>,
@@ -41,6 +44,8 @@ struct Writer {
     /// Whether the policy is past its limit on staleness. Each version is published with a copy of this
     /// mark, so requests pay for neither a clock nor a shared flag.
     stale: bool,
+    /// How many revisions a replica has put in force.
+    revisions: u64,
     views: Vec<Weak<dyn Follower>>,
     /// Versions that readers still held at their swap. Keeping them until a later swap means that
     /// a writer frees them, and never a request.
@@ -53,7 +58,8 @@ impl SharedAcl {
     pub fn new(acl: Acl) -> Self {
         let writer = Writer::default();
         let current = ArcSwap::new(writer.marked(Arc::new(acl)));
-        Self(Arc::new(Shared { current, writer: Mutex::new(writer), plain: OnceLock::new() }))
+        let (turn, writer) = (Mutex::new(()), Mutex::new(writer));
+        Self(Arc::new(Shared { current, turn, writer, plain: OnceLock::new() }))
     }
 
     /// The policy as it is now. Later swaps do not change it.
@@ -83,27 +89,41 @@ impl SharedAcl {
     /// Staleness belongs to the `SharedAcl`: a stale replica stays stale, and a snapshot that was taken
     /// from one does not make a current one stale.
     pub fn replace(&self, acl: impl Into<Arc<Acl>>) {
-        self.publish(&mut self.writer(), acl.into());
+        let (acl, _turn) = (acl.into(), self.turn());
+        self.publish(&mut self.writer(), acl);
     }
 
     /// Edits a copy of the policy and swaps it in, unless `edit` fails or panics.
     ///
     /// Writers take turns, so none loses another's edit. For that reason `edit` must not call
     /// `replace` or `update` on this policy, or build a middleware or a judge from it.
+    ///
+    /// A replica does not wait for `edit`. Its next revision replaces a local edit, finished or not.
     pub fn update<T>(&self, edit: impl FnOnce(&mut Acl) -> Result<T, Error>) -> Result<T, Error> {
         self.try_update(edit)
     }
 
     /// As [`update`](Self::update), with the application's own error type.
     pub fn try_update<T, E>(&self, edit: impl FnOnce(&mut Acl) -> Result<T, E>) -> Result<T, E> {
-        let mut writer = self.writer();
-        let mut acl = Acl::clone(&self.snapshot());
+        let _turn = self.turn();
+        let (revisions, before) = {
+            let writer = self.writer();
+            (writer.revisions, self.snapshot())
+        };
+        let mut acl = Arc::unwrap_or_clone(before);
         let value = edit(&mut acl)?;
-        self.publish(&mut writer, Arc::new(acl));
+        let mut writer = self.writer();
+        if writer.revisions == revisions {
+            self.publish(&mut writer, Arc::new(acl));
+        }
         Ok(value)
     }
 
     /// A panicking edit had only its own copy, so a poisoned lock guards nothing broken.
+    fn turn(&self) -> MutexGuard<'_, ()> {
+        self.0.turn.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn writer(&self) -> MutexGuard<'_, Writer> {
         self.0.writer.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -189,6 +209,14 @@ impl WeakAcl {
     /// A handle that does not keep `shared` alive.
     pub fn new(shared: &SharedAcl) -> Self {
         Self(Arc::downgrade(&shared.0))
+    }
+
+    /// Swaps in a replica's new revision, in place of any local edit that is under way.
+    pub fn enforce(&self, acl: Acl) {
+        let Some(shared) = self.upgrade() else { return };
+        let mut writer = shared.writer();
+        writer.revisions += 1;
+        shared.publish(&mut writer, Arc::new(acl));
     }
 
     /// Makes this version and every later one allow nothing, or ends that.

@@ -96,9 +96,9 @@ impl Replica {
             tracing::error!(target: "acl", "the policy is past its limit on staleness; refusing all but public requests");
         }
         if !state.in_force().names(was_in_force)
-            && let Some((acl, shared)) = offered.zip(self.acl.upgrade())
+            && let Some(acl) = offered
         {
-            shared.replace(acl);
+            self.acl.enforce(acl);
             tracing::info!(target: "acl", revision = state.in_force().number, "now enforcing a new revision");
         }
         if was_stale && !state.is_stale() {

@@ -157,3 +157,35 @@ async fn a_local_replace_neither_opens_a_stale_replica_nor_closes_a_current_one(
     };
     eventually("the snapshot allowed", stays_open).await;
 }
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs DATABASE_URL"]
+async fn a_local_edit_under_way_holds_up_neither_a_revision_nor_the_limit() {
+    let database = Database::new().await;
+    let (store, acl) = following(&database).await;
+    let (begun, has_begun) = tokio::sync::oneshot::channel();
+    let (finish, may_finish) = std::sync::mpsc::channel::<()>();
+    let editor = acl.clone();
+    let edit = tokio::task::spawn_blocking(move || {
+        editor.update(|acl| {
+            begun.send(()).unwrap();
+            let _ = may_finish.recv_timeout(5 * LIMIT);
+            acl.allow("staff", All, "local").map(drop)
+        })
+    });
+    has_begun.await.unwrap();
+
+    let writer = database.store().await;
+    writer.publish(&note(), &allowing("edit"), Some(Revision::new(1))).await.unwrap();
+    eventually("it arrived", async || acl.is_allowed("staff", All, "edit")).await;
+    database.run("ALTER TABLE acl_revisions RENAME TO away").await;
+    eventually("it expired", async || !acl.is_allowed("staff", All, "edit")).await;
+    assert!(store.status().unwrap().is_stale());
+    assert!(!edit.is_finished(), "the replica waited for the edit");
+
+    drop(finish);
+    edit.await.unwrap().unwrap();
+    database.run("ALTER TABLE away RENAME TO acl_revisions").await;
+    eventually("it recovered", async || acl.is_allowed("staff", All, "edit")).await;
+    assert!(!acl.is_allowed("staff", All, "read"), "the edit brought the old revision back");
+}
