@@ -1,6 +1,7 @@
 //! Keeps a `SharedAcl` in step with a replica's [`State`], and logs what changes.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::Thread;
 use std::time::{Duration, Instant, SystemTime};
 
 use acl_core::internal::WeakAcl;
@@ -18,12 +19,15 @@ pub(crate) struct Replica {
     /// Held while the policy is swapped, so that the status never disagrees with it.
     state: Mutex<State>,
     last_contact: Mutex<SystemTime>,
+    /// The thread that holds it to its limit. A recovery wakes it, since little of that may be left.
+    pub(crate) watcher: OnceLock<Thread>,
 }
 
 impl Replica {
     pub(crate) fn new(shared: &SharedAcl, state: State) -> Self {
         let (state, last_contact) = (Mutex::new(state), Mutex::new(SystemTime::now()));
-        let replica = Self { acl: WeakAcl::new(shared), state, last_contact };
+        let replica =
+            Self { acl: WeakAcl::new(shared), state, last_contact, watcher: OnceLock::new() };
         replica.tick();
         replica
     }
@@ -103,6 +107,9 @@ impl Replica {
         }
         if was_stale && !state.is_stale() {
             self.acl.set_stale(false);
+            if let Some(watcher) = self.watcher.get() {
+                watcher.unpark();
+            }
             tracing::info!(target: "acl", "the policy is current again");
         }
 

@@ -11,10 +11,11 @@ const LONGEST_SLEEP: Duration = Duration::from_secs(1);
 
 /// On a thread of its own, since the limit must hold when the runtime is blocked or gone, or the
 /// pool is closed.
-pub(crate) fn watch(replica: Arc<Replica>, limit: Duration) -> io::Result<()> {
+pub(crate) fn watch(replica: Arc<Replica>) -> io::Result<()> {
     let watch = move || {
+        replica.watcher.get_or_init(thread::current);
         while replica.acl.upgrade().is_some() {
-            thread::sleep(replica.tick().unwrap_or(limit / 2).min(LONGEST_SLEEP));
+            thread::park_timeout(replica.tick().unwrap_or(LONGEST_SLEEP).min(LONGEST_SLEEP));
         }
     };
     thread::Builder::new().name("acl-staleness".into()).spawn(watch).map(drop)

@@ -120,7 +120,7 @@ impl PolicyStore {
         let mut poll_interval = self.poll_interval;
         if let Some(limit) = self.max_staleness {
             poll_interval = poll_interval.min(limit / 3);
-            staleness::watch(replica.clone(), limit).map_err(sqlx::Error::from)?;
+            staleness::watch(replica.clone()).map_err(sqlx::Error::from)?;
         }
         *slot = Some(replica.clone());
         tokio::spawn(Follower { source: self.source.clone(), replica, poll_interval }.run());

@@ -1,4 +1,4 @@
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use acl_core::{All, Error, RefusalKind, Request, Roles, SharedAcl};
 use acl_postgres::{PolicyStore, Revision, StoreError};
@@ -188,4 +188,36 @@ async fn a_local_edit_under_way_holds_up_neither_a_revision_nor_the_limit() {
     database.run("ALTER TABLE away RENAME TO acl_revisions").await;
     eventually("it recovered", async || acl.is_allowed("staff", All, "edit")).await;
     assert!(!acl.is_allowed("staff", All, "read"), "the edit brought the old revision back");
+}
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn a_slow_answer_opens_a_stale_replica_only_for_the_rest_of_the_limit() {
+    let database = Database::new().await;
+    database.seeded().await;
+    let poll = LIMIT / 5;
+    // A loaded machine may be late, but not every time.
+    for _ in 0..10 {
+        let (relay, store) = Relay::before(&database).await;
+        let acl = store.poll_interval(poll).max_staleness(LIMIT).follow().await.unwrap();
+        let is_open = || acl.is_allowed("staff", All, "read");
+        relay.wait_for_listener().await;
+        tokio::time::sleep(poll / 2).await;
+        relay.listener.close();
+        relay.pool.close();
+        eventually("it expired", async || !is_open()).await;
+
+        // The look that was held back began one poll after the last that was answered.
+        let (expired, mut reopened) = (Instant::now(), false);
+        relay.listener.pass_one();
+        let is_due = async || {
+            reopened |= is_open();
+            expired.elapsed() > 2 * poll
+        };
+        eventually("its time had passed", is_due).await;
+        if reopened && !is_open() {
+            return;
+        }
+    }
+    panic!("it allowed past the limit");
 }
