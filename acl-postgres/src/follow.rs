@@ -93,8 +93,8 @@ impl Follower {
     ) -> Result<Infallible, Error> {
         loop {
             while listener.next_buffered().is_some() {}
-            let refresh = self.refresh(listener.acquire().await?);
-            self.polling_meanwhile(self.poll_interval, refresh).await?;
+            let look = refresh(&self.source, &self.replica, listener.acquire().await?);
+            self.polling_meanwhile(self.poll_interval, look).await?;
             *failures = 0;
             if let Ok(notification) = timeout(self.poll_interval, listener.try_recv()).await {
                 notification?.ok_or_else(|| io::Error::from(io::ErrorKind::ConnectionAborted))?;
@@ -115,7 +115,9 @@ impl Follower {
         let mut failures = 0_u32;
         loop {
             sleep(pause).await;
-            let poll = async { self.refresh(&mut *self.source.pool.acquire().await?).await };
+            let poll = async {
+                refresh(&self.source, &self.replica, &mut *self.source.pool.acquire().await?).await
+            };
             match poll.await {
                 Ok(()) => (failures, pause) = (0, self.poll_interval),
                 Err(error) => {
@@ -133,25 +135,29 @@ impl Follower {
         let longest = FIRST_PAUSE.saturating_mul(2_u32.saturating_pow(doublings));
         longest.min(self.poll_interval).mul_f64(0.5 + fastrand::f64() / 2.0)
     }
+}
 
-    /// Looks until the replica needs nothing more, which usually takes one round trip.
-    async fn refresh(&self, connection: &mut PgConnection) -> Result<(), Error> {
-        let (mut start, mut extent) = (self.replica.start(), self.replica.extent());
-        loop {
-            let (look, document) = in_time(self.source.table.look(connection, extent)).await?;
-            let mut next = self.replica.looked(start, &look);
-            if let (Next::Load, Some((revision, text))) = (next, look.latest().zip(document)) {
-                next = self.replica.loaded(start, &look, self.source.parse(revision, text).await);
-            }
-            // The extent is taken after the start, so a write between the two outdates the look.
-            start = self.replica.start();
-            extent = match next {
-                Next::Done => return Ok(()),
-                Next::Outdated => self.replica.extent(),
-                Next::Load => extent.with_latest_document(),
-                Next::ReadWhole => Extent::WHOLE,
-            };
+/// Looks until the replica needs nothing more, which usually takes one round trip.
+pub(crate) async fn refresh(
+    source: &Source,
+    replica: &Replica,
+    connection: &mut PgConnection,
+) -> Result<(), Error> {
+    let (mut start, mut extent) = (replica.start(), replica.extent());
+    loop {
+        let (look, document) = in_time(source.table.look(connection, extent)).await?;
+        let mut next = replica.looked(start, &look);
+        if let (Next::Load, Some((revision, text))) = (next, look.latest().zip(document)) {
+            next = replica.loaded(start, &look, source.parse(revision, text).await);
         }
+        // The extent is taken after the start, so a write between the two outdates the look.
+        start = replica.start();
+        extent = match next {
+            Next::Done => return Ok(()),
+            Next::Outdated => replica.extent(),
+            Next::Load => extent.with_latest_document(),
+            Next::ReadWhole => Extent::WHOLE,
+        };
     }
 }
 

@@ -6,7 +6,7 @@ use acl_core::{Acl, Format, Loader, SharedAcl};
 use sqlx::PgPool;
 
 use crate::error::StoreError;
-use crate::follow::Follower;
+use crate::follow::{Follower, refresh};
 use crate::look::{Extent, Start};
 use crate::queries::Table;
 use crate::replica::Replica;
@@ -164,6 +164,7 @@ impl PolicyStore {
         let Source { pool, table, .. } = &self.source;
         let document: Arc<str> = acl.save_string(Format::Json)?.into();
         let loaded = self.source.load(document.clone()).await.map_err(StoreError::Invalid)?;
+        self.catch_up_with(based_on).await?;
         let start = self.replica().as_deref().map_or_else(Start::before_following, Replica::start);
         let Some(revision) = table.append(pool, based_on, &document, note).await? else {
             return Err(StoreError::Conflict { based_on, latest: self.head().await? });
@@ -207,6 +208,18 @@ impl PolicyStore {
     pub async fn rollback(&self, note: &Note, to: Revision) -> Result<Revision, StoreError> {
         let acl = self.load(to).await?;
         self.publish(note, &acl, self.head().await?).await
+    }
+
+    /// A write shows the replica only itself and its base. So a replica that is behind that base reads
+    /// the history first, or it would take a revision in between for a new one after a restore.
+    async fn catch_up_with(&self, based_on: Option<Revision>) -> Result<(), sqlx::Error> {
+        let replica = self.replica().clone().filter(|replica| replica.acl.upgrade().is_some());
+        if let Some((replica, based_on)) = replica.zip(based_on)
+            && replica.status().revision.identity() != based_on.identity()
+        {
+            refresh(&self.source, &replica, &mut *self.source.pool.acquire().await?).await?;
+        }
+        Ok(())
     }
 
     async fn parse_latest(

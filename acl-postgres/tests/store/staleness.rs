@@ -221,3 +221,26 @@ async fn a_slow_answer_opens_a_stale_replica_only_for_the_rest_of_the_limit() {
     }
     panic!("it allowed past the limit");
 }
+
+#[tokio::test]
+#[ignore = "needs DATABASE_URL"]
+async fn a_replica_that_wrote_ahead_of_its_follower_does_not_step_back() {
+    let database = Database::new().await;
+    let writer = database.seeded().await;
+    let (relay, store) = Relay::before(&database).await;
+    let store = store.poll_interval(Duration::from_secs(2));
+    let acl = store.follow().await.unwrap();
+    relay.wait_for_listener().await;
+    relay.listener.close();
+    let mut latest = Revision::new(1);
+    for privilege in ["revoked", "read"] {
+        latest = writer.publish(&note(), &allowing(privilege), Some(latest)).await.unwrap();
+    }
+    let own = store.publish(&note(), &allowing("edit"), Some(latest)).await.unwrap();
+
+    database.run("DELETE FROM acl_revisions WHERE revision > 2").await;
+    relay.listener.open();
+    after_looks(&store, 3).await;
+    assert!(!acl.is_allowed("staff", All, "revoked"));
+    assert_eq!(store.status().unwrap().revision(), own);
+}
