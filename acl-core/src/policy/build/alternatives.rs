@@ -17,9 +17,12 @@ use crate::policy::report::{At, Report};
 
 type SlotKey = (RoleIx, ResourceIx, PrivilegeIx);
 
-/// For each slot that has several rules: the first, and each further one's condition and place.
+/// A slot's first rule, and each further one's condition and place.
+type Rules = (Slot, Vec<(Arc<Condition>, At)>);
+
+/// The slots that have several rules.
 #[derive(Default)]
-pub(super) struct Alternatives(IndexMap<SlotKey, (Slot, Vec<(Arc<Condition>, At)>), RandomState>);
+pub(super) struct Alternatives(IndexMap<SlotKey, Rules, RandomState>);
 
 impl Alternatives {
     pub(super) fn add(
