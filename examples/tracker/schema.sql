@@ -10,9 +10,13 @@ CREATE TABLE own_roles (org TEXT NOT NULL, name TEXT NOT NULL, grants TEXT NOT N
 CREATE VIEW held AS
     SELECT user, org, role FROM members WHERE role IS NOT NULL
     UNION SELECT user, m.org, grants FROM members m JOIN own_roles r ON r.org = m.org AND r.name = m.own_role;
+CREATE TABLE team_members (team TEXT NOT NULL, user TEXT NOT NULL REFERENCES users);
+-- An API token acts for a user, within a limit role.
+CREATE TABLE tokens (name TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users, limit_role TEXT NOT NULL);
 
 CREATE TABLE projects (id INTEGER PRIMARY KEY, org TEXT NOT NULL, private BOOLEAN NOT NULL);
 CREATE TABLE insiders (project INTEGER NOT NULL REFERENCES projects, user TEXT NOT NULL REFERENCES users);
+CREATE TABLE shares (project INTEGER NOT NULL REFERENCES projects, team TEXT NOT NULL);
 CREATE TABLE issues (
     id INTEGER PRIMARY KEY,
     project INTEGER NOT NULL REFERENCES projects,
@@ -23,13 +27,17 @@ CREATE TABLE issues (
 );
 
 INSERT INTO users VALUES
-    ('owner', NULL), ('member', NULL), ('viewer', NULL), ('publisher', NULL), ('outsider', NULL), ('support', 'support');
+    ('owner', NULL), ('member', NULL), ('viewer', NULL), ('publisher', NULL), ('outsider', NULL), ('support', 'support'),
+    ('auditor', NULL);
+INSERT INTO team_members VALUES ('auditors', 'auditor');
+INSERT INTO tokens VALUES ('token', 'owner', 'read-only');
 INSERT INTO members VALUES
     ('acme', 'owner', 'owner', NULL), ('acme', 'member', 'member', NULL), ('globex', 'member', 'viewer', NULL),
     ('acme', 'viewer', 'viewer', NULL), ('acme', 'publisher', NULL, 'press'), ('globex', 'outsider', 'owner', NULL);
 INSERT INTO own_roles VALUES ('acme', 'press', 'can-read'), ('acme', 'press', 'can-publish');
 INSERT INTO projects VALUES (1, 'acme', FALSE), (2, 'acme', TRUE), (3, 'globex', FALSE);
 INSERT INTO insiders VALUES (2, 'member');
+INSERT INTO shares VALUES (3, 'auditors');
 INSERT INTO issues (id, project, author, title, closed) VALUES
     (1, 1, 'member', 'The search is slow', FALSE), (2, 1, 'member', 'A typo on the home page', TRUE),
     (3, 2, 'owner', 'Plan the merger', FALSE), (4, 1, 'owner', 'Add a dark theme', FALSE),

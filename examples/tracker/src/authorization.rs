@@ -22,6 +22,10 @@ pub struct Issue {
     #[acl(column = "n.user", rows = "insiders n", link = "n.project = p.id")]
     #[serde(skip)]
     pub(crate) insiders: Vec<String>,
+    /// The teams that its project is shared with.
+    #[acl(column = "s.team", rows = "shares s", link = "s.project = p.id")]
+    #[serde(skip)]
+    pub(crate) teams: Vec<String>,
 }
 
 impl Load for Issue {
@@ -34,7 +38,13 @@ impl Load for Issue {
     }
 }
 
-pub(crate) fn caller(user: &str, global: Option<String>, held: Vec<(String, String)>) -> Roles {
-    let caller = Roles::new(global).with_user(user);
+/// `held` has each organisation with a role that the user holds there.
+pub(crate) fn caller(
+    user: &str,
+    global: Option<String>,
+    held: Vec<(String, String)>,
+    teams: Vec<String>,
+) -> Roles {
+    let caller = Roles::new(global).with_user(user).with_attribute("teams", teams);
     held.into_iter().fold(caller, |caller, (org, role)| caller.with_roles_in("org", org, [role]))
 }

@@ -75,7 +75,8 @@ pub struct Tracker(SqlitePool);
 fn select(columns: &str, rest: &str) -> QueryBuilder<Sqlite> {
     QueryBuilder::new(format!(
         "SELECT p.id AS project, p.org, p.private, {columns},
-            (SELECT group_concat(user, char(10)) FROM insiders WHERE project = p.id) AS insiders
+            (SELECT group_concat(user, char(10)) FROM insiders WHERE project = p.id) AS insiders,
+            (SELECT group_concat(team, char(10)) FROM shares WHERE project = p.id) AS teams
         FROM projects p {rest} WHERE "
     ))
 }
@@ -85,7 +86,10 @@ fn issues() -> QueryBuilder<Sqlite> {
 }
 
 fn issue(row: SqliteRow) -> Result<Issue, sqlx::Error> {
-    let insiders = row.try_get::<Option<&str>, _>("insiders")?.unwrap_or_default();
+    let list = |name| {
+        let lines = row.try_get::<Option<&str>, _>(name)?.unwrap_or_default().lines();
+        Ok::<_, sqlx::Error>(lines.map(String::from).collect())
+    };
     Ok(Issue {
         id: row.try_get("id")?,
         project: row.try_get("project")?,
@@ -95,7 +99,8 @@ fn issue(row: SqliteRow) -> Result<Issue, sqlx::Error> {
         closed: row.try_get("closed")?,
         published: row.try_get("published")?,
         private: row.try_get("private")?,
-        insiders: insiders.lines().map(String::from).collect(),
+        insiders: list("insiders")?,
+        teams: list("teams")?,
     })
 }
 
@@ -110,17 +115,28 @@ impl Tracker {
         Ok(Self(pool))
     }
 
-    /// DEMO ONLY: signs `Bearer demo-NAME` in as that user, with their memberships. A real service
-    /// verifies a password here, and keeps the `Roles` in the session.
+    /// DEMO ONLY: signs `Bearer demo-NAME` in as that user or that API token. A real service
+    /// verifies a password or the token's hash here.
     pub async fn sign_in(&self, authorization: Option<&[u8]>) -> Result<Option<Roles>, Trouble> {
         let name =
             authorization.and_then(|it| str::from_utf8(it.strip_prefix(b"Bearer demo-")?).ok());
-        let global = query_scalar("SELECT role FROM users WHERE name = ?").bind(name);
-        let Some((name, global)) = name.zip(global.fetch_optional(&self.0).await?) else {
-            return Ok(None);
+        let Some(name) = name else { return Ok(None) };
+        let token = query_as("SELECT user, limit_role FROM tokens WHERE name = ?").bind(name);
+        let Some((user, limit)): Option<(String, String)> = token.fetch_optional(&self.0).await?
+        else {
+            return self.user(name).await;
         };
+        Ok(self.user(&user).await?.map(|user| user.limited_to(Roles::new([limit]))))
+    }
+
+    /// A user with their memberships and teams.
+    async fn user(&self, name: &str) -> Result<Option<Roles>, Trouble> {
+        let global = query_scalar("SELECT role FROM users WHERE name = ?").bind(name);
+        let Some(global) = global.fetch_optional(&self.0).await? else { return Ok(None) };
         let held = query_as("SELECT org, role FROM held WHERE user = ?").bind(name);
-        Ok(Some(caller(name, global, held.fetch_all(&self.0).await?)))
+        let held = held.fetch_all(&self.0).await?;
+        let teams = query_scalar("SELECT team FROM team_members WHERE user = ?").bind(name);
+        Ok(Some(caller(name, global, held, teams.fetch_all(&self.0).await?)))
     }
 
     /// One page of the issues that pass the filter.
@@ -164,8 +180,9 @@ impl Tracker {
 
     /// The issue as it would be in another project, so that it can be checked before it is moved.
     pub async fn prepare_move(&self, issue: Issue, to: Destination) -> Result<Issue, Trouble> {
-        let Issue { project, org, private, insiders, .. } = self.blank_in(to.project).await?;
-        Ok(Issue { project, org, private, insiders, ..issue })
+        let Issue { project, org, private, insiders, teams, .. } =
+            self.blank_in(to.project).await?;
+        Ok(Issue { project, org, private, insiders, teams, ..issue })
     }
 
     /// Stores a prepared move.

@@ -27,7 +27,7 @@ fn every_page(server: &Server, path: &str, user: &str) -> Vec<i64> {
 #[test]
 fn each_printed_curl_line_gets_the_answer_printed_above_it() {
     for name in TRACKERS {
-        assert_eq!(Server::start(&mut example(name), POLICY).tour().len(), 22);
+        assert_eq!(Server::start(&mut example(name), POLICY).tour().len(), 26);
     }
 }
 
@@ -42,6 +42,8 @@ fn a_list_holds_exactly_the_issues_that_open_and_the_menu_agrees() {
             ("publisher", &[1, 2, 4, 5]),
             ("support", &[1, 2, 4, 5, 7]),
             ("outsider", &[7]),
+            ("auditor", &[7]),
+            ("token", &[1, 2, 3, 4, 5]),
             ("unknown", &[]),
         ] {
             assert_eq!(every_page(&server, "/issues", user), all, "{name}: {user}");
