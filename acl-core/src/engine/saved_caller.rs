@@ -7,7 +7,7 @@ use serde::de::{IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::roles::Roles;
-use super::saved_memberships::Table;
+use super::saved_memberships::{Pairs, Table};
 use crate::model::attribute::{Attribute, Owned};
 
 #[derive(Serialize)]
@@ -32,7 +32,7 @@ struct Written<'a> {
 struct Read {
     user: Option<Owned>,
     roles: Vec<String>,
-    roles_in: BTreeMap<String, Table>,
+    roles_in: Pairs<Table>,
     attributes: BTreeMap<String, Owned>,
     limits: Vec<Roles>,
 }
@@ -63,7 +63,7 @@ impl<'de> Deserialize<'de> for Roles {
             caller = caller
                 .with_user(text.ok_or_else(|| serde::de::Error::custom("`user` is a string"))?);
         }
-        for (scope, memberships) in roles_in {
+        for (scope, memberships) in roles_in.0 {
             caller = memberships.add_to(caller, &scope, &[]);
         }
         caller = limits.into_iter().fold(caller, Self::limited_to);

@@ -8,6 +8,7 @@
 //! table then stands in the list, after the roles.
 
 use std::fmt;
+use std::marker::PhantomData;
 
 use indexmap::IndexMap;
 use serde::de::value::MapAccessDeserializer;
@@ -18,8 +19,11 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::memberships::Memberships;
 use super::roles::Roles;
 
-#[derive(Default, Serialize, Deserialize)]
-#[serde(transparent)]
+/// A map as it was read. A key that is repeated keeps each of its values, since one may be a ban.
+pub(super) struct Pairs<V>(pub(super) Vec<(Box<str>, V)>);
+
+#[derive(Default, Deserialize)]
+#[serde(from = "Pairs<Entry>")]
 pub(super) struct Table(IndexMap<Box<str>, Entry>);
 
 /// What is held under one value.
@@ -40,6 +44,14 @@ impl Table {
         root.inner
     }
 
+    fn merge(&mut self, pairs: impl IntoIterator<Item = (Box<str>, Entry)>) {
+        for (value, Entry { roles, inner }) in pairs {
+            let entry = self.0.entry(value).or_default();
+            roles.into_iter().for_each(|roles| entry.roles.get_or_insert_default().extend(roles));
+            entry.inner.merge(inner.0);
+        }
+    }
+
     pub(super) fn add_to(&self, mut caller: Roles, scope: &str, outer: &[&str]) -> Roles {
         for (value, Entry { roles, inner }) in &self.0 {
             if let Some(roles) = roles {
@@ -51,6 +63,46 @@ impl Table {
             }
         }
         caller
+    }
+}
+
+impl From<Pairs<Entry>> for Table {
+    fn from(Pairs(pairs): Pairs<Entry>) -> Self {
+        let mut table = Self::default();
+        table.merge(pairs);
+        table
+    }
+}
+
+impl Serialize for Table {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(to)
+    }
+}
+
+impl<V> Default for Pairs<V> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<'de, V: Deserialize<'de>> Deserialize<'de> for Pairs<V> {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        source.deserialize_map(EveryPair(PhantomData))
+    }
+}
+
+struct EveryPair<V>(PhantomData<V>);
+
+impl<'de, V: Deserialize<'de>> Visitor<'de> for EveryPair<V> {
+    type Value = Pairs<V>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Pairs<V>, A::Error> {
+        std::iter::from_fn(|| entries.next_entry().transpose()).collect::<Result<_, _>>().map(Pairs)
     }
 }
 

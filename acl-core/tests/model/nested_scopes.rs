@@ -158,3 +158,19 @@ fn an_outer_scope_is_declared_first_and_nesting_has_a_limit() -> Result<(), Erro
     assert!(matches!(acl.declare_scope_within("s16", "s15"), Err(Error::TooDeep { .. })));
     Ok(())
 }
+
+#[test]
+fn a_repeated_key_in_a_saved_caller_loses_no_role() {
+    let saved = r#"{"roles_in": {
+        "project": {"n": {"web": ["banned"]}, "n": {"api": ["member"], "web": ["member"]}},
+        "org": {"n": ["banned"]}, "org": {"n": ["member"]}
+    }}"#;
+    let merged = json!({"roles": [], "roles_in": {
+        "project": {"n": {"web": ["banned", "member"], "api": ["member"]}},
+        "org": {"n": ["banned", "member"]},
+    }});
+    assert_eq!(
+        serde_json::to_value(serde_json::from_str::<Roles>(saved).unwrap()).unwrap(),
+        merged
+    );
+}
