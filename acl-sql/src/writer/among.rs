@@ -3,7 +3,7 @@
 use acl_core::Operand;
 
 use super::{Lists, Writer};
-use crate::column::{Column, Scalar};
+use crate::column::{Column, Scalar, Source};
 use crate::dialect::{Dialect, ITEM};
 use crate::sql::{Bind, Part, Sql};
 use crate::values::{fit, json_array};
@@ -17,6 +17,12 @@ impl Writer<'_> {
             _ if values.is_empty() => Sql::never(),
             Scalar::Uuid => self.one_of(&name, &values, Scalar::Uuid, &|it| dialect.uuid(it)),
             Scalar::Text if dialect == Dialect::MySql => self.among_mysql_texts(&name, &values),
+            // No index serves an array's item, and SQLite would not take its 2 for the text `2`.
+            Scalar::Text
+                if dialect == Dialect::Sqlite && matches!(column.source, Source::Written(ITEM)) =>
+            {
+                self.one_of(&dialect.bytes(&name, Scalar::Text), &values, Scalar::Text, &Sql::clone)
+            }
             Scalar::Text if !column.exact => self.among_texts(&name, &values),
             kind => self.one_of(&name, &values, kind, &Sql::clone),
         }

@@ -3,6 +3,7 @@
 mod awkward;
 mod awkward_rows;
 mod database;
+mod json_numbers;
 mod list_pairs;
 mod mapping;
 mod policies;
