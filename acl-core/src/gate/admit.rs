@@ -96,7 +96,7 @@ fn satisfy<F: Framework>(outer: RequestState<F>, progress: Progress, head: &mut 
 fn warn_of_whole_path<F: Framework>(state: &RequestState<F>, head: &mut F::Head) {
     let Some(params) = state.route.and_then(|_| F::params(head)) else { return };
     let names: Vec<_> = params.iter().map(|(name, _)| name).collect();
-    for warning in state.judge().warnings_of_whole_path(state.route, &names) {
+    for warning in state.judge().warnings_of_whole_path(state.route, &names, &state.context) {
         tracing::warn!(target: "acl", "{warning}");
     }
 }

@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use super::wiring::{self, warnings};
 use crate::acl::Acl;
+use crate::engine::check::Facts;
+use crate::engine::context::Context;
+use crate::model::attribute::AttributeValue;
 use crate::model::id::PrivilegeId;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::matched::Found;
@@ -93,11 +96,18 @@ impl Judge {
         &self,
         route: Option<usize>,
         names: &[&str],
+        context: &Context,
     ) -> Vec<String> {
         let Some((route, _)) = self.guarded(route) else { return Vec::new() };
         let known = warnings::of_parameters(route, &route.parameters(), &self.acl.engine);
         let mut all = warnings::of_parameters(route, names, &self.acl.engine);
         all.retain(|warning| !known.contains(warning));
+        let scopes = &self.acl.engine.scopes;
+        let is_given = |scope: &&str| {
+            names.contains(scope) || !matches!(context.attribute(scope), AttributeValue::Missing)
+        };
+        let given = Vec::from_iter(scopes.declared.iter().map(|it| &**it).filter(is_given));
+        all.extend(warnings::missing_outer_scope(route, &given, scopes));
         all
     }
 

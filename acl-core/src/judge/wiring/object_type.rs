@@ -143,6 +143,14 @@ impl<'a> Comparison<'a> {
                 "`{ty}` says that it has no {scope}, and has the field `{field}`: put `#[acl(rename = {scope:?})]` on that in place of `absent`, or `#[acl(skip)]` if it is something else"
             ));
         }
+        let outer = engine.scopes.outer(number).iter().map(|&it| &*engine.scopes.declared[it]);
+        for outer in outer.filter(|it| {
+            self.of.absent.contains(it) && self.of.fields.iter().any(|it| it.name == scope)
+        }) {
+            self.add(format!(
+                "`{ty}` has a {scope} and no {outer}, so no role or ban in a {scope} would hold on it: add the field {outer:?}"
+            ));
+        }
         let Some(kind) = self.field(scope, "which is a scope").and_then(|field| field.kind) else {
             return;
         };

@@ -27,6 +27,24 @@ pub(crate) fn of_parameters(route: &GuardedRoute, names: &[&str], engine: &Engin
     warnings.map(|warning| format!("{}: {warning}", route.line())).collect()
 }
 
+/// `given` has all the parameters of the route's whole path, and the context's attributes.
+pub(crate) fn missing_outer_scope(
+    route: &GuardedRoute,
+    given: &[&str],
+    scopes: &Scopes,
+) -> Option<String> {
+    let lacking = |name: &&str| {
+        let mut outer = scopes.outer(scopes.number(name)?).iter().map(|&it| &*scopes.declared[it]);
+        let outer = outer.find(|it| !given.contains(it))?;
+        Some(format!(
+            "{}: the request gives a {name} and no {outer}, so no role or ban in a {name} holds here: put {{{outer}}} in the path, or use `on_object`",
+            route.line()
+        ))
+    };
+    let checks_a_name = route.needs().iter().any(|need| need.kind == Kind::Privilege);
+    given.iter().find_map(lacking).filter(|_| checks_a_name)
+}
+
 fn is_by_name(route: &GuardedRoute) -> bool {
     route.needs().iter().any(|need| need.is_by_name)
 }

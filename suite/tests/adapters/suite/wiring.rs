@@ -372,3 +372,22 @@ fn a_hidden_object_suggests_too_that_authentication_is_inside() {
     assert_eq!(status, 404);
     assert_has(&log, &["WARN", "authentication may be inside the guard"]);
 }
+
+#[test]
+fn a_nested_scope_without_its_outer_one_stops_a_type_and_is_warned_of_in_a_path() {
+    #[derive(Resource)]
+    #[acl(resource = "docs", absent = "org", absent = "owner", absent = "status")]
+    struct InProject {
+        project: String,
+    }
+    let nested = || policy_with("[org]", "[org, { name: project, within: org }]");
+    let found = mistakes(Guarded::new().get("/", ok, on_list::<InProject>()), nested());
+    assert_has(&found.concat(), &["`InProject` has a project and no org"]);
+
+    for (prefix, path, warnings) in [("/v1", "/v1/web", 1), ("/{org}", "/acme/web", 0)] {
+        let routes = Guarded::new().get("/{project}", ok, on("docs"));
+        let app = guard_under(prefix, routes, Layer::new(nested()));
+        let (_, log) = logged(|| app.send(call(&format!("GET {path}"))));
+        assert_eq!(log.matches("gives a project and no org").count(), warnings, "{log}");
+    }
+}
