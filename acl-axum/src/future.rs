@@ -35,6 +35,26 @@ impl<F> ResponseFuture<F> {
     }
 }
 
+impl<F: Future> ResponseFuture<F> {
+    /// `respond` makes a response of what the inner future gives.
+    #[inline]
+    pub(crate) fn poll_with<E>(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        respond: impl FnOnce(F::Output) -> Result<Response, E>,
+    ) -> Poll<Result<Response, E>> {
+        let this = self.project();
+        let response = match this.answer.as_pin_mut() {
+            Either::Left(inner) => respond(ready!(inner.poll(cx)))?,
+            Either::Right(refusal) => *ready!(refusal.poll(cx)),
+        };
+        let Some(deferral) = this.deferral.take() else { return Poll::Ready(Ok(response)) };
+        let replacement =
+            deferral.replacement(response.status().as_u16(), response.extensions().get());
+        Poll::Ready(Ok(replacement.unwrap_or(response)))
+    }
+}
+
 impl<F, R, E> Future for ResponseFuture<F>
 where
     F: Future<Output = Result<R, E>>,
@@ -44,15 +64,7 @@ where
 
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let this = self.project();
-        let response = match this.answer.as_pin_mut() {
-            Either::Left(inner) => ready!(inner.poll(cx))?.into_response(),
-            Either::Right(refusal) => *ready!(refusal.poll(cx)),
-        };
-        let replacement = this.deferral.take().and_then(|deferral| {
-            deferral.replacement(response.status().as_u16(), response.extensions().get())
-        });
-        Poll::Ready(Ok(replacement.unwrap_or(response)))
+        self.poll_with(cx, |answer| answer.map(R::into_response))
     }
 }
 

@@ -41,6 +41,7 @@ fn uuid(text: &str) -> Option<Id<'_>> {
 }
 
 /// Thirty-two decimal digits are both an integer and a UUID.
+#[inline]
 fn ids(text: &str) -> impl Iterator<Item = Id<'_>> {
     integer(text).into_iter().chain(uuid(text))
 }
@@ -88,6 +89,9 @@ pub(crate) fn may_be_unusual(text: &str) -> bool {
 
 /// How Rust prints each id that the text spells in another way. An ordinary text has none, and
 /// allocates nothing.
+#[inline]
 pub(crate) fn usual_spellings(text: &str) -> SmallVec<[Box<str>; 2]> {
-    ids(text).filter(|id| !id.is_printed_as(text)).map(Id::print).collect()
+    let mut usual = SmallVec::new();
+    ids(text).filter(|id| !id.is_printed_as(text)).for_each(|id| usual.push(id.print()));
+    usual
 }

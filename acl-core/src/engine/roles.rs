@@ -88,14 +88,15 @@ impl Roles {
         roles: impl IntoIterator<Item = impl Role>,
     ) -> Self {
         let outer = Vec::from_iter(outer.into_iter().map(|value| value.to_string().into()));
-        let roles = SmallVec::<[_; 4]>::from_iter(roles);
-        let roles = SmallVec::<[_; 4]>::from_iter(roles.iter().map(|role| role.role_id()));
+        let (mut given, mut names) = (SmallVec::<[_; 4]>::new(), SmallVec::<[_; 4]>::new());
+        roles.into_iter().for_each(|role| given.push(role));
+        given.iter().for_each(|role| names.push(role.role_id()));
         let scopes = &mut Arc::make_mut(&mut self.0).scopes;
         let memberships = match scopes.get_mut(scope) {
             Some(known) => known,
             None => scopes.entry(scope.into()).or_default(),
         };
-        memberships.add(&outer, value.to_string().into(), &roles);
+        memberships.add(&outer, value.to_string().into(), &names);
         self
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
+use smallvec::SmallVec;
 
 use crate::expression::tree::Operator;
 use crate::model::attribute::{Attribute, AttributeType, AttributeValue};
@@ -210,7 +211,8 @@ impl Filter {
 
     /// It takes no member after the one that decides.
     fn join(members: impl IntoIterator<Item = Self>, all: bool) -> Self {
-        let mut kept = Vec::new();
+        // Most joins keep one member or none, and so need no list.
+        let mut kept = SmallVec::<[Self; 1]>::new();
         let mut keep = |member| {
             if kept.len() > FEW_MEMBERS || !kept.contains(&member) {
                 kept.push(member);
@@ -231,8 +233,8 @@ impl Filter {
         }
         match kept.len() {
             0 | 1 => kept.pop().unwrap_or(Self::of(all)),
-            _ if all => Self::All(kept),
-            _ => Self::Any(kept),
+            _ if all => Self::All(kept.into_vec()),
+            _ => Self::Any(kept.into_vec()),
         }
     }
 }

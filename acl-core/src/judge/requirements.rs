@@ -133,8 +133,11 @@ impl Judge {
             }));
         }
         self.for_each_match(method, request, |matched, facts| {
-            or_none(matched.applying_with_needs())
-                .try_for_each(|pattern| visit(&self.requirement_of_pattern(pattern, method), facts))
+            let mut meet = |pattern| visit(&self.requirement_of_pattern(pattern, method), facts);
+            match matched.only() {
+                only @ Some(_) => meet(only),
+                None => or_none(matched.applying().map(|entry| [entry; 2])).try_for_each(meet),
+            }
         })
     }
 
@@ -209,18 +212,14 @@ impl Judge {
         request: &Request<'_>,
         mut visit: impl FnMut(&Matched<'a, '_>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
     ) -> Walked {
-        let mut flow = Continue(());
-        for path in std::iter::once(request.path).chain(request.other_path) {
+        let (mut flow, mut next, mut last) = (Continue(()), Some(request.path), request.other_path);
+        while let Some(path) = next.filter(|_| flow.is_continue()) {
             self.table.resolve(method, path, |matched| {
-                flow = visit(
-                    matched,
-                    &RequestFacts { matched: Some(matched), context: request.context },
-                );
+                let facts = RequestFacts { matched: Some(matched), context: request.context };
+                flow = visit(matched, &facts);
                 flow
             })?;
-            if flow.is_break() {
-                break;
-            }
+            next = last.take();
         }
         Ok(flow)
     }

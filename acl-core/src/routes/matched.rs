@@ -143,14 +143,12 @@ impl<'t, 'r> Matched<'t, 'r> {
         self.entries(&self.matches.all[..self.matches.applying])
     }
 
-    /// Each route that applies, and one to read its need from. Many requests share the latter, which
-    /// keeps it in the processor's cache.
+    /// If a shortcut has found just one route to apply: that, and one to read its need from. Many
+    /// requests share the latter, which keeps it in the processor's cache.
     #[inline]
-    pub(crate) fn applying_with_needs(&self) -> impl Iterator<Item = [&'t Entry; 2]> {
-        let listed =
-            if self.only.is_some() { &[] } else { &self.matches.all[..self.matches.applying] };
-        let numbers = self.only.into_iter().chain(listed.iter().map(|&at| [at; 2]));
-        numbers.map(|both| both.map(|at| &self.table[at as usize]))
+    pub(crate) fn only(&self) -> Option<[&'t Entry; 2]> {
+        let [own, alike] = self.only?;
+        Some([&self.table[own as usize], &self.table[alike as usize]])
     }
 
     /// The routes that would apply if none were public or deferred: they say which resource an

@@ -85,6 +85,16 @@ impl Table {
             let _ = visit(&matched);
             return Ok(());
         }
+        self.resolve_in_trie(method, path, &mut visit)
+    }
+
+    #[inline(never)]
+    fn resolve_in_trie<'t>(
+        &'t self,
+        method: MethodIx,
+        path: &str,
+        mut visit: &mut dyn FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
+    ) -> Result<(), BadPath> {
         if !path.starts_with('/') {
             return Err(BadPath::Relative);
         }
