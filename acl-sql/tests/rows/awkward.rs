@@ -75,7 +75,7 @@ async fn compare(
                 let due = &allowed - &ids(&issues, may_hide);
                 partial += usize::from(!due.is_empty() && allowed.len() < issues.len());
                 for (columns, source) in mappings.iter().zip(["derived", "by hand"]) {
-                    for way in [Way::Sqlx, Way::SeaQuery] {
+                    for way in Way::all(dialect) {
                         let story = format!("{source}, {way:?}: {:.200}", filter.to_string());
                         let found = database.select(&filter, columns, way).await;
                         let found = found.unwrap_or_else(|error| panic!("{story}: {error}"));

@@ -7,6 +7,7 @@ use serde_json::json;
 
 use crate::database::Database;
 use crate::rows::{maybe, some};
+use crate::tables::insert;
 
 pub const NAMES: [&str; 5] = ["alice", "ALICE", "alice ", "bob", "é"];
 const NUMBERS: [u64; 6] = [0, 7, 7, i64::MAX as u64, i64::MAX as u64 + 1, u64::MAX];
@@ -164,20 +165,6 @@ fn issue(rng: &mut Rng, id: i64) -> Issue {
         crew: CREWS[crew],
         project,
     }
-}
-
-/// A statement with these values, none of which has a quote in it.
-fn insert(table: &str, values: serde_json::Value, dialect: Dialect) -> String {
-    let literal = |value: &serde_json::Value| match value {
-        serde_json::Value::String(text) => format!("'{text}'"),
-        serde_json::Value::Array(_) if dialect == Dialect::Postgres => {
-            format!("'{}'", value.to_string().replace('[', "{").replace(']', "}"))
-        }
-        serde_json::Value::Array(_) => format!("'{value}'"),
-        _ => value.to_string(),
-    };
-    let values = Vec::from_iter(values.as_array().unwrap().iter().map(literal));
-    format!("INSERT INTO {table} VALUES ({})", values.join(", "))
 }
 
 fn inserts(it: &Issue, dialect: Dialect) -> Vec<String> {

@@ -1,16 +1,15 @@
-//! The rows in a real database, in columns whose collations ignore case, accents or final spaces.
+//! A real database, asked through sqlx and sea-query.
 
 use std::collections::BTreeSet;
 
 use acl_core::Filter;
 use acl_sql::{Columns, Dialect, PushFilter};
 use sea_query::{MysqlQueryBuilder, PostgresQueryBuilder, Query, SqliteQueryBuilder, Value};
-use serde_json::json;
 use sqlx::{
     AssertSqlSafe, Connection, MySqlConnection, PgConnection, QueryBuilder, SqliteConnection,
 };
 
-use crate::rows::Row;
+use crate::servers::{preparation, url};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Way {
@@ -18,7 +17,12 @@ pub enum Way {
     SeaQuery,
 }
 
-/// The tables are temporary, or in a database of their own where those cannot stand twice in a query.
+impl Way {
+    pub fn all(_: Dialect) -> [Self; 2] {
+        [Self::Sqlx, Self::SeaQuery]
+    }
+}
+
 pub enum Database {
     Postgres(PgConnection),
     Sqlite(SqliteConnection),
@@ -35,96 +39,22 @@ macro_rules! with {
     };
 }
 
-const POSTGRES: &str = "
-    CREATE COLLATION pg_temp.loose (provider = icu, locale = 'und-u-ks-level1-ka-shifted', deterministic = false);
-    CREATE TEMPORARY TABLE issues (id bigint, org text COLLATE pg_temp.loose, s varchar(20) COLLATE pg_temp.loose, t text,
-        u uuid, team integer, n bigint, m smallint, b boolean, c boolean, path text[] COLLATE pg_temp.loose, marks bigint[]);
-    CREATE TEMPORARY TABLE members (issue bigint, login text COLLATE pg_temp.loose)";
-const SQLITE: &str = "
-    CREATE TABLE issues (id INTEGER, org TEXT COLLATE RTRIM, s TEXT COLLATE NOCASE, t TEXT, u BLOB, team INTEGER,
-        n INTEGER, m INTEGER, b BOOLEAN, c BOOLEAN, path TEXT, marks TEXT);
-    CREATE TABLE members (issue INTEGER, login TEXT COLLATE NOCASE)";
-const MYSQL: &str = "
-    CREATE TABLE issues (id BIGINT, org VARCHAR(20) COLLATE utf8mb4_bin, s TEXT COLLATE utf8mb4_unicode_ci, t VARCHAR(20),
-        u BINARY(16), team INT, n BIGINT, m SMALLINT, b BOOLEAN, c BOOLEAN, path JSON, marks JSON);
-    CREATE TABLE members (issue BIGINT, login VARCHAR(20))";
-
 impl Database {
     pub async fn empty(dialect: Dialect) -> Self {
-        let url = |name| std::env::var(name).unwrap_or_else(|_| panic!("{name} names the server"));
-        match dialect {
-            Dialect::Postgres => {
-                Self::Postgres(PgConnection::connect(&url("DATABASE_URL")).await.unwrap())
-            }
-            Dialect::Sqlite => Self::Sqlite(SqliteConnection::connect(":memory:").await.unwrap()),
-            _ => {
-                let mut database =
-                    Self::MySql(MySqlConnection::connect(&url("MARIADB_URL")).await.unwrap());
-                let own = format!("acl_rows_{}", fastrand::u64(..));
-                database
-                    .run(&format!("CREATE DATABASE {own} CHARACTER SET utf8mb4; USE {own}"))
-                    .await;
-                database
-            }
-        }
-    }
-
-    pub async fn run(&mut self, statements: &str) {
-        with!(self, |it| drop(sqlx::raw_sql(AssertSqlSafe(statements)).execute(it).await.unwrap()));
-    }
-
-    pub async fn holding(dialect: Dialect, rows: &[Row]) -> Self {
-        let mut database = Self::empty(dialect).await;
-        let tables = match dialect {
-            Dialect::Postgres => POSTGRES,
-            Dialect::Sqlite => SQLITE,
-            _ => MYSQL,
+        let url = &url(dialect);
+        let mut database = match dialect {
+            Dialect::Postgres => Self::Postgres(PgConnection::connect(url).await.unwrap()),
+            Dialect::Sqlite => Self::Sqlite(SqliteConnection::connect(url).await.unwrap()),
+            _ => Self::MySql(MySqlConnection::connect(url).await.unwrap()),
         };
-        database.run(tables).await;
-        for row in rows {
-            database.insert(row, dialect).await;
+        if let Some(statements) = preparation(dialect) {
+            database.run(&statements).await;
         }
         database
     }
 
-    async fn insert(&mut self, row: &Row, dialect: Dialect) {
-        let lists = [
-            row.tags.as_ref().map(|it| json!(it).to_string()),
-            row.marks.as_ref().map(|it| json!(it).to_string()),
-        ];
-        let (uuid, list) = match dialect {
-            Dialect::Postgres => (("CAST(", " AS uuid)"), ("CAST(translate(", ", '[]', '{}') AS ")),
-            _ => (("unhex(replace(", ", '-', ''))"), ("", "")),
-        };
-        with!(self, |connection| {
-            let mut query = QueryBuilder::new("INSERT INTO issues VALUES (");
-            query.push_bind(row.id);
-            row.texts[..3].iter().for_each(|text| _ = query.push(", ").push_bind(*text));
-            query.push(", ").push(uuid.0).push_bind(row.texts[3]).push(uuid.1);
-            row.numbers.iter().for_each(|number| _ = query.push(", ").push_bind(*number));
-            row.flags.iter().for_each(|flag| _ = query.push(", ").push_bind(*flag));
-            for (json, kind) in lists.iter().zip(["text[])", "bigint[])"]) {
-                query
-                    .push(", ")
-                    .push(list.0)
-                    .push_bind(json.clone())
-                    .push(list.1)
-                    .push(if list.1.is_empty() { "" } else { kind });
-            }
-            query.push(")").build().execute(&mut *connection).await.unwrap();
-            for login in &row.members {
-                let mut query = QueryBuilder::new("INSERT INTO members VALUES (");
-                query
-                    .push_bind(row.id)
-                    .push(", ")
-                    .push_bind(*login)
-                    .push(")")
-                    .build()
-                    .execute(&mut *connection)
-                    .await
-                    .unwrap();
-            }
-        });
+    pub async fn run(&mut self, statements: &str) {
+        with!(self, |it| drop(sqlx::raw_sql(AssertSqlSafe(statements)).execute(it).await.unwrap()));
     }
 
     pub async fn select(

@@ -80,11 +80,9 @@ async fn two_lists_compare_as_sets(dialect: Dialect) {
                 }
             });
             assert_eq!(ids(&|row| filter.matches(row)), expected, "pair {number}, {relation:?}");
-            for (way, columns) in [
-                (Way::Sqlx, mapping::columns(Owners::Text, false)),
-                (Way::SeaQuery, mapping::derived(Owners::Text)),
-            ] {
-                let found = database.select(&filter, &columns, way).await.unwrap();
+            let mappings = [mapping::columns(Owners::Text, false), mapping::derived(Owners::Text)];
+            for (way, columns) in Way::all(dialect).into_iter().zip(mappings.iter().cycle()) {
+                let found = database.select(&filter, columns, way).await.unwrap();
                 assert_eq!(found, expected, "pair {number}, {relation:?}, {way:?}");
             }
         }

@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 use crate::database::{Database, Way};
 use crate::mapping::{self, Owners};
 use crate::rows::{self, number, some, text};
-use crate::{allowed, on_every_database, policies};
+use crate::seeded::allowed;
+use crate::{on_every_database, policies};
 
 on_every_database!(
     a_row_passes_exactly_when_the_caller_and_every_limit_allow,
@@ -101,11 +102,9 @@ async fn a_row_passes_exactly_when_the_caller_and_every_limit_allow(dialect: Dia
         let story = format!("seed {seed}\n{filter}\n{policy}\n{caller:?}\n{context:?}");
         let matching = rows.iter().filter(|row| filter.matches(row)).map(|row| row.id);
         assert_eq!(BTreeSet::from_iter(matching), expected, "{story}");
-        for (way, columns) in [
-            (Way::Sqlx, mapping::derived(Owners::Text)),
-            (Way::SeaQuery, mapping::columns(Owners::Text, false)),
-        ] {
-            let found = database.select(&filter, &columns, way).await;
+        let mappings = [mapping::derived(Owners::Text), mapping::columns(Owners::Text, false)];
+        for (way, columns) in Way::all(dialect).into_iter().zip(mappings.iter().cycle()) {
+            let found = database.select(&filter, columns, way).await;
             let found = found.unwrap_or_else(|error| panic!("{error}\n{story}"));
             assert_eq!(found, expected, "{way:?}, {story}");
         }
@@ -135,7 +134,7 @@ async fn thousands_of_nested_memberships_make_one_statement(dialect: Dialect) {
     assert!(!expected.is_empty() && expected.len() < rows.len());
     let (filter, columns) =
         (acl.filter(&caller, "issues", "read").unwrap(), mapping::columns(Owners::Text, false));
-    for way in [Way::Sqlx, Way::SeaQuery] {
+    for way in Way::all(dialect) {
         assert_eq!(database.select(&filter, &columns, way).await.unwrap(), expected, "{way:?}");
     }
 }

@@ -163,7 +163,7 @@ async fn a_row_with_times_passes_exactly_when_its_check_allows(dialect: Dialect)
         let (expression, context) = (boolean(rng), Context::new().with_now(instant(rng)));
         let (acl, caller) =
             (policy(&expression), Roles::default().with_attribute("until", maybe(rng, instant)));
-        for (privilege, way) in [("yes", Way::Sqlx), ("no", Way::SeaQuery)] {
+        for privilege in ["yes", "no"] {
             let filter = acl.filter_with(&caller, "issues", privilege, &context).unwrap();
             let ids = |passes: &dyn Fn(&Row) -> bool| {
                 BTreeSet::from_iter(rows.iter().filter(|row| passes(row)).map(|row| row.id))
@@ -171,7 +171,10 @@ async fn a_row_with_times_passes_exactly_when_its_check_allows(dialect: Dialect)
             let expected = ids(&|row| acl.is_allowed_with(&caller, row, privilege, &context));
             let story = format!("seed {seed}: {expression}\n{filter}");
             assert_eq!(ids(&|row| filter.matches(row)), expected, "{story}");
-            assert_eq!(database.select(&filter, &columns, way).await.unwrap(), expected, "{story}");
+            for way in Way::all(dialect) {
+                let found = database.select(&filter, &columns, way).await.unwrap();
+                assert_eq!(found, expected, "{way:?}, {story}");
+            }
             partial += usize::from(!expected.is_empty() && expected.len() < rows.len());
         }
     }
@@ -216,8 +219,10 @@ async fn the_first_and_last_instants_compare_and_what_is_no_instant_passes_no_te
     ] {
         for (privilege, expected) in [("yes", yes), ("no", no)] {
             let filter = policy(expression).filter(All, "issues", privilege).unwrap();
-            let found = database.select(&filter, &Columns::of::<Row>(), Way::Sqlx).await.unwrap();
-            assert_eq!(Vec::from_iter(found), expected, "{filter}");
+            for way in Way::all(dialect) {
+                let found = database.select(&filter, &Columns::of::<Row>(), way).await.unwrap();
+                assert_eq!(Vec::from_iter(found), expected, "{way:?}: {filter}");
+            }
         }
     }
 }
