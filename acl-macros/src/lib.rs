@@ -72,7 +72,7 @@ macro_rules! derives {
         /// | `table = "d"` | The struct | A field's column is `d.FIELD` by default |
         /// | `absent = "workspace"` | The struct | It is meant to lack this scope or attribute. It may be repeated |
         /// | `column = "d.org_id"` | A field | Its column, or any SQL expression |
-        /// | `rows = "shares s", link = "s.document = d.id"` | A list | Its items are `column` in these rows |
+        /// | `rows = "shares s", link = "s.document = d.id"` | A list | Its items are `column` in these rows. `link` must name the struct's `table`, or a joined table that another `column` names |
         /// | `array` | A list | Its column holds it whole |
         /// | `present = "p.id IS NOT NULL"` | An `Option` of a list | When it is `Some`. `rows` needs this |
         /// | `sql_type = "text"` | A field | Its column is `text`, `integer`, `boolean` or `uuid` |

@@ -181,3 +181,19 @@ fn a_null_in_a_list_is_not_an_item() -> Result<(), acl_core::Error> {
     }
     Ok(())
 }
+
+#[test]
+fn a_link_may_spell_the_table_otherwise_or_name_a_joined_one() {
+    #[derive(Resource)]
+    #[acl(resource = "notes", table = "app.\"Notes\"")]
+    struct Note {
+        #[acl(column = "p.org")]
+        org: i64,
+        #[acl(column = "s.team", rows = "shares s", link = "s.note=\"Notes\".id")]
+        teams: Vec<i64>,
+        #[acl(column = "m.login", rows = "members m", link = "m.project = P.id")]
+        members: Vec<String>,
+    }
+    let layout = |name| field::<Note>(name).column.unwrap().layout;
+    assert!(matches!(["teams", "members"].map(layout), [Layout::Rows { .. }, Layout::Rows { .. }]));
+}

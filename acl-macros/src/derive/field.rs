@@ -27,6 +27,9 @@ pub(super) struct Field {
     pub(super) name: Option<String>,
     pub(super) is_owner: bool,
     pub(super) span: Span,
+    pub(super) column: Option<LitStr>,
+    /// Its `rows`, with their `link`.
+    pub(super) rows: Option<(LitStr, LitStr)>,
     /// An expression for its `AttributeValue`.
     pub(super) value: TokenStream,
     /// An expression for its `FieldDescription`.
@@ -78,6 +81,8 @@ impl Field {
             name: name.filter(|_| !options.skip),
             is_owner: options.owner,
             span,
+            column: options.column,
+            rows: options.rows.zip(options.link),
             value: quote_spanned!(span=> <#ty as ::#home::Attribute>::to_attribute(&self.#member)),
             description: quote!(#internal::DerivedField::describe(#derived)),
             assertion,

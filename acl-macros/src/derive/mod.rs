@@ -2,6 +2,7 @@
 
 mod attribute;
 mod field;
+mod link;
 mod object;
 mod options;
 mod variants;

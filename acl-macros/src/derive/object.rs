@@ -8,6 +8,7 @@ use syn::{DeriveInput, Error, Fields, Ident, Result, Type};
 
 use super::field::{Field, optional};
 use super::implement;
+use super::link::check_links;
 use super::options::{Options, options};
 
 pub(super) fn expand(home: &Ident, input: &DeriveInput, fields: &Fields) -> Result<TokenStream> {
@@ -51,6 +52,9 @@ fn read_fields(home: &Ident, options: &Options, fields: &Fields) -> Result<Vec<F
             }
         };
         return Err(Error::new(field.span, mistake));
+    }
+    if let Some(table) = &options.table {
+        check_links(table, &read)?;
     }
     Ok(read)
 }

@@ -25,7 +25,7 @@ struct Wrapper(Document);
 #[derive(Resource)]
 #[acl(resource = "issues", table = "i")]
 struct WrongForTheType {
-    #[acl(column = "m.login", rows = "members m", link = "m.project = p.id")]
+    #[acl(column = "m.login", rows = "members m", link = "m.project = i.id")]
     members: Option<Vec<String>>,
     #[acl(array, present = "i.tagged")]
     tags: Vec<String>,
