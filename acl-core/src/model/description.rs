@@ -140,7 +140,7 @@ pub struct DerivedField {
 impl DerivedField {
     /// Why the options do not suit the type. The derive makes it a compile error.
     pub const fn mistake(self) -> Option<&'static str> {
-        let FieldType { scalar, list, optional, .. } = self.known;
+        let FieldType { scalar, variants, list, optional, .. } = self.known;
         let is_single = matches!(self.layout, Layout::Single);
         Some(match (self.layout, self.source) {
             _ if !is_single && !list && scalar.is_some() => {
@@ -159,6 +159,9 @@ impl DerivedField {
                 (Some(own), Some(stated)) if !own.can_be_stored_as(stated) => {
                     "a column of this `sql_type` cannot hold the field's type"
                 }
+                (_, Some(Scalar::Integer)) if variants.is_some() => {
+                    "an enum's value is its label, which is a text: leave `sql_type` out, and if the database holds a number, give a `column` that turns it into the label"
+                }
                 _ => return None,
             },
         })
@@ -172,7 +175,16 @@ impl DerivedField {
         let column = source.zip(scalar.or(known.scalar)).map(|(source, scalar)| {
             ColumnDescription { source, scalar, layout, present, bytewise }
         });
+        // A type that is not known is taken for an int if its column is one. Were it declared a string,
+        // the column would pass tests that an int fails in a check.
+        let kind = match (known.scalar, scalar, layout) {
+            (None, Some(Scalar::Integer), Layout::Single) if !known.list => {
+                Some(AttributeType::Int)
+            }
+            (None, Some(Scalar::Integer), _) => Some(AttributeType::IntList),
+            _ => known.kind(),
+        };
         let FieldType { variants, optional, may_overflow, .. } = known;
-        FieldDescription { name, kind: known.kind(), variants, optional, may_overflow, column }
+        FieldDescription { name, kind, variants, optional, may_overflow, column }
     }
 }

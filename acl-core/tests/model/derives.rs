@@ -91,7 +91,7 @@ fn a_struct_is_described_with_the_type_of_each_field() {
             ("unplaced", Some(StringList), None, false),
             ("cached", Some(Bool), None, false),
             ("unknown", None, None, true),
-            ("stated", None, None, false),
+            ("stated", Some(IntList), None, false),
         ]
     );
     assert!(field::<Doc>("org").may_overflow && !field::<Doc>("teams").may_overflow);

@@ -1,6 +1,6 @@
 //! The columns of the tests' table, and mistakes in a mapping.
 
-use acl_core::{Acl, All, Resource, Roles};
+use acl_core::{Acl, All, Attribute, AttributeValue, Filtered, Resource, Roles};
 use acl_sql::{Column, Columns, Dialect, Identifier, SqlError};
 
 /// Which column is the owner's.
@@ -41,7 +41,7 @@ pub fn columns(owners: Owners, bytewise: bool) -> Columns {
 pub fn derived(owners: Owners) -> Columns {
     #[derive(Resource)]
     #[acl(resource = "issues", table = "issues")]
-    struct Issue<Owner: acl_core::Attribute> {
+    struct Issue<Owner: Attribute> {
         org: Option<String>,
         s: Option<String>,
         #[acl(bytewise)]
@@ -124,4 +124,47 @@ fn no_value_enters_the_text_and_a_column_that_is_never_null_is_not_asked() {
     };
     assert_eq!(write(Column::text("org").bytewise()), "((org = $1) OR (org IS NULL))");
     assert_eq!(write(Column::text("org").bytewise().not_null()), "(org = $1)");
+}
+
+/// A type whose values the derive cannot know.
+struct Level(i64);
+
+impl Attribute for Level {
+    fn to_attribute(&self) -> AttributeValue<'_> {
+        self.0.to_attribute()
+    }
+}
+
+/// A policy that allows where the expression holds.
+fn allowing(expression: &str) -> Acl {
+    let mut acl: Acl = serde_json::from_value(crate::policies::declarations()).unwrap();
+    acl.add_expression("c", expression).unwrap().allow_if(All, All, All, "c").unwrap();
+    acl
+}
+
+#[test]
+fn an_own_type_in_an_integer_column_is_refused_where_it_is_declared_a_string() {
+    #[derive(Resource)]
+    #[acl(resource = "issues", table = "i", absent = "org", absent = "team")]
+    struct Issue {
+        #[acl(sql_type = "integer")]
+        s: Level,
+        #[acl(sql_type = "integer")]
+        n: Level,
+        #[acl(sql_type = "integer", array)]
+        tags: Vec<Level>,
+    }
+    let issue = Issue { s: Level(7), n: Level(7), tags: vec![Level(7)] };
+    for (expression, allowed) in
+        [("resource.s == '7'", false), ("'7' in resource.tags", false), ("resource.n == 7", true)]
+    {
+        let acl = allowing(expression);
+        assert_eq!(acl.is_allowed(All, &issue, "read"), allowed);
+        let filter = acl.filter(All, "issues", "read").unwrap();
+        match Columns::of::<Issue>().to_sql(&filter, Dialect::Sqlite) {
+            Ok(_) => assert!(allowed, "{expression}"),
+            Err(error) => assert!(!allowed && matches!(error, SqlError::FieldMismatch { .. })),
+        }
+        assert_eq!(Filtered::<Issue>::new(acl, None, "read").is_ok(), allowed);
+    }
 }

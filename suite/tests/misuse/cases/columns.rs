@@ -1,4 +1,4 @@
-use acl_axum::Resource;
+use acl_axum::{Attribute, Resource};
 
 #[derive(Resource)]
 #[acl(resource = "documents", table = "d")]
@@ -19,6 +19,18 @@ struct OnlyInATextOrALongerName {
 struct HiddenByTheRows {
     #[acl(column = "docs.author", rows = "docs", link = "docs.parent = docs.id")]
     repliers: Vec<i64>,
+}
+
+#[derive(Attribute)]
+enum Status {
+    Draft,
+}
+
+#[derive(Resource)]
+#[acl(resource = "documents", table = "d")]
+struct EnumAsANumber {
+    #[acl(sql_type = "integer")]
+    status: Option<Status>,
 }
 
 fn main() {}
