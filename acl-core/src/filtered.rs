@@ -14,6 +14,7 @@ use crate::engine::explanation::Explanation;
 use crate::engine::roles::Roles;
 use crate::error::Error;
 use crate::filter::answers::CheckWithoutObject;
+use crate::filter::scope_cases::with_valid_value;
 use crate::filter::tree::Filter;
 use crate::judge::wiring::object_type::{self, Use};
 use crate::model::description::ObjectType;
@@ -120,7 +121,18 @@ impl<T: ObjectType> Filtered<T> {
         let (engine, implied) = (&asked.acl.engine, &asked.implied);
         let filter =
             CheckWithoutObject { engine, check: asked.check(resource), implied }.filter(place)?;
-        Ok(Self { filter, asked, on_use: None, objects: PhantomData })
+        Ok(Self::of(filter, asked))
+    }
+
+    /// A plain filter reads a scope only where roles depend on it. The type says which scopes may
+    /// hold what a check denies, and those are always read.
+    fn of(filter: Filter, asked: Asked) -> Self {
+        let (engine, fields) = (&asked.acl.engine, T::description().fields);
+        let doubtful = fields.iter().filter(|field| field.may_overflow);
+        let scopes = doubtful.filter_map(|field| engine.scopes.number(field.name));
+        let valid = scopes.map(|scope| with_valid_value(engine, scope));
+        let filter = Filter::all([filter].into_iter().chain(valid));
+        Self { filter, asked, on_use: None, objects: PhantomData }
     }
 
     pub(crate) fn of_route(
@@ -128,7 +140,7 @@ impl<T: ObjectType> Filtered<T> {
         asked: Asked,
         on_use: impl Fn() + Send + Sync + 'static,
     ) -> Self {
-        Self { filter, asked, on_use: Some(Arc::new(on_use)), objects: PhantomData }
+        Self { on_use: Some(Arc::new(on_use)), ..Self::of(filter, asked) }
     }
 
     /// Whether an object in memory passes.

@@ -8,6 +8,6 @@ mod matching;
 mod partial;
 mod printing;
 mod rewrite;
-mod scope_cases;
+pub(crate) mod scope_cases;
 pub(crate) mod tree;
 mod unknowns;

@@ -118,13 +118,29 @@ pub(super) fn cases(
     Some(cases)
 }
 
+/// The objects whose value for this scope is missing or has a text. A check denies any other to every
+/// caller, such as one with a number beyond `i64`.
+pub(crate) fn with_valid_value(engine: &Engine, scope: usize) -> Filter {
+    let field = as_text(engine, scope);
+    Filter::any([Filter::Has(field.clone()), Filter::Lacks(field)])
+}
+
+/// The scope's attribute under its declared type, if it has one that suits a scope.
 fn field_of(engine: &Engine, scope: usize) -> Field {
-    let name = &*engine.scopes.declared[scope];
-    let (kind, source) = match engine.attributes.of(AttributeOf::Resource).get(name) {
-        Some(&kind) if engine.scopes.is_many(scope) => (kind, Source::Attribute),
-        None if engine.scopes.is_many(scope) => (AttributeType::StringList, Source::Scope),
-        Some(&kind @ (AttributeType::Int | AttributeType::String)) => (kind, Source::Attribute),
-        _ => (AttributeType::String, Source::Scope),
-    };
-    Field { name: name.into(), kind, source }
+    let field = as_text(engine, scope);
+    match engine.attributes.of(AttributeOf::Resource).get(&*field.name) {
+        Some(&kind)
+            if engine.scopes.is_many(scope)
+                || matches!(kind, AttributeType::Int | AttributeType::String) =>
+        {
+            Field { kind, source: Source::Attribute, ..field }
+        }
+        _ => field,
+    }
+}
+
+fn as_text(engine: &Engine, scope: usize) -> Field {
+    let is_many = engine.scopes.is_many(scope);
+    let kind = if is_many { AttributeType::StringList } else { AttributeType::String };
+    Field { name: (*engine.scopes.declared[scope]).into(), kind, source: Source::Scope }
 }

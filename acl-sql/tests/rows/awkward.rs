@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use acl_core::{Acl, Filter, Roles};
+use acl_core::{Acl, Filter, Filtered, Roles};
 use acl_sql::{Columns, Dialect, SqlError};
 use serde_json::{Value, json};
 
@@ -18,6 +18,7 @@ crate::on_every_database!(
     a_list_whose_parent_is_absent_is_missing,
     a_number_beyond_an_int_passes_no_test,
     a_list_with_a_number_beyond_an_int_passes_no_test,
+    a_scope_beyond_an_int_hides_its_row_from_every_caller,
     a_value_that_the_character_set_cannot_hold_equals_nothing,
     a_list_too_long_to_bind_is_compared_byte_for_byte,
     a_label_that_is_no_variant_hides_its_row,
@@ -154,6 +155,43 @@ async fn a_list_with_a_number_beyond_an_int_passes_no_test(dialect: Dialect) {
         "has(resource.sizes)",
     ];
     agree(dialect, &conditions, &callers(&["7"])).await;
+}
+
+async fn a_scope_beyond_an_int_hides_its_row_from_every_caller(dialect: Dialect) {
+    let (issues, mut database) = seeded(dialect).await;
+    for (scope, many, kind) in
+        [("big", false, "int"), ("quotas", true, "int list"), ("sizes", true, "int list")]
+    {
+        let reader = || Roles::new(["reader"]);
+        let callers = [
+            reader(),
+            reader().with_roles_in(scope, "7", ["banned"]),
+            Roles::default().with_roles_in(scope, "7", ["reader"]),
+        ];
+        for attributes in [json!({}), json!({ scope: kind })] {
+            let policy = json!({
+                "version": 1,
+                "roles": { "reader": {}, "banned": {} },
+                "resources": { "issues": {} },
+                "attributes": { "resource": attributes },
+                "allow": [{ "roles": "reader", "resources": "*", "privileges": "*" }],
+                "forbid": [{ "roles": "banned", "resources": "*", "privileges": "*" }],
+            });
+            let mut acl: Acl = serde_json::from_value(policy).unwrap();
+            if many { acl.declare_scope_many(scope) } else { acl.declare_scope(scope) }.unwrap();
+            for caller in &callers {
+                let allowed = ids(&issues, |issue| acl.is_allowed(caller, issue, "read"));
+                assert!(!allowed.is_empty() && allowed.len() < issues.len());
+                let filtered = Filtered::<Issue>::new(acl.clone(), caller.clone(), "read").unwrap();
+                assert_eq!(ids(&issues, |issue| filtered.matches(issue)), allowed, "{filtered}");
+                let filter = filtered.apply(|it| Ok::<_, ()>(it.clone())).unwrap();
+                for way in Way::all(dialect) {
+                    let found = database.select(&filter, &Columns::of::<Issue>(), way).await;
+                    assert_eq!(found.unwrap(), allowed, "{way:?}: {filter}");
+                }
+            }
+        }
+    }
 }
 
 async fn a_value_that_the_character_set_cannot_hold_equals_nothing(dialect: Dialect) {
