@@ -46,7 +46,7 @@ pub use crate::routes::{
 };
 // For the derives, and for what reads their descriptions.
 pub use crate::model::description::{
-    ColumnDescription, ColumnSource, DerivedField, Description, FieldDescription, Layout,
+    ColumnDescription, ColumnSource, DerivedField, Description, FieldDescription, Layout, NoColumn,
 };
 pub use crate::model::field_type::{FieldType, KnownType, Probe, Scalar, Unknown};
 // For the store.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use acl_core::internal::FieldDescription;
+use acl_core::internal::{FieldDescription, NoColumn};
 use acl_core::{Field, ObjectType};
 
 use crate::column::Column;
@@ -28,28 +28,26 @@ pub struct Columns {
 }
 
 /// What is known of one attribute. A derived field's facts outlast a change of its column.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 enum Mapping {
     Column(Column),
     Absent,
-    Unmapped(FieldFacts),
-}
-
-impl Default for Mapping {
-    fn default() -> Self {
-        Self::Unmapped(FieldFacts::UNKNOWN)
-    }
+    /// A derived field that has no column.
+    Field(FieldFacts, NoColumn),
+    #[default]
+    Unmapped,
 }
 
 impl Mapping {
     fn of(field: &FieldDescription) -> Self {
-        derived::column(field).map_or(Self::Unmapped(FieldFacts::of(field)), Self::Column)
+        derived::column(field)
+            .map_or_else(|cause| Self::Field(FieldFacts::of(field), cause), Self::Column)
     }
 
     fn set(&mut self, column: Column) {
         let field = match self {
-            Self::Column(Column { field, .. }) | Self::Unmapped(field) => *field,
-            Self::Absent => FieldFacts::UNKNOWN,
+            Self::Column(Column { field, .. }) | Self::Field(field, _) => *field,
+            Self::Absent | Self::Unmapped => FieldFacts::UNKNOWN,
         };
         *self = Self::Column(Column { field, ..column });
     }
@@ -108,6 +106,9 @@ impl Columns {
                 _ if !column.holds(declared) => Err(SqlError::Mismatch { name: name(), declared }),
                 _ => Ok(Some(column)),
             },
+            Some(Mapping::Field(_, cause)) => {
+                Err(SqlError::FieldWithoutColumn { name: name(), fix: cause.fix() })
+            }
             _ if field.is_owner() => Err(SqlError::UnmappedOwner),
             _ => Err(SqlError::Unmapped { name: name() }),
         }

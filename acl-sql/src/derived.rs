@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use acl_core::internal::{ColumnDescription, ColumnSource, FieldDescription};
+use acl_core::internal::{ColumnDescription, ColumnSource, FieldDescription, NoColumn};
 use acl_core::{Attribute, AttributeType, AttributeValue, Field, Filter, Resource};
 
 use crate::column::{Column, Expression, Layout, Source};
@@ -40,14 +40,13 @@ impl FieldFacts {
     }
 }
 
-/// `None` if the field has no column.
-pub(crate) fn column(field: &FieldDescription) -> Option<Column> {
+pub(crate) fn column(field: &FieldDescription) -> Result<Column, NoColumn> {
     let ColumnDescription { source, scalar, layout, present, bytewise } = field.column?;
     let source = match source {
         ColumnSource::Written(sql) => Source::Written(sql),
         ColumnSource::InTable(table, name) => Source::InTable(table, name),
     };
-    Some(Column {
+    Ok(Column {
         layout,
         present,
         exact: bytewise,

@@ -16,6 +16,15 @@ pub enum SqlError {
     /// The filter reads the owner, which has no column.
     #[error("a rule uses `owner`, and the owner has no column: map it with `Columns::owner`")]
     UnmappedOwner,
+    /// The filter reads a derived field, which its options give no column.
+    #[error("the list is filtered by {name:?}, whose field has no column: {fix}")]
+    #[non_exhaustive]
+    FieldWithoutColumn {
+        /// The attribute, or `owner_id` for the owner.
+        name: String,
+        /// What to write on the field or its struct.
+        fix: &'static str,
+    },
     /// A column cannot hold its attribute's type.
     #[error("the attribute {name:?} has the type {declared}, which its column does not hold")]
     #[non_exhaustive]

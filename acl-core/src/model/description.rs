@@ -74,8 +74,42 @@ pub struct FieldDescription {
     pub optional: bool,
     /// Whether it may hold a number that is no `int`: it is a `u64`, say, or its type is not known.
     pub may_overflow: bool,
-    /// `None` if it has no column.
-    pub column: Option<ColumnDescription>,
+    /// Its column, or why it has none.
+    pub column: Result<ColumnDescription, NoColumn>,
+}
+
+/// Why a field has no column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NoColumn {
+    /// It says `no_column`.
+    Declined,
+    /// The struct has no `table`, and the field no `column`.
+    NoTable,
+    /// It is the owner in a tuple struct, and has neither a name nor a `column`.
+    NoName,
+    /// It is a list with neither `array` nor `rows`.
+    UnplacedList,
+    /// Its type is not known, and it has no `sql_type`.
+    UnknownType,
+}
+
+impl NoColumn {
+    /// What to write, for an error's message.
+    pub fn fix(self) -> &'static str {
+        match self {
+            Self::Declined => {
+                "it says `no_column`, so give it a `column` instead, or keep it out of the rules for this list"
+            }
+            Self::NoTable => {
+                "give the struct `#[acl(table = \"..\")]`, with the name or alias that the query gives its table"
+            }
+            Self::NoName => "give the field a `column`",
+            Self::UnplacedList => {
+                "it is a list, so give it `array`, or `column`, `rows` and `link`"
+            }
+            Self::UnknownType => "the derive does not know its type, so give it `sql_type`",
+        }
+    }
 }
 
 /// Where a field is in the database.
@@ -125,8 +159,8 @@ pub struct DerivedField {
     pub name: &'static str,
     /// What is known of its type.
     pub known: FieldType,
-    /// `None` with `no_column`, or with neither `table` nor `column`.
-    pub source: Option<ColumnSource>,
+    /// From `column`, or the struct's `table`.
+    pub source: Result<ColumnSource, NoColumn>,
     /// From `sql_type`.
     pub scalar: Option<Scalar>,
     /// From `array`, or `rows` and `link`.
@@ -146,7 +180,7 @@ impl DerivedField {
             _ if !is_single && !list && scalar.is_some() => {
                 "`rows` and `array` are for a list, and this field is not one"
             }
-            (Layout::Single, Some(ColumnSource::Written(_))) if list => {
+            (Layout::Single, Ok(ColumnSource::Written(_))) if list => {
                 "say where this list is: `array` if the column holds it whole, or else `rows` and `link`"
             }
             (Layout::Rows { .. }, _) if optional && self.present.is_none() => {
@@ -170,10 +204,13 @@ impl DerivedField {
     /// The field's description.
     pub fn describe(self) -> FieldDescription {
         let Self { name, known, source, scalar, layout, present, bytewise } = self;
-        // A list may as well be in another table, so it has no column until it says where it is.
-        let source = source.filter(|_| !known.list || layout != Layout::Single);
-        let column = source.zip(scalar.or(known.scalar)).map(|(source, scalar)| {
-            ColumnDescription { source, scalar, layout, present, bytewise }
+        let column = source.and_then(|source| {
+            // A list may as well be in another table, so it has no column until it says where it is.
+            if known.list && layout == Layout::Single {
+                return Err(NoColumn::UnplacedList);
+            }
+            let scalar = scalar.or(known.scalar).ok_or(NoColumn::UnknownType)?;
+            Ok(ColumnDescription { source, scalar, layout, present, bytewise })
         });
         // A type that is not known is taken for an int if its column is one. Were it declared a string,
         // the column would pass tests that an int fails in a check.

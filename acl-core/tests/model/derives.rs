@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use acl_core::AttributeType::{Bool, Int, IntList, String as Text, StringList};
-use acl_core::internal::{ColumnDescription, ColumnSource, FieldDescription, Layout, Scalar};
+use acl_core::internal::{
+    ColumnDescription, ColumnSource, FieldDescription, Layout, NoColumn, Scalar,
+};
 use acl_core::{Acl, All, Attribute, AttributeOf, AttributeValue, ObjectType, Resource, Roles};
 
 #[derive(Attribute)]
@@ -108,17 +110,20 @@ fn a_field_has_a_column_only_where_its_place_and_its_type_are_known() {
         present: None,
         bytewise: false,
     };
-    assert_eq!(column("id"), Some(single(InTable("d", "id"), Scalar::Uuid)));
-    assert_eq!(column("org"), Some(single(Written("d.org_id"), Scalar::Integer)));
+    assert_eq!(column("id"), Ok(single(InTable("d", "id"), Scalar::Uuid)));
+    assert_eq!(column("org"), Ok(single(Written("d.org_id"), Scalar::Integer)));
     let state = single(InTable("d", "type"), Scalar::Text);
-    assert_eq!(column("state"), Some(ColumnDescription { bytewise: true, ..state }));
+    assert_eq!(column("state"), Ok(ColumnDescription { bytewise: true, ..state }));
     let (layout, present) = (Layout::Array, Some("d.tagged"));
     let tags = single(InTable("d", "tags"), Scalar::Text);
-    assert_eq!(column("tags"), Some(ColumnDescription { layout, present, ..tags }));
+    assert_eq!(column("tags"), Ok(ColumnDescription { layout, present, ..tags }));
     let layout = Layout::Rows { from: "ranks r", link: "r.document = d.id" };
     let stated = single(Written("r.level"), Scalar::Integer);
-    assert_eq!(column("stated"), Some(ColumnDescription { layout, ..stated }));
-    assert_eq!(["unplaced", "cached", "unknown"].map(column), [None; 3]);
+    assert_eq!(column("stated"), Ok(ColumnDescription { layout, ..stated }));
+    assert_eq!(
+        ["unplaced", "cached", "unknown"].map(column),
+        [NoColumn::UnplacedList, NoColumn::Declined, NoColumn::UnknownType].map(Err)
+    );
 }
 
 const NOTES: &str = "notes";
@@ -150,7 +155,7 @@ fn generics_wrappers_and_a_resource_that_reads_self_still_derive() {
     let note = Borrowing::<i64, 2>::description();
     assert_eq!((note.type_name, &*note.resource), ("Borrowing", "notes"));
     assert_eq!(
-        Vec::from_iter(note.fields.iter().map(|it| (it.kind, it.column.is_some()))),
+        Vec::from_iter(note.fields.iter().map(|it| (it.kind, it.column.is_ok()))),
         [(Some(Text), false), (None, false), (None, false), (Some(IntList), true)]
     );
     assert_eq!(AroundDoc::description(), Doc::description());

@@ -61,8 +61,7 @@ impl Field {
             return Ok(None);
         }
         let internal = quote!(::#home::internal);
-        let default = table.zip(own_name.as_ref().or(name.as_ref()));
-        let column = column(&internal, &options, default)?;
+        let column = column(&internal, &options, table, own_name.as_ref().or(name.as_ref()))?;
         let described_name = name.as_deref().unwrap_or("owner_id");
         let derived = quote!({
             use #internal::Unknown as _;
@@ -122,15 +121,16 @@ fn mistake(options: &Options, has_default_column: bool) -> Option<&'static str> 
 fn column(
     internal: &TokenStream,
     options: &Options,
-    default: Option<(&LitStr, &String)>,
+    table: Option<&LitStr>,
+    name: Option<&String>,
 ) -> Result<TokenStream> {
-    let source = optional(match (&options.column, default) {
-        (Some(sql), _) => Some(quote!(#internal::ColumnSource::Written(#sql))),
-        (None, Some((table, name))) if !options.no_column => {
-            Some(quote!(#internal::ColumnSource::InTable(#table, #name)))
-        }
-        _ => None,
-    });
+    let source = match (&options.column, table, name) {
+        (Some(sql), ..) => quote!(Ok(#internal::ColumnSource::Written(#sql))),
+        _ if options.no_column => quote!(Err(#internal::NoColumn::Declined)),
+        (_, Some(table), Some(name)) => quote!(Ok(#internal::ColumnSource::InTable(#table, #name))),
+        (_, _, None) => quote!(Err(#internal::NoColumn::NoName)),
+        (_, None, _) => quote!(Err(#internal::NoColumn::NoTable)),
+    };
     let layout = match options.rows.as_ref().zip(options.link.as_ref()) {
         Some((from, link)) => quote!(Rows { from: #from, link: #link }),
         None if options.array => quote!(Array),
@@ -150,7 +150,7 @@ fn column(
     let (scalar, present) = (optional(scalar.transpose()?), optional(options.present.as_ref()));
     let bytewise = options.bytewise;
     Ok(quote! {
-        source: #source, scalar: #scalar, layout: #internal::Layout::#layout, present: #present, bytewise: #bytewise
+        source: ::std::result::Result::#source, scalar: #scalar, layout: #internal::Layout::#layout, present: #present, bytewise: #bytewise
     })
 }
 

@@ -1,7 +1,7 @@
 //! The columns of the tests' table, and mistakes in a mapping.
 
 use acl_core::{Acl, All, Attribute, AttributeValue, Filtered, Resource, Roles};
-use acl_sql::{Column, Columns, Dialect, Identifier, SqlError};
+use acl_sql::{Column, Columns, Dialect, Identifier, PushFilter, SqlError};
 
 /// Which column is the owner's.
 #[derive(Debug, Clone, Copy)]
@@ -88,7 +88,9 @@ fn a_derived_type_lacks_what_it_says_and_a_field_with_no_column_is_an_error() {
     };
     assert_eq!(write("resource.m == 1 || !has(resource.n)").unwrap(), "(1 = 0)");
     assert_eq!(write("resource.n != 1").unwrap(), "(NOT (i.`n` = ?))");
-    assert!(matches!(write("resource.b"), Err(SqlError::Unmapped { name, .. }) if name == "b"));
+    assert!(
+        matches!(write("resource.b"), Err(SqlError::FieldWithoutColumn { name, .. }) if name == "b")
+    );
 }
 
 #[test]
@@ -166,5 +168,51 @@ fn an_own_type_in_an_integer_column_is_refused_where_it_is_declared_a_string() {
             Err(error) => assert!(!allowed && matches!(error, SqlError::FieldMismatch { .. })),
         }
         assert_eq!(Filtered::<Issue>::new(acl, None, "read").is_ok(), allowed);
+    }
+}
+
+#[test]
+fn a_struct_with_no_table_is_told_to_name_one_and_nothing_is_appended() {
+    #[derive(Resource)]
+    #[acl(resource = "issues", absent = "org", absent = "team")]
+    struct Issue {
+        #[acl(owner)]
+        n: i64,
+    }
+    let mut by_owner = allowing("false");
+    by_owner.allow_if(All, "issues", All, "owner").unwrap();
+    for (acl, name) in [(allowing("resource.n == 1"), "n"), (by_owner, "owner_id")] {
+        let filtered = Filtered::<Issue>::new(acl, Roles::default().with_user(7), "read").unwrap();
+        let mut query = sqlx::QueryBuilder::<sqlx::Postgres>::new("WHERE ");
+        let error = query.push_filtered(&filtered).err().unwrap().to_string();
+        let start = format!(
+            "the list is filtered by {name:?}, whose field has no column: give the struct `#[acl(table = "
+        );
+        assert!(error.starts_with(&start), "{error}");
+        assert_eq!(query.sql(), "WHERE ");
+    }
+}
+
+#[test]
+fn each_cause_of_a_field_with_no_column_has_its_own_fix() {
+    #[derive(Resource)]
+    #[acl(resource = "issues", table = "i", absent = "org", absent = "team")]
+    struct Issue {
+        #[acl(no_column)]
+        b: bool,
+        tags: Vec<String>,
+        n: Level,
+    }
+    for (expression, fix) in [
+        ("resource.b", ": it says `no_column`"),
+        ("'a' in resource.tags", ": it is a list, so give it `array`"),
+        ("resource.n == 1", ": the derive does not know its type, so give it `sql_type`"),
+    ] {
+        let acl = allowing(expression);
+        let filter = acl.filter(All, "issues", "read").unwrap();
+        let in_sql =
+            Columns::of::<Issue>().to_sql(&filter, Dialect::Sqlite).unwrap_err().to_string();
+        let at_start = Filtered::<Issue>::new(acl, None, "read").unwrap_err().to_string();
+        assert!(in_sql.contains(fix) && at_start.contains(fix), "{in_sql}\n{at_start}");
     }
 }

@@ -127,10 +127,15 @@ impl<'a> Comparison<'a> {
     }
 
     fn column(&mut self, field: &FieldDescription) {
-        if self.usage == Use::List && self.of.table.is_some() && field.column.is_none() {
+        if self.usage == Use::List
+            && self.of.table.is_some()
+            && let Err(cause) = field.column
+        {
             self.add(format!(
-                "the list is filtered by {:?}, which has no column in `{}`: give a list `array`, or `column`, `rows` and `link`; give a type of your own `sql_type`",
-                field.name, self.of.type_name
+                "the list is filtered by {:?}, which has no column in `{}`: {}",
+                field.name,
+                self.of.type_name,
+                cause.fix()
             ));
         }
     }

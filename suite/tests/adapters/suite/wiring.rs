@@ -194,7 +194,7 @@ fn a_function_or_a_field_with_no_column_stops_only_a_list() {
     assert_eq!(
         mistakes(listing(), tagged()),
         [
-            r#"GET /: the list is filtered by "tags", which has no column in `Doc`: give a list `array`, or `column`, `rows` and `link`; give a type of your own `sql_type`"#
+            r#"GET /: the list is filtered by "tags", which has no column in `Doc`: it is a list, so give it `array`, or `column`, `rows` and `link`"#
         ]
     );
     assert!(mistakes(showing(), coded()).is_empty() && mistakes(showing(), tagged()).is_empty());
