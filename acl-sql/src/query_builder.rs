@@ -31,7 +31,7 @@ pub trait PushFilter: Sealed {
 pub trait Sealed {}
 
 macro_rules! push_filter {
-    ($feature:literal, $database:ident, $lists:ident $(, |$query:ident, $values:ident| $array:expr)?) => {
+    ($feature:literal, $database:ident, $lists:ident $(, |$query:ident, $items:ident| $array:expr)?) => {
         #[cfg(feature = $feature)]
         impl Sealed for QueryBuilder<sqlx::$database> {}
 
@@ -43,7 +43,7 @@ macro_rules! push_filter {
                         Part::Text(text) => self.push(text),
                         Part::Bind(Bind::Int(number)) => self.push_bind(number),
                         Part::Bind(Bind::Text(text)) => self.push_bind(&*text),
-                        $(Part::Array($values) => {
+                        $(Part::Array($items) => {
                             let $query = &mut *self;
                             $array
                         })?
@@ -57,15 +57,9 @@ macro_rules! push_filter {
     };
 }
 
-push_filter!("postgres", Postgres, Arrays, |query, values| {
-    let (mut numbers, mut texts) = (Vec::new(), Vec::new());
-    for value in values.iter() {
-        match value {
-            Bind::Int(number) => numbers.push(*number),
-            Bind::Text(text) => texts.push(&**text),
-        }
-    }
-    if numbers.is_empty() { query.push_bind(texts) } else { query.push_bind(numbers) }
+push_filter!("postgres", Postgres, Arrays, |query, array| match array {
+    crate::sql::Array::Ints(numbers) => query.push_bind(numbers),
+    crate::sql::Array::Texts(texts) => query.push_bind(texts),
 });
 push_filter!("sqlite", Sqlite, Inline);
 push_filter!("mysql", MySql, Inline);

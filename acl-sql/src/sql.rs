@@ -16,9 +16,30 @@ pub enum Bind {
 pub(crate) enum Part {
     Text(String),
     Bind(Bind),
-    /// A PostgreSQL array of values of one type.
-    #[cfg_attr(not(feature = "postgres"), allow(dead_code))]
-    Array(Arc<[Bind]>),
+    #[allow(dead_code, reason = "only the features for PostgreSQL read it")]
+    Array(Array),
+}
+
+/// A PostgreSQL array, in the types that drivers bind.
+#[derive(Debug, Clone)]
+#[allow(dead_code, reason = "only the features for PostgreSQL read one")]
+pub(crate) enum Array {
+    Ints(Vec<i64>),
+    Texts(Vec<String>),
+}
+
+/// The values are those of one column, so they have one type.
+impl From<&[Bind]> for Array {
+    fn from(values: &[Bind]) -> Self {
+        let (mut numbers, mut texts) = (Vec::new(), Vec::new());
+        for value in values {
+            match value {
+                Bind::Int(number) => numbers.push(*number),
+                Bind::Text(text) => texts.push(text.to_string()),
+            }
+        }
+        if numbers.is_empty() { Self::Texts(texts) } else { Self::Ints(numbers) }
+    }
 }
 
 #[derive(Debug, Clone, Default)]

@@ -3,3 +3,7 @@
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/openapi.md")]
 mod openapi {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/databases.md")]
+mod databases {}
