@@ -62,6 +62,7 @@ impl Way {
     }
 }
 
+#[allow(clippy::large_enum_variant, reason = "a test has five at most")]
 enum Connection {
     #[cfg(feature = "libpq")]
     DieselPostgres(diesel::PgConnection),
