@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    tutorial: "docs/tutorial.md",
     annotations: "docs/annotations.md",
     architecture: "docs/architecture.md",
     command: "docs/command.md",
