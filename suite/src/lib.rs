@@ -11,6 +11,9 @@ macro_rules! pages {
 pages! {
     readme: "README.md",
     tutorial: "docs/tutorial.md",
+    recipes_callers: "docs/recipes/callers.md",
+    recipes_changing: "docs/recipes/changing.md",
+    recipes_seeing: "docs/recipes/seeing.md",
     annotations: "docs/annotations.md",
     architecture: "docs/architecture.md",
     command: "docs/command.md",
