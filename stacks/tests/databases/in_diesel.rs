@@ -44,6 +44,18 @@ fn an_or_filter_after_it_adds_rows_that_are_denied() {
     assert_eq!(query.order(notes::id).load::<i64>(&mut connect()).unwrap(), [1, 2, 3, 4, 6]);
 }
 
+/// The manual warns of this too.
+#[test]
+fn an_or_in_raw_sql_adds_rows_that_are_denied_unless_it_is_bracketed() {
+    let found = |text| {
+        let query = notes::table.filter(diesel::dsl::sql::<Bool>(text)).select(notes::id);
+        let query = query.filter(readable_by(7).diesel_condition().unwrap());
+        query.load::<i64>(&mut connect()).unwrap()
+    };
+    assert!(found("title = 'menu' OR title = 'plan'").contains(&5));
+    assert!(!found("(title = 'menu' OR title = 'plan')").contains(&5));
+}
+
 #[test]
 fn it_can_be_boxed_counted_and_used_in_an_update_and_a_delete() {
     type Boxed = Box<dyn BoxableExpression<notes::table, Sqlite, SqlType = Nullable<Bool>>>;

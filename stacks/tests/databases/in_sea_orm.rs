@@ -7,7 +7,10 @@ use sea_orm::{ConnectOptions, QueryOrder};
 use crate::notes::{TABLE, readable_by, temporary_table};
 use crate::servers::{preparation, url};
 
-crate::on_every_database!(it_stays_whole_among_the_values_of_a_page_and_of_a_delete);
+crate::on_every_database!(
+    it_stays_whole_among_the_values_of_a_page_and_of_a_delete,
+    a_condition_for_another_database_is_refused
+);
 
 #[derive(Debug, Clone, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "notes")]
@@ -29,12 +32,26 @@ pub async fn connect(dialect: Dialect) -> DatabaseConnection {
     sea_orm::Database::connect(options).await.unwrap()
 }
 
-async fn it_stays_whole_among_the_values_of_a_page_and_of_a_delete(dialect: Dialect) {
-    let database = &connect(dialect).await;
+async fn with_notes(dialect: Dialect) -> DatabaseConnection {
+    let database = connect(dialect).await;
     let table = if dialect == Dialect::Postgres { temporary_table() } else { TABLE.into() };
     for statements in preparation(dialect).into_iter().chain([table]) {
         database.execute_unprepared(&statements).await.unwrap();
     }
+    database
+}
+
+async fn a_condition_for_another_database_is_refused(dialect: Dialect) {
+    let database = &with_notes(dialect).await;
+    for written in [Dialect::Postgres, Dialect::Sqlite, Dialect::MySql] {
+        let query = Entity::find().filter(readable_by(7).condition(written).unwrap());
+        let found = query.filter(Column::Id.lt(8)).all(database).await;
+        assert_eq!(found.is_ok(), written == dialect, "{written:?}: {found:?}");
+    }
+}
+
+async fn it_stays_whole_among_the_values_of_a_page_and_of_a_delete(dialect: Dialect) {
+    let database = &with_notes(dialect).await;
     let (allowed, menu) = (readable_by(7).condition(dialect).unwrap(), Column::Title.eq("menu"));
     let menus = Entity::find().filter(menu.clone()).filter(allowed.clone());
     let pages = menus.order_by_asc(Column::Id).paginate(database, 1);
