@@ -23,7 +23,7 @@ fn repeated<'p>(prefixes: impl Iterator<Item = &'p String>) -> impl Iterator<Ite
 }
 
 impl Table {
-    /// It panics at a second fallback, and warns of a mount that something else hides.
+    /// It panics at a second fallback, and warns of a route that something else hides.
     #[track_caller]
     pub(crate) fn check_reach(&self) {
         if let Some(prefix) = repeated(self.fallbacks.iter().map(|it| &it.prefix)).next() {
@@ -31,6 +31,16 @@ impl Table {
         }
         for prefix in repeated(self.mounts.iter().map(|it| &it.prefix)) {
             tracing::warn!(target: "acl", "{prefix}/* has two mounts, and only the first is reached: keep one");
+        }
+        let shapes = Vec::from_iter(self.handlers.iter().map(|it| shape(&it.path)));
+        for (at, later) in self.handlers.iter().enumerate() {
+            let mut earlier = self.handlers.iter().zip(&shapes).take(at);
+            if let Some((first, _)) =
+                earlier.find(|(it, own)| it.method == later.method && covers(own, &shapes[at]))
+            {
+                let (first, later) = (&first.path, &later.path);
+                tracing::warn!(target: "acl", "the handler at {first} is tried before the one at {later}, and takes its requests unless it has a guard of its own: add the narrower one first");
+            }
         }
         for prefix in self.mounts.iter().map(|it| &it.prefix) {
             for path in self.handlers.iter().map(|it| &it.path).filter(|it| hides(it, prefix)) {
@@ -45,4 +55,14 @@ fn hides(path: &str, prefix: &str) -> bool {
     path.contains(['*', '+'])
         && !shape(path).starts_with(&format!("{}/", shape(prefix)))
         && ResourceDef::new(path).is_match(&format!("{prefix}/a/b"))
+}
+
+/// Whether one shape matches every path that another does.
+fn covers(wide: &str, narrow: &str) -> bool {
+    let is_one_segment = |it: &str| !it.is_empty() && !it.contains([':', '*']);
+    let mut others = narrow.split('/');
+    let holds = |own: &str| {
+        others.next().is_some_and(|it| it == own || (own == "{}" && is_one_segment(it)))
+    };
+    wide.split('/').all(holds) && others.next().is_none()
 }

@@ -194,3 +194,16 @@ fn a_mount_that_is_never_reached_is_warned_of() {
     );
     assert_eq!(warned(Routes::new().put("/{b}/private/{all:.*}", ok, on("vault"))), "");
 }
+
+#[test]
+fn a_handler_that_an_earlier_one_hides_is_warned_of() {
+    let warnings = |first, second| {
+        let routes = Routes::new().get(first, ok, public()).get(second, ok, on("vault"));
+        logged(|| guard(routes, AclMiddleware::new(guarded_site())))
+            .1
+            .matches("is tried before")
+            .count()
+    };
+    assert_eq!([warnings("/u/{id}", "/u/admin"), warnings("/u/{a}", "/u/{b}")], [1; 2]);
+    assert_eq!([warnings("/u/admin", "/u/{id}"), warnings("/u/{id}", "/u/{id}/x")], [0; 2]);
+}
