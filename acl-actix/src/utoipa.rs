@@ -25,7 +25,8 @@ impl Routes {
         handler.schemas(&mut schemas);
         let operations = operations(&handler.paths(), &schemas);
         self.add_attributed::<H>(need, |list, method| {
-            if let Some(operation) = operations.iter().find(|it| it.method == method) {
+            let own = operations.iter().find(|it| it.method == method);
+            if let Some(operation) = own.or(operations.first()) {
                 list.describe_last(operation.clone());
             }
         })

@@ -23,6 +23,13 @@ pub enum OpenApiError {
         /// Each as `GET /news/{id}`.
         operations: Vec<String>,
     },
+    /// Every operation has been written, but these only with the need of a mount above them. A plain route
+    /// at such a path would look the same, so accept the ones that you know the mounted service to serve.
+    #[non_exhaustive]
+    BelowMounts {
+        /// Each as `GET /news/{id}`.
+        operations: Vec<String>,
+    },
 }
 
 impl fmt::Display for OpenApiError {
@@ -32,6 +39,10 @@ impl fmt::Display for OpenApiError {
             Self::Unguarded { operations } => write!(
                 f,
                 "these operations have no guarded route: {operations:?}; add them to `Routes`, or nest the routes under the document's prefix"
+            ),
+            Self::BelowMounts { operations } => write!(
+                f,
+                "these operations are guarded only if the mount above them serves them: {operations:?}"
             ),
         }
     }
@@ -47,24 +58,37 @@ pub(crate) fn write(
     let paths =
         document.get_mut("paths").and_then(Value::as_object_mut).ok_or(OpenApiError::NoPaths)?;
     let shapes: Vec<_> = routes.iter().map(|route| without_names(&route.plain_path())).collect();
-    let mut operations = Vec::new();
+    let (mut operations, mut mounted) = (Vec::new(), Vec::new());
     for (path, item) in paths.iter_mut().filter(|(path, _)| !path.starts_with("x-")) {
         let Some(item) = item.as_object_mut() else { continue };
         // What a reference leads to is not looked at, so it must not pass for guarded.
         operations.extend(item.contains_key("$ref").then(|| format!("$ref {path}")));
+        let others = item.get("additionalOperations").and_then(Value::as_object);
+        let unguarded = others.into_iter().flat_map(Map::keys);
+        let unguarded = unguarded.filter(|method| {
+            find(routes, &shapes, method, path).is_none_or(|it| it.serves != Serves::Path)
+        });
+        operations.extend(unguarded.map(|method| format!("{method} {path}")));
         for (method, operation) in
             item.iter_mut().filter(|(key, _)| METHODS.contains(&key.as_str()))
         {
             let method = method.to_uppercase();
-            match find(routes, &shapes, &method, &without_names(path))
-                .zip(operation.as_object_mut())
-            {
-                Some((route, operation)) => add(Notes::new(route, &method, methods), operation),
+            match find(routes, &shapes, &method, path).zip(operation.as_object_mut()) {
+                Some((route, operation)) => {
+                    mounted.extend(
+                        (route.serves == Serves::Mount).then(|| format!("{method} {path}")),
+                    );
+                    add(Notes::new(route, &method, methods), operation);
+                }
                 None => operations.push(format!("{method} {path}")),
             }
         }
     }
-    if operations.is_empty() { Ok(()) } else { Err(OpenApiError::Unguarded { operations }) }
+    match (operations.is_empty(), mounted.is_empty()) {
+        (false, _) => Err(OpenApiError::Unguarded { operations }),
+        (true, false) => Err(OpenApiError::BelowMounts { operations: mounted }),
+        (true, true) => Ok(()),
+    }
 }
 
 /// A document may name a parameter otherwise than the router does.
@@ -81,12 +105,16 @@ fn find<'r>(
     routes: &'r [GuardedRoute],
     shapes: &[String],
     method: &str,
-    path: &str,
+    named: &str,
 ) -> Option<&'r GuardedRoute> {
+    let path = &without_names(named);
     let serving =
         |serves| routes.iter().zip(shapes).filter(move |(route, _)| route.serves == serves);
     let on_path = |method| {
-        serving(Serves::Path).find(|(route, shape)| route.method() == method && *shape == path)
+        let alike = serving(Serves::Path)
+            .filter(|(route, shape)| route.method() == method && *shape == path);
+        // Routes that differ only by a regex are told apart by their parameters' names.
+        alike.min_by_key(|(route, _)| route.plain_path() != named)
     };
     let is_above = |shape: &str| {
         let prefix = shape.trim_end_matches("/*");
@@ -112,6 +140,8 @@ fn add(notes: Notes, operation: &mut Map<String, Value>) {
     operation.insert(Notes::EXTENSION.into(), notes.needs);
     if notes.is_public {
         operation.insert("security".into(), json!([]));
+    } else if operation.get("security") == Some(&json!([])) {
+        operation.remove("security");
     }
     for (status, description) in notes.responses {
         if let Some(responses) = operation.entry("responses").or_insert(json!({})).as_object_mut() {

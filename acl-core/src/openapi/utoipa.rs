@@ -28,7 +28,6 @@ pub struct Described {
     pub method: &'static str,
     /// The path, as the handler's attribute gives it.
     pub path: String,
-    kind: HttpMethod,
     operation: Operation,
     schemas: Schemas,
 }
@@ -37,8 +36,8 @@ pub struct Described {
 pub fn operations(paths: &Paths, schemas: &Schemas) -> Vec<Described> {
     let each = paths.paths.keys().flat_map(|path| METHODS.map(|method| (path, method)));
     let described = each.filter_map(|(path, (method, kind))| {
-        let operation = paths.get_path_operation(path, kind.clone())?.clone();
-        Some(Described { method, path: path.clone(), kind, operation, schemas: schemas.clone() })
+        let operation = paths.get_path_operation(path, kind)?.clone();
+        Some(Described { method, path: path.clone(), operation, schemas: schemas.clone() })
     });
     described.collect()
 }
@@ -46,7 +45,12 @@ pub fn operations(paths: &Paths, schemas: &Schemas) -> Vec<Described> {
 /// The paths and the schemas of these guarded operations.
 pub fn document(operations: Vec<(Notes, Described)>) -> (Paths, Schemas) {
     let (mut paths, mut all_schemas) = (Paths::new(), Schemas::new());
-    for (notes, Described { kind, mut operation, schemas, .. }) in operations {
+    for (notes, Described { mut operation, schemas, .. }) in operations {
+        let kind = METHODS.into_iter().find(|(name, _)| *name == notes.method).map(|(_, it)| it);
+        // Of two routes for one method and path, actix-web serves the first.
+        let is_new =
+            |kind: &HttpMethod| paths.get_path_operation(&notes.path, kind.clone()).is_none();
+        let Some(kind) = kind.filter(is_new) else { continue };
         add(&notes, &mut operation);
         paths.add_path_operation(notes.path, vec![kind], operation);
         all_schemas.extend(schemas);

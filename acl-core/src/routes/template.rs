@@ -67,7 +67,7 @@ impl GuardedRoute {
         for (place, name) in parameters(&self.path).into_iter().rev() {
             path.replace_range(place, &format!("{{{name}}}"));
         }
-        if path.starts_with('/') { path } else { format!("/{path}") }
+        if path.is_empty() || path.starts_with('/') { path } else { format!("/{path}") }
     }
 
     /// If it has a parameter that spans segments and yet does not take every path, the literal text

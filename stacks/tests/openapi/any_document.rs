@@ -108,3 +108,27 @@ fn what_is_no_document_is_an_error() {
         );
     }
 }
+
+#[test]
+fn what_only_a_mount_or_nothing_stands_for_does_not_pass_for_guarded() {
+    let ok = async || "ok";
+    let routes = acl_actix::Routes::new()
+        .get(r"/n/{id:\d+}", ok, on("n"))
+        .get("/n/{slug}", ok, public())
+        .mount("/files", actix_web::web::scope(""), on("files"));
+    let write = |document: &mut Value| {
+        acl_actix::AclMiddleware::new(Acl::new()).write_openapi(document, routes.list())
+    };
+    let mut document = json!({ "paths": {
+        "/n/{id}": { "get": { "security": [] } },
+        "/n/{slug}": { "get": {} },
+        "/files/export": { "get": {} },
+    }});
+    let Err(OpenApiError::BelowMounts { operations, .. }) = write(&mut document) else { panic!() };
+    assert_eq!(operations, ["GET /files/export"]);
+    assert_eq!(document["paths"]["/n/{slug}"]["get"]["x-acl"], "public");
+    assert_eq!(document["paths"]["/n/{id}"]["get"].get("security"), None);
+
+    document["paths"]["/n/{id}"]["additionalOperations"] = json!({ "PURGE": {} });
+    assert_eq!(unguarded(write(&mut document)), ["PURGE /n/{id}"]);
+}

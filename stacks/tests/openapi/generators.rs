@@ -134,6 +134,26 @@ mod on_actix {
     }
 
     #[actix_web::test]
+    async fn each_route_of_a_handler_is_in_the_document_with_the_need_that_is_enforced() {
+        #[guarded]
+        #[utoipa::path]
+        #[actix_web::routes]
+        #[get("")]
+        #[post("/two")]
+        async fn both() -> &'static str {
+            "ok"
+        }
+        let routes = Routes::new().api_service(both, public()).api_service(both, on("news"));
+        let guarded = scope("/v1").configure(routes.guard_utoipa(AclMiddleware::new(policy())));
+        let (_, document) = App::new().into_utoipa_app().service(guarded).split_for_parts();
+        let paths = &serde_json::to_value(document).unwrap()["paths"];
+        assert_eq!(
+            [&paths["/v1"]["get"]["x-acl"], &paths["/v1/two"]["post"]["x-acl"]],
+            ["public"; 2]
+        );
+    }
+
+    #[actix_web::test]
     async fn utoipa_has_each_handler_in_the_app_and_in_the_document() {
         let news = Routes::new().api_service(show, on("news")).api_service(publish, annotated());
         let routes = Routes::new().nest("/{lang}", news).get("/plain", async || "ok", public());
