@@ -59,7 +59,8 @@ macro_rules! push_filter {
 
 push_filter!("postgres", Postgres, Arrays, |query, array| match array {
     crate::sql::Array::Ints(numbers) => query.push_bind(numbers),
-    crate::sql::Array::Texts(texts) => query.push_bind(texts),
+    crate::sql::Array::Texts(texts) =>
+        query.push_bind(Vec::from_iter(texts.iter().map(|it| &**it))),
 });
 push_filter!("sqlite", Sqlite, Inline);
 push_filter!("mysql", MySql, Inline);

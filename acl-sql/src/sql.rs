@@ -25,7 +25,7 @@ pub(crate) enum Part {
 #[allow(dead_code, reason = "only the features for PostgreSQL read one")]
 pub(crate) enum Array {
     Ints(Vec<i64>),
-    Texts(Vec<String>),
+    Texts(Vec<Arc<str>>),
 }
 
 /// The values are those of one column, so they have one type.
@@ -35,7 +35,7 @@ impl From<&[Bind]> for Array {
         for value in values {
             match value {
                 Bind::Int(number) => numbers.push(*number),
-                Bind::Text(text) => texts.push(text.to_string()),
+                Bind::Text(text) => texts.push(text.clone()),
             }
         }
         if numbers.is_empty() { Self::Texts(texts) } else { Self::Ints(numbers) }

@@ -40,7 +40,9 @@ impl Columns {
                 Part::Bind(Bind::Int(number)) => condition.bind(number, "bigint"),
                 Part::Bind(Bind::Text(text)) => condition.bind(text.to_string(), "text"),
                 Part::Array(Array::Ints(numbers)) => condition.bind(numbers, "bigint[]"),
-                Part::Array(Array::Texts(texts)) => condition.bind(texts, "text[]"),
+                Part::Array(Array::Texts(texts)) => {
+                    condition.bind(Vec::from_iter(texts.iter().map(|it| it.to_string())), "text[]")
+                }
             }
         }
         Ok(condition)
