@@ -70,7 +70,7 @@ impl Field {
         self.kind
     }
 
-    /// Whether it is [`Resource::owner_id`], and not an attribute.
+    /// Whether it is [`Resource::owner_id`](crate::Resource::owner_id), and not an attribute.
     pub fn is_owner(&self) -> bool {
         self.source == Source::Owner
     }
