@@ -62,6 +62,7 @@ pub(crate) struct Conditions {
     defined: IndexMap<Box<str>, Definition, RandomState>,
     may_read_params: bool,
     reads_clock: bool,
+    has_functions: bool,
     /// For tools that lack the functions: any name is accepted, and this is asked first.
     pub(crate) stand_in: Option<StandIn>,
 }
@@ -104,6 +105,7 @@ impl Conditions {
         if self.has(name) {
             return Err(Error::duplicate(IdKind::Condition, name));
         }
+        self.has_functions |= matches!(definition, Definition::Function(_));
         self.defined.insert(name.into(), definition);
         self.may_read_params |= may_read_params;
         Ok(())
@@ -129,6 +131,11 @@ impl Conditions {
     #[inline]
     pub(crate) fn reads_clock(&self) -> bool {
         self.reads_clock
+    }
+
+    /// `false` only if no check runs the application's code.
+    pub(crate) fn has_functions(&self) -> bool {
+        self.has_functions || self.stand_in.is_some()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {

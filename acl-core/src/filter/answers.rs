@@ -90,6 +90,9 @@ impl<'a> CheckWithoutObject<'a> {
 
     /// `Some` only if no object, of this resource or one below it, could be allowed.
     pub(crate) fn why_no_object(&self, place: Place) -> Option<NoObject> {
+        if self.allows_likely_object(place) {
+            return None;
+        }
         let (callers, who) = (self.engine.callers(), self.check.who);
         let clock = Clock::of(&self.check);
         let may = |limits| self.at(&clock).may_allow_any(place, &who.limits()[..limits]);
@@ -103,7 +106,7 @@ impl<'a> CheckWithoutObject<'a> {
         Some(passed.map_or(NoObject::OwnRoles, NoObject::Limit))
     }
 
-    fn may_allow_any(&self, (resource, privilege): Place, limits: &[Roles]) -> bool {
+    pub(super) fn may_allow_any(&self, (resource, privilege): Place, limits: &[Roles]) -> bool {
         let model = &self.engine.model;
         let may = |resource| {
             self.estimate((resource, privilege), Range::All, limits, IfUnknown::Include)

@@ -3,6 +3,7 @@
 pub(crate) mod answers;
 mod comparison;
 mod held_roles;
+mod likely_object;
 mod logic;
 mod matching;
 mod partial;

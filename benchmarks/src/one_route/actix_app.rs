@@ -33,7 +33,7 @@ fn configure(checks: Checks, guard: Guard, config: &mut ServiceConfig) {
         (Guard::Library, Checks::Name | Checks::Scope) => {
             return Routes::new().get(path, async || ok(), on("docs")).guard(middleware)(config);
         }
-        (Guard::Library, Checks::Object) => {
+        (Guard::Library, Checks::Object | Checks::ObjectByState) => {
             let routes = Routes::new().get(path, async |_: Loaded<Doc>| ok(), on_object::<Doc>());
             return routes.guard(middleware)(config);
         }
@@ -45,7 +45,7 @@ fn configure(checks: Checks, guard: Guard, config: &mut ServiceConfig) {
             let check = |caller: &Roles| acl.is_allowed_with(caller, "docs", "read", &context);
             ready(by_hand(&acl, &request, check))
         }),
-        (Guard::Handler, Checks::Object) => web::get().to(move |id: Path<u32>, request| {
+        (Guard::Handler, Checks::Object | Checks::ObjectByState) => web::get().to(move |id: Path<u32>, request| {
             let acl = acl.clone();
             async move {
                 let Ok(Some(doc)) = Doc::load(*id, &()).await else {

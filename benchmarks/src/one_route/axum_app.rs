@@ -30,7 +30,7 @@ fn app(checks: Checks, guard: Guard) -> Router {
         (Guard::Library, Checks::Name | Checks::Scope) => {
             Routes::new().get(path, async || StatusCode::OK, on("docs")).guard(layer)
         }
-        (Guard::Library, Checks::Object) => {
+        (Guard::Library, Checks::Object | Checks::ObjectByState) => {
             let show = async |_: Loaded<Doc>| StatusCode::OK;
             Routes::new().get(path, show, on_object::<Doc>()).guard(layer)
         }
@@ -41,7 +41,7 @@ fn app(checks: Checks, guard: Guard) -> Router {
             let context = Context::new().with_param("org", org.0);
             by_hand(&acl, request, |caller| acl.is_allowed_with(caller, "docs", "read", &context))
         })),
-        (Guard::Handler, Checks::Object) => plain(get(async move |Path(id), request| {
+        (Guard::Handler, Checks::Object | Checks::ObjectByState) => plain(get(async move |Path(id), request| {
             let Ok(Some(doc)) = Doc::load(id, &()).await else { return StatusCode::NOT_FOUND };
             by_hand(&acl, request, |caller| acl.is_allowed(caller, &doc, "read"))
         })),

@@ -6,7 +6,7 @@ pub mod axum_app;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use acl_core::{Acl, Load, Resource, Roles};
+use acl_core::{Acl, AttributeOf, AttributeType, Load, Resource, Roles};
 
 /// What the route checks.
 #[derive(Debug, Clone, Copy)]
@@ -16,6 +16,8 @@ pub enum Checks {
     Scope,
     /// The path has the id of a document, which its owner may read.
     Object,
+    /// The same path, and anyone may read a document whose state is `published`.
+    ObjectByState,
 }
 
 /// Who makes the check.
@@ -27,14 +29,14 @@ pub enum Guard {
 }
 
 impl Checks {
-    pub const ALL: [Self; 3] = [Self::Name, Self::Scope, Self::Object];
+    pub const ALL: [Self; 4] = [Self::Name, Self::Scope, Self::Object, Self::ObjectByState];
 
     /// The route, and a path that it takes.
     pub fn paths(self) -> (&'static str, &'static str) {
         match self {
             Self::Name => ("/docs", "/docs"),
             Self::Scope => ("/orgs/{org}/docs", "/orgs/acme/docs"),
-            Self::Object => ("/docs/{id}", "/docs/7"),
+            Self::Object | Self::ObjectByState => ("/docs/{id}", "/docs/7"),
         }
     }
 
@@ -45,6 +47,10 @@ impl Checks {
             Self::Name => acl.allow("member", "docs", "read"),
             Self::Scope => acl.declare_scope("org").unwrap().allow("member", "docs", "read"),
             Self::Object => acl.allow_if("member", "docs", "read", "owner"),
+            Self::ObjectByState => acl
+                .declare_attribute(AttributeOf::Resource, "state", AttributeType::String)
+                .and_then(|acl| acl.add_expression("published", "resource.state == 'published'"))
+                .and_then(|acl| acl.allow_if("member", "docs", "read", "published")),
         }
         .unwrap();
         acl.into()
@@ -52,8 +58,8 @@ impl Checks {
 
     pub fn caller(self) -> Roles {
         match self {
-            Self::Name | Self::Object => Roles::new(["member"]).with_user(7),
             Self::Scope => Roles::default().with_roles_in("org", "acme", ["member"]),
+            _ => Roles::new(["member"]).with_user(7),
         }
     }
 }
@@ -67,6 +73,7 @@ impl Guard {
 pub struct Doc {
     #[acl(owner)]
     author: u32,
+    state: &'static str,
 }
 
 impl Load for Doc {
@@ -75,7 +82,7 @@ impl Load for Doc {
     type Error = Infallible;
 
     async fn load(id: u32, _: &()) -> Result<Option<Self>, Infallible> {
-        Ok(Some(Self { author: id }))
+        Ok(Some(Self { author: id, state: "published" }))
     }
 }
 

@@ -24,7 +24,8 @@ fn routes<S: FnMut() -> f64>(framework: &str, sampler: fn(Checks, Guard) -> S, b
         let (what, target) = match checks {
             Checks::Name => ("a name", by_name),
             Checks::Scope => ("a scope", 1.15),
-            Checks::Object => ("an object", 1.15),
+            Checks::Object => ("an object, by its owner", 1.15),
+            Checks::ObjectByState => ("an object, by its state", 1.15),
         };
         let ratio = Target::AtMost(target).judge(guarded / by_hand);
         row(&[framework.into(), what.into(), time(bare), time(by_hand), time(guarded), ratio]);
