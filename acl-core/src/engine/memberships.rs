@@ -17,10 +17,16 @@ pub(crate) type RoleNames = Vec<Box<str>>;
 pub(crate) struct Memberships {
     /// One for each depth. Only the policy knows which is the right one.
     trees: SmallVec<[ValueTree; 1]>,
-    /// Each with how many values have it.
-    lists: IndexMap<RoleNames, usize, RandomState>,
+    lists: Lists,
     has_star: bool,
 }
+
+/// Each list of roles, with how many values have it.
+#[derive(Clone, Default)]
+struct Lists(IndexMap<RoleNames, usize, RandomState>);
+
+/// Comparing with this many lists is quicker than hashing, and most callers have no more.
+const FEW_LISTS: usize = 4;
 
 /// Finds a list of roles without a copy of it. It hashes as [`RoleNames`] does.
 #[derive(Hash)]
@@ -32,26 +38,47 @@ impl Equivalent<RoleNames> for BorrowedNames<'_> {
     }
 }
 
+impl Lists {
+    /// The number of the list for a value that had the list `earlier`, and gains these roles.
+    #[inline]
+    fn take(&mut self, earlier: Option<usize>, roles: &[&str]) -> usize {
+        let known = if earlier.is_none() { self.find(&BorrowedNames(roles)) } else { None };
+        let list = known.unwrap_or_else(|| {
+            let before = earlier.map_or(&[][..], |earlier| self.get(earlier));
+            let all = before.iter().cloned().chain(roles.iter().map(|&role| role.into())).collect();
+            let entry = self.0.entry(all);
+            let number = entry.index();
+            entry.or_default();
+            number
+        });
+        self.0[list] += 1;
+        earlier.into_iter().for_each(|earlier| self.0[earlier] -= 1);
+        list
+    }
+
+    #[inline]
+    fn find(&self, roles: &BorrowedNames<'_>) -> Option<usize> {
+        match self.0.len() {
+            ..=FEW_LISTS => self.0.keys().position(|list| roles.equivalent(list)),
+            _ => self.0.get_index_of(roles),
+        }
+    }
+
+    #[inline]
+    fn get(&self, number: usize) -> &[Box<str>] {
+        self.0.get_index(number).map_or(&[], |(list, _)| list)
+    }
+}
+
 impl Memberships {
     pub(crate) fn add(&mut self, outer: &[Arc<str>], value: Arc<str>, roles: &[&str]) {
         let at = self.trees.iter().position(|it| it.outer() == outer.len()).unwrap_or_else(|| {
             self.trees.push(ValueTree::new(outer.len()));
             self.trees.len() - 1
         });
-        self.has_star |= outer.iter().chain([&value]).any(|value| value.ends_with('*'));
-        let earlier = self.trees[at].find(outer.iter().chain([&value]).map(Some));
-        let known = self.lists.get_index_of(&BorrowedNames(roles)).filter(|_| earlier.is_none());
-        let list = known.unwrap_or_else(|| {
-            let before = earlier.map_or(&[][..], |earlier| self.list(earlier));
-            let all = before.iter().cloned().chain(roles.iter().map(|&role| role.into())).collect();
-            let entry = self.lists.entry(all);
-            let number = entry.index();
-            entry.or_default();
-            number
-        });
-        self.lists[list] += 1;
-        earlier.into_iter().for_each(|earlier| self.lists[earlier] -= 1);
-        self.trees[at].insert(outer, value, list);
+        let is_starred = |value: &Arc<str>| value.ends_with('*');
+        self.has_star |= is_starred(&value) || outer.iter().any(is_starred);
+        self.trees[at].update(outer, value, |earlier| self.lists.take(earlier, roles));
     }
 
     /// Those that name this many outer values.
@@ -84,12 +111,12 @@ impl Memberships {
 
     #[inline]
     pub(crate) fn list(&self, number: usize) -> &[Box<str>] {
-        self.lists.get_index(number).map_or(&[], |(list, _)| list)
+        self.lists.get(number)
     }
 
     /// Every list by its number. One that no value has any longer is empty.
     pub(crate) fn lists(&self) -> impl Iterator<Item = &[Box<str>]> {
-        self.lists.iter().map(|(list, &users)| if users > 0 { &list[..] } else { &[] })
+        self.lists.0.iter().map(|(list, &users)| if users > 0 { &list[..] } else { &[] })
     }
 
     /// Those that name no outer value.

@@ -33,7 +33,8 @@ struct Held {
     roles: SmallVec<[RoleName; 2]>,
     user: Option<String>,
     attributes: BTreeMap<Box<str>, Owned>,
-    scopes: BTreeMap<Box<str>, Memberships>,
+    /// Boxed, since a node with room for eleven would be slow to allocate.
+    scopes: BTreeMap<Box<str>, Box<Memberships>>,
     /// None of them has limits of its own.
     limits: Vec<Roles>,
 }
@@ -170,12 +171,12 @@ impl Roles {
 
     #[inline]
     pub(crate) fn scopes(&self) -> impl Iterator<Item = (&str, &Memberships)> {
-        self.0.scopes.iter().map(|(scope, memberships)| (&**scope, memberships))
+        self.0.scopes.iter().map(|(scope, memberships)| (&**scope, &**memberships))
     }
 
     #[inline]
     pub(crate) fn memberships(&self, scope: &str) -> Option<&Memberships> {
-        self.0.scopes.get(scope)
+        self.0.scopes.get(scope).map(Box::as_ref)
     }
 
     pub(super) fn attributes(&self) -> &BTreeMap<Box<str>, Owned> {

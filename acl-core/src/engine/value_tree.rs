@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
-use indexmap::IndexMap;
+use indexmap::map::{Entry, IndexMap};
 
 use super::id_spelling::{may_be_unusual, usual_spellings};
 
@@ -18,9 +18,16 @@ pub(crate) struct Values {
 }
 
 impl Values {
-    fn insert(&mut self, value: Arc<str>, number: usize) {
-        self.respelled.extend(usual_spellings(&value));
-        self.numbers.insert(value, number);
+    /// `number` is given the number that the value had.
+    #[inline]
+    fn update(&mut self, value: Arc<str>, number: impl FnOnce(Option<usize>) -> usize) {
+        if may_be_unusual(&value) {
+            self.respelled.extend(usual_spellings(&value));
+        }
+        match self.numbers.entry(value) {
+            Entry::Occupied(mut known) => *known.get_mut() = number(Some(*known.get())),
+            Entry::Vacant(new) => _ = new.insert(number(None)),
+        }
     }
 
     #[inline]
@@ -106,20 +113,26 @@ impl ValueTree {
         self.level(self.outer())
     }
 
-    pub(super) fn insert(&mut self, outer: &[Arc<str>], value: Arc<str>, list: usize) {
+    /// `list` is given the number of the list that the membership had, and gives its new one.
+    pub(super) fn update(
+        &mut self,
+        outer: &[Arc<str>],
+        value: Arc<str>,
+        list: impl FnOnce(Option<usize>) -> usize,
+    ) {
         let mut node = Self::ROOT;
         for value in outer {
             node = self.nodes[node].get(value).unwrap_or_else(|| {
                 let inner = self.nodes.len();
                 self.nodes.push(Values::default());
-                self.nodes[node].insert(value.clone(), inner);
+                self.nodes[node].update(value.clone(), |_| inner);
                 inner
             });
         }
         for (level, value) in self.levels.iter_mut().zip(outer.iter().chain([&value]).skip(1)) {
-            level.insert(value.clone(), 0);
+            level.update(value.clone(), |_| 0);
         }
-        self.nodes[node].insert(value, list);
+        self.nodes[node].update(value, list);
     }
 
     /// The number that these values lead to, outermost first.
