@@ -110,7 +110,7 @@ fn check_spelling<F: Framework>(
     let Some(route) = state.route else { return Ok(()) };
     let (path, current) = (F::path(head), F::current_path(head));
     let is_tidy = is_plain(path) && (path == current || is_plain(current));
-    match is_tidy && !state.judge().code.overlaps.has_escapes {
+    match is_tidy && !state.judge().code.overlaps.doubts_plain_paths(route) {
         true => Ok(()),
         false => check_untidy_spelling(state, route, head),
     }

@@ -18,8 +18,8 @@ pub(crate) struct Overlaps {
     templates: Vec<Template>,
     /// By route, those that are narrower somewhere and that guard something.
     narrower: Vec<Vec<usize>>,
-    /// A route is written with an escape, so even a plain path may be another spelling of it.
-    pub(crate) has_escapes: bool,
+    /// By route, whether one of those is written with an escape.
+    meets_escapes: Vec<bool>,
 }
 
 /// What a route's path matches.
@@ -77,8 +77,15 @@ impl Overlaps {
             let is_narrower = |other| narrower_places(&own.parts, other).next().is_some();
             guarding.filter(|&at| *own != templates[at] && is_narrower(&templates[at])).collect()
         };
-        let has_escapes = templates.iter().any(|it| it.has_escapes);
-        Self { narrower: templates.iter().map(narrower_than).collect(), templates, has_escapes }
+        let narrower: Vec<Vec<_>> = templates.iter().map(narrower_than).collect();
+        let has_escapes = |others: &Vec<usize>| others.iter().any(|&at| templates[at].has_escapes);
+        Self { meets_escapes: narrower.iter().map(has_escapes).collect(), narrower, templates }
+    }
+
+    /// Whether even a plain path that reaches `route` may be another spelling of a narrower route.
+    #[inline]
+    pub(crate) fn doubts_plain_paths(&self, route: usize) -> bool {
+        self.meets_escapes[route]
     }
 
     /// Refuses a malformed path, and one that reached `route` only by its spelling. If the route ends by
