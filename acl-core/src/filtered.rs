@@ -17,7 +17,7 @@ use crate::filter::answers::CheckWithoutObject;
 use crate::filter::scope_cases::with_valid_value;
 use crate::filter::tree::Filter;
 use crate::judge::wiring::object_type::{self, Use};
-use crate::model::description::ObjectType;
+use crate::model::description::{Description, ObjectType};
 use crate::model::id::Resource;
 
 /// The objects of the type `T` on which a caller has a privilege.
@@ -121,26 +121,22 @@ impl<T: ObjectType> Filtered<T> {
         let (engine, implied) = (&asked.acl.engine, &asked.implied);
         let filter =
             CheckWithoutObject { engine, check: asked.check(resource), implied }.filter(place)?;
-        Ok(Self::of(filter, asked))
+        Ok(Self::of(filter, asked, &description))
     }
 
     /// A plain filter reads a scope only where roles depend on it. The type says which scopes may
     /// hold what a check denies, and those are always read.
-    fn of(filter: Filter, asked: Asked) -> Self {
-        let (engine, fields) = (&asked.acl.engine, T::description().fields);
-        let doubtful = fields.iter().filter(|field| field.may_overflow);
+    pub(crate) fn of(filter: Filter, asked: Asked, description: &Description) -> Self {
+        let engine = &asked.acl.engine;
+        let doubtful = description.fields.iter().filter(|field| field.may_overflow);
         let scopes = doubtful.filter_map(|field| engine.scopes.number(field.name));
         let valid = scopes.map(|scope| with_valid_value(engine, scope));
         let filter = Filter::all([filter].into_iter().chain(valid));
         Self { filter, asked, on_use: None, objects: PhantomData }
     }
 
-    pub(crate) fn of_route(
-        filter: Filter,
-        asked: Asked,
-        on_use: impl Fn() + Send + Sync + 'static,
-    ) -> Self {
-        Self { on_use: Some(Arc::new(on_use)), ..Self::of(filter, asked) }
+    pub(crate) fn telling_of_use(self, on_use: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { on_use: Some(Arc::new(on_use)), ..self }
     }
 
     /// Whether an object in memory passes.

@@ -46,7 +46,7 @@ impl RouteParams {
     #[inline]
     pub(crate) fn get<'p>(&'p self, name: &str) -> Result<Option<&'p str>, Ambiguous> {
         let mut found = None;
-        for (_, value) in self.iter().filter(|&(known, _)| known == name) {
+        for value in self.values_of(name) {
             if *found.get_or_insert(value) != value {
                 return Err(Ambiguous);
             }

@@ -74,14 +74,13 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<Filter, Refusal<F>> {
-        let (judge, target, privilege) =
-            (self.state.judge(), resource.target(), privilege.wanted());
-        let request = self.request();
-        let context = request.context.clone().at_one_instant(&judge.acl.engine.conditions);
-        let (decision, filter) =
-            judge.decide_filter(request.with_context(&context), judge.question(target, privilege));
-        self.conclude(decision, |state| state.needs_filter(&self.head, (target, privilege)))?;
-        Ok(self.state.narrow(&self.head, (target, privilege), filter))
+        let on = (resource.target(), privilege.wanted());
+        let question = self.state.judge().question(on.0, on.1);
+        let decided = self.state.decide_filter(&self.head, question, |decision| {
+            self.conclude(decision, |state| state.needs_filter(&self.head, on))
+        });
+        decided.reported?;
+        Ok(self.state.narrow(&self.head, on, decided.filter))
     }
 
     fn conclude(

@@ -4,7 +4,7 @@ use std::any::type_name;
 
 use super::access::Refusal;
 use super::framework::Framework;
-use super::request_state::RequestState;
+use super::request_state::{DecidedFilter, RequestState};
 use super::respond::Refused;
 use crate::filtered::{Asked, Filtered};
 use crate::model::description::ObjectType;
@@ -17,8 +17,9 @@ pub fn filter_list<F: Framework, T: ObjectType>(
     let state = RequestState::<F>::find(head)?;
     let (judge, request) = (state.judge(), state.request(head));
     let typed = judge.guarded(request.route).and_then(|(route, _)| route.typed());
+    let description = T::description();
     let lists_these =
-        typed.is_some_and(|it| it.form == Form::List && it.description == T::description());
+        typed.is_some_and(|it| it.form == Form::List && it.description == description);
     let Some(question) =
         judge.object_need(&request).filter(|_| lists_these).map(|it| it.question())
     else {
@@ -27,12 +28,14 @@ pub fn filter_list<F: Framework, T: ObjectType>(
             format!("there is no `Filtered<{name}>` here: give the route `on_list::<{name}>()`");
         return Err(Refused::mistake::<F>(head, &message).into());
     };
-    let context = state.context.clone().at_one_instant(&judge.acl.engine.conditions);
-    let (mut decision, filter) = judge.decide_filter(request.with_context(&context), question);
-    if F::has_header(head, "authorization") {
-        state.note_anonymous_refusal(head, &mut decision);
-    }
-    state.conclude(decision, |_| false)?;
+    let DecidedFilter { filter, context, reported } =
+        state.decide_filter(head, question, |mut decision| {
+            if F::has_header(head, "authorization") {
+                state.note_anonymous_refusal(head, &mut decision);
+            }
+            state.conclude(decision, |_| false)
+        });
+    reported?;
     // Only report-only mode gets this far with an id that the policy lacks.
     let place = question.found.resource.zip(question.found.privilege);
     let place = place.ok_or_else(|| {
@@ -47,5 +50,6 @@ pub fn filter_list<F: Framework, T: ObjectType>(
         place,
     };
     let on = (question.target, question.privilege);
-    Ok(Filtered::of_route(state.narrow(head, on, filter), asked, state.on_filtering(head, on)))
+    let filtered = Filtered::of(state.narrow(head, on, filter), asked, &description);
+    Ok(filtered.telling_of_use(state.on_filtering(head, on)))
 }

@@ -11,6 +11,7 @@ use crate::engine::check::Target;
 use crate::engine::context::Context;
 use crate::engine::roles::Roles;
 use crate::filter::tree::Filter;
+use crate::judge::deciding::Question;
 use crate::judge::decision::Decision;
 use crate::judge::outcome::Outcome;
 use crate::judge::prepared::Judge;
@@ -23,6 +24,14 @@ use crate::view::ThreadSlot;
 
 /// The resource and the privilege of a filter.
 pub(super) type FilterOn<'a> = (Target<'a>, Option<&'a str>);
+
+pub(super) struct DecidedFilter<R> {
+    /// It lets nothing pass if the decision refused.
+    pub(super) filter: Filter,
+    /// The request's, with the time that the filter saw.
+    pub(super) context: Context,
+    pub(super) reported: R,
+}
 
 pub(super) struct RequestState<F: Framework> {
     pub(super) slot: Arc<ThreadSlot<Options<F>>>,
@@ -153,19 +162,29 @@ impl<F: Framework> RequestState<F> {
         self.judge().filter_meets_route(&self.request(head), on.0, on.1)
     }
 
+    /// Makes a filter by this gate's policy alone, and hands the decision on it to `report`.
+    pub(super) fn decide_filter<R>(
+        &self,
+        head: &F::Head,
+        question: Question<'_>,
+        report: impl FnOnce(Decision<'_>) -> R,
+    ) -> DecidedFilter<R> {
+        let judge = self.judge();
+        let context = self.context.clone().at_one_instant(&judge.acl.engine.conditions);
+        let (decision, filter) =
+            judge.decide_filter(self.request(head).with_context(&context), question);
+        DecidedFilter { reported: report(decision), filter, context }
+    }
+
     /// Narrows a filter by the policy of each `per_object` mount further out that it will satisfy.
     pub(super) fn narrow(&self, head: &F::Head, on: FilterOn<'_>, filter: Filter) -> Filter {
         let of_mount = |mount: &Self| {
-            let judge = mount.judge();
-            let context = mount.context.clone().at_one_instant(&judge.acl.engine.conditions);
-            let (decision, filter) = judge.decide_filter(
-                mount.request(head).with_context(&context),
-                judge.question(on.0, on.1),
-            );
-            if !decision.passes() {
-                decision.log();
-            }
-            filter
+            let report = |decision: Decision<'_>| {
+                if !decision.passes() {
+                    decision.log();
+                }
+            };
+            mount.decide_filter(head, mount.judge().question(on.0, on.1), report).filter
         };
         let satisfied = self.mounts().filter(|mount| mount.needs_filter(head, on));
         satisfied.map(of_mount).fold(filter, |filter, other| Filter::all(vec![filter, other]))
