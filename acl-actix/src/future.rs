@@ -39,6 +39,34 @@ impl<F> ResponseFuture<F> {
     }
 }
 
+impl<F, B, E> ResponseFuture<F>
+where
+    F: Future<Output = Result<ServiceResponse<B>, E>>,
+{
+    /// `of_inner` and `of_guard` give one type of body to the inner service's response and to ours.
+    #[inline]
+    pub(crate) fn poll_with<C>(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        of_inner: impl FnOnce(ServiceResponse<B>) -> ServiceResponse<C>,
+        of_guard: impl FnOnce(ServiceResponse) -> ServiceResponse<C>,
+    ) -> Poll<Result<ServiceResponse<C>, E>> {
+        let this = self.project();
+        let response = match this.answer.as_pin_mut() {
+            Either::Left(inner) => ready!(inner.poll(cx))?,
+            Either::Right(refusal) => return refusal.poll(cx).map(|it| Ok(of_guard(*it))),
+        };
+        let replacement = this.deferral.take().and_then(|deferral| {
+            let mark = response.response().extensions().get().copied();
+            deferral.replacement(response.status().as_u16(), mark.as_ref())
+        });
+        Poll::Ready(Ok(match replacement {
+            Some(replacement) => of_guard(response.into_response(replacement)),
+            None => of_inner(response),
+        }))
+    }
+}
+
 impl<F, B, E> Future for ResponseFuture<F>
 where
     F: Future<Output = Result<ServiceResponse<B>, E>>,
@@ -47,21 +75,7 @@ where
 
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let this = self.project();
-        let response = match this.answer.as_pin_mut() {
-            Either::Left(inner) => ready!(inner.poll(cx))?,
-            Either::Right(refusal) => {
-                return refusal.poll(cx).map(|it| Ok(it.map_into_right_body()));
-            }
-        };
-        let replacement = this.deferral.take().and_then(|deferral| {
-            let mark = response.response().extensions().get().copied();
-            deferral.replacement(response.status().as_u16(), mark.as_ref())
-        });
-        Poll::Ready(Ok(match replacement {
-            Some(replacement) => response.into_response(replacement).map_into_right_body(),
-            None => response.map_into_left_body(),
-        }))
+        self.poll_with(cx, ServiceResponse::map_into_left_body, |it| it.map_into_right_body())
     }
 }
 

@@ -1,31 +1,70 @@
 //! A guarded route's handler, behind its gate, and what `#[guarded]` makes of one.
 
+use std::convert::identity;
 use std::future::{Ready, ready};
+use std::pin::Pin;
+use std::task::{Context, Poll};
 
 use acl_core::Need;
 use acl_core::internal::Gate;
-use actix_web::body::EitherBody;
 use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform};
 use actix_web::{FromRequest, Handler, Route};
+use pin_project_lite::pin_project;
 
 use crate::framework::Actix;
+use crate::future::ResponseFuture;
 use crate::need::HasAnnotations;
 use crate::service::AclService;
 
 pub(crate) struct BehindGate(pub(crate) Gate<Actix>);
 
-impl<S, B> Transform<S, ServiceRequest> for BehindGate
-where
-    S: Service<ServiceRequest, Response = ServiceResponse<B>>,
+impl<S: Service<ServiceRequest, Response = ServiceResponse>> Transform<S, ServiceRequest>
+    for BehindGate
 {
-    type Response = ServiceResponse<EitherBody<B>>;
+    type Response = ServiceResponse;
     type Error = S::Error;
-    type Transform = AclService<S>;
+    type Transform = HandlerService<S>;
     type InitError = ();
     type Future = Ready<Result<Self::Transform, ()>>;
 
     fn new_transform(&self, inner: S) -> Self::Future {
-        ready(Ok(AclService { inner, gate: self.0.clone() }))
+        ready(Ok(HandlerService(AclService { inner, gate: self.0.clone() })))
+    }
+}
+
+/// A route's body is boxed already, as a refusal's is, so neither needs an `EitherBody` around it.
+pub(crate) struct HandlerService<S>(AclService<S>);
+
+impl<S: Service<ServiceRequest, Response = ServiceResponse>> Service<ServiceRequest>
+    for HandlerService<S>
+{
+    type Response = ServiceResponse;
+    type Error = S::Error;
+    type Future = HandlerFuture<S::Future>;
+
+    fn poll_ready(&self, cx: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+        self.0.poll_ready(cx)
+    }
+
+    #[inline]
+    fn call(&self, request: ServiceRequest) -> Self::Future {
+        HandlerFuture { inner: self.0.call(request) }
+    }
+}
+
+pin_project! {
+    pub(crate) struct HandlerFuture<F> {
+        #[pin]
+        inner: ResponseFuture<F>,
+    }
+}
+
+impl<F: Future<Output = Result<ServiceResponse, E>>, E> Future for HandlerFuture<F> {
+    type Output = F::Output;
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        self.project().inner.poll_with(cx, identity, identity)
     }
 }
 

@@ -3,6 +3,7 @@
 mod access;
 mod annotation;
 mod checked;
+mod endpoint;
 mod filtered;
 mod framework;
 mod future;

@@ -2,34 +2,24 @@
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use actix_web::body::{EitherBody, MessageBody};
 use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::guard::Guard;
 use actix_web::http::Method;
 use actix_web::http::header::Allow;
 use actix_web::middleware::{Next, from_fn};
 use actix_web::web::{self, ServiceConfig};
 use actix_web::{HttpMessage, HttpResponse, Route, guard};
 
+use crate::endpoint::Endpoint;
+
 #[derive(Default)]
 pub(crate) struct Table {
     pub(crate) handlers: Vec<Endpoint>,
     pub(crate) mounts: Vec<Mount>,
     pub(crate) fallbacks: Vec<Fallback>,
-}
-
-pub(crate) struct Endpoint {
-    pub(crate) method: Option<Method>,
-    pub(crate) path: String,
-    /// For `url_for`.
-    pub(crate) name: Option<&'static str>,
-    pub(crate) route: Route,
-}
-
-impl Endpoint {
-    pub(crate) fn new(method: Option<Method>, path: &str, route: Route) -> Self {
-        Self { method, path: path.into(), name: None, route }
-    }
 }
 
 type Register = Box<dyn FnOnce(&str, &mut ServiceConfig)>;
@@ -75,9 +65,10 @@ impl Table {
     /// the fallbacks. The `App`'s own default service answers 405 without a note.
     fn wrong_methods(&self) -> Vec<actix_web::Resource> {
         let mut seen = HashSet::new();
-        let firsts = self.handlers.iter().filter(|it| seen.insert((&it.path, it.name)));
-        let resource = |Endpoint { path, name, .. }: &Endpoint| {
-            let resource = name.iter().fold(web::resource(path), |it, name| it.name(name));
+        let firsts = self.handlers.iter().filter(|it| seen.insert((&it.path, it.name())));
+        let resource = |endpoint @ Endpoint { path, .. }: &Endpoint| {
+            let resource =
+                endpoint.name().into_iter().fold(web::resource(path), |it, name| it.name(name));
             let on_path = self.handlers.iter().filter(|it| it.path == *path);
             let methods: Vec<_> = on_path.filter_map(|it| it.method.clone()).collect();
             resource.guard(guard::fn_guard(move |request| {
@@ -124,14 +115,13 @@ fn register_handlers(handlers: Vec<Endpoint>, config: &mut ServiceConfig) {
         Some(_) => (Some(*at), false),
         None => (paths.iter().rposition(|path| *path == it.path), true),
     });
-    for (_, Endpoint { method, path, route, .. }) in handlers {
-        let route = match method {
-            Some(Method::GET) if !has_head.contains(&path) => {
-                route.guard(guard::Any(guard::Get()).or(guard::Head()))
+    for (_, endpoint) in handlers {
+        let method = endpoint.method.clone().map(|method| -> Rc<dyn Guard> {
+            match method == Method::GET && !has_head.contains(&endpoint.path) {
+                true => Rc::new(guard::Any(guard::Get()).or(guard::Head())),
+                false => Rc::new(guard::Method(method)),
             }
-            Some(method) => route.method(method),
-            None => route,
-        };
-        config.route(&path, route);
+        });
+        endpoint.register(method, config);
     }
 }

@@ -10,12 +10,13 @@ use actix_web::middleware::from_fn;
 use actix_web::web::{self, ServiceConfig};
 use actix_web::{FromRequest, Handler, Responder, Route};
 
+use crate::endpoint::{Endpoint, Served};
 use crate::framework::Actix;
 use crate::handler::{Attributed, BehindGate};
 use crate::layer::AclMiddleware;
-use crate::loading::{AfterLoading, AppData};
+use crate::loading::AppData;
 use crate::need::{HandlerNeed, RouteNeed};
-use crate::registration::{Endpoint, Fallback, Mount, Table, answer_wrong_method};
+use crate::registration::{Fallback, Mount, Table, answer_wrong_method};
 
 /// Routes that each say what they need. The check is attached to the handler that actix-web picks,
 /// so the policy's patterns are not consulted.
@@ -62,13 +63,10 @@ impl Routes {
 
     routes_methods!(Method, [T: FromRequest + 'static], [impl Handler<T, Output: Responder + 'static>, impl HandlerNeed<T>]);
 
-    fn add(mut self, endpoint: Endpoint, (needs, loader): Given) -> Self {
-        let gate =
-            self.list.add(endpoint.method.as_ref().map(Method::as_str), &endpoint.path, needs);
-        let route = loader
-            .into_iter()
-            .fold(endpoint.route, |route, loader| route.wrap(AfterLoading(loader)));
-        self.table.handlers.push(Endpoint { route: route.wrap(BehindGate(gate)), ..endpoint });
+    fn add(mut self, method: Option<Method>, path: &str, served: Served, given: Given) -> Self {
+        let (needs, loader) = given;
+        let gate = self.list.add(method.as_ref().map(Method::as_str), path, needs);
+        self.table.handlers.push(Endpoint { method, path: path.into(), served, gate, loader });
         self
     }
 
@@ -80,7 +78,7 @@ impl Routes {
         handler: impl Handler<T, Output: Responder + 'static>,
         need: impl HandlerNeed<T>,
     ) -> Self {
-        self.add(Endpoint::new(Some(method), path, web::to(handler)), given(need))
+        self.add(Some(method), path, Served::Handler(web::to(handler)), given(need))
     }
 
     /// Adds a handler for every method that has none of its own on this path.
@@ -90,7 +88,7 @@ impl Routes {
         handler: impl Handler<T, Output: Responder + 'static>,
         need: impl HandlerNeed<T>,
     ) -> Self {
-        self.add(Endpoint::new(None, path, web::to(handler)), given(need))
+        self.add(None, path, Served::Handler(web::to(handler)), given(need))
     }
 
     /// Adds a route with guards or middleware of its own, as in `web::to(handler).wrap(..)`. That
@@ -102,7 +100,7 @@ impl Routes {
         route: Route,
         need: impl HandlerNeed<()>,
     ) -> Self {
-        self.add(Endpoint::new(Some(method), path, route), given(need))
+        self.add(Some(method), path, Served::Route { route, name: None }, given(need))
     }
 
     /// Adds a handler that has [`#[guarded]`](crate::guarded) above its `#[get(..)]` or the like.
@@ -121,10 +119,8 @@ impl Routes {
         let given = given(need);
         for (method, path, name, route) in H::routes() {
             let Ok(parsed) = method.parse() else { panic!("{method:?} is not an HTTP method") };
-            self = self.add(
-                Endpoint { name: Some(name), ..Endpoint::new(Some(parsed), path, route) },
-                given.clone(),
-            );
+            let served = Served::Route { route, name: Some(name) };
+            self = self.add(Some(parsed), path, served, given.clone());
             listed(&mut self.list, method);
         }
         self
