@@ -25,7 +25,7 @@ impl CallerFault {
         match self {
             Self::LimitRole(role) => format!(
                 "the limit role {:?} is among the caller's own roles, which denies everything: give \
-                 a token's scopes to `Roles::limited_to`",
+                 a token's limit roles to `Roles::limited_to`",
                 roles.id(role).map_or("", |id| id)
             ),
             Self::LimitWithAttributes => "a limit of the caller's has attributes, which denies \
@@ -93,7 +93,7 @@ impl ScopeMistake {
             ),
             Self::LimitRole => format!(
                 "a limit role among the caller's own roles in {scope:?} is ignored: give a token's \
-                 scopes to `Roles::limited_to`"
+                 limit roles to `Roles::limited_to`"
             ),
         }
     }

@@ -152,7 +152,7 @@ impl Judge {
         (verdict.resource, verdict.privilege) =
             (question.target.map(|(id, _)| id), question.privilege);
         verdict.search_notes.held.clear();
-        verdict.search_notes.limit = None;
+        (verdict.search_notes.limit, verdict.search_notes.unmet) = (None, None);
         verdict.reason = match (question.found.resource, question.found.privilege) {
             _ if self.acl.engine.stale => Reason::Stale,
             (Some(on), Some(to)) => return Continue((on, to)),

@@ -57,8 +57,8 @@ pub(crate) enum Source<'a> {
     Route(&'a GuardedRoute),
     Annotation,
     Handler,
-    /// `Checked`.
-    Object,
+    /// `on_object` or `Checked`, with the guarded route whose need is checked.
+    Object(Option<&'a GuardedRoute>),
 }
 
 /// What conditions learn of a request, under one reading of its path.

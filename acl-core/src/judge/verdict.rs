@@ -27,7 +27,7 @@ pub(crate) struct Verdict<'a> {
     pub(crate) is_hidden: bool,
     /// No request at this gate has had a caller so far.
     pub(crate) is_always_anonymous: bool,
-    pub(crate) search_notes: SearchNotes,
+    pub(crate) search_notes: SearchNotes<'a>,
     /// Why no filter could be made, or no object loaded.
     pub(crate) detail: Option<Box<str>>,
     /// How the path was read, if a reading other than its plain meaning caused a refusal.
@@ -79,7 +79,9 @@ pub(crate) enum Reason<'a> {
 
 /// What the engine told on the way to a rule.
 #[derive(Default)]
-pub(crate) struct SearchNotes {
+pub(crate) struct SearchNotes<'a> {
+    /// The first allow whose condition was false, for the roles that were judged last.
+    pub(super) unmet: Option<Hit<'a>>,
     /// The first condition that failed.
     pub(super) failure: Option<ConditionError>,
     /// The numbers of each scope in which roles were held, and of their list.
@@ -88,9 +90,12 @@ pub(crate) struct SearchNotes {
     pub(super) limit: Option<usize>,
 }
 
-impl SearchObserver<'_> for SearchNotes {
+impl<'a> SearchObserver<'a> for SearchNotes<'a> {
     #[inline]
-    fn meet(&mut self, _: Hit<'_>, holds: Result<bool, ConditionError>) {
+    fn meet(&mut self, hit: Hit<'a>, holds: Result<bool, ConditionError>) {
+        if matches!(holds, Ok(false)) && allows(Some(hit)) {
+            self.unmet.get_or_insert(hit);
+        }
         self.failure = self.failure.take().or(holds.err());
     }
 
@@ -99,7 +104,7 @@ impl SearchObserver<'_> for SearchNotes {
     }
 
     fn enter_limit(&mut self, limit: usize) {
-        self.limit = Some(limit);
+        (self.limit, self.unmet) = (Some(limit), None);
     }
 }
 

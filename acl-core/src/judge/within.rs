@@ -77,7 +77,7 @@ impl Judge {
         request: Request<'a>,
         object: &'a dyn Resource,
     ) -> Decision<'a> {
-        let mut decision = Decision::new(&self.acl, request, Source::Object);
+        let mut decision = Decision::new(&self.acl, request, self.source_of_object(&request));
         let (verdict, id) = (&mut decision.verdict, object.resource_id());
         let own = self.acl.engine.model.resources.get(id);
         let walked = self.for_each_requirement(&request, |requirement, facts| {
@@ -99,6 +99,10 @@ impl Judge {
         decision
     }
 
+    fn source_of_object(&self, request: &Request<'_>) -> Source<'_> {
+        Source::Object(self.guarded(request.route).map(|(route, _)| route))
+    }
+
     /// Whether the caller has the privilege of GET on the object, and so may know that it exists.
     pub(crate) fn may_read(&self, request: Request<'_>, object: &dyn Resource) -> bool {
         let (id, (privilege, index)) =
@@ -111,7 +115,7 @@ impl Judge {
                 privilege: Some(index),
             },
         };
-        self.decide_readings(request, Source::Object, |verdict, facts| {
+        self.decide_readings(request, self.source_of_object(&request), |verdict, facts| {
             self.check(verdict, &request, question, facts)
         })
         .passes()

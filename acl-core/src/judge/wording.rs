@@ -9,6 +9,8 @@ use super::verdict::{Pending, Reason, Verdict};
 use crate::engine::explanation::RefusedByLimit;
 use crate::error::IdKind;
 use crate::model::shown::OrAll;
+use crate::routes::guarded::GuardedRoute;
+use crate::routes::typed::Form;
 
 impl Decision<'_> {
     /// What may have gone wrong beside the rules, each as a clause.
@@ -20,6 +22,10 @@ impl Decision<'_> {
         let model = &self.acl.engine.model;
         notes.extend(self.verdict.reading.iter().map(|how| format!("the path can be read {how}")));
         notes.extend(self.request.other_path.map(|other| hints::rewritten(self.path(), other)));
+        if let (Reason::Rule(_), Some(hit)) = (self.verdict.reason, self.verdict.search_notes.unmet)
+        {
+            notes.push(format!("the condition of `{}` is false", model.rule(hit)));
+        }
         if let Reason::Rule(_) | Reason::NoObject = self.verdict.reason {
             notes.extend(
                 self.caller()
@@ -40,17 +46,31 @@ impl Decision<'_> {
     }
 }
 
+/// What checks a route's objects, in the words that its need was written with.
+fn left_to(route: &GuardedRoute) -> &'static str {
+    match route.typed().map(|typed| typed.form) {
+        Some(Form::Object(_)) => "`on_object` checks the object once it is loaded",
+        Some(Form::List) => "`on_list` gives the handler a filter",
+        None => "`per_object` leaves the check of the object to the handler",
+    }
+}
+
 impl fmt::Display for Decision<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Verdict { source, resource, privilege, reason, .. } = self.verdict;
         let (on, to) = (OrAll(IdKind::Resource, resource), OrAll(IdKind::Privilege, privilege));
         let wanted = fmt::from_fn(|f| {
-            write!(f, "{source} asks for {to} on {on}")?;
+            let of_object = if let Source::Object(_) = source { "an object of " } else { "" };
+            write!(f, "{source} asks for {to} on {of_object}{on}")?;
             self.limit().into_iter().try_for_each(|limit| write!(f, "; {}", RefusedByLimit(limit)))
         });
+        let to_limit = if self.limit().is_some() { " to that limit" } else { "" };
         write!(f, "{}: ", self.outcome())?;
         match reason {
             Reason::Deferred if matches!(source, Source::Method) => f.write_str("by defer_all"),
+            Reason::Deferred if let Source::Route(route) = source => {
+                write!(f, "{wanted}; {}", left_to(route))
+            }
             Reason::Public | Reason::Deferred => write!(f, "by {source}"),
             Reason::BadPath(fault) => write!(f, "the path has {fault}"),
             Reason::Unlisted if self.verdict.reading.is_some() => f.write_str("no strict route matches"),
@@ -81,7 +101,7 @@ impl fmt::Display for Decision<'_> {
             }
             Reason::Caller(fault) => write!(f, "{wanted}; {}", fault.describe(&self.acl.engine.model.roles)),
             Reason::Stale => write!(f, "{}", crate::error::Error::Stale),
-            Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
+            Reason::NoObject => write!(f, "{wanted}; the rules allow it{to_limit} on no object"),
             Reason::Filtered => write!(f, "{wanted}, through a filter"),
             Reason::Unfilterable | Reason::NotLoaded => {
                 write!(f, "{wanted}; {}", self.verdict.detail.as_deref().unwrap_or_default())
@@ -100,7 +120,7 @@ impl fmt::Display for Decision<'_> {
             }
             Reason::Rule(_) => match self.rule() {
                 Some(rule) => write!(f, "{wanted}; the rule is {rule}"),
-                None => write!(f, "{wanted}; no rule allows it"),
+                None => write!(f, "{wanted}; no rule allows it{to_limit}"),
             },
         }?;
         self.verdict
@@ -130,9 +150,11 @@ impl fmt::Display for Source<'_> {
         match self {
             Self::Method => f.write_str("the method"),
             Self::Pattern(route) => write!(f, "the pattern {:?}", route.pattern.to_string()),
-            Self::Route(route) => write!(f, "the route {:?}", route.line()),
+            Self::Route(route) | Self::Object(Some(route)) => {
+                write!(f, "the route {:?}", route.line())
+            }
             Self::Annotation => f.write_str("an annotation"),
-            Self::Object => f.write_str("the checked object"),
+            Self::Object(None) => f.write_str("`Checked`"),
             Self::Handler => f.write_str("the handler"),
         }
     }

@@ -5,6 +5,7 @@ mod deferred;
 mod guarded_routes;
 mod guarded_spellings;
 mod limits;
+mod log_wording;
 mod nested_guards;
 mod on_list;
 mod on_object;

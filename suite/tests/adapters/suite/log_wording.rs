@@ -1,0 +1,50 @@
+//! The log speaks of a route in the words that it was written with.
+
+use acl_core::{Acl, Roles, on, on_list, on_object};
+
+use super::app::{Guarded, Layer, Routes, guard};
+use crate::documents::{Doc, editor, policy};
+use crate::exchange::{call, ok};
+use crate::log::{assert_has, logged};
+
+fn log_of(routes: Guarded, line: &str) -> String {
+    let app = guard(routes, Layer::new(policy()));
+    logged(|| app.send(call(line).by_caller(editor()))).1
+}
+
+#[test]
+fn a_request_that_is_left_to_its_objects_names_the_need_that_was_written() {
+    let routes = || {
+        Guarded::new()
+            .get("/docs/{id}", ok, on_object::<Doc>())
+            .get("/docs", ok, on_list::<Doc>())
+            .get("/drafts", ok, on("docs").per_object())
+    };
+    for (line, words) in [
+        ("GET /docs/1", "`on_object` checks the object once it is loaded"),
+        ("GET /docs", "`on_list` gives the handler a filter"),
+        ("GET /drafts", "`per_object` leaves the check of the object to the handler"),
+    ] {
+        let log = log_of(routes(), line);
+        assert_has(&log, &[words]);
+        assert!(!log.contains("deferred route"), "{log}");
+    }
+}
+
+#[test]
+fn a_refused_object_names_its_route_and_the_condition_that_was_false() {
+    let log = log_of(Guarded::new().put("/docs/{id}", ok, on_object::<Doc>()), "PUT /docs/2");
+    let refusal = r#"refused: the route "PUT /docs/{id}" asks for update on an object of docs"#;
+    assert_has(&log, &[refusal, "no rule allows it; the condition of `allow update", "` is false"]);
+}
+
+#[test]
+fn a_refusal_by_a_limit_does_not_say_that_no_rule_allows_the_caller() {
+    let mut acl = Acl::new();
+    acl.add_role("admin").unwrap().add_limit_role("token").unwrap().add_resource("news").unwrap();
+    acl.allow("admin", "news", "read").unwrap();
+    let app = Routes::default().behind(Layer::new(acl));
+    let token = Roles::new(["admin"]).limited_to(Roles::new(["token"]));
+    let (_, log) = logged(|| app.send(call("GET /news").by_caller(token)));
+    assert_has(&log, &["their limit 1 does not; no rule allows it to that limit"]);
+}
