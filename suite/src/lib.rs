@@ -1,4 +1,9 @@
-//! Compiles and runs the Rust examples of the README and the manual.
+//! Compiles and runs the Rust examples of the README and the manual, and builds the programs that
+//! tests start.
+
+mod executables;
+
+pub use executables::build_executables;
 
 macro_rules! pages {
     ($($name:ident: $path:literal,)*) => {$(

@@ -3,7 +3,6 @@
 mod allocation;
 mod answers;
 mod attribute_cases;
-mod cel;
 mod closed_privileges;
 mod conditions;
 mod derives;

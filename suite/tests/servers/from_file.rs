@@ -15,18 +15,6 @@ fn each_printed_curl_line_gets_the_answer_printed_above_it() {
 }
 
 #[test]
-fn the_jwt_example_verifies_tokens_and_every_answer_has_cors_headers() {
-    let responses = tour("jwt-cors");
-    assert_eq!(responses.len(), 4);
-    for response in responses {
-        assert!(
-            response.contains("access-control-allow-origin: https://app.example"),
-            "{response}"
-        );
-    }
-}
-
-#[test]
 fn a_running_server_follows_its_file() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("policy.toml");

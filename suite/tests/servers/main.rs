@@ -5,5 +5,5 @@ mod from_postgres;
 mod server;
 mod tracker;
 
-/// Cargo's flags for the packages whose examples are run: the default ones.
-const PACKAGES: [&str; 0] = [];
+/// Cargo's arguments that build the examples which are run here.
+const BUILD: &[&str] = &["--examples"];

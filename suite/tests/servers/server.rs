@@ -11,16 +11,7 @@ pub const SITES: [&str; 2] = ["cms-axum", "cms-actix"];
 pub const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/cms.toml");
 
 /// Running one test target does not build the examples, and stale ones would prove nothing.
-static BUILT: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
-    let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--examples", "--message-format=json"]).args(crate::PACKAGES);
-    build.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
-    let output = build.output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
-    let executable = |message: serde_json::Value| message["executable"].as_str().map(PathBuf::from);
-    messages.map(Result::unwrap).filter_map(executable).collect()
-});
+static BUILT: LazyLock<Vec<PathBuf>> = LazyLock::new(|| acl_suite::build_executables(crate::BUILD));
 
 pub fn example(name: &str) -> Command {
     let mut command =

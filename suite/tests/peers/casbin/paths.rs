@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::comparison::{Comparison, Questions, Tally};
-use crate::model::{DOMAINS, Model, pick};
+use super::comparison::{Comparison, Questions, Tally};
+use super::model::{DOMAINS, Model, pick};
 
 const SUBJECTS: [&str; 3] = ["ann", "staff", "root"];
 const METHODS: [&str; 5] = ["GET", "GET", "GET", "PUT", "PATCH"];

@@ -1,4 +1,4 @@
-//! Roles from a verified JWT, behind CORS: `cargo run --example jwt-cors -- [PORT] [POLICY]`.
+//! Roles from a verified JWT, behind CORS: `cargo run -p example-jwt-cors --example jwt-cors -- [PORT] [POLICY]`.
 
 use std::sync::Arc;
 

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::comparison::{Comparison, Questions};
-use crate::model::{Model, pick};
+use super::comparison::{Comparison, Questions};
+use super::model::{Model, pick};
 
 fn spell(rng: &mut Rng, line: &str) -> String {
     let field = |text: &str| match rng.u8(..60) {

@@ -12,18 +12,13 @@ use casbin::function_map::{OperatorFunction, key_match2, regex_match};
 use casbin::{CoreApi, DefaultModel, Enforcer, FileAdapter};
 use tempfile::TempDir;
 
-use crate::model::{DOMAINS, Model};
+use super::model::{DOMAINS, Model};
 
 /// Naming this test's own target keeps the dependencies' features, so only the command is built.
 static COMMAND: LazyLock<PathBuf> = LazyLock::new(|| {
-    let mut build = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    build.args(["build", "--workspace", "--features=acl-suite/casbin", "--bin=acl"]);
-    let output = build.args(["--test=casbin", "--message-format=json"]).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
-    let executable = |message: serde_json::Value| message["executable"].as_str().map(PathBuf::from);
-    let mut built = messages.map(Result::unwrap).filter_map(executable);
-    built.find(|path| path.file_stem().unwrap() == "acl").unwrap()
+    let built =
+        acl_suite::build_executables(&["--features=acl-suite/peers", "--bin=acl", "--test=peers"]);
+    built.into_iter().find(|path| path.file_stem().unwrap() == "acl").unwrap()
 });
 
 pub struct Questions<'q> {

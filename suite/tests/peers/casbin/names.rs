@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::comparison::{Comparison, Questions, Tally};
-use crate::model::{DOMAINS, Model, pick};
+use super::comparison::{Comparison, Questions, Tally};
+use super::model::{DOMAINS, Model, pick};
 
 const SUBJECTS: [&str; 6] = ["ann", "bo@example.com", "staff", "editor", "admin", "root"];
 const OBJECTS: [&str; 5] = ["news", "drafts", "site", "/files", "ledger 2"];

@@ -1,0 +1,12 @@
+//! Guarded routes through each OpenAPI generator, and the example that verifies a JWT.
+
+mod any_document;
+mod examples;
+mod generators;
+mod jwt;
+#[allow(dead_code, reason = "it is shared with the suite, which uses all of it")]
+#[path = "../../../suite/tests/servers/server.rs"]
+mod server;
+
+/// Cargo's arguments that build the examples which are run here.
+const BUILD: &[&str] = &["--examples", "--workspace"];
