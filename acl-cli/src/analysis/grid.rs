@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::{fmt, iter};
 
-use acl_core::Combine;
 use acl_core::internal::rules::{PlaceKey, RoleKey, Searcher, Step};
 use acl_core::internal::shown::Shown;
+use acl_core::{Combine, Rule};
 use foldhash::HashMap;
 
+use super::heirs::Inheritance;
 use super::rule_chain::RuleChain;
 use crate::policy::Policy;
 
@@ -39,6 +40,7 @@ pub struct Grid<'a> {
     pub policy: &'a Policy,
     pub searcher: Searcher<'a>,
     pub combine: Combine,
+    pub inheritance: Inheritance,
     /// The conditions that mean something else than in the policy that this is compared to.
     pub redefined: Rc<BTreeSet<String>>,
     /// By resource, the privileges that its own rules name.
@@ -61,6 +63,7 @@ impl<'a> Grid<'a> {
             policy,
             searcher: Searcher(policy.acl()),
             combine: policy.acl().combine(),
+            inheritance: Inheritance::new(Searcher(policy.acl())),
             redefined: Rc::default(),
             named,
             askable,
@@ -76,10 +79,31 @@ impl<'a> Grid<'a> {
         self.policy.acl().resource_parent(resource).ok()?.map(|id| id.as_str())
     }
 
+    /// The resource, its ancestors, and then "all resources".
+    pub fn upwards(&self, resource: Option<&'a str>) -> impl Iterator<Item = Option<&'a str>> {
+        iter::successors(resource, |at| self.parent(at)).map(Some).chain([None])
+    }
+
+    /// The roles of these rules that the policy has, leaving out the rules for another privilege.
+    pub fn roles_of<'r>(
+        &self,
+        rules: impl IntoIterator<Item = &'r Rule>,
+        wanted: Wanted<'_>,
+    ) -> impl Iterator<Item = RoleKey> {
+        let may_bear = move |rule: &&Rule| {
+            wanted == Wanted::AtOnce
+                || rule.privilege().is_none_or(|id| wanted == Wanted::Named(id))
+        };
+        rules.into_iter().filter(may_bear).filter_map(|rule| self.role_of(rule))
+    }
+
+    pub fn role_of(&self, rule: &Rule) -> Option<RoleKey> {
+        rule.role().map_or(Some(RoleKey::ALL), |id| self.searcher.role(id))
+    }
+
     /// The privileges whose answers on a resource can differ from [`Wanted::Other`]'s.
     pub fn named_for(&self, resource: Option<&'a str>) -> BTreeSet<&'a str> {
-        let upwards = iter::successors(resource, |at| self.parent(at)).map(Some).chain([None]);
-        upwards.filter_map(|at| self.named.get(&at)).flatten().copied().collect()
+        self.upwards(resource).filter_map(|at| self.named.get(&at)).flatten().copied().collect()
     }
 
     /// Whether `Acl`, annotations and handlers may ask for these. They are refused any others.

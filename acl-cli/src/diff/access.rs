@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::callers::{Caller, Who};
+use super::edits::Edits;
 use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};
 use crate::failure::Failure;
@@ -93,7 +94,7 @@ pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Chan
     let standings: Vec<_> = all.iter().map(standing).collect();
 
     let resources: IndexSet<_> = grids.iter().rev().flat_map(Grid::resources).collect();
-    let mut comparer = Comparer::default();
+    let (edits, mut comparer) = (Edits::new(grids), Comparer::default());
     let (mut kinds, mut sets) = (IndexSet::default(), IndexSet::default());
     let mut places = IndexMap::<_, Vec<_>>::default();
     let mut found: Vec<Vec<(usize, Vec<usize>)>> = vec![Vec::new(); callers.len()];
@@ -107,7 +108,7 @@ pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Chan
         }
         for ((wanted, standing), members) in columns {
             let column = Column { wanted, standing, members };
-            column.compare(grids, callers, resource, &mut comparer, |caller, kind| {
+            column.compare(grids, callers, &edits, resource, &mut comparer, |caller, kind| {
                 let (kind, found) = (kinds.insert_full(kind).0, &mut found[caller]);
                 match found.iter_mut().find(|(known, _)| *known == kind) {
                     Some((_, members)) => members.extend(&column.members),
@@ -150,7 +151,8 @@ impl<'a> Column<'a> {
         &self,
         grids: &[Grid<'a>; 2],
         callers: &[Caller<'a>],
-        resource: Option<&str>,
+        edits: &Edits<'_, 'a>,
+        resource: Option<&'a str>,
         comparer: &mut Comparer<'a>,
         mut take: impl FnMut(usize, Kind<'a>),
     ) -> Result<(), Failure> {
@@ -160,12 +162,17 @@ impl<'a> Column<'a> {
         // A request that asks for it under one policy only is among those that ask for something else.
         let by_method = self.standing.contains(&Standing::OfMethod)
             && !self.standing.contains(&Standing::Unknown);
+        let is_reached = edits.reach(resource, self.wanted);
+        let reaches_all =
+            self.standing[0] != self.standing[1] || places.iter().any(Option::is_none);
         for places in [Some(by_name), by_method.then_some(places)].into_iter().flatten() {
             let chains = |caller: &Caller<'_>| {
                 [0, 1].map(|side| grids[side].chain(caller.keys[side], places[side]))
             };
             let mut allowed_roles = HashMap::default();
-            for (at, caller) in callers.iter().enumerate() {
+            for (at, caller) in
+                callers.iter().enumerate().filter(|(_, it)| reaches_all || is_reached(it))
+            {
                 let [old, new] = chains(caller);
                 if old == new {
                     continue;

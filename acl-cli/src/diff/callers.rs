@@ -67,6 +67,11 @@ impl Caller<'_> {
         }
     }
 
+    /// Whether it stands for one role, which both policies have.
+    pub fn is_one_role_in_both(&self) -> bool {
+        self.role_kind().is_some() && self.keys.iter().all(|held| held[0].is_some())
+    }
+
     /// The part of a shift that is this caller's to report. A veto matters only beside another
     /// role, and what a new role gains or a removed one loses is reported for the role itself.
     pub fn own(&self, shift: Shift) -> Shift {

@@ -2,6 +2,7 @@
 
 mod access;
 mod callers;
+mod edits;
 mod meanings;
 mod parameters;
 mod report;

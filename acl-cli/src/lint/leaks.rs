@@ -47,7 +47,7 @@ pub(super) fn inspect(
 /// The allow that decides in a rule's own slot when its condition is false.
 fn follower<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
     let rule = grid.searcher.rule(step);
-    let role = rule.role().map_or(Some(RoleKey::ALL), |id| grid.searcher.role(id))?;
+    let role = grid.role_of(&rule)?;
     let wanted = rule.privilege().map_or(Wanted::Other, |id| Wanted::Named(id));
     let steps = grid.deciding(role, grid.place(rule.resource().map(|id| id.as_str()), wanted)?);
     steps

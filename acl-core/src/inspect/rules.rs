@@ -29,6 +29,11 @@ pub struct RoleKey(RoleRef);
 impl RoleKey {
     /// All roles.
     pub const ALL: Self = Self(RoleRef::ALL);
+
+    /// A small number of its own, which is higher than its parents'.
+    pub fn position(self) -> usize {
+        self.0.index.get()
+    }
 }
 
 /// A resource and a privilege of one policy, looked up once for many searches.
@@ -62,9 +67,9 @@ impl<'a> Step<'a> {
         self.0.role == role.0.index
     }
 
-    /// Whether both are on one resource.
-    pub fn is_beside(self, other: Self) -> bool {
-        self.0.resource == other.0.resource
+    /// Whether it is on this very resource, and not one above.
+    pub fn is_on(self, place: PlaceKey) -> bool {
+        self.0.resource == place.0
     }
 
     /// Its effect.
