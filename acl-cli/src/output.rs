@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use acl_core::internal::write_atomically;
+use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use comfy_table::Table;
 use serde::Serialize;
@@ -50,6 +51,10 @@ impl Output {
         }
     }
 
+    pub fn shows_colours(&self) -> bool {
+        AutoStream::choice(self.0.get_ref()) != ColorChoice::Never
+    }
+
     /// Writes text with colours, which only a terminal gets.
     pub fn styled(&mut self, text: &impl Display) -> io::Result<()> {
         self.flush()?;
@@ -82,6 +87,10 @@ impl Write for Output {
 pub fn printable(text: &str) -> String {
     let steers =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    // With no early exit, many bytes are tested at once.
+    if text.bytes().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~')) {
+        return text.to_owned();
+    }
     text.chars()
         .map(|c| if steers(c) { c.escape_default().to_string() } else { c.into() })
         .collect()

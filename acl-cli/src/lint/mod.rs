@@ -10,15 +10,17 @@ mod unused;
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::io::Write;
 use std::path::PathBuf;
 
 use acl_core::internal::{Sources, Subject, load_with_sources};
+use anstyle::Style;
 use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::analysis::grid::Grid;
 use crate::failure::{Failure, Status};
-use crate::output::{FormOption, NOTE, Output, count, printable};
+use crate::output::{Form, FormOption, NOTE, Output, count, printable};
 use crate::policy::{Policy, loader};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, ValueEnum)]
@@ -113,16 +115,23 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     unused::inspect(&policy, &mut report);
     names::inspect(&policy, &mut report);
     report.findings.retain(|finding| !arguments.ignore.contains(&finding.kind));
-    out.report(&arguments.form, &report)?;
+    match arguments.form.format {
+        // A report can run to megabytes, and taking colours out costs more than writing it.
+        Form::Text if !out.shows_colours() => write!(out, "{report:#}")?,
+        _ => out.report(&arguments.form, &report)?,
+    }
     Ok(Status::yes_if(report.findings.is_empty()))
 }
 
+/// `{:#}` has no colours.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Finding { kind, message, file, line } in &self.findings {
+        let (file, style) =
+            (printable(&self.file), if f.alternate() { Style::new() } else { NOTE });
+        for Finding { kind, message, line, .. } in &self.findings {
             let kind = kind.to_possible_value().unwrap_or_default();
             let line = line.map(|line| format!(":{line}")).unwrap_or_default();
-            writeln!(f, "{file}{line}: {NOTE}{}:{NOTE:#} {message}", kind.get_name())?;
+            writeln!(f, "{file}{line}: {style}{}:{style:#} {message}", kind.get_name())?;
         }
         writeln!(f, "{}", count(self.findings.len(), "finding"))
     }
