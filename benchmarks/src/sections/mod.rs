@@ -44,6 +44,14 @@ fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+/// The last release's commit, if this is a clone that has it.
+fn release_commit() -> Option<String> {
+    let mut git = Command::new("git");
+    git.args(["rev-parse", "--verify", "e88334b"]).current_dir(project());
+    let found = git.output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8(found.stdout).unwrap().trim().to_owned())
+}
+
 fn cargo_command(action: &str, folder: &str, program: &str) -> Command {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args([action, "--quiet", "--release", "--bin", program]);
