@@ -4,8 +4,8 @@
 use std::collections::BTreeSet;
 
 use acl_core::IdKind;
-use acl_core::internal::Demand;
 use acl_core::internal::shown::OrAll;
+use acl_core::internal::{Demand, RouteRequirement};
 use indexmap::IndexMap;
 use serde::Serialize;
 
@@ -21,7 +21,9 @@ type Demands<'a> = BTreeSet<Demand<'a>>;
 /// What a class of requests asks under one policy.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Ask<'a> {
-    Layer(Demands<'a>),
+    /// With any scope with many values that the path names to a check. That refuses everyone, since
+    /// the layer has no object to list the other values.
+    Layer(Demands<'a>, Option<&'a str>),
     /// Any privilege on these resources, if the route has an annotation.
     Annotation(BTreeSet<Option<&'a str>>),
 }
@@ -58,19 +60,18 @@ pub fn changes<'a>(
     let policies = grids.each_ref().map(|grid| grid.policy);
     let mut comparer = RequestComparer { grids, callers, comparer: Comparer::default() };
     let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
+    let many = policies.map(|it| it.view().parameters(|name| it.acl().scope_is_many(name)));
     for (path_at, path) in requests.paths.iter().enumerate() {
         for (method_at, method) in requests.methods.iter().enumerate() {
-            let layer = policies.map(|policy| {
-                let demands =
-                    policy.demands(method, &path.example).into_iter().map(|(_, demand)| demand);
-                Ask::Layer(demands.filter(|&demand| demand != Demand::Public).collect())
+            let layer = [0, 1].map(|side| {
+                let view = policies[side].view();
+                let all = view.requirements_with(method, &path.example, &many[side]);
+                Ask::of_layer(&all.unwrap_or_default())
             });
             let annotation = policies
                 .map(|policy| Ask::Annotation(policy.view().annotated(method, &path.example)));
             // No annotation is reached by a request that is refused to everyone.
-            let unlisted =
-                |ask: &Ask<'_>| matches!(ask, Ask::Layer(all) if all.contains(&Demand::Unlisted));
-            let annotation = Some(annotation).filter(|_| !layer.iter().any(unlisted));
+            let annotation = Some(annotation).filter(|_| !layer.iter().any(Ask::refuses_everyone));
             for asks in [layer].into_iter().chain(annotation).filter(|[old, new]| old != new) {
                 if !groups.contains_key(&asks) {
                     groups.insert(asks.clone(), (comparer.effects(&asks)?, IndexMap::new()));
@@ -83,7 +84,7 @@ pub fn changes<'a>(
     // Most routes have no annotation, so those lines name only whom the layer's lines do not.
     let mut named = IndexMap::<usize, Effects<'a>>::new();
     for ([ask, _], (effects, by_path)) in &groups {
-        for &path in by_path.keys().filter(|_| matches!(ask, Ask::Layer(_))) {
+        for &path in by_path.keys().filter(|_| matches!(ask, Ask::Layer(..))) {
             let named = named.entry(path).or_default();
             named.gains.extend(&effects.gains);
             named.losses.extend(&effects.losses);
@@ -120,7 +121,17 @@ pub fn changes<'a>(
     Ok(changes)
 }
 
-impl Ask<'_> {
+impl<'a> Ask<'a> {
+    fn of_layer(requirements: &[RouteRequirement<'a>]) -> Self {
+        let demands = requirements.iter().map(|it| it.demand).filter(|&it| it != Demand::Public);
+        let checks = requirements.iter().filter(|it| matches!(it.demand, Demand::Privilege(..)));
+        Self::Layer(demands.collect(), checks.flat_map(|it| it.parameters.keys()).min().copied())
+    }
+
+    fn refuses_everyone(&self) -> bool {
+        matches!(self, Self::Layer(all, many) if many.is_some() || all.contains(&Demand::Unlisted))
+    }
+
     fn words(&self) -> String {
         let resource = |id| OrAll(IdKind::Resource, id);
         match self {
@@ -133,8 +144,11 @@ impl Ask<'_> {
                     list(resources.iter().copied().map(resource))
                 )
             }
-            Self::Layer(demands) if demands.is_empty() => "public".to_owned(),
-            Self::Layer(demands) => list(demands.iter().map(|&demand| match demand {
+            Self::Layer(_, Some(scope)) => {
+                format!("is refused, since {{{scope}}} has many values and no object is checked")
+            }
+            Self::Layer(demands, None) if demands.is_empty() => "public".to_owned(),
+            Self::Layer(demands, None) => list(demands.iter().map(|&demand| match demand {
                 Demand::Privilege(to, on) => {
                     format!("needs {} on {}", OrAll(IdKind::Privilege, to), resource(on))
                 }
@@ -158,8 +172,8 @@ impl<'a> RequestComparer<'_, 'a> {
     fn effects(&mut self, asks: &[Ask<'a>; 2]) -> Result<Effects<'a>, Failure> {
         let mut effects = Effects::default();
         match asks {
-            [Ask::Layer(old), Ask::Layer(new)] => {
-                let checks = [old, new].map(|demands| {
+            [Ask::Layer(old, old_many), Ask::Layer(new, new_many)] => {
+                let checks = [(old, old_many), (new, new_many)].map(|(demands, many)| {
                     let checks = demands.iter().filter_map(|&demand| match demand {
                         Demand::Privilege(to, on) => {
                             Some(Some((on, to.map_or(Wanted::AtOnce, Wanted::Named))))
@@ -167,7 +181,7 @@ impl<'a> RequestComparer<'_, 'a> {
                         Demand::Unlisted => Some(None),
                         _ => None,
                     });
-                    checks.collect()
+                    checks.chain(many.map(|_| None)).collect()
                 });
                 let deferred = [old, new].map(|demands| demands.contains(&Demand::Deferred));
                 self.compare(&checks, deferred, &mut effects)?;

@@ -105,6 +105,35 @@ fn diff_takes_another_kind_of_role_or_shape_of_scope_for_a_gain_and_a_loss() {
     }
 }
 
+#[test]
+fn diff_knows_that_a_check_refuses_everyone_where_the_path_names_one_of_many_values() {
+    let folder = Folder::new();
+    let start = "
+version: 1
+scopes: [{ name: unit, many: true }]
+resources: { budgets: , plans: }
+allow: [{ roles: '*', resources: '*', privileges: '*' }]";
+    for (name, http) in [
+        ("checked", "routes: { '/units/{unit}': budgets }"),
+        ("other", "routes: { '/units/{unit}': plans }"),
+        ("public", "public: ['/units/{unit}']"),
+        ("deferred", "deferred: ['/units/{unit}']"),
+    ] {
+        folder.write(&format!("{name}.yaml"), format!("{start}\nhttp: {{ strict: true, {http} }}"));
+    }
+    folder.acl("check checked.yaml --request 'GET /units/7'").gives(1, &["denied"]);
+    folder.acl("check public.yaml --request 'GET /units/7'").gives(0, &[]);
+    let diff = |old, new, way| folder.acl(&format!("diff {old}.yaml {new}.yaml --fail-on {way}"));
+    for open in ["public", "deferred"] {
+        diff("checked", open, "gain")
+            .gives(1, &["was: is refused, since {unit} has many values", "+ anonymous callers"]);
+        diff("checked", open, "loss").gives(0, &[]);
+        diff(open, "checked", "loss").gives(1, &["- anonymous callers"]);
+        diff(open, "checked", "gain").gives(0, &[]);
+    }
+    diff("checked", "other", "change").gives(0, &[]);
+}
+
 const OPEN: &str = "
 version: 1
 roles: { guest: , member: , token: { limit: true } }
