@@ -10,9 +10,9 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::failure::{Failure, Status};
-use crate::output::{FormOption, NOTE, Output, printable};
+use crate::output::{FormOption, Output, printable, warn};
 use crate::policy::Policy;
-use crate::values::{Attributes, Caller, Now};
+use crate::values::{Attributes, Caller, Now, undeclared};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Database {
@@ -98,8 +98,9 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
     for note in caller
         .iter()
         .flat_map(|it| searcher.fault(it).into_iter().chain(searcher.ignored_roles(it)))
+        .chain(undeclared(policy.acl(), caller.as_ref(), None))
     {
-        anstream::eprintln!("{NOTE}warning:{NOTE:#} {}", printable(&note));
+        warn(&note);
     }
     let context = context.unwrap_or_default().context(policy.acl(), now)?;
     let filter = searcher.filter(caller.as_ref(), &resource, &privilege, &context)?;

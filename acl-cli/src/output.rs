@@ -96,6 +96,10 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
+pub fn warn(message: &str) {
+    let _ = writeln!(anstream::stderr(), "{NOTE}warning:{NOTE:#} {}", printable(message));
+}
+
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }

@@ -1,7 +1,6 @@
 //! A loaded policy, and the names in it.
 
 use std::collections::BTreeSet;
-use std::io::Write;
 use std::path::Path;
 
 use acl_core::internal::rules::Searcher;
@@ -10,7 +9,7 @@ use acl_core::internal::{RouteView, load_with_sources};
 use acl_core::{Acl, Format, IdKind, Judge, Loader, Rule};
 
 use crate::failure::Failure;
-use crate::output::{NOTE, printable};
+use crate::output::warn;
 
 /// The command lacks the application's conditions, so it accepts any name.
 pub fn loader() -> Loader {
@@ -43,11 +42,7 @@ impl Policy {
         let (acl, sources) = load_with_sources(loader, path)?;
         for (subject, message) in &sources.warnings {
             let (file, line) = (path.display(), sources.lines.get(subject).unwrap_or(&1));
-            let _ = writeln!(
-                anstream::stderr(),
-                "{NOTE}warning:{NOTE:#} {file}:{line}: {}",
-                printable(message)
-            );
+            warn(&format!("{file}:{line}: {message}"));
         }
         Ok(Self::new(acl))
     }

@@ -19,9 +19,9 @@ use serde::Serialize;
 
 use crate::analysis::outcomes::ConditionOutcomes;
 use crate::failure::Failure;
-use crate::output::{list, printable};
+use crate::output::{list, printable, warn};
 use crate::policy::Policy;
-use crate::values::{Attributes, Now, Object};
+use crate::values::{Attributes, Now, Object, undeclared};
 
 /// More ways than these are tried, but not listed.
 const LISTED_WAYS: usize = 16;
@@ -150,6 +150,8 @@ pub struct Oracle {
     values: Arc<Mutex<Values>>,
     /// Roles that a caller may hold though the policy lacks them. Any other is a mistake.
     pub extra_roles: Vec<String>,
+    /// The warnings given so far, so that many cases do not repeat one.
+    warned: BTreeSet<String>,
 }
 
 fn lock(values: &Mutex<Values>) -> MutexGuard<'_, Values> {
@@ -169,7 +171,8 @@ impl Oracle {
             };
             Some(value.ok_or_else(|| ConditionError::new("assumed")))
         });
-        Ok(Self { policy: Policy::load_by(&loader, path)?, values, extra_roles: Vec::new() })
+        let policy = Policy::load_by(&loader, path)?;
+        Ok(Self { policy, values, extra_roles: Vec::new(), warned: BTreeSet::new() })
     }
 
     /// Whether a case may name this role.
@@ -210,8 +213,14 @@ impl Oracle {
         Ok(())
     }
 
-    pub fn ask(&self, question: &Question) -> Result<Reply, Failure> {
+    pub fn ask(&mut self, question: &Question) -> Result<Reply, Failure> {
         self.prepare(question)?;
+        let (caller, object) = (question.caller.as_ref(), question.object.as_ref());
+        for warning in undeclared(self.policy.acl(), caller, object) {
+            if self.warned.insert(warning.clone()) {
+                warn(&warning);
+            }
+        }
         let context = question.context.context(self.policy.acl(), question.now)?;
         let (mut answer, mut depends_on, mut cases) = (None, Vec::new(), Vec::new());
         loop {

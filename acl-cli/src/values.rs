@@ -12,6 +12,8 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 
 use crate::failure::Failure;
 
+const OWNER_ID: &str = "owner_id";
+
 #[derive(Debug, Clone, Deserialize)]
 #[serde(untagged)]
 enum Json {
@@ -118,6 +120,30 @@ impl Attributes {
     }
 }
 
+/// A warning for each attribute that the policy lacks, and so never reads. It is no error, since
+/// real callers and objects have more than a policy needs.
+pub fn undeclared(acl: &Acl, caller: Option<&Roles>, object: Option<&Attributes>) -> Vec<String> {
+    let warnings = |holder, given: &Attributes, others: &[&str]| {
+        let declared = acl.attributes().filter(|&(of, ..)| of == holder).map(|(_, name, _)| name);
+        let declared = Vec::from_iter(declared);
+        let known = [&declared[..], others].concat();
+        let unknown = given.0.keys().filter(|name| !known.contains(&name.as_str()));
+        Vec::from_iter(unknown.filter_map(|name| {
+            let hint = did_you_mean(name, known.iter().copied());
+            (!declared.is_empty() || !hint.is_empty()).then(|| {
+                format!("the policy declares no {holder} attribute {name:?}, and ignores it{hint}")
+            })
+        }))
+    };
+    let of_caller = caller.and_then(|caller| {
+        Attributes::deserialize(serde_json::to_value(caller).ok()?.get("attributes")?).ok()
+    });
+    let built_in = Vec::from_iter(acl.scopes().chain([OWNER_ID]));
+    let of_caller = of_caller.map(|given| warnings(AttributeOf::Caller, &given, &[]));
+    let of_object = object.map(|given| warnings(AttributeOf::Resource, given, &built_in));
+    of_caller.into_iter().chain(of_object).flatten().collect()
+}
+
 pub struct Object<'a> {
     pub resource: &'a str,
     pub attributes: &'a Attributes,
@@ -129,7 +155,7 @@ impl Resource for Object<'_> {
     }
 
     fn owner_id(&self) -> Option<Cow<'_, str>> {
-        self.attribute("owner_id").into_text()
+        self.attribute(OWNER_ID).into_text()
     }
 
     fn attribute(&self, name: &str) -> AttributeValue<'_> {

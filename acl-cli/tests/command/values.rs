@@ -52,6 +52,41 @@ fn check_takes_real_values_and_names_what_decided() {
 }
 
 #[test]
+fn an_undeclared_attribute_is_warned_of_once_and_changes_no_answer() {
+    let folder = tracker();
+    let check = |policy: &str, object: &str, status| {
+        let about = "--resource issues --privilege update";
+        let line = format!("check {policy} {VIEWER} {about} --object '{object}'");
+        folder.acl(&line).gives(status, &[]).err
+    };
+    assert_eq!(check("p.yaml", r#"{"org": "acme", "owner_id": 7, "private": true}"#, 0), "");
+    assert_eq!(
+        check("p.yaml", r#"{"org": "acme", "owner_id": 7, "privat": true, "title": "a"}"#, 0),
+        "warning: the policy declares no resource attribute \"privat\", and ignores it; did you \
+         mean \"private\"?\n\
+         warning: the policy declares no resource attribute \"title\", and ignores it\n"
+    );
+    assert!(check("p.yaml", r#"{"ogr": "acme"}"#, 1).contains("did you mean \"org\""));
+
+    // Where none is declared, only what looks like a slip is worth a word.
+    let bare = "check site.yaml --role staff --resource news --privilege read --object";
+    assert_eq!(folder.acl(&format!(r#"{bare} '{{"title": "a"}}'"#)).err, "");
+    assert!(folder.acl(&format!(r#"{bare} '{{"ownerid": 7}}'"#)).err.contains("\"owner_id\"?"));
+
+    let (caller, about) = (r#"{"attributes": {"levl": 1}}"#, "--resource issues --privilege read");
+    let case = format!(r#"{{"caller": {caller}, "request": "GET /", "expect": "deny"}}"#);
+    folder.write("cases.jsonl", format!("{case}\n{case}"));
+    for (line, status) in [
+        (format!("check p.yaml --caller '{caller}' {about}"), 1),
+        (format!("filter p.yaml --caller '{caller}' {about}"), 0),
+        ("test p.yaml cases.jsonl".to_owned(), 0),
+    ] {
+        let err = folder.acl(&line).gives(status, &[]).err;
+        assert_eq!(err.matches("did you mean \"level\"").count(), 1, "{line}: {err}");
+    }
+}
+
+#[test]
 fn every_specified_case_passes_as_json_lines() {
     let folder = Folder::new();
     for line in include_str!("../../../acl-core/tests/data/attribute-cases.jsonl").lines() {
