@@ -8,7 +8,6 @@ mod refusals;
 mod rules;
 mod unused;
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::io::Write;
 use std::path::PathBuf;
@@ -74,7 +73,7 @@ struct Finding {
 
 #[derive(Serialize)]
 struct Report {
-    findings: BTreeSet<Finding>,
+    findings: Vec<Finding>,
     #[serde(skip)]
     file: String,
     #[serde(skip)]
@@ -84,7 +83,7 @@ struct Report {
 impl Report {
     fn add(&mut self, kind: Kind, subject: Subject, message: String) {
         let (file, line) = (self.file.clone(), self.sources.lines.get(&subject).copied());
-        self.findings.insert(Finding { kind, message: printable(&message), file, line });
+        self.findings.push(Finding { kind, message: printable(&message), file, line });
     }
 }
 
@@ -102,8 +101,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let (acl, sources) = load_with_sources(&loader(), &arguments.policy)?;
     let (policy, file) = (Policy::new(acl), arguments.policy.display().to_string());
-    let (grid, mut report) =
-        (Grid::new(&policy), Report { findings: BTreeSet::new(), file, sources });
+    let (grid, mut report) = (Grid::new(&policy), Report { findings: Vec::new(), file, sources });
     for (subject, message) in std::mem::take(&mut report.sources.warnings) {
         let starred = matches!(&subject, Subject::Id(_, id) if id.contains('*'));
         report.add(if starred { Kind::Star } else { Kind::Regex }, subject, message);
@@ -115,6 +113,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     unused::inspect(&policy, &mut report);
     names::inspect(&policy, &mut report);
     report.findings.retain(|finding| !arguments.ignore.contains(&finding.kind));
+    report.findings.sort();
+    report.findings.dedup();
     match arguments.form.format {
         // A report can run to megabytes, and taking colours out costs more than writing it.
         Form::Text if !out.shows_colours() => write!(out, "{report:#}")?,

@@ -2,6 +2,7 @@
 
 use acl_core::internal::Subject;
 use acl_core::{AttributeOf, AttributeType, Condition, Effect, IdKind};
+use foldhash::HashSet;
 
 use super::{Kind, Report};
 use crate::analysis::grid::Grid;
@@ -15,6 +16,7 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) {
 fn anonymous_forbids(grid: &Grid<'_>, report: &mut Report) {
     let (searcher, anonymous) = (grid.searcher, grid.anonymous_role());
     let fails = |when: Option<&Condition>| when.is_some_and(|it| searcher.needs_caller_id(it));
+    let mut seen = HashSet::default();
     for resource in grid.resources() {
         let classes = grid.askable_classes(grid.named_for(resource));
         for place in classes.filter_map(|wanted| grid.place(resource, wanted)) {
@@ -23,9 +25,9 @@ fn anonymous_forbids(grid: &Grid<'_>, report: &mut Report) {
                 is_allowed = step.effect() == Effect::Allow;
                 is_allowed || step.condition().is_none()
             });
-            for step in
-                searcher.forbids(anonymous, place).filter(|it| is_allowed && fails(it.condition()))
-            {
+            let failing =
+                searcher.forbids(anonymous, place).filter(|it| is_allowed && fails(it.condition()));
+            for step in failing.filter(|step| seen.insert(step.id())) {
                 let rule = searcher.rule(step);
                 let message = format!(
                     "`{rule}` applies to every anonymous caller, since they have no caller.id and \
