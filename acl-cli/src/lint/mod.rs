@@ -8,17 +8,18 @@ mod refusals;
 mod rules;
 mod unused;
 
-use std::collections::BTreeSet;
 use std::fmt;
+use std::io::Write;
 use std::path::PathBuf;
 
 use acl_core::internal::{Sources, Subject, load_with_sources};
+use anstyle::Style;
 use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::analysis::grid::Grid;
 use crate::failure::{Failure, Status};
-use crate::output::{FormOption, NOTE, Output, count, printable};
+use crate::output::{Form, FormOption, NOTE, Output, count, printable};
 use crate::policy::{Policy, loader};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, ValueEnum)]
@@ -72,7 +73,7 @@ struct Finding {
 
 #[derive(Serialize)]
 struct Report {
-    findings: BTreeSet<Finding>,
+    findings: Vec<Finding>,
     #[serde(skip)]
     file: String,
     #[serde(skip)]
@@ -82,7 +83,7 @@ struct Report {
 impl Report {
     fn add(&mut self, kind: Kind, subject: Subject, message: String) {
         let (file, line) = (self.file.clone(), self.sources.lines.get(&subject).copied());
-        self.findings.insert(Finding { kind, message: printable(&message), file, line });
+        self.findings.push(Finding { kind, message: printable(&message), file, line });
     }
 }
 
@@ -100,8 +101,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let (acl, sources) = load_with_sources(&loader(), &arguments.policy)?;
     let (policy, file) = (Policy::new(acl), arguments.policy.display().to_string());
-    let (grid, mut report) =
-        (Grid::new(&policy), Report { findings: BTreeSet::new(), file, sources });
+    let (grid, mut report) = (Grid::new(&policy), Report { findings: Vec::new(), file, sources });
     for (subject, message) in std::mem::take(&mut report.sources.warnings) {
         let starred = matches!(&subject, Subject::Id(_, id) if id.contains('*'));
         report.add(if starred { Kind::Star } else { Kind::Regex }, subject, message);
@@ -113,16 +113,25 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     unused::inspect(&policy, &mut report);
     names::inspect(&policy, &mut report);
     report.findings.retain(|finding| !arguments.ignore.contains(&finding.kind));
-    out.report(&arguments.form, &report)?;
+    report.findings.sort();
+    report.findings.dedup();
+    match arguments.form.format {
+        // A report can run to megabytes, and taking colours out costs more than writing it.
+        Form::Text if !out.shows_colours() => write!(out, "{report:#}")?,
+        _ => out.report(&arguments.form, &report)?,
+    }
     Ok(Status::yes_if(report.findings.is_empty()))
 }
 
+/// `{:#}` has no colours.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Finding { kind, message, file, line } in &self.findings {
+        let (file, style) =
+            (printable(&self.file), if f.alternate() { Style::new() } else { NOTE });
+        for Finding { kind, message, line, .. } in &self.findings {
             let kind = kind.to_possible_value().unwrap_or_default();
             let line = line.map(|line| format!(":{line}")).unwrap_or_default();
-            writeln!(f, "{file}{line}: {NOTE}{}:{NOTE:#} {message}", kind.get_name())?;
+            writeln!(f, "{file}{line}: {style}{}:{style:#} {message}", kind.get_name())?;
         }
         writeln!(f, "{}", count(self.findings.len(), "finding"))
     }
