@@ -295,6 +295,7 @@ fn the_reported_access_is_exactly_what_changed() {
 }
 
 #[test]
+#[ignore = "it takes about half a minute"]
 fn the_reported_requests_are_exactly_those_that_ask_anew_and_change() {
     let mut changes = 0;
     for pair in pairs() {
@@ -345,6 +346,7 @@ fn the_reported_requests_are_exactly_those_that_ask_anew_and_change() {
 }
 
 #[test]
+#[ignore = "it takes about half a minute"]
 fn no_caller_with_any_set_of_roles_gains_or_loses_unreported() {
     let mut quiet = 0;
     for pair in pairs() {

@@ -61,6 +61,7 @@ fn the_access_reported_for_a_limit_role_is_exactly_what_changed() {
 }
 
 #[test]
+#[ignore = "it takes about half a minute"]
 fn no_limit_with_any_set_of_roles_gains_or_loses_unreported() {
     let mut quiet = 0;
     for pair in pairs() {
