@@ -45,15 +45,17 @@ fn configure(checks: Checks, guard: Guard, config: &mut ServiceConfig) {
             let check = |caller: &Roles| acl.is_allowed_with(caller, "docs", "read", &context);
             ready(by_hand(&acl, &request, check))
         }),
-        (Guard::Handler, Checks::Object | Checks::ObjectByState) => web::get().to(move |id: Path<u32>, request| {
-            let acl = acl.clone();
-            async move {
-                let Ok(Some(doc)) = Doc::load(*id, &()).await else {
-                    return HttpResponse::NotFound().finish();
-                };
-                by_hand(&acl, &request, |caller| acl.is_allowed(caller, &doc, "read"))
-            }
-        }),
+        (Guard::Handler, Checks::Object | Checks::ObjectByState) => {
+            web::get().to(move |id: Path<u32>, request| {
+                let acl = acl.clone();
+                async move {
+                    let Ok(Some(doc)) = Doc::load(*id, &()).await else {
+                        return HttpResponse::NotFound().finish();
+                    };
+                    by_hand(&acl, &request, |caller| acl.is_allowed(caller, &doc, "read"))
+                }
+            })
+        }
     };
     config.route(path, route);
 }

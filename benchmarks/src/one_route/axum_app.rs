@@ -41,10 +41,12 @@ fn app(checks: Checks, guard: Guard) -> Router {
             let context = Context::new().with_param("org", org.0);
             by_hand(&acl, request, |caller| acl.is_allowed_with(caller, "docs", "read", &context))
         })),
-        (Guard::Handler, Checks::Object | Checks::ObjectByState) => plain(get(async move |Path(id), request| {
-            let Ok(Some(doc)) = Doc::load(id, &()).await else { return StatusCode::NOT_FOUND };
-            by_hand(&acl, request, |caller| acl.is_allowed(caller, &doc, "read"))
-        })),
+        (Guard::Handler, Checks::Object | Checks::ObjectByState) => {
+            plain(get(async move |Path(id), request| {
+                let Ok(Some(doc)) = Doc::load(id, &()).await else { return StatusCode::NOT_FOUND };
+                by_hand(&acl, request, |caller| acl.is_allowed(caller, &doc, "read"))
+            }))
+        }
     };
     app.with_state(())
 }

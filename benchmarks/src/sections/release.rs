@@ -6,23 +6,16 @@
 use std::fs;
 use std::process::Command;
 
-use super::project;
-
-const RELEASE: &str = "e88334b";
+use super::{project, release_commit};
 
 pub fn run() {
-    let found = Command::new("git")
-        .args(["rev-parse", "--verify", RELEASE])
-        .current_dir(project())
-        .output();
-    let Some(found) = found.ok().filter(|output| output.status.success()) else {
+    let Some(commit) = release_commit() else {
         return crate::table::skipped(
             "Against the release",
             "this is not a clone that has its commit",
         );
     };
-    let (commit, root) = (String::from_utf8(found.stdout).unwrap(), project().display());
-    let (commit, folder) = (commit.trim(), project().join("benchmarks/target/against-release"));
+    let (root, folder) = (project().display(), project().join("benchmarks/target/against-release"));
     let manifest = format!(
         r#"
         package = {{ name = "against-release", edition = "2024" }}
