@@ -23,9 +23,6 @@ mod utoipa;
 
 pub use access::Access;
 pub use acl_core::*;
-pub use acl_macros::AxumAttribute as Attribute;
-pub use acl_macros::require_axum as require;
-pub use acl_macros::{AxumPrivilege as Privilege, AxumResource as Resource, AxumRole as Role};
 pub use checked::Checked;
 pub use filtered::Filtered;
 pub use future::ResponseFuture;
@@ -36,6 +33,111 @@ pub use refusal::Refusal;
 pub use require::{Require, RequireService, require};
 pub use routes::Routes;
 pub use service::AclService;
+
+// The macros' examples stand here because they cannot run in acl-macros. rustdoc shows each
+// macro's own documentation after its example.
+
+/// Lets a plain enum, or a struct with one field, be an attribute, which is a value that conditions
+/// can read.
+///
+/// ```
+/// use acl_axum::Attribute;
+///
+/// #[derive(Attribute)]
+/// enum Status {
+///     InReview,
+/// }
+///
+/// assert_eq!(Status::InReview.to_attribute().into_text().unwrap(), "in_review");
+/// ```
+pub use acl_macros::AxumAttribute as Attribute;
+
+/// Lets the variants of an enum be used as privileges, in place of strings.
+///
+/// ```
+/// use acl_axum::{Acl, All, Privilege};
+///
+/// #[derive(Privilege)]
+/// enum Action {
+///     MarkRead,
+/// }
+///
+/// let mut acl = Acl::new();
+/// acl.allow(All, All, "mark_read")?;
+/// assert!(acl.is_allowed(All, All, Action::MarkRead));
+/// # Ok::<(), acl_axum::Error>(())
+/// ```
+pub use acl_macros::AxumPrivilege as Privilege;
+
+/// Lets the policy check values of a struct, or lets the variants of an enum be used as resources.
+///
+/// Here each `Note` is an object of the resource `notes`, and only its author may update it:
+///
+/// ```
+/// use acl_axum::{Acl, All, Resource, Roles};
+///
+/// #[derive(Resource)]
+/// #[acl(resource = "notes")]
+/// struct Note {
+///     #[acl(owner)]
+///     author: u32,
+/// }
+///
+/// let mut acl = Acl::new();
+/// acl.add_resource("notes")?.allow_if(All, "notes", "update", "owner")?;
+///
+/// let caller = Roles::default().with_user(7);
+/// assert!(acl.is_allowed(&caller, Note { author: 7 }, "update"));
+/// assert!(!acl.is_allowed(&caller, Note { author: 8 }, "update"));
+/// # Ok::<(), acl_axum::Error>(())
+/// ```
+pub use acl_macros::AxumResource as Resource;
+
+/// Lets the variants of an enum be used as roles, in place of strings.
+///
+/// ```
+/// use acl_axum::Role;
+///
+/// #[derive(Role)]
+/// enum Staff {
+///     ChiefEditor,
+///     #[acl(rename = "admin")]
+///     Administrator,
+/// }
+///
+/// assert_eq!(Staff::ChiefEditor.role_id(), "chief_editor");
+/// assert_eq!(Staff::Administrator.role_id(), "admin");
+/// ```
+pub use acl_macros::AxumRole as Role;
+
+/// Requires a privilege before the handler or any of its extractors runs.
+///
+/// ```
+/// use acl_axum::{Acl, AclLayer, Roles, Routes, annotated, require};
+///
+/// #[require("publish", on = "news")]
+/// async fn publish() -> &'static str {
+///     "published"
+/// }
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("editor")?.add_resource("news")?.allow("editor", "news", "publish")?;
+///
+/// let routes = Routes::new().post("/news/{id}/publish", publish, annotated());
+/// let app: axum::Router = routes.guard(AclLayer::new(acl));
+///
+/// # use {futures_util::FutureExt, tower_service::Service};
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
+/// #     let request = request.body(axum::body::Body::empty()).unwrap();
+/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// assert_eq!(status("POST", "/news/7/publish", &Roles::new(["editor"])), 200);
+/// assert_eq!(status("POST", "/news/7/publish", &Roles::default()), 403);
+/// # Ok::<(), acl_axum::Error>(())
+/// ```
+pub use acl_macros::require_axum as require;
 
 /// What the macros expand to. Not part of the stable API.
 #[doc(hidden)]

@@ -25,8 +25,6 @@ mod view;
 mod watch;
 
 pub use acl::Acl;
-pub use acl_macros::CoreAttribute as Attribute;
-pub use acl_macros::{CorePrivilege as Privilege, CoreResource as Resource, CoreRole as Role};
 pub use engine::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 pub use engine::combine::Combine;
 pub use engine::conditions::ConditionResult;
@@ -65,3 +63,79 @@ pub use routes::typed::{OnList, OnObject, on_list, on_object};
 pub use shared::SharedAcl;
 #[cfg(feature = "watch")]
 pub use watch::Watcher;
+
+// The macros' examples stand here because they cannot run in acl-macros. rustdoc shows each
+// macro's own documentation after its example.
+
+/// Lets a plain enum, or a struct with one field, be an attribute, which is a value that conditions
+/// can read.
+///
+/// ```
+/// use acl_core::Attribute;
+///
+/// #[derive(Attribute)]
+/// enum Status {
+///     InReview,
+/// }
+///
+/// assert_eq!(Status::InReview.to_attribute().into_text().unwrap(), "in_review");
+/// ```
+pub use acl_macros::CoreAttribute as Attribute;
+
+/// Lets the variants of an enum be used as privileges, in place of strings.
+///
+/// ```
+/// use acl_core::{Acl, All, Privilege};
+///
+/// #[derive(Privilege)]
+/// enum Action {
+///     MarkRead,
+/// }
+///
+/// let mut acl = Acl::new();
+/// acl.allow(All, All, "mark_read")?;
+/// assert!(acl.is_allowed(All, All, Action::MarkRead));
+/// # Ok::<(), acl_core::Error>(())
+/// ```
+pub use acl_macros::CorePrivilege as Privilege;
+
+/// Lets the policy check values of a struct, or lets the variants of an enum be used as resources.
+///
+/// Here each `Note` is an object of the resource `notes`, and only its author may update it:
+///
+/// ```
+/// use acl_core::{Acl, All, Resource, Roles};
+///
+/// #[derive(Resource)]
+/// #[acl(resource = "notes")]
+/// struct Note {
+///     #[acl(owner)]
+///     author: u32,
+/// }
+///
+/// let mut acl = Acl::new();
+/// acl.add_resource("notes")?.allow_if(All, "notes", "update", "owner")?;
+///
+/// let caller = Roles::default().with_user(7);
+/// assert!(acl.is_allowed(&caller, Note { author: 7 }, "update"));
+/// assert!(!acl.is_allowed(&caller, Note { author: 8 }, "update"));
+/// # Ok::<(), acl_core::Error>(())
+/// ```
+pub use acl_macros::CoreResource as Resource;
+
+/// Lets the variants of an enum be used as roles, in place of strings.
+///
+/// ```
+/// use acl_core::Role;
+///
+/// #[derive(Role)]
+/// enum Staff {
+///     ChiefEditor,
+///     #[acl(rename = "admin")]
+///     Administrator,
+/// }
+///
+/// assert_eq!(Staff::ChiefEditor.role_id(), "chief_editor");
+/// assert_eq!(Staff::Administrator.role_id(), "admin");
+/// ```
+pub use acl_macros::CoreRole as Role;
