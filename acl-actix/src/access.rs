@@ -8,19 +8,32 @@ use actix_web::{FromRequest, HttpRequest};
 use crate::framework::Actix;
 use crate::refusal::Refusal;
 
-/// An extractor for checks inside a handler. It sees the caller and the version of the policy that
-/// the middleware saw; with no middleware outside it, it answers 500.
-///
-/// It holds an `HttpRequest`, so a middleware that extracts it must drop it before going on.
+/// An extractor with which a handler asks the policy about the request's caller.
 ///
 /// ```
-/// use acl_actix::{Access, Refusal};
+/// use acl_actix::{Access, Acl, Refusal, Roles};
 ///
 /// async fn invoices(access: Access) -> Result<&'static str, Refusal> {
 ///     access.require("billing", "read")?;
 ///     Ok(if access.can("billing", "update") { "editable" } else { "read-only" })
 /// }
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("clerk")?.add_resource("billing")?.allow("clerk", "billing", "read")?;
+///
+/// # futures_util::FutureExt::now_or_never(async {
+/// let access = Access::for_test(acl, Roles::new(["clerk"]));
+/// assert_eq!(invoices(access).await.unwrap(), "read-only");
+/// # }).unwrap();
+/// # Ok::<(), acl_actix::Error>(())
 /// ```
+///
+/// It works under [`AclMiddleware`](crate::AclMiddleware) and in [`Routes`](crate::Routes), and
+/// uses the same caller and the same version of the policy as they did for this request. On a route
+/// that has neither, extracting it answers 500.
+///
+/// It holds an `HttpRequest`, so a middleware that extracts it must drop it before it calls the
+/// next service.
 #[derive(Debug, Clone)]
 pub struct Access(pub(crate) internal::Access<Actix>);
 

@@ -5,34 +5,63 @@ use actix_web::{Error, FromRequest, HttpRequest};
 use crate::access::Access;
 use crate::refusal::Refusal;
 
-/// An extractor that runs the application's own, checks the route's privilege on the object that it
-/// gives, and only then lets the handler run.
+/// An extractor that runs your own extractor for `T`, and checks the resulting object before the
+/// handler runs.
+///
+/// Here the object comes from the query string, and members may read only their own inbox:
 ///
 /// ```
 /// use std::future::{Ready, ready};
 ///
-/// use acl_actix::{Checked, Resource, Routes, on};
+/// use acl_actix::{Acl, AclMiddleware, Checked, Resource, Roles, Routes, on};
 /// use actix_web::{Error, FromRequest, HttpRequest, dev::Payload};
 ///
 /// #[derive(Resource)]
-/// #[acl(resource = "issues")]
-/// struct Issue { org: String }
+/// #[acl(resource = "inboxes")]
+/// struct Inbox {
+///     #[acl(owner)]
+///     user: String,
+/// }
 ///
-/// impl FromRequest for Issue {
+/// impl FromRequest for Inbox {
 ///     type Error = Error;
 ///     type Future = Ready<Result<Self, Error>>;
 ///
-///     fn from_request(_: &HttpRequest, _: &mut Payload) -> Self::Future {
-///         ready(Ok(Issue { org: "acme".into() })) // loaded by the id in the path
+///     fn from_request(head: &HttpRequest, _: &mut Payload) -> Self::Future {
+///         ready(Ok(Inbox { user: head.query_string().into() }))
 ///     }
 /// }
 ///
-/// async fn show(Checked(issue): Checked<Issue>) -> String {
-///     issue.org
+/// async fn show(Checked(inbox): Checked<Inbox>) -> String {
+///     inbox.user
 /// }
 ///
-/// let routes = Routes::new().get("/issues/{id}", show, on("issues").per_object());
+/// let mut acl = Acl::new();
+/// acl.add_role("member")?.add_resource("inboxes")?;
+/// acl.allow_if("member", "inboxes", "read", "owner")?;
+///
+/// let routes = Routes::new().get("/inbox", show, on("inboxes").per_object());
+/// let app = actix_web::App::new().configure(routes.guard(AclMiddleware::new(acl)));
+///
+/// # use actix_web::{HttpMessage, rt::System, test};
+/// # let system = System::new();
+/// # let app = system.block_on(test::init_service(app));
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
+/// #     request.extensions_mut().insert(caller.clone());
+/// #     system.block_on(test::call_service(&app, request)).status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// let ann = Roles::new(["member"]).with_user("ann");
+/// assert_eq!(status("GET", "/inbox?ann", &ann), 200);
+/// assert_eq!(status("GET", "/inbox?bob", &ann), 403);
+/// # Ok::<(), acl_actix::Error>(())
 /// ```
+///
+/// It checks the route's privilege, and counts as the check that a
+/// [`per_object`](crate::Need::per_object) or [deferred](crate::AclMiddleware::defer) route must
+/// make. If the path names the object, prefer [`on_object`](crate::on_object), which checks it
+/// whatever the handler takes.
 #[derive(Debug, Clone)]
 pub struct Checked<T>(pub T);
 

@@ -9,10 +9,46 @@ use crate::framework::{Actix, map_extension};
 use crate::refusal::Refusal;
 use crate::service::AclService;
 
-/// Refuses the requests that a policy does not allow, on an `App`, a scope or a resource.
+/// The middleware that refuses the requests that a policy does not allow.
 ///
-/// Authentication, and CORS outside that, go outside it, which with `wrap` means after it. A
-/// refusal is a response and not an `Err`, so they see it as they do any other.
+/// Here staff may `GET /news`, which needs the privilege `read`, but may not `POST` to it, which
+/// needs `create`:
+///
+/// ```
+/// use acl_actix::{Acl, AclMiddleware, Roles};
+/// use actix_web::{App, web};
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("staff")?.add_resource("news")?.allow("staff", "news", "read")?;
+///
+/// let app = App::new()
+///     .service(web::resource("/news").get(async || "the news").post(async || "written"))
+///     .wrap(AclMiddleware::new(acl).strict().resource_route("/news/{*rest}", "news"));
+///
+/// # use actix_web::{HttpMessage, rt::System, test};
+/// # let system = System::new();
+/// # let app = system.block_on(test::init_service(app));
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
+/// #     request.extensions_mut().insert(caller.clone());
+/// #     system.block_on(test::call_service(&app, request)).status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// let staff = Roles::new(["staff"]);
+/// assert_eq!(status("GET", "/news", &staff), 200);
+/// assert_eq!(status("POST", "/news", &staff), 403);
+/// # Ok::<(), acl_actix::Error>(())
+/// ```
+///
+/// It finds the resource from the request's path, and the privilege from its method. The caller is
+/// the [`Roles`](crate::Roles) that your authentication puts in the request's extensions.
+///
+/// Wrap it around an `App`, a scope or a resource. A request must pass through CORS first, then
+/// authentication, and then this middleware. `wrap` puts each middleware outside the earlier ones,
+/// so add them in the opposite order. A refusal is a response and not an `Err`, so the outer
+/// middleware see it as they do any other response.
+///
+/// [`Routes::guard`](crate::Routes::guard) also takes this type, for its policy and its settings.
 #[derive(Debug, Clone)]
 #[must_use = "a middleware guards nothing until it is passed to `wrap`"]
 pub struct AclMiddleware(pub(crate) Builder<Actix>);
@@ -20,8 +56,7 @@ pub struct AclMiddleware(pub(crate) Builder<Actix>);
 impl AclMiddleware {
     middleware_methods!(HttpRequest, map_extension, 'static);
 
-    /// Makes the response to every 400, 401, 403, 404 and 503, those of annotations and `Access`
-    /// included. Return the refusal itself for the default one.
+    /// Sets the function that makes the response to a refused request.
     ///
     /// ```
     /// use acl_actix::{Acl, AclMiddleware, RefusalKind};
@@ -32,6 +67,10 @@ impl AclMiddleware {
     ///     _ => refusal.into_response(),
     /// });
     /// ```
+    ///
+    /// It is called for every 400, 401, 403, 404 and 503, including those from
+    /// [`require`](fn@crate::require) and [`Access`](crate::Access), but never for a 500. Return
+    /// the refusal itself to send the default response.
     pub fn on_refusal<R: Responder>(
         self,
         respond: impl Fn(Refusal, &HttpRequest) -> R + Send + Sync + 'static,

@@ -7,15 +7,17 @@ use actix_web::{HttpRequest, HttpResponse, Responder, ResponseError};
 
 use crate::framework::Actix;
 
-/// A refused request. As a response, it is what
-/// [`on_refusal`](crate::AclMiddleware::on_refusal) makes of it, or else `application/problem+json`.
+/// The error for a request that is refused. Return it from a handler to send the refusal.
+///
+/// Its response is the one that [`on_refusal`](crate::AclMiddleware::on_refusal) makes, if you have
+/// set that. Otherwise it is `application/problem+json` with the refusal's [status](Self::status).
 #[derive(Debug)]
 pub struct Refusal(pub(crate) internal::Refusal<Actix>);
 
 impl Refusal {
     refusal_methods!(StatusCode);
 
-    /// The response.
+    /// Makes the response that is sent for this refusal.
     pub fn into_response(self) -> HttpResponse {
         self.0.response()
     }

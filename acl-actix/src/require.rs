@@ -8,18 +8,44 @@ use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform, forwar
 use crate::framework::Actix;
 use crate::future::ResponseFuture;
 
-/// The middleware that [`require`](fn@require) makes.
+/// A privilege that a route requires, made by [`require`](fn@require). It serves as a need in
+/// [`Routes`](crate::Routes), or as middleware on one route.
 #[derive(Debug, Clone)]
 #[must_use = "an annotation guards nothing until it is passed to `wrap`"]
 pub struct Require(pub(crate) Need);
 
-/// Requires a privilege. As a route's need in [`Routes`](crate::Routes), with `.on(..)`, it stands in
-/// place of the method's privilege.
+/// Names the privilege that a route requires.
 ///
-/// As a layer it is an annotation, checked on the route's resource before any extractor runs.
-/// Several must all be met. **It adds to what the middleware requires, unless the route is
-/// deferred**: the middleware runs before an annotation can be seen. With no middleware outside it,
-/// it answers 500. It panics at start-up if an id is empty or `"*"`.
+/// In [`Routes`](crate::Routes), follow it with [`on`](Require::on),
+/// [`on_object`](Require::on_object) or [`on_list`](Require::on_list). The route then needs this
+/// privilege in place of its method's. Here a POST needs `publish`, and not `create`:
+///
+/// ```
+/// use acl_actix::{Acl, AclMiddleware, Roles, Routes, require};
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("editor")?.add_role("writer")?.add_resource("news")?;
+/// acl.allow("editor", "news", "publish")?.allow("writer", "news", "create")?;
+///
+/// let need = require("publish").on("news");
+/// let routes = Routes::new().post("/news/{id}/publish", async || "published", need);
+/// let app = actix_web::App::new().configure(routes.guard(AclMiddleware::new(acl)));
+///
+/// # use actix_web::{HttpMessage, rt::System, test};
+/// # let system = System::new();
+/// # let app = system.block_on(test::init_service(app));
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
+/// #     request.extensions_mut().insert(caller.clone());
+/// #     system.block_on(test::call_service(&app, request)).status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// assert_eq!(status("POST", "/news/7/publish", &Roles::new(["editor"])), 200);
+/// assert_eq!(status("POST", "/news/7/publish", &Roles::new(["writer"])), 403);
+/// # Ok::<(), acl_actix::Error>(())
+/// ```
+///
+/// # On one route under the middleware
 ///
 /// ```
 /// use acl_actix::require;
@@ -28,6 +54,19 @@ pub struct Require(pub(crate) Need);
 /// let publish = web::resource("/news/{id}/publish").post(|| async { "published" });
 /// let app = App::new().service(publish.wrap(require("publish")));
 /// ```
+///
+/// Used like this it is called an annotation, as the attribute [`#[require]`](macro@crate::require)
+/// is. It is checked before any extractor runs, on the route's resource unless `on` names another.
+/// If a route has several, the caller must meet them all.
+///
+/// **An annotation adds to what the middleware requires, unless the route is
+/// [deferred](crate::AclMiddleware::defer)**, because the middleware runs before it can see the
+/// annotation. So this route needs both `create` and `publish`. With no middleware outside it, an
+/// annotation answers 500.
+///
+/// # Panics
+///
+/// It panics if the id is empty or `"*"`.
 #[track_caller]
 pub fn require(privilege: impl PrivilegeArg) -> Require {
     Require(Need::of_privilege(privilege))

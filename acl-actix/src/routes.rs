@@ -18,11 +18,11 @@ use crate::loading::AppData;
 use crate::need::{HandlerNeed, RouteNeed};
 use crate::registration::{Fallback, Mount, Table, answer_wrong_method};
 
-/// Routes that each say what they need. The check is attached to the handler that actix-web picks,
-/// so the policy's patterns are not consulted.
+/// A router in which each handler is registered with its [need](crate::Need), which is what the
+/// caller must be allowed before the handler runs.
 ///
 /// ```
-/// use acl_actix::{Acl, AclMiddleware, Routes, on, public, require};
+/// use acl_actix::{Acl, AclMiddleware, Roles, Routes, on, public, require};
 ///
 /// let mut acl = Acl::new();
 /// acl.add_role("editor")?.add_resource("news")?.allow("editor", "news", ["read", "archive"])?;
@@ -33,14 +33,33 @@ use crate::registration::{Fallback, Mount, Table, answer_wrong_method};
 ///     .get("/health", async || "ok", public());
 /// let routes = Routes::new().nest("/api/v1", api);
 /// let app = actix_web::App::new().configure(routes.guard(AclMiddleware::new(acl)));
+///
+/// # use actix_web::{HttpMessage, rt::System, test};
+/// # let system = System::new();
+/// # let app = system.block_on(test::init_service(app));
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
+/// #     request.extensions_mut().insert(caller.clone());
+/// #     system.block_on(test::call_service(&app, request)).status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// assert_eq!(status("GET", "/api/v1/news", &Roles::new(["editor"])), 200);
+/// assert_eq!(status("GET", "/api/v1/news", &Roles::default()), 403);
+/// assert_eq!(status("GET", "/api/v1/health", &Roles::default()), 200);
 /// # Ok::<(), acl_actix::Error>(())
 /// ```
 ///
-/// Handlers are tried in the order given, as actix-web does it; then mounts and fallbacks, the
-/// deepest first.
+/// actix-web picks the handler, and that handler's need is then checked. Only
+/// [`by_path`](crate::by_path) reads the path patterns of the policy.
 ///
-/// A method that has no handler on its path reaches none of these mounts and fallbacks. It goes on to
-/// the `App`'s later routes and then to its default service, which answers 405 unless you have set one.
+/// Handlers are tried in the order in which you add them, as usual in actix-web. Mounts and
+/// fallbacks come after them, the deepest first.
+///
+/// If a path has handlers but none for the request's method, the request reaches none of these
+/// mounts and fallbacks. It goes on to the `App`'s later routes and then to its default service,
+/// which answers 405 unless you have set one.
+///
+/// To add middleware to one route, use [`route`](Self::route). It runs after the check.
 #[derive(Default)]
 #[must_use = "routes serve nothing until `guard` makes a configuration of them"]
 pub struct Routes {
@@ -56,7 +75,7 @@ fn given<T, N: HandlerNeed<T>>(need: N) -> Given {
 }
 
 impl Routes {
-    /// No routes.
+    /// Makes an empty set of routes.
     pub fn new() -> Self {
         Self::default()
     }
@@ -91,8 +110,8 @@ impl Routes {
         self.add(None, path, Served::Handler(web::to(handler)), given(need))
     }
 
-    /// Adds a route with guards or middleware of its own, as in `web::to(handler).wrap(..)`. That
-    /// middleware runs after the check.
+    /// Adds a `Route` that has actix-web guards or middleware of its own, as in
+    /// `web::to(handler).wrap(..)`. That middleware runs after the need is checked.
     pub fn route(
         self,
         method: Method,
@@ -126,8 +145,8 @@ impl Routes {
         self
     }
 
-    /// Mounts a service under one need, such as `Files::new("", ..)`, a scope or a tuple of
-    /// handlers. Its own paths continue the prefix.
+    /// Serves every path below `prefix` with one service, such as `Files::new("", ..)`, a scope or
+    /// a tuple of handlers, under one need. The service's own paths are relative to the prefix.
     pub fn mount(
         mut self,
         prefix: &str,
@@ -145,7 +164,7 @@ impl Routes {
         self
     }
 
-    /// Adds a handler for the paths that nothing else takes.
+    /// Adds a handler for the paths that no other route matches.
     pub fn fallback<T: FromRequest + 'static>(
         mut self,
         handler: impl Handler<T, Output: Responder + 'static>,
@@ -168,21 +187,27 @@ impl Routes {
         self
     }
 
-    /// Adds other routes.
+    /// Adds other routes, with their paths unchanged.
     pub fn merge(self, routes: Self) -> Self {
         self.nest("", routes)
     }
 
-    /// Every route with its need, to print or to hold to a snapshot.
+    /// Lists every route with its need. Print the list, or compare it with a snapshot in a test.
     pub fn list(&self) -> &[GuardedRoute] {
         self.list.routes()
     }
 
-    /// Makes what `App::configure` or a scope's takes, enforcing the middleware's policy and
-    /// settings. Authentication goes on that `App` with `wrap`.
+    /// Finishes the routes, and returns an argument for the `configure` of an `App` or a scope that
+    /// checks each need with the policy and the settings of `middleware`.
     ///
-    /// It panics, with every mistake at once, if a need names what the policy lacks, or if a
-    /// typed need does not fit its path or the policy. It also panics at a second fallback for one prefix.
+    /// Add your authentication to that `App` with `wrap`. **A route that you add to the `App`
+    /// itself is not checked.**
+    ///
+    /// # Panics
+    ///
+    /// It panics if a need names something that the policy lacks, or if the type in an
+    /// [`on_object`](crate::on_object) or [`on_list`](crate::on_list) does not fit its path or the
+    /// policy. The message lists all such mistakes. It also panics if one prefix has two fallbacks.
     #[track_caller]
     pub fn guard(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig) {
         self.table.check_reach();

@@ -11,7 +11,8 @@ use crate::need::HandlerNeed;
 use crate::routes::Routes;
 
 impl Routes {
-    /// As [`service`](Self::service), for a handler that has [`#[guarded]`](crate::guarded) above its
+    /// Adds a handler as [`service`](Self::service) does, and keeps utoipa's description of it for
+    /// the OpenAPI document. The handler must have [`#[guarded]`](crate::guarded) above its
     /// `#[utoipa::path]`.
     ///
     /// The manual's page on OpenAPI has an example.
@@ -32,9 +33,10 @@ impl Routes {
         })
     }
 
-    /// As [`guard`](Self::guard), for the `configure` of utoipa-actix-web's app or scope. Its document
-    /// gains the handlers that came from [`api_service`](Self::api_service), and each operation says
-    /// what it needs.
+    /// Finishes the routes as [`guard`](Self::guard) does, and returns an argument for the
+    /// `configure` of utoipa-actix-web's app or scope. Its document gains an operation for each
+    /// handler that was added with [`api_service`](Self::api_service), with the route's need in the
+    /// extension `x-acl`.
     #[track_caller]
     pub fn guard_utoipa(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig<'_>) {
         let (paths, schemas) = document(self.list.operations(&middleware.0));

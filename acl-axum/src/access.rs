@@ -7,17 +7,29 @@ use crate::framework::Axum;
 use crate::refusal::Refusal;
 use crate::routing::original_uri;
 
-/// An extractor for checks inside a handler. It sees the caller and the version of the policy that
-/// the layer saw; with no layer outside it, it answers 500.
+/// An extractor with which a handler asks the policy about the request's caller.
 ///
 /// ```
-/// use acl_axum::{Access, Refusal};
+/// use acl_axum::{Access, Acl, Refusal, Roles};
 ///
 /// async fn invoices(access: Access) -> Result<&'static str, Refusal> {
 ///     access.require("billing", "read")?;
 ///     Ok(if access.can("billing", "update") { "editable" } else { "read-only" })
 /// }
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("clerk")?.add_resource("billing")?.allow("clerk", "billing", "read")?;
+///
+/// # futures_util::FutureExt::now_or_never(async {
+/// let access = Access::for_test(acl, Roles::new(["clerk"]));
+/// assert_eq!(invoices(access).await.unwrap(), "read-only");
+/// # }).unwrap();
+/// # Ok::<(), acl_axum::Error>(())
 /// ```
+///
+/// It works under [`AclLayer`](crate::AclLayer) and in [`Routes`](crate::Routes), and uses the same
+/// caller and the same version of the policy as they did for this request. On a route that has
+/// neither, extracting it answers 500.
 #[derive(Debug, Clone)]
 pub struct Access(pub(crate) internal::Access<Axum>);
 

@@ -20,8 +20,9 @@ use crate::{Access, AclLayer, Checked, Filtered, HandlerNeed, Loaded, Refusal, R
 const METHODS: [&str; 8] = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
 
 impl<S: Clone + Send + Sync + 'static> Routes<S> {
-    /// As [`method`](Self::method), and aide describes the handler too. `describe` is what aide's
-    /// `get_with` takes, and may be `|operation| operation`.
+    /// Adds a handler as [`method`](Self::method) does, and has aide describe it for the OpenAPI
+    /// document. `describe` is the function that aide's `get_with` takes, and may be
+    /// `|operation| operation`.
     ///
     /// The manual's page on OpenAPI has an example.
     #[track_caller]
@@ -48,8 +49,9 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         routes
     }
 
-    /// As [`guard`](Self::guard), with the operations of the handlers that came from
-    /// [`api_route`](Self::api_route). Each says what it needs.
+    /// Finishes the routes as [`guard`](Self::guard) does, and returns aide's router. Its document
+    /// has an operation for each handler that was added with [`api_route`](Self::api_route), with
+    /// the route's need in the extension `x-acl`.
     #[track_caller]
     pub fn guard_aide(self, layer: AclLayer) -> ApiRouter<S> {
         let operations = self.list.operations::<Operation>(&layer.0);

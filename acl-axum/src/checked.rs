@@ -5,32 +5,59 @@ use axum::response::{IntoResponse, Response};
 
 use crate::access::Access;
 
-/// An extractor that runs the application's own, checks the route's privilege on the object that it
-/// gives, and only then lets the handler run.
+/// An extractor that runs your own extractor for `T`, and checks the resulting object before the
+/// handler runs.
+///
+/// Here the object comes from the query string, and members may read only their own inbox:
 ///
 /// ```
-/// use acl_axum::{Checked, Resource, Routes, on};
+/// use acl_axum::{Acl, AclLayer, Checked, Resource, Roles, Routes, on};
 /// use axum::extract::FromRequestParts;
 /// use axum::http::{StatusCode, request::Parts};
 ///
 /// #[derive(Resource)]
-/// #[acl(resource = "issues")]
-/// struct Issue { org: String }
+/// #[acl(resource = "inboxes")]
+/// struct Inbox {
+///     #[acl(owner)]
+///     user: String,
+/// }
 ///
-/// impl<S: Sync> FromRequestParts<S> for Issue {
+/// impl<S: Sync> FromRequestParts<S> for Inbox {
 ///     type Rejection = StatusCode;
 ///
-///     async fn from_request_parts(_: &mut Parts, _: &S) -> Result<Self, StatusCode> {
-///         Ok(Issue { org: "acme".into() }) // loaded by the id in the path
+///     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, StatusCode> {
+///         Ok(Inbox { user: head.uri.query().unwrap_or_default().into() })
 ///     }
 /// }
 ///
-/// async fn show(Checked(issue): Checked<Issue>) -> String {
-///     issue.org
+/// async fn show(Checked(inbox): Checked<Inbox>) -> String {
+///     inbox.user
 /// }
 ///
-/// let routes: Routes = Routes::new().get("/issues/{id}", show, on("issues").per_object());
+/// let mut acl = Acl::new();
+/// acl.add_role("member")?.add_resource("inboxes")?;
+/// acl.allow_if("member", "inboxes", "read", "owner")?;
+///
+/// let routes = Routes::new().get("/inbox", show, on("inboxes").per_object());
+/// let app: axum::Router = routes.guard(AclLayer::new(acl));
+///
+/// # use {futures_util::FutureExt, tower_service::Service};
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
+/// #     let request = request.body(axum::body::Body::empty()).unwrap();
+/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// let ann = Roles::new(["member"]).with_user("ann");
+/// assert_eq!(status("GET", "/inbox?ann", &ann), 200);
+/// assert_eq!(status("GET", "/inbox?bob", &ann), 403);
+/// # Ok::<(), acl_axum::Error>(())
 /// ```
+///
+/// It checks the route's privilege, and counts as the check that a
+/// [`per_object`](crate::Need::per_object) or [deferred](crate::AclLayer::defer) route must make.
+/// If the path names the object, prefer [`on_object`](crate::on_object), which checks it whatever
+/// the handler takes.
 #[derive(Debug, Clone)]
 pub struct Checked<T>(pub T);
 

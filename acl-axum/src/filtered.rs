@@ -8,28 +8,50 @@ use axum::http::request::Parts;
 use crate::framework::Axum;
 use crate::refusal::Refusal;
 
-/// An extractor for the filter of a route with [`on_list`](crate::on_list). On any other route it is
-/// a logged 500.
-///
-/// It dereferences to [`acl_core::Filtered`], which is what `push_filtered` and a crate of models take.
+/// An extractor for the caller's filter on a route with [`on_list`](crate::on_list). The filter is
+/// the test that an object must pass to be listed for this caller.
 ///
 /// ```
-/// use acl_axum::{Filtered, Resource, Routes, on_list};
+/// use acl_axum::{Acl, AclLayer, Filtered, Resource, Roles, Routes, on_list};
 ///
 /// #[derive(Resource)]
-/// #[acl(resource = "documents")]
-/// struct Doc {
-///     org: String,
+/// #[acl(resource = "notes")]
+/// struct Note {
+///     #[acl(owner)]
+///     author: u32,
 /// }
 ///
-/// async fn count(filtered: Filtered<Doc>) -> String {
-///     let mut docs = vec![Doc { org: "acme".into() }, Doc { org: "globex".into() }];
-///     filtered.retain(&mut docs);
-///     docs.len().to_string()
+/// async fn count(filtered: Filtered<Note>) -> String {
+///     let mut notes = vec![Note { author: 7 }, Note { author: 8 }];
+///     filtered.retain(&mut notes);
+///     assert_eq!(notes.len(), 1);
+///     notes.len().to_string()
 /// }
 ///
-/// let routes: Routes = Routes::new().get("/documents", count, on_list::<Doc>());
+/// let mut acl = Acl::new();
+/// acl.add_role("member")?.add_resource("notes")?.allow_if("member", "notes", "read", "owner")?;
+///
+/// let routes = Routes::new()
+///     .get("/notes", count, on_list::<Note>())
+///     .get("/careless", "every note", on_list::<Note>());
+/// let app: axum::Router = routes.guard(AclLayer::new(acl));
+///
+/// # use {futures_util::FutureExt, tower_service::Service};
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
+/// #     let request = request.body(axum::body::Body::empty()).unwrap();
+/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// let member = Roles::new(["member"]).with_user(7);
+/// assert_eq!(status("GET", "/notes", &member), 200);
+/// assert_eq!(status("GET", "/careless", &member), 500); // it did not use its filter
+/// # Ok::<(), acl_axum::Error>(())
 /// ```
+///
+/// It dereferences to [`acl_core::Filtered`], so you can pass it to `push_filtered` of `acl-sql`,
+/// or to code that depends on no web framework. On a route without `on_list`, extracting it answers
+/// 500 and logs why.
 #[must_use = "a filter hides nothing until it is applied"]
 pub struct Filtered<T>(acl_core::Filtered<T>);
 

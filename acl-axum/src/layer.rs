@@ -7,10 +7,43 @@ use crate::framework::{Axum, map_extension};
 use crate::refusal::Refusal;
 use crate::service::AclService;
 
-/// Refuses the requests that a policy does not allow.
+/// The middleware that refuses the requests that a policy does not allow.
 ///
-/// Add it after the routes that it guards. Authentication, and CORS outside that, go outside it,
-/// which with `Router::layer` means after it.
+/// Here staff may `GET /news`, which needs the privilege `read`, but may not `POST` to it, which
+/// needs `create`:
+///
+/// ```
+/// use acl_axum::{Acl, AclLayer, Roles};
+/// use axum::{Router, routing::get};
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("staff")?.add_resource("news")?.allow("staff", "news", "read")?;
+///
+/// let app = Router::new()
+///     .route("/news", get("the news").post("written"))
+///     .layer(AclLayer::new(acl).strict().resource_route("/news/{*rest}", "news"));
+///
+/// # use {futures_util::FutureExt, tower_service::Service};
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
+/// #     let request = request.body(axum::body::Body::empty()).unwrap();
+/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// let staff = Roles::new(["staff"]);
+/// assert_eq!(status("GET", "/news", &staff), 200);
+/// assert_eq!(status("POST", "/news", &staff), 403);
+/// # Ok::<(), acl_axum::Error>(())
+/// ```
+///
+/// It finds the resource from the request's path, and the privilege from its method. The caller is
+/// the [`Roles`](crate::Roles) that your authentication puts in the request's extensions.
+///
+/// Add it after the routes that it guards. A request must pass through CORS first, then
+/// authentication, and then this middleware. `Router::layer` puts each middleware outside the
+/// earlier ones, so add them in the opposite order.
+///
+/// [`Routes::guard`](crate::Routes::guard) also takes this type, for its policy and its settings.
 #[derive(Debug, Clone)]
 #[must_use = "a layer guards nothing until it is added to a router"]
 pub struct AclLayer(pub(crate) Builder<Axum>);
@@ -18,8 +51,7 @@ pub struct AclLayer(pub(crate) Builder<Axum>);
 impl AclLayer {
     middleware_methods!(Parts, map_extension, Send + Sync + 'static);
 
-    /// Makes the response to every 400, 401, 403, 404 and 503, those of annotations and `Access`
-    /// included. Return the refusal itself for the default one.
+    /// Sets the function that makes the response to a refused request.
     ///
     /// ```
     /// use acl_axum::{Acl, AclLayer, RefusalKind};
@@ -30,6 +62,10 @@ impl AclLayer {
     ///     _ => refusal.into_response(),
     /// });
     /// ```
+    ///
+    /// It is called for every 400, 401, 403, 404 and 503, including those from
+    /// [`require`](fn@crate::require) and [`Access`](crate::Access), but never for a 500. Return
+    /// the refusal itself to send the default response.
     pub fn on_refusal<R: IntoResponse>(
         self,
         respond: impl Fn(Refusal, &Parts) -> R + Send + Sync + 'static,

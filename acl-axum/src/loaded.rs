@@ -6,38 +6,56 @@ use axum::http::request::Parts;
 use crate::framework::Axum;
 use crate::refusal::Refusal;
 
-/// An extractor for the object that the guard has loaded and checked, on a route with
-/// [`on_object`](crate::on_object). On any other route it is a logged 500.
-///
-/// A unit test makes one itself, and calls the handler with it.
+/// An extractor for the object that a route with [`on_object`](crate::on_object) has loaded and
+/// checked.
 ///
 /// ```
 /// use std::convert::Infallible;
 ///
-/// use acl_axum::{Load, Loaded, Resource, Routes, on_object};
+/// use acl_axum::{Acl, AclLayer, Load, Loaded, Resource, Roles, Routes, on_object};
 ///
 /// #[derive(Resource)]
-/// #[acl(resource = "documents")]
-/// struct Doc {
-///     title: String,
+/// #[acl(resource = "notes")]
+/// struct Note {
+///     #[acl(owner)]
+///     author: u32,
 /// }
 ///
-/// impl Load for Doc {
-///     type Key = u32;
-///     type State = ();
+/// impl Load for Note {
+///     type Key = u32; // the path parameter `id`
+///     type State = (); // in a real service, a pool of connections
 ///     type Error = Infallible;
 ///
 ///     async fn load(id: u32, _: &()) -> Result<Option<Self>, Infallible> {
-///         Ok((id == 1).then(|| Doc { title: "Plans".into() }))
+///         Ok((id == 1).then_some(Note { author: 7 }))
 ///     }
 /// }
 ///
-/// async fn show(Loaded(doc): Loaded<Doc>) -> String {
-///     doc.title
+/// async fn show(Loaded(note): Loaded<Note>) -> String {
+///     format!("a note by user {}", note.author)
 /// }
 ///
-/// let routes: Routes = Routes::new().get("/documents/{id}", show, on_object::<Doc>());
+/// let mut acl = Acl::new();
+/// acl.add_role("member")?.add_resource("notes")?.allow_if("member", "notes", "read", "owner")?;
+///
+/// let routes = Routes::new().get("/notes/{id}", show, on_object::<Note>());
+/// let app: axum::Router = routes.guard(AclLayer::new(acl));
+///
+/// # use {futures_util::FutureExt, tower_service::Service};
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
+/// #     let request = request.body(axum::body::Body::empty()).unwrap();
+/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// let member = |user: u32| Roles::new(["member"]).with_user(user);
+/// assert_eq!(status("GET", "/notes/1", &member(7)), 200);
+/// assert_eq!(status("GET", "/notes/1", &member(8)), 404); // as if it did not exist
+/// # Ok::<(), acl_axum::Error>(())
 /// ```
+///
+/// On a route without `on_object`, extracting it answers 500 and logs why. In a unit test, build a
+/// `Loaded(note)` yourself and pass it to the handler.
 #[derive(Debug, Clone)]
 pub struct Loaded<T>(pub T);
 

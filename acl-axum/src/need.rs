@@ -10,8 +10,11 @@ use crate::annotation::AfterAnnotation;
 use crate::loading::RouterState;
 use crate::require::Require;
 
-/// What a route of [`Routes`](crate::Routes) can need: a [`Need`], a [`Require`] or [`Annotated`].
-/// `T` stands for the route's handler.
+/// A value that [`Routes`](crate::Routes) accepts as the need of any route, including a mount or a
+/// fallback: a [`Need`], a [`Require`] or an [`Annotated`].
+///
+/// `T` identifies the route's handler, and the compiler infers it. This trait is not for
+/// implementing in other crates.
 #[diagnostic::on_unimplemented(
     message = "this is no need for this route",
     note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`, and `on_object` and `on_list` are only for handlers"
@@ -20,8 +23,11 @@ pub trait RouteNeed<T>: IntoNeeds<T> {}
 #[diagnostic::do_not_recommend]
 impl<T, N: IntoNeeds<T>> RouteNeed<T> for N {}
 
-/// What a handler's route can need: any [`RouteNeed`], or what [`on_object`](crate::on_object) or
-/// [`on_list`](crate::on_list) makes. `S` is the router's state.
+/// A value that [`Routes`](crate::Routes) accepts as the need of a handler: any [`RouteNeed`], or
+/// the result of [`on_object`](crate::on_object) or [`on_list`](crate::on_list).
+///
+/// `T` identifies the handler, and the compiler infers it. `S` is the router's state. This trait is
+/// not for implementing in other crates.
 #[diagnostic::on_unimplemented(
     message = "this is no need for this route",
     note = "give `on(..)`, `require(..).on(..)`, `on_object::<T>()`, `on_list::<T>()`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`",
@@ -45,8 +51,11 @@ impl<T> IntoNeeds<T> for Require {
 #[must_use = "a need guards nothing until it is given to a route"]
 pub struct Annotated(FromAnnotations);
 
-/// What the handler's `#[require(.., on = ..)]` attributes say, in place of the method's privilege.
-/// With a handler that has none, it does not compile.
+/// Makes a route's need from its handler's [`#[require(.., on = ..)]`](macro@crate::require)
+/// attributes. That attribute's page has an example.
+///
+/// The attributes are then the route's whole need, and the method's privilege is not asked for.
+/// With a handler that has no such attribute, this does not compile.
 pub fn annotated() -> Annotated {
     Annotated(FromAnnotations::default())
 }

@@ -6,8 +6,10 @@ use axum::response::{IntoResponse, Response};
 
 use crate::framework::Axum;
 
-/// A refused request. As a response, it is what
-/// [`on_refusal`](crate::AclLayer::on_refusal) makes of it, or else `application/problem+json`.
+/// The error for a request that is refused. Return it from a handler to send the refusal.
+///
+/// Its response is the one that [`on_refusal`](crate::AclLayer::on_refusal) makes, if you have set
+/// that. Otherwise it is `application/problem+json` with the refusal's [status](Self::status).
 #[derive(Debug)]
 pub struct Refusal(pub(crate) internal::Refusal<Axum>);
 

@@ -19,11 +19,11 @@ use crate::loading::AfterLoading;
 use crate::need::{HandlerNeed, RouteNeed};
 use crate::service::AclService;
 
-/// Routes that each say what they need. The check is attached to the handler that axum picks, so
-/// the policy's patterns are not consulted, and 404 and 405 stay axum's.
+/// A router in which each handler is registered with its [need](crate::Need), which is what the
+/// caller must be allowed before the handler runs.
 ///
 /// ```
-/// use acl_axum::{Acl, AclLayer, Routes, on, public, require};
+/// use acl_axum::{Acl, AclLayer, Roles, Routes, on, public, require};
 ///
 /// let mut acl = Acl::new();
 /// acl.add_role("editor")?.add_resource("news")?.allow("editor", "news", ["read", "archive"])?;
@@ -32,12 +32,30 @@ use crate::service::AclService;
 ///     .get("/news", "the news", on("news"))
 ///     .post("/news/{id}/archive", "archived", require("archive").on("news"))
 ///     .get("/health", "ok", public());
-/// let app: axum::Router = Routes::new().nest("/api/v1", api).guard(AclLayer::new(acl));
+/// let routes = Routes::new().nest("/api/v1", api);
+/// let app: axum::Router = routes.guard(AclLayer::new(acl));
+///
+/// # use {futures_util::FutureExt, tower_service::Service};
+/// # let status = |method: &str, path: &str, caller: &Roles| {
+/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
+/// #     let request = request.body(axum::body::Body::empty()).unwrap();
+/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
+/// # };
+/// // `status` sends the app one request, with this caller in its extensions.
+/// assert_eq!(status("GET", "/api/v1/news", &Roles::new(["editor"])), 200);
+/// assert_eq!(status("GET", "/api/v1/news", &Roles::default()), 403);
+/// assert_eq!(status("GET", "/api/v1/health", &Roles::default()), 200);
 /// # Ok::<(), acl_axum::Error>(())
 /// ```
 ///
-/// A layer for one route goes on its handler, as `handler.layer(..)`, and runs after the check.
-/// Paths are axum's, which panics at one that is bad or taken.
+/// axum picks the handler, and that handler's need is then checked. Only
+/// [`by_path`](crate::by_path) reads the path patterns of the policy.
+///
+/// An unknown path gets axum's 404, and a wrong method its 405. Paths have axum's syntax, and axum
+/// panics at one that is malformed or already taken.
+///
+/// To add a layer to one route, put it on the handler with `handler.layer(..)`. It runs after the
+/// check.
 #[derive(Debug)]
 #[must_use = "routes serve nothing until `guard` makes a router of them"]
 pub struct Routes<S = ()> {
@@ -46,14 +64,15 @@ pub struct Routes<S = ()> {
 }
 
 impl<S: Clone + Send + Sync + 'static> Routes<S> {
-    /// No routes.
+    /// Makes an empty set of routes.
     pub fn new() -> Self {
         Self { router: Router::new(), list: RouteList::default() }
     }
 
     routes_methods!(Method, [T: 'static], [impl Handler<T, S>, impl HandlerNeed<T, S>]);
 
-    /// Adds a handler for one of the nine standard methods.
+    /// Adds a handler for one of the nine standard methods. It panics for any other method, which
+    /// needs [`any`](Self::any).
     #[track_caller]
     pub fn method<T: 'static>(
         self,
@@ -110,8 +129,8 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         Self { router: self.router.route_service(path, AclService { inner, gate }), ..self }
     }
 
-    /// Mounts a service, such as a `ServeDir` or a whole `Router`, under one need. At `/` it is the
-    /// fallback.
+    /// Serves every path below `prefix` with one service, such as a `ServeDir` or a whole `Router`,
+    /// under one need. A service that is mounted at `/` is the fallback.
     #[track_caller]
     pub fn mount<T>(mut self, prefix: &str, inner: T, need: impl RouteNeed<()>) -> Self
     where
@@ -126,7 +145,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         Self { router, ..self }
     }
 
-    /// Adds a handler for the paths that nothing else takes.
+    /// Adds a handler for the paths that no other route matches.
     #[track_caller]
     pub fn fallback<T: 'static>(
         mut self,
@@ -154,29 +173,35 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         Self { router: self.router.nest(prefix, routes.router), ..self }
     }
 
-    /// Adds other routes.
+    /// Adds other routes, with their paths unchanged.
     #[track_caller]
     pub fn merge(mut self, routes: Self) -> Self {
         self.list.append(routes.list, str::to_owned);
         Self { router: self.router.merge(routes.router), ..self }
     }
 
-    /// Gives these routes their state, so that they can join routes with another. Otherwise give it
-    /// to the router that [`guard`](Self::guard) makes.
+    /// Gives these routes their state, so that you can nest or merge them into routes with another
+    /// type of state. Otherwise, give the state to the router that [`guard`](Self::guard) returns.
     pub fn with_state<S2>(self, state: S) -> Routes<S2> {
         Routes { router: self.router.with_state(state), list: self.list }
     }
 
-    /// Every route with its need, to print or to hold to a snapshot.
+    /// Lists every route with its need. Print the list, or compare it with a snapshot in a test.
     pub fn list(&self) -> &[GuardedRoute] {
         self.list.routes()
     }
 
-    /// Makes an ordinary router that enforces the layer's policy and settings. Authentication goes
-    /// on that router as a layer.
+    /// Finishes the routes, and returns an ordinary `Router` that checks each need with the policy
+    /// and the settings of `layer`.
     ///
-    /// It panics, with every mistake at once, if a need names what the policy lacks, or if a
-    /// typed need does not fit its path or the policy.
+    /// Add your authentication to that router as a layer. **A route that you add to the router
+    /// itself is not checked.**
+    ///
+    /// # Panics
+    ///
+    /// It panics if a need names something that the policy lacks, or if the type in an
+    /// [`on_object`](crate::on_object) or [`on_list`](crate::on_list) does not fit its path or the
+    /// policy. The message lists all such mistakes.
     #[track_caller]
     pub fn guard(self, layer: AclLayer) -> Router<S> {
         self.list.guard(layer.0);

@@ -9,8 +9,9 @@ use crate::layer::AclLayer;
 use crate::need::HandlerNeed;
 use crate::routes::Routes;
 
-/// Makes [`Routes`](crate::Routes) of handlers that have `#[utoipa::path]`, each with its need. It
-/// stands in place of utoipa-axum's macro of this name.
+/// Makes [`Routes`](crate::Routes) from handlers that have `#[utoipa::path]`, as in
+/// `routes!(list => on("news"), health => public())`. Use it in place of utoipa-axum's macro of the
+/// same name, and finish with [`guard_utoipa`](crate::Routes::guard_utoipa).
 ///
 /// The manual's page on OpenAPI has an example.
 #[macro_export]
@@ -43,9 +44,11 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         self
     }
 
-    /// As [`guard`](Self::guard), with a document of the handlers that came from [`routes!`]. Each
-    /// operation says what it needs. Merge the result into an `OpenApiRouter` that has the
-    /// document's title.
+    /// Finishes the routes as [`guard`](Self::guard) does, and returns utoipa-axum's router. Its
+    /// document has an operation for each handler that was added with [`routes!`], with the route's
+    /// need in the extension `x-acl`.
+    ///
+    /// Merge the result into an `OpenApiRouter` that has the document's title.
     #[track_caller]
     pub fn guard_utoipa(self, layer: AclLayer) -> OpenApiRouter<S> {
         let (paths, schemas) = document(self.list.operations(&layer.0));

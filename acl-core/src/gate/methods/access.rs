@@ -3,8 +3,8 @@
 #[macro_export]
 macro_rules! __access_methods {
     ($refusal:ident, $head:expr) => {
-        /// One for a handler's unit test: this caller, or with `None` one who has not signed in,
-        /// under this policy.
+        /// Makes an `Access` for a handler's unit test, with this policy and this caller. Pass
+        /// `None` for a caller who has not signed in.
         pub fn for_test(
             acl: impl Into<std::sync::Arc<$crate::Acl>>,
             caller: impl Into<Option<$crate::Roles>>,
@@ -12,10 +12,12 @@ macro_rules! __access_methods {
             Self($crate::internal::Access::for_test(acl.into(), caller.into(), $head))
         }
 
-        /// Requires a privilege on a resource or a loaded object. Return the error with `?`.
+        /// Checks that the caller has a privilege on a resource or an object, and logs the
+        /// decision. Return the error with `?` to refuse the request.
         ///
-        /// When it passes, it settles a deferred route. It settles a `per_object` route only for an
-        /// object on which the route's own need is met too.
+        /// A call that passes counts as the check that a [deferred](crate::Acl::add_deferred_route)
+        /// route must make. On a [`per_object`](crate::Need::per_object) route, it counts only if
+        /// it is about an object on which the route's own need is met too.
         pub fn require(
             &self,
             resource: impl $crate::ResourceArg,
@@ -24,8 +26,10 @@ macro_rules! __access_methods {
             self.0.require(&resource, &privilege).map_err($refusal)
         }
 
-        /// Whether the caller has the privilege, for choosing what to show. It logs only an unknown
-        /// id, does not settle a deferred route, and gives the policy's answer in report-only mode too.
+        /// Returns whether the caller has the privilege. Use it to choose what to show.
+        ///
+        /// It refuses nobody, logs only an unknown id, and does not count as the check of a
+        /// deferred or `per_object` route. It gives the policy's answer in report-only mode too.
         #[must_use = "`can` refuses nobody; `require` does"]
         pub fn can(
             &self,
@@ -35,15 +39,21 @@ macro_rules! __access_methods {
             self.0.can(&resource, &privilege)
         }
 
-        /// The privileges that the caller has on a resource, for building menus: of those the policy
-        /// declares or, with none declared, of those that rules, routes and methods name. What
-        /// depends on an object that is not given is left out; [`answers`](Self::answers) has it.
+        /// Lists the privileges that the caller has on a resource or an object, as for a menu.
+        ///
+        /// It tries each privilege that the policy declares. If the policy declares none, it tries
+        /// those that rules, routes and methods name. Given only a resource's id, it leaves out the
+        /// privileges that depend on the object, which [`answers`](Self::answers) includes.
         pub fn privileges(&self, resource: impl $crate::ResourceArg) -> Vec<$crate::PrivilegeId> {
             self.0.privileges(&resource)
         }
 
-        /// As [`can`](Self::can), but for a resource's id it tells "on some objects" from "on none".
-        /// It speaks of the objects within the request's scopes.
+        /// Returns whether the caller has the privilege on all of a resource's objects, on none, or
+        /// depending on the object. Given an object, it answers yes or no as [`can`](Self::can)
+        /// does.
+        ///
+        /// The answer covers only the objects within the request's
+        /// [scopes](crate::Acl::declare_scope), such as the organisation in its path.
         pub fn answer(
             &self,
             resource: impl $crate::ResourceArg,
@@ -52,8 +62,8 @@ macro_rules! __access_methods {
             self.0.answer(&resource, &privilege)
         }
 
-        /// The [`answer`](Self::answer) for each privilege that [`privileges`](Self::privileges)
-        /// considers, for a menu or a `/me/permissions` route.
+        /// Returns the [`answer`](Self::answer) for each privilege that
+        /// [`privileges`](Self::privileges) tries. Use it for a menu or a `/me/permissions` route.
         pub fn answers(
             &self,
             resource: impl $crate::ResourceArg,
@@ -61,14 +71,15 @@ macro_rules! __access_methods {
             self.0.answers(&resource)
         }
 
-        /// The resource's objects on which the caller has the privilege, for a list. It is the
-        /// policy's own in report-only mode too.
+        /// Returns a [`Filter`](crate::Filter) that passes the resource's objects on which the
+        /// caller has the privilege. The filter follows the policy in report-only mode too.
         ///
-        /// It settles a deferred route. It settles a `per_object` route if it is for the route's
-        /// privilege, on the route's resource or one below it.
+        /// The call counts as the check that a [deferred](crate::Acl::add_deferred_route) route
+        /// must make. On a [`per_object`](crate::Need::per_object) route, it counts if it is for
+        /// the route's privilege, on the route's resource or one below it.
         ///
-        /// It fails only for a mistake, which it logs: an unknown id, or a condition that is a
-        /// function and bears on the answer.
+        /// It fails, and logs why, if an id is unknown or the answer depends on a condition that is
+        /// a Rust function. A caller who is allowed nothing gets a filter that passes nothing.
         pub fn filter(
             &self,
             resource: impl $crate::ResourceArg,
@@ -77,30 +88,33 @@ macro_rules! __access_methods {
             self.0.filter(&resource, &privilege).map_err($refusal)
         }
 
-        /// The caller, as the middleware saw them; `None` if they have not signed in.
+        /// Returns the caller that the middleware saw, or `None` if they have not signed in.
         pub fn caller(&self) -> Option<&$crate::Roles> {
             self.0.caller()
         }
 
-        /// A copy whose checks give conditions this value too.
+        /// Returns a copy whose checks also give this value to conditions, which read it with
+        /// [`Query::value`](crate::Query::value).
         #[must_use]
         pub fn with_value<T: Send + Sync + 'static>(&self, value: T) -> Self {
             Self(self.0.with_context(|context| context.with_value(value)))
         }
 
-        /// A copy whose checks give expressions this as `context.NAME`.
+        /// Returns a copy in whose checks expressions read this value as `context.NAME`.
         #[must_use]
         pub fn with_attribute(&self, name: &str, value: impl $crate::Attribute) -> Self {
             Self(self.0.with_context(|context| context.with_attribute(name, value)))
         }
 
-        /// A copy whose checks give expressions this as `now()`, as `Context::with_now` does.
+        /// Returns a copy in whose checks expressions read this time as `now()`. It takes the same
+        /// values as [`Context::with_now`](crate::Context::with_now).
         #[must_use]
         pub fn with_now(&self, now: impl $crate::Attribute) -> Self {
             Self(self.0.with_context(|context| context.with_now(now)))
         }
 
-        /// A copy whose checks see this path parameter, unless a pattern of the policy gives it.
+        /// Returns a copy whose checks see this path parameter. If a pattern of the policy gives a
+        /// parameter of the same name, that one is used instead.
         #[must_use]
         pub fn with_param(&self, name: impl Into<String>, value: impl Into<String>) -> Self {
             Self(self.0.with_context(|context| context.with_param(name, value)))

@@ -3,10 +3,15 @@
 #[macro_export]
 macro_rules! __filtered_methods {
     ($refusal:ident) => {
-        /// The filter for this caller, or with `None` for one who has not signed in, outside any
-        /// request: for a handler's unit test, or for a background job.
+        /// Makes a caller's filter outside any request, for a handler's unit test or a background
+        /// job. Pass `None` for a caller who has not signed in.
         ///
-        /// It fails wherever `on_list` would stop start-up because the type does not fit the policy.
+        /// It uses the policy's `anonymous` and `signed_in` roles. **It does not see such a role
+        /// that was set in code on the layer or middleware**, so set them in the policy if this
+        /// filter must agree with a route's.
+        ///
+        /// It fails if `T` does not fit the policy, in the same cases in which
+        /// [`on_list`](crate::on_list) stops start-up for that reason.
         pub fn new(
             acl: impl Into<std::sync::Arc<$crate::Acl>>,
             caller: impl Into<Option<$crate::Roles>>,
@@ -15,7 +20,8 @@ macro_rules! __filtered_methods {
             $crate::Filtered::new(acl, caller, privilege).map(Self)
         }
 
-        /// As [`new`](Self::new), with parameters and attributes for scopes and conditions.
+        /// Makes a filter as [`new`](Self::new) does, with a context that gives parameters and
+        /// attributes to scopes and conditions.
         pub fn new_with(
             acl: impl Into<std::sync::Arc<$crate::Acl>>,
             caller: impl Into<Option<$crate::Roles>>,
@@ -25,11 +31,12 @@ macro_rules! __filtered_methods {
             $crate::Filtered::new_with(acl, caller, privilege, context).map(Self)
         }
 
-        /// Checks each row that a filtered query returned, as a route would check it alone. The
-        /// first that is denied is logged, and gives a 500. Return the error with `?`.
+        /// Checks each row that a filtered query returned, as a route would check that object
+        /// alone. The first row that is denied is logged, and gives an error whose response is a
+        /// 500. Return it with `?`.
         ///
-        /// That happens when a column does not give what the struct's field holds, such as through a
-        /// wrong `link`.
+        /// This catches a column that does not give what the struct's field holds, as with a wrong
+        /// `link`. It does not count as using the filter.
         pub fn confirm<'r>(&self, rows: impl IntoIterator<Item = &'r T>) -> Result<(), $refusal>
         where
             T: 'r,

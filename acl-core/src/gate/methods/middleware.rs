@@ -4,39 +4,47 @@
 #[macro_export]
 macro_rules! __middleware_methods {
     ($head:ty, $extension:path, $($bound:tt)+) => {
-        /// Enforces an [`Acl`](crate::Acl), or a [`SharedAcl`](crate::SharedAcl) that can change
-        /// at run time.
+        /// Makes a middleware that enforces an [`Acl`](crate::Acl), or a
+        /// [`SharedAcl`](crate::SharedAcl) that can change at run time.
         ///
-        /// The other methods add to the policy's own `[http]` settings. Those that take a pattern
-        /// or an id panic at start-up, with the fix in the message, if the pattern is bad, the
-        /// policy lacks the id, or the route clashes with another. If a later version of the
-        /// policy lacks the id, the requests concerned are refused.
+        /// The other methods add to the policy's own `[http]` settings. Several take a pattern,
+        /// which is a path with an optional method before it, such as `"/files/{*rest}"` or
+        /// `"POST /news/{id}/publish"`.
+        ///
+        /// Those methods panic at start-up if a pattern is malformed, the policy lacks an id, or
+        /// two patterns clash. The message says how to fix it. If a later version of the policy
+        /// lacks the id, the requests concerned are refused.
         pub fn new(acl: impl Into<$crate::SharedAcl>) -> Self {
             Self($crate::internal::Builder::new(acl.into()))
         }
 
-        /// Sets the role of callers who hold no known role, in place of the policy's.
+        /// Sets the role of callers who hold no role that the policy knows. It overrides the
+        /// policy's `anonymous` setting.
         #[track_caller]
         pub fn anonymous(self, role: impl $crate::Role) -> Self {
             Self(self.0.anonymous(role.role_id()))
         }
 
-        /// Sets a role that every caller with [`Roles`](crate::Roles) holds beside their own, in
-        /// place of the policy's.
+        /// Sets a role that every signed-in caller holds in addition to their own. A caller is
+        /// signed in if the request has [`Roles`](crate::Roles). It overrides the policy's
+        /// `signed_in` setting.
         #[track_caller]
         pub fn signed_in(self, role: impl $crate::Role) -> Self {
             Self(self.0.signed_in(role.role_id()))
         }
 
-        /// Makes the routes a [closed list](crate::Acl::set_strict). Call it before adding routes
-        /// that only strict matching tells apart, such as `/docs` and `/docs/`.
+        /// Turns on [strict matching](crate::Acl::set_strict), so that a request which no pattern
+        /// matches is refused to everyone.
+        ///
+        /// Call it before you add patterns that only strict matching tells apart, such as `/docs`
+        /// and `/docs/`.
         #[track_caller]
         pub fn strict(self) -> Self {
             Self(self.0.strict())
         }
 
-        /// Sets the privilege that a method needs, in place of the policy's. HEAD follows GET
-        /// unless it is set itself.
+        /// Sets the privilege that an HTTP method needs, and overrides the policy's setting for it.
+        /// HEAD needs the same as GET unless you set HEAD itself.
         #[track_caller]
         pub fn method(self, method: impl AsRef<str>, privilege: impl $crate::Privilege) -> Self {
             Self(self.0.method(method.as_ref(), privilege.privilege_id()))
@@ -54,7 +62,8 @@ macro_rules! __middleware_methods {
             Self(self.0.route(pattern, resource.resource_id(), Some(privilege.privilege_id())))
         }
 
-        /// Maps the pattern to `resource`, and unless matching is strict, everything below it.
+        /// Makes the requests that match need their method's privilege on `resource`. Unless
+        /// matching is [strict](Self::strict), the pattern also covers every path below it.
         #[track_caller]
         pub fn resource_route(self, pattern: &str, resource: impl $crate::Resource) -> Self {
             Self(self.0.route(pattern, resource.resource_id(), None))
@@ -66,11 +75,14 @@ macro_rules! __middleware_methods {
             Self(self.0.public(pattern))
         }
 
-        /// Leaves the requests that match to an annotation or to
-        /// [`Access::require`](crate::Access::require).
+        /// Lets the requests that match through to their route, which must make the check itself.
+        /// Such a route is called deferred.
         ///
-        /// If such a route answers below 400 with nothing required, its response is replaced by a
-        /// 500. The handler has run by then, so what it changed stays changed.
+        /// The route can check with [`Access::require`](crate::Access::require),
+        /// [`Access::filter`](crate::Access::filter), [`Checked`](crate::Checked) or a
+        /// [`require`](fn@crate::require) annotation. If it answers with a status below 400 and
+        /// made no check, its response is replaced by a 500. The handler has run by then, so what
+        /// it changed stays changed.
         #[track_caller]
         pub fn defer(self, pattern: &str) -> Self {
             Self(self.0.defer(pattern))
@@ -90,8 +102,9 @@ macro_rules! __middleware_methods {
             Self(self.0.roles_from(move |head: &$head| $extension(head, &read)))
         }
 
-        /// Gives conditions a value taken from each request, such as the client's address or a
-        /// tenant. They read it with [`Query::value`](crate::Query::value). Call it once a type.
+        /// Gives conditions a value that is taken from each request, such as the client's address
+        /// or a tenant. They read it with [`Query::value`](crate::Query::value). Call this once for
+        /// each type of value.
         pub fn value_from<T: Send + Sync + 'static>(
             self,
             read: impl Fn(&$head) -> Option<T> + Send + Sync + 'static,
@@ -101,7 +114,8 @@ macro_rules! __middleware_methods {
             }))
         }
 
-        /// Gives expressions `context.NAME`, taken from each request. `None` leaves it missing.
+        /// Gives expressions a value that is taken from each request, which they read as
+        /// `context.NAME`. If `read` returns `None`, the attribute is missing.
         pub fn attribute_from<T: $crate::Attribute>(
             self,
             name: &str,
@@ -126,12 +140,13 @@ macro_rules! __middleware_methods {
             Self(self.0.on_decision(observe))
         }
 
-        /// Writes what each route needs into a finished OpenAPI document, whatever made it. Pass
-        /// [`Routes::list`](crate::Routes::list).
+        /// Writes each route's need into a finished OpenAPI document from any generator. For
+        /// `routes`, pass [`Routes::list`](crate::Routes::list).
         ///
-        /// Each operation gains the extension `x-acl` and the responses that the guard can send. It
-        /// fails with the operations that have no guarded route, so a test can hold the document and
-        /// the routes together.
+        /// Each operation gains the extension `x-acl`, and the responses with which its route can
+        /// refuse. The [error](crate::OpenApiError) lists the operations that have no guarded
+        /// route, or else those that are only below a mount. Call this in a test to keep the
+        /// document and the routes in step.
         #[cfg(feature = "openapi")]
         pub fn write_openapi(
             &self,
@@ -141,8 +156,11 @@ macro_rules! __middleware_methods {
             self.0.write_openapi(document, routes)
         }
 
-        /// Enforces nothing: what the middleware, an annotation or `Access::require` would refuse is
-        /// logged and let through. For trying a policy on a running service; it warns at start-up.
+        /// Logs the requests that would be refused, and lets them through. Use it to try a policy
+        /// on a running service.
+        ///
+        /// It applies to the middleware, to annotations and to `Access::require`. Lists are still
+        /// filtered. A warning at start-up says that this mode is on.
         pub fn report_only(self) -> Self {
             Self(self.0.report_only())
         }

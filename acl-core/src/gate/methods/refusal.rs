@@ -13,12 +13,14 @@ macro_rules! __refusal_methods {
             <$status>::from_u16(self.0.kind.status()).unwrap_or(<$status>::FORBIDDEN)
         }
 
-        /// The resource checked; `None` for all resources, or if no rule was consulted.
+        /// The resource that was checked. It is `None` if the check was about all resources, or if
+        /// no rule was consulted.
         pub fn resource(&self) -> Option<&str> {
             self.0.resource.as_deref()
         }
 
-        /// The privilege wanted; `None` for all privileges, or if no rule was consulted.
+        /// The privilege that was asked for. It is `None` if the check was about all privileges, or
+        /// if no rule was consulted.
         pub fn privilege(&self) -> Option<&str> {
             self.0.privilege.as_deref()
         }

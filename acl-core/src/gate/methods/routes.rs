@@ -12,7 +12,7 @@ macro_rules! __routes_methods {
         $crate::__routes_methods!(@verb "OPTIONS." options $method::OPTIONS, $bound, $handler);
     };
     (@verb $doc:literal $name:ident $method:expr, [$extractors:ident: $($bound:tt)+], [$handler:ty, $need:ty]) => {
-        #[doc = concat!("Adds a handler for ", $doc)]
+        #[doc = concat!("Adds a handler, with its [need](crate::Need), for ", $doc)]
         #[track_caller]
         pub fn $name<$extractors: $($bound)+>(
             self,
