@@ -20,10 +20,11 @@ use crate::judge::wiring::object_type::{self, Use};
 use crate::model::description::{Description, ObjectType};
 use crate::model::id::Resource;
 
-/// The objects of the type `T` on which a caller has a privilege.
+/// A filter for objects of the type `T`, which passes those on which one caller has one privilege.
 ///
 /// A handler gets one on a route with [`on_list`](crate::on_list). A background job or a test makes
-/// its own. `acl-sql` writes it into a query with `push_filtered`.
+/// its own with [`new`](Self::new). Unlike a plain [`Filter`], it knows its objects' type, so
+/// `acl-sql` can write it into a query with `push_filtered` and no list of columns.
 ///
 /// ```
 /// use acl_core::{Acl, Filtered, Resource, Roles};
@@ -77,10 +78,15 @@ impl Asked {
 }
 
 impl<T: ObjectType> Filtered<T> {
-    /// The filter for this caller, or with `None` for one who has not signed in, outside any request.
+    /// Makes a caller's filter outside any request. Pass `None` for a caller who has not signed in.
     /// For a [`SharedAcl`](crate::SharedAcl), pass its `snapshot()`.
     ///
-    /// It fails wherever `on_list` would stop start-up because the type does not fit the policy.
+    /// It uses the policy's [`anonymous`](Acl::set_anonymous) and [`signed_in`](Acl::set_signed_in)
+    /// roles. **It does not see such a role that was set in code on `AclLayer` or
+    /// `AclMiddleware`**, so set them in the policy if this filter must agree with a route's.
+    ///
+    /// It fails if `T` does not fit the policy, in the same cases in which
+    /// [`on_list`](crate::on_list) stops start-up for that reason.
     pub fn new(
         acl: impl Into<Arc<Acl>>,
         caller: impl Into<Option<Roles>>,
@@ -89,7 +95,8 @@ impl<T: ObjectType> Filtered<T> {
         Self::new_with(acl, caller, privilege, &Context::new())
     }
 
-    /// As [`new`](Self::new), with parameters and attributes for scopes and conditions.
+    /// Makes a filter as [`new`](Self::new) does, with a context that gives parameters and
+    /// attributes to scopes and conditions.
     pub fn new_with(
         acl: impl Into<Arc<Acl>>,
         caller: impl Into<Option<Roles>>,
@@ -139,33 +146,34 @@ impl<T: ObjectType> Filtered<T> {
         Self { on_use: Some(Arc::new(on_use)), ..self }
     }
 
-    /// Whether an object in memory passes.
+    /// Returns whether an object in memory passes the filter.
     ///
-    /// For a whole list use [`retain`](Self::retain), which counts as using the filter even when the
-    /// list is empty.
+    /// For a whole list, use [`retain`](Self::retain). A route with [`on_list`](crate::on_list)
+    /// must use its filter, and a loop over an empty list never calls this method.
     #[must_use = "a check that nobody reads guards nothing"]
     pub fn matches(&self, object: &T) -> bool {
         self.mark_used();
         self.filter.matches(object)
     }
 
-    /// Keeps the objects that pass.
+    /// Removes the objects that do not pass the filter. This counts as using it, even if the list
+    /// is empty.
     pub fn retain(&self, objects: &mut Vec<T>) {
         self.mark_used();
         objects.retain(|object| self.filter.matches(object));
     }
 
-    /// Lets `write` put the filter into a query for a store of your own. If that succeeds, the filter
-    /// counts as used.
+    /// Passes the [`Filter`] to `write`, which translates it for a data store of your own. If
+    /// `write` succeeds, this counts as using the filter.
     pub fn apply<R, E>(&self, write: impl FnOnce(&Filter) -> Result<R, E>) -> Result<R, E> {
         write(&self.filter).inspect(|_| self.mark_used())
     }
 
-    /// Checks each row that a filtered query returned, as a route would check it alone. It logs the
-    /// first that is denied, and fails.
+    /// Checks each row that a filtered query returned, as a route would check that object alone. It
+    /// logs the first row that is denied, and returns [`Error::RowNotAllowed`].
     ///
-    /// That happens when a column does not give what the struct's field holds, such as through a
-    /// wrong `link`.
+    /// This catches a column that does not give what the struct's field holds, as with a wrong
+    /// `link`. It does not count as using the filter.
     pub fn confirm<'r>(&self, rows: impl IntoIterator<Item = &'r T>) -> Result<(), Error>
     where
         T: 'r,
@@ -200,7 +208,7 @@ impl<T> Clone for Filtered<T> {
     }
 }
 
-/// As its [`Filter`] prints. Printing does not count as using it.
+/// Prints the [`Filter`]. Printing does not count as using it.
 impl<T> fmt::Display for Filtered<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.filter.fmt(f)

@@ -13,14 +13,15 @@ use crate::engine::mistakes::CallerFault;
 use crate::engine::roles::Roles;
 use crate::error::Error;
 
-/// Whether a caller has a privilege on a resource's objects.
+/// Whether a caller has a privilege on all of a resource's objects, on none, or on some. An
+/// adapter's `Access::answer` returns it, for menus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "lowercase"))]
 pub enum Answer {
-    /// On every one.
+    /// The caller has it on every object.
     Yes,
-    /// On none.
+    /// The caller has it on no object.
     No,
     /// It depends on the object.
     Depends,

@@ -13,32 +13,58 @@ use crate::model::timestamp::Timestamp;
 /// Up to this many members, comparing each pair is quicker than hashing them.
 const FEW_MEMBERS: usize = 32;
 
-/// Which objects a caller is allowed: **an object passes exactly when the check on it allows**.
+/// The test that an object must pass for one caller to have one privilege on it. Use it to list
+/// only what the caller may see.
 ///
-/// `acl-sql` writes one into a query. To walk one for another store, mind two things: there is no
-/// "not", and a [`Test`](Self::Test) is false whenever a field in it is missing, whatever its
-/// relation. Strings compare byte for byte. Printed, it reads:
+/// [`Acl::filter`](crate::Acl::filter) evaluates the rules without an object, and returns what
+/// still depends on the object:
 ///
-/// ```text
-/// org in ["acme", "globex"] && (private == false || "7" in members)
 /// ```
+/// use acl_core::{Acl, Filter, Resource, Roles};
+///
+/// #[derive(Resource)]
+/// #[acl(resource = "notes")]
+/// struct Note {
+///     #[acl(owner)]
+///     author: u32,
+/// }
+///
+/// let mut acl = Acl::new();
+/// acl.add_role("member")?.add_resource("notes")?.allow_if("member", "notes", "read", "owner")?;
+///
+/// let member = Roles::new(["member"]).with_user(7);
+/// let filter = acl.filter(&member, "notes", "read")?;
+/// assert_eq!(filter.to_string(), r#"owner_id == "7""#);
+/// assert!(filter.matches(Note { author: 7 }));
+/// assert!(!filter.matches(Note { author: 8 }));
+/// assert_eq!(acl.filter(&member, "notes", "delete")?, Filter::Nothing);
+/// # Ok::<(), acl_core::Error>(())
+/// ```
+///
+/// **An object passes exactly when a check on that object would allow it.** A larger filter prints
+/// as `org in ["acme", "globex"] && (private == false || "7" in members)`.
+///
+/// `acl-sql` writes a filter as SQL. If you translate one for another data store, note that it has
+/// no negation, and that strings compare byte for byte. A [`Test`](Self::Test) is false whenever a
+/// field in it is missing, whatever its relation.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[must_use = "a filter hides nothing until it is applied"]
 pub enum Filter {
-    /// Every object. It stands only alone.
+    /// Every object passes. This is never a member of another filter.
     Everything,
-    /// No object. It stands only alone.
+    /// No object passes. This is never a member of another filter.
     Nothing,
-    /// Every one of two or more.
+    /// An object must pass all of these filters. There are at least two.
     All(Vec<Filter>),
-    /// At least one of two or more.
+    /// An object must pass at least one of these filters. There are at least two.
     Any(Vec<Filter>),
     /// The field has a value.
     Has(Field),
     /// The field is absent or null.
     Lacks(Field),
-    /// Both sides have a value, and stand in this relation. At least one reads a field.
+    /// Both operands have a value, and the relation holds between them. At least one of them reads
+    /// a field.
     Test(Operand, Relation, Operand),
 }
 
@@ -59,7 +85,7 @@ pub(super) enum Source {
 }
 
 impl Field {
-    /// The attribute's name; `owner_id` for the owner.
+    /// The attribute's name, or `owner_id` for the owner.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -80,28 +106,28 @@ impl Field {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Operand {
-    /// The object's value.
+    /// The value of one of the object's fields.
     Field(Field),
-    /// Only to the right of `Equal`, with a field to the left.
+    /// A boolean. It appears only on the right of `Equal`, with a field on the left.
     Bool(bool),
     /// A number.
     Int(i64),
     /// A text.
     String(Arc<str>),
-    /// Ints, or strings: two or more to the right of `In` and `NotIn`, and one or more where two
-    /// lists are compared.
+    /// A list of ints or of strings. It has at least two items on the right of `In` and `NotIn`,
+    /// and at least one where two lists are compared.
     List(Arc<[Operand]>),
     /// The number of items in the object's list.
     Size(Field),
     /// An instant. The other side is a field.
     Timestamp(Timestamp),
-    /// The object's timestamp, this many microseconds later. Only to the right, with a field to the
-    /// left.
+    /// The value of a timestamp field plus this many microseconds. It appears only on the right,
+    /// with a field on the left.
     Moved(Field, i64),
 }
 
 impl Operand {
-    /// The field that it reads. `None` is a constant.
+    /// The field that this operand reads, or `None` if it is a constant.
     pub fn field(&self) -> Option<&Field> {
         match self {
             Self::Field(field) | Self::Size(field) | Self::Moved(field, _) => Some(field),
@@ -127,7 +153,7 @@ impl Attribute for Operand {
     }
 }
 
-/// How the left of a [`Filter::Test`] stands to its right.
+/// The comparison that a [`Filter::Test`] makes between its left and right operands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "their names say it all")]
@@ -195,12 +221,12 @@ impl Relation {
 }
 
 impl Filter {
-    /// Every one of these, simplified.
+    /// Makes a simplified filter that passes the objects which pass all of `members`.
     pub fn all(members: impl IntoIterator<Item = Self>) -> Self {
         Self::join(members, true)
     }
 
-    /// At least one of these, simplified.
+    /// Makes a simplified filter that passes the objects which pass at least one of `members`.
     pub fn any(members: impl IntoIterator<Item = Self>) -> Self {
         Self::join(members, false)
     }

@@ -9,9 +9,8 @@ use serde_core::de::DeserializeOwned;
 
 use crate::model::description::ObjectType;
 
-/// A type of object that the guard can load, for a route with [`on_object`](crate::on_object).
-///
-/// It needs no web framework, so it can be implemented beside the type, in a crate of models.
+/// A type of object that a route with [`on_object`](crate::on_object) can load from the parameters
+/// in its path.
 ///
 /// ```
 /// use std::convert::Infallible;
@@ -34,27 +33,39 @@ use crate::model::description::ObjectType;
 ///         Ok(docs.iter().find(|doc| doc.id == id).cloned())
 ///     }
 /// }
+///
+/// # let test = std::pin::pin!(async {
+/// let docs = vec![Doc { id: 1, org: "acme".into() }];
+/// assert_eq!(Doc::load(1, &docs).await.unwrap().unwrap().org, "acme");
+/// assert!(Doc::load(2, &docs).await.unwrap().is_none()); // the route answers 404
+/// # });
+/// # assert!(test.poll(&mut std::task::Context::from_waker(std::task::Waker::noop())).is_ready());
 /// ```
+///
+/// The trait needs no web framework, so a crate that holds your models can implement it with
+/// `acl-core` alone.
 #[diagnostic::on_unimplemented(
     message = "the guard cannot load a `{Self}`",
     note = "implement `Load` for it, or use `on(..).per_object()` where the handler builds the object itself"
 )]
 pub trait Load: ObjectType + Sized + Send + 'static {
-    /// What the path says of the object. One value, such as a number or a UUID, is the parameter
-    /// `id`. A struct that derives `Deserialize` takes a parameter for each field, by its name.
+    /// The value that identifies an object, which is read from the path.
+    ///
+    /// A single value, such as a number or a UUID, comes from the parameter `id`. For a struct that
+    /// derives `Deserialize`, each field comes from the parameter of the same name.
     type Key: DeserializeOwned + Send;
 
-    /// What loading needs. It comes from axum's state through `FromRef`, or from actix-web's
-    /// `Data<State>`.
+    /// Where to look for the object, such as a pool of connections. It comes from axum's state
+    /// through `FromRef`, or from actix-web's `Data<State>`.
     type State: Send + Sync + 'static;
 
-    /// It is logged, and the caller gets a 500 that does not show it.
+    /// The error of a failed load. It is logged, and the caller gets a 500 that does not show it.
     type Error: Display;
 
-    /// The object with this key, or `None` if there is none.
+    /// Loads the object with this key, or returns `None` if there is none.
     ///
-    /// Give it the tenant that is stored for it, and never the one in the path. The guard compares
-    /// the two.
+    /// Fill the object's tenant from what is stored, and never from the path. The route compares
+    /// the two, to refuse an object of another tenant.
     fn load(
         key: Self::Key,
         state: &Self::State,

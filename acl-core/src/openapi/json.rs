@@ -11,23 +11,28 @@ use crate::routes::method::Methods;
 const METHODS: [&str; 9] =
     ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
 
-/// Why a document does not say what guards each of its operations.
+/// The error of an adapter's `write_openapi`, when it cannot match every operation of a document
+/// with a guarded route. An operation is one method on one path.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OpenApiError {
-    /// It has no object `paths`.
+    /// The document has no `paths` object, and nothing was written.
     NoPaths,
-    /// These operations have no guarded route. The others have been written.
+    /// Some operations have no guarded route. The needs of the others have been written.
     #[non_exhaustive]
     Unguarded {
-        /// Each as `GET /news/{id}`.
+        /// The operations, each written as `GET /news/{id}`.
         operations: Vec<String>,
     },
-    /// Every operation has been written, but these only with the need of a mount above them. A plain route
-    /// at such a path would look the same, so accept the ones that you know the mounted service to serve.
+    /// Every operation has been given a need, but some match no route of their own, and got the
+    /// need of a mount above their path.
+    ///
+    /// An unguarded route at such a path would look the same. So compare the list with the
+    /// operations that you know the mounted service to serve, and ignore the error if they agree.
+    /// This is returned only if no operation is [`Unguarded`](Self::Unguarded).
     #[non_exhaustive]
     BelowMounts {
-        /// Each as `GET /news/{id}`.
+        /// The operations, each written as `GET /news/{id}`.
         operations: Vec<String>,
     },
 }

@@ -5,7 +5,8 @@ use std::fmt;
 use super::need::Need;
 use super::typed::Typed;
 
-/// One line of an adapter's `Routes`. Printed, it reads `POST /news/{id}/publish: publish on news`.
+/// One route and its need, as an adapter's `Routes::list` gives it. It prints as
+/// `POST /news/{id}/publish: publish on news`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct GuardedRoute {
     pub(crate) method: Option<Box<str>>,
@@ -35,17 +36,18 @@ pub struct RouteNeeds {
 }
 
 impl GuardedRoute {
-    /// The method; `None` is any. GET stands for HEAD too.
+    /// The route's method, or `None` if it takes any. A GET route serves HEAD too.
     pub fn method(&self) -> Option<&str> {
         self.method.as_deref()
     }
 
-    /// The full path, in the framework's syntax. A mount's and a fallback's ends in `/*`.
+    /// The full path, in the framework's syntax. The path of a mount or a fallback ends in `/*`.
     pub fn path(&self) -> &str {
         &self.path
     }
 
-    /// What it needs: one thing, or one for each of its handler's annotations.
+    /// The route's needs. There is one, or with `annotated()` one for each `#[require]` on the
+    /// handler.
     pub fn needs(&self) -> &[Need] {
         &self.needs.needs
     }

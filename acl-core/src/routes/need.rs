@@ -7,14 +7,21 @@ use crate::error::Error;
 use crate::model::id::{PrivilegeId, Resource, ResourceId};
 use crate::model::shown::Shown;
 
-/// What a route asks of its requests. [`on`], [`public`] and [`by_path`] make one.
+/// What the caller must be allowed before a route's handler runs. Each route of an adapter's
+/// `Routes` is registered with one.
 ///
 /// ```
 /// use acl_core::{on, public};
 ///
-/// assert_eq!(on("news").to_string(), "the method's privilege on news");
-/// assert!(on("news").per_object().is_per_object() && public().is_public());
+/// let need = on("news"); // as in `Routes::new().get("/news", handler, on("news"))`
+/// assert_eq!(need.to_string(), "the method's privilege on news");
+/// assert_eq!(need.resource().unwrap().as_str(), "news");
+/// assert!(need.per_object().is_per_object());
+/// assert!(public().is_public());
 /// ```
+///
+/// [`on`], [`public`] and [`by_path`] make a `Need`. A route that is about objects takes
+/// [`on_object`](crate::on_object) or [`on_list`](crate::on_list) instead.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[must_use = "a need guards nothing until it is given to a route"]
 pub struct Need {
@@ -43,19 +50,24 @@ pub(crate) enum Wanted {
     Named(PrivilegeId),
 }
 
-/// The privilege of the request's method, on this resource. It panics if the id is empty or `"*"`.
+/// Makes the need for the privilege of the request's method on this resource.
+///
+/// By default, GET, HEAD and OPTIONS need `read`, POST needs `create`, PUT and PATCH need `update`,
+/// and DELETE needs `delete`. To name another privilege, write `require("publish").on("news")`.
+///
+/// It panics if the id is empty or `"*"`.
 #[track_caller]
 pub fn on(resource: impl Resource) -> Need {
     Need::of_kind(Kind::Privilege).with_resource(resource.resource_id())
 }
 
-/// Nothing: anyone may make the request.
+/// Makes the need of a route that is open to anyone, signed in or not.
 pub fn public() -> Need {
     Need::of_kind(Kind::Public)
 }
 
-/// Whatever the policy's patterns ask of the path, as under the middleware. For a mounted service
-/// or a fallback whose parts differ.
+/// Makes a need that is looked up by the request's path in the policy's patterns, as the middleware
+/// does it. Use it for a mounted service or a fallback whose paths belong to different resources.
 pub fn by_path() -> Need {
     Need::of_kind(Kind::ByPath)
 }
@@ -105,12 +117,13 @@ impl Need {
         Self { resource: Some(well_formed(ResourceId::new(resource.resource_id()))), ..self }
     }
 
-    /// Leaves the last word to an object that the handler builds or loads itself, as a create does.
-    /// For an object that the path names, [`on_object`](crate::on_object) is safer.
+    /// Makes the handler check this need on an object that it builds or loads itself, as when it
+    /// creates one. If the path names the object, [`on_object`](crate::on_object) is safer.
     ///
-    /// The route refuses at once whoever could be allowed on no object at all. The handler then
-    /// takes a `Checked<T>`, or calls `require` or `filter` on its `Access`. If it answers below 400
-    /// and no such check has met this need, that becomes a 500.
+    /// Before the handler runs, the route refuses any caller who could not be allowed on any object
+    /// at all. The handler must then take a `Checked<T>`, or call `require` or `filter` on its
+    /// `Access`. If it answers with a status below 400 and no such check has met this need, the
+    /// response is replaced by a 500. What the handler wrote stays written, so check first.
     ///
     /// It panics on [`public`] and [`by_path`], which name no resource.
     #[track_caller]
@@ -122,16 +135,23 @@ impl Need {
         Self { kind: Kind::PerObject, ..self }
     }
 
-    /// Says that the handler looks the path's further parameters up within what was checked.
+    /// Silences the start-up warning that nothing checks a path parameter which follows a tenant's.
+    /// **It adds no check.**
     ///
     /// On `/orgs/{org}/roles/{name}`, `on("roles")` checks only the caller's roles in that
-    /// organisation. Start-up warns of that, since a handler that finds a role by `name` alone lets
-    /// one tenant reach another's. Add this once the handler's query has the organisation too.
+    /// organisation. If the handler finds a role by `name` alone, one tenant can reach another's,
+    /// so start-up warns that "nothing checks that {name} belongs to {org}". Add `by_name` once the
+    /// handler's query uses the organisation too.
+    ///
+    /// It also silences the warning that a parameter resembles a
+    /// [scope](crate::Acl::declare_scope), as `{organizer}` resembles `org`. A parameter such as
+    /// `{org_id}` is still warned of, and should be renamed.
     pub fn by_name(self) -> Self {
         Self { is_by_name: true, ..self }
     }
 
-    /// Whether the last word is left [to the object](Self::per_object).
+    /// Whether the need is checked on objects, as with [`per_object`](Self::per_object),
+    /// [`on_object`](crate::on_object) and [`on_list`](crate::on_list).
     pub fn is_per_object(&self) -> bool {
         self.kind == Kind::PerObject
     }
@@ -152,7 +172,7 @@ impl Need {
     }
 }
 
-/// Reads `publish on news`, or `public`.
+/// Prints text such as `publish on news` or `public`.
 impl fmt::Display for Need {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.kind, &self.privilege) {
