@@ -2,7 +2,7 @@ use std::fmt;
 
 use crate::limits;
 
-/// Why an edit or a query failed. A call that fails changes nothing.
+/// The error of an edit to a policy, or of a check. A call that fails changes nothing.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -26,7 +26,7 @@ pub enum Error {
         /// Its name.
         id: String,
     },
-    /// The name is taken, or stands twice among a role's parents.
+    /// The name is already in use, or appears twice among a role's parents.
     #[error("the {kind} {id:?} is given twice")]
     #[non_exhaustive]
     Duplicate {
@@ -35,7 +35,7 @@ pub enum Error {
         /// The name.
         id: String,
     },
-    /// An empty list, which never stands for "all".
+    /// A list of ids is empty. An empty list never means "all".
     #[error("the list of {kind}s is empty: name at least one")]
     #[non_exhaustive]
     EmptyList {
@@ -53,15 +53,15 @@ pub enum Error {
         /// The limit.
         limit: usize,
     },
-    /// The roles have more ancestors between them than the limit.
+    /// The total number of ancestors of all roles is over the limit.
     #[error("with {id:?}, the roles have more than {} ancestors in total", limits::ANCESTORS)]
     #[non_exhaustive]
     TooManyAncestors {
         /// The role at which the limit was passed.
         id: String,
     },
-    /// A setting, a rule or an expression still names what was to be removed. Dropping the setting silently could
-    /// open the requests it guards.
+    /// A setting, a rule or an expression still names what was to be removed. It is not dropped
+    /// automatically, because that could open the requests that it guards.
     #[error("the {kind} {id:?} is still named by {setting}: remove that first")]
     #[non_exhaustive]
     InUse {
@@ -72,8 +72,8 @@ pub enum Error {
         /// The setting that names it.
         setting: String,
     },
-    /// A limit role stands where only an ordinary role can, or the two kinds would inherit from
-    /// each other.
+    /// A [limit role](crate::Acl::add_limit_role) is used where only an ordinary role can be, or
+    /// one kind of role would inherit from the other.
     #[error("the limit role {id:?} cannot {usage}: limit roles count only in a caller's limits")]
     #[non_exhaustive]
     LimitRole {
@@ -82,7 +82,8 @@ pub enum Error {
         /// What it was meant to do.
         usage: String,
     },
-    /// A scope's declaration does not fit another, or its attribute's.
+    /// A scope with [many values](crate::Acl::declare_scope_many) conflicts with the declaration of
+    /// another scope, or of its own attribute.
     #[error("the scope {name:?} has `many`, so {reason}")]
     #[non_exhaustive]
     ManyScope {
@@ -144,7 +145,7 @@ pub enum Error {
         /// The cause, with the rule at fault.
         reason: String,
     },
-    /// A query returned a row that the check on its object denies.
+    /// [`Filtered::confirm`](crate::Filtered::confirm) found a row that a check denies.
     #[error(
         "row {row} of a list of `{type_name}` is not allowed: its query lacks the filter, or a column disagrees with its field"
     )]

@@ -54,7 +54,7 @@ struct Writer {
 }
 
 impl SharedAcl {
-    /// Shares `acl`.
+    /// Makes a handle with `acl` as its first policy.
     pub fn new(acl: Acl) -> Self {
         let writer = Writer::default();
         let current = ArcSwap::new(writer.marked(Arc::new(acl)));
@@ -62,13 +62,13 @@ impl SharedAcl {
         Self(Arc::new(Shared { current, turn, writer, plain: OnceLock::new() }))
     }
 
-    /// The policy as it is now. Later swaps do not change it.
+    /// Returns the current policy. Later changes do not affect the returned value.
     pub fn snapshot(&self) -> Arc<Acl> {
         self.0.current.load_full()
     }
 
-    /// The judge of the policy as it is now. It is built once for each version, so ask for it with
-    /// each request.
+    /// Returns the [`Judge`] for the current policy. It is built once for each version, so call
+    /// this again for each request.
     pub fn judge(&self) -> Arc<Judge> {
         self.0.plain.get_or_init(|| self.view(&Arc::default(), &Arc::default())).judge()
     }
@@ -84,10 +84,11 @@ impl SharedAcl {
         self.0.current.load().is_allowed(role, resource, privilege)
     }
 
-    /// Swaps in another policy. Every request that starts after this returns is judged by it.
+    /// Replaces the policy. Every request that starts after this returns is decided by the new one.
     ///
-    /// Staleness belongs to the `SharedAcl`: a stale replica stays stale, and a snapshot that was taken
-    /// from one does not make a current one stale.
+    /// This does not change whether the handle is stale, which a replica from `acl-postgres` is
+    /// when it has been out of date for too long. A stale handle stays stale, and a snapshot from a
+    /// stale handle does not make this one stale.
     pub fn replace(&self, acl: impl Into<Arc<Acl>>) {
         let (acl, _turn) = (acl.into(), self.turn());
         self.publish(&mut self.writer(), acl);
@@ -95,10 +96,12 @@ impl SharedAcl {
 
     /// Edits a copy of the policy and swaps it in, unless `edit` fails or panics.
     ///
-    /// Writers take turns, so none loses another's edit. For that reason `edit` must not call
-    /// `replace` or `update` on this policy, or build a middleware or a judge from it.
+    /// Concurrent writers wait for each other, so none loses another's edit. For that reason `edit`
+    /// must not call `replace` or `update` on this policy, or build a middleware or a judge from
+    /// it.
     ///
-    /// A replica does not wait for `edit`. Its next revision replaces a local edit, finished or not.
+    /// If the policy comes from `acl-postgres`, the next stored revision replaces a local edit,
+    /// even one that is still running.
     pub fn update<T>(&self, edit: impl FnOnce(&mut Acl) -> Result<T, Error>) -> Result<T, Error> {
         self.try_update(edit)
     }

@@ -21,7 +21,8 @@ const TIMESTAMP_GRAIN: Duration = Duration::from_secs(3);
 
 type Observer = Box<dyn FnMut(Result<&Acl, &LoadError>) + Send>;
 
-/// [`SharedAcl::watch`] with settings.
+/// Loads a policy file and reloads it when it changes, as [`SharedAcl::watch`] does, with settings
+/// of your own.
 ///
 /// ```no_run
 /// use acl_core::{Loader, Watcher};

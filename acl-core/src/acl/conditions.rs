@@ -9,7 +9,9 @@ use crate::model::attribute::{AttributeOf, AttributeType};
 ///
 /// A rule names its condition, which is an expression or a function. `owner` is built in.
 impl Acl {
-    /// Declares an attribute for expressions to read, as a policy file's `[attributes]` does.
+    /// Declares the name and type of an attribute, as a policy file's `[attributes]` does. An
+    /// attribute is a value of the caller, the object or the context that
+    /// [expressions](Self::add_expression) can read.
     pub fn declare_attribute(
         &mut self,
         of: AttributeOf,
@@ -27,8 +29,11 @@ impl Acl {
         AttributeOf::ALL.into_iter().flat_map(declared)
     }
 
-    /// Names an expression, as a policy file's `[conditions]` does. Unlike a function, it is saved
-    /// with the policy, and the `acl` command and filters can run it.
+    /// Defines a condition by an expression, as a policy file's `[conditions]` does. Rules then use
+    /// it by `name`.
+    ///
+    /// Unlike a [function](Self::add_condition), an expression is saved with the policy, and the
+    /// `acl` command and filters can evaluate it.
     ///
     /// ```
     /// # use acl_core::{Acl, All, AttributeOf, AttributeType, Roles};
@@ -55,7 +60,7 @@ impl Acl {
         self.engine.conditions.expressions().map(|(name, expression)| (name, &*expression.text))
     }
 
-    /// Names a function for rules to use as a condition.
+    /// Defines a condition by a Rust function. Rules then use it by `name`.
     ///
     /// It runs during a check, so it should be quick and must not block. It fails by returning an
     /// error or by panicking, and a failure never grants.

@@ -22,8 +22,10 @@ impl Acl {
         self.add_heir(role.role_id(), parents, RoleKind::Ordinary)
     }
 
-    /// Adds a role that counts only in a caller's [limits](crate::Roles::limited_to), such as a
-    /// token's scope, as `limit = true` does in a policy file. Rules for all roles do not reach it.
+    /// Adds a limit role, as `limit = true` does in a policy file. Such a role describes what an
+    /// API token may do, and counts only in a caller's [limits](crate::Roles::limited_to).
+    ///
+    /// Allows and denies for all roles do not apply to it.
     pub fn add_limit_role(&mut self, role: impl Role) -> Result<&mut Self, Error> {
         self.engine.model.roles.add(role.role_id(), &[], RoleKind::Limit)?;
         Ok(self)
@@ -50,8 +52,8 @@ impl Acl {
         Ok(self)
     }
 
-    /// Removes a role, its rules and its place among others' parents. A role that the HTTP settings
-    /// name must be [unset](Self::remove_anonymous) first.
+    /// Removes a role and its rules. Other roles stop inheriting from it. If the HTTP settings name
+    /// the role, [unset](Self::remove_anonymous) it there first.
     pub fn remove_role(&mut self, role: impl Role) -> Result<&mut Self, Error> {
         let role = self.engine.model.roles.find(role.role_id())?;
         self.remove_roles(&[role.index])
@@ -136,7 +138,7 @@ impl Acl {
         Ok(self)
     }
 
-    /// Adds a resource that the rules on `parent` cover.
+    /// Adds a resource as a child of `parent`. The rules on `parent` cover it too.
     pub fn add_resource_under(
         &mut self,
         resource: impl Resource,

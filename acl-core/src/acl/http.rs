@@ -9,8 +9,8 @@ use crate::routes::route::{Matching, Route};
 /// These are a policy file's `[http]`, and are saved and swapped with the rules. The middleware's
 /// builder takes the same settings. A pattern is `[METHOD ]/literal/{param}/{*rest}`.
 impl Acl {
-    /// Sets the role of callers who hold no known role. Without one, they are judged by the rules
-    /// for all roles.
+    /// Sets the role of callers who hold no role that the policy knows. If none is set, only the
+    /// rules for all roles apply to them.
     pub fn set_anonymous(&mut self, role: impl Role) -> Result<&mut Self, Error> {
         self.http.implied.set_anonymous(&self.engine.model.roles, role.role_id())?;
         Ok(self)
@@ -28,8 +28,11 @@ impl Acl {
         self.http.implied.anonymous.as_ref()
     }
 
-    /// Sets a role that every caller with [`Roles`](crate::Roles) holds beside their own. It counts
-    /// as a known role, so the anonymous role is then only for those who have not signed in.
+    /// Sets a role that every signed-in caller holds in addition to their own. A caller is signed
+    /// in if they have [`Roles`](crate::Roles).
+    ///
+    /// It counts as a known role, so the anonymous role is then only for those who have not signed
+    /// in.
     pub fn set_signed_in(&mut self, role: impl Role) -> Result<&mut Self, Error> {
         self.http.implied.set_signed_in(&self.engine.model.roles, role.role_id())?;
         Ok(self)
@@ -46,8 +49,12 @@ impl Acl {
         self.http.implied.signed_in.as_ref()
     }
 
-    /// Makes the routes a closed list: no home is derived, a pattern covers only what it spells,
-    /// a final slash counts, and a request that no pattern matches is refused to everyone.
+    /// Turns strict matching on or off. With it, a request that no pattern matches is refused to
+    /// everyone.
+    ///
+    /// Without it, a resource guards the path made from its id, so `news` guards `/news` and
+    /// everything below it. With it, only the patterns that you add count. Each covers only the
+    /// paths that it spells out, and `/news/` differs from `/news`.
     ///
     /// It fails if two routes would then match the same requests and say different things.
     pub fn set_strict(&mut self, strict: bool) -> Result<&mut Self, Error> {
@@ -55,12 +62,13 @@ impl Acl {
         Ok(self)
     }
 
-    /// Whether the routes are a [closed list](Self::set_strict).
+    /// Whether [strict matching](Self::set_strict) is on.
     pub fn is_strict(&self) -> bool {
         self.http.matching() == Matching::Strict
     }
 
-    /// Sets the privilege that a method needs. HEAD follows GET unless it is set itself.
+    /// Sets the privilege that an HTTP method needs. HEAD needs the same as GET unless you set HEAD
+    /// itself.
     pub fn set_method(
         &mut self,
         method: impl AsRef<str>,
@@ -70,7 +78,11 @@ impl Acl {
         Ok(self)
     }
 
-    /// Makes the matching requests need `privilege` on `resource`, in place of the method's.
+    /// Makes the requests that match a pattern need `privilege` on `resource`, in place of their
+    /// method's privilege.
+    ///
+    /// A pattern is a path with an optional method before it, such as `"POST /news/{id}/publish"`
+    /// or `"/files/{*rest}"`.
     pub fn add_route(
         &mut self,
         pattern: &str,
@@ -81,7 +93,8 @@ impl Acl {
         self.declare(pattern, need)
     }
 
-    /// Maps the pattern to `resource`, and unless matching is strict, everything below it.
+    /// Makes the requests that match need their method's privilege on `resource`. Unless matching
+    /// is [strict](Self::set_strict), the pattern also covers every path below it.
     pub fn add_resource_route(
         &mut self,
         pattern: &str,
@@ -95,7 +108,11 @@ impl Acl {
         self.declare(pattern, public())
     }
 
-    /// Leaves the matching requests to an annotation or to the handler.
+    /// Makes the middleware let the requests that match through to their route, which must make the
+    /// check itself. Such a route is called deferred.
+    ///
+    /// The route checks with `require` or in its handler. If it answers with a status below 400 and
+    /// made no check, the middleware replaces the response with a 500.
     pub fn add_deferred_route(&mut self, pattern: &str) -> Result<&mut Self, Error> {
         self.declare(pattern, Need::of_kind(Kind::Deferred))
     }

@@ -12,7 +12,9 @@ use crate::routes::settings::Settings;
 
 /// A policy: roles, resources, the rules between them, and how requests map to them.
 ///
-/// A new one denies everything. An edit that fails changes nothing.
+/// A role is a kind of user, a resource is a kind of thing to protect, and a privilege is something
+/// to do with it. A rule allows or denies a role a privilege on a resource. A new policy denies
+/// everything, and an edit that fails changes nothing.
 ///
 /// ```
 /// use acl_core::{Acl, All};

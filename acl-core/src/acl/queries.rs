@@ -24,8 +24,10 @@ fn check<'a>(
 /// [`All`](crate::All) as the role or the resource consults only the rules for all roles or all
 /// resources. As the privilege, it asks for every privilege at once.
 impl Acl {
-    /// Whether the role has the privilege on the resource. `false` for an unknown role or resource,
-    /// and for a privilege outside the [declared list](Self::declare_privileges).
+    /// Returns whether the role, or the caller, has the privilege on the resource.
+    ///
+    /// It returns `false` for an unknown role or resource, and for a privilege that is not in the
+    /// [declared list](Self::declare_privileges).
     #[must_use = "a check that nobody reads guards nothing"]
     #[inline]
     pub fn is_allowed(
@@ -37,7 +39,8 @@ impl Acl {
         self.answer(check(&role, &resource, &privilege, &()))
     }
 
-    /// As [`is_allowed`](Self::is_allowed), with parameters and values for conditions.
+    /// Checks as [`is_allowed`](Self::is_allowed) does, with a context that gives values to scopes
+    /// and conditions.
     #[must_use = "a check that nobody reads guards nothing"]
     pub fn is_allowed_with(
         &self,
@@ -69,7 +72,7 @@ impl Acl {
         self.engine.is_allowed(&{ check }, &self.http.implied)
     }
 
-    /// As [`is_allowed`](Self::is_allowed), but an unknown id is an error.
+    /// Checks as [`is_allowed`](Self::is_allowed) does, but returns an error for an unknown id.
     pub fn try_is_allowed(
         &self,
         role: impl RoleArg,
@@ -84,8 +87,11 @@ impl Acl {
         }
     }
 
-    /// The resource's objects on which the check would allow, for a list. It fails for an unknown
-    /// id, and where a condition that is a function bears on the answer.
+    /// Returns a [`Filter`] that passes the resource's objects on which a check would allow the
+    /// privilege. Use it for a list.
+    ///
+    /// It fails if an id is unknown, or if the answer depends on a condition that is a
+    /// [function](Self::add_condition).
     pub fn filter(
         &self,
         role: impl RoleArg,
@@ -95,7 +101,8 @@ impl Acl {
         self.filter_with(role, resource, privilege, &Context::new())
     }
 
-    /// As [`filter`](Self::filter), with parameters and attributes for scopes and conditions.
+    /// Makes a filter as [`filter`](Self::filter) does, with a context that gives parameters and
+    /// attributes to scopes and conditions.
     pub fn filter_with(
         &self,
         role: impl RoleArg,
@@ -108,7 +115,8 @@ impl Acl {
             .filter(self.engine.place(&check)?)
     }
 
-    /// The decision, the rule that made it and the way to that rule.
+    /// Makes a check, and returns the decision with the rule that made it and how that rule was
+    /// found.
     pub fn explain(
         &self,
         role: impl RoleArg,
@@ -118,7 +126,8 @@ impl Acl {
         self.explain_with(role, resource, privilege, &Context::new())
     }
 
-    /// As [`explain`](Self::explain), with parameters and values for conditions.
+    /// Explains a check as [`explain`](Self::explain) does, with a context that gives values to
+    /// scopes and conditions.
     pub fn explain_with(
         &self,
         role: impl RoleArg,

@@ -20,10 +20,12 @@ fn slots<'a>(
 
 /// # Rules
 ///
-/// Each argument is one id, a list, [`All`](crate::All) or [`Ids`](crate::Ids). A rule lives in a
-/// slot (role, resource, privilege), and setting a slot again replaces its rule.
+/// Each argument is one id, a list, [`All`](crate::All) or [`Ids`](crate::Ids). Each combination of
+/// role, resource and privilege has at most one allow or deny, so setting it again replaces its
+/// rule.
 impl Acl {
-    /// Allows the privileges on the resources to the roles.
+    /// Allows the roles the privileges on the resources. It replaces any allow or deny that was set
+    /// for the same role, resource and privilege.
     pub fn allow(
         &mut self,
         roles: impl RoleSet,
@@ -33,7 +35,8 @@ impl Acl {
         self.set_rules(Effect::Allow, slots(&roles, &resources, &privileges), None)
     }
 
-    /// Denies the privileges on the resources to the roles.
+    /// Denies the roles the privileges on the resources. It replaces any allow or deny that was set
+    /// for the same role, resource and privilege.
     pub fn deny(
         &mut self,
         roles: impl RoleSet,
@@ -43,7 +46,8 @@ impl Acl {
         self.set_rules(Effect::Deny, slots(&roles, &resources, &privileges), None)
     }
 
-    /// As [`allow`](Self::allow), but skipped when the condition is false or fails.
+    /// Adds an [`allow`](Self::allow) that applies only when the condition holds. It is skipped
+    /// when the condition is false or [fails](crate::ConditionError).
     pub fn allow_if(
         &mut self,
         roles: impl RoleSet,
@@ -58,8 +62,8 @@ impl Acl {
         )
     }
 
-    /// As [`deny`](Self::deny), but skipped when the condition is false. It applies when the
-    /// condition fails.
+    /// Adds a [`deny`](Self::deny) that is skipped when the condition is false. It applies when the
+    /// condition holds or [fails](crate::ConditionError).
     pub fn deny_if(
         &mut self,
         roles: impl RoleSet,
@@ -70,8 +74,11 @@ impl Acl {
         self.set_rules(Effect::Deny, slots(&roles, &resources, &privileges), Some(condition.into()))
     }
 
-    /// Refuses the privileges on the resources, and on all below them, to the roles and to all that
-    /// inherit them. No allow and no other role of the caller's undoes it, and it replaces no rule.
+    /// Adds a forbid, which is a denial that nothing can override: neither an allow nor another of
+    /// the caller's roles.
+    ///
+    /// It covers the resources and all below them, for the roles and all that inherit from them. It
+    /// replaces no other rule.
     pub fn forbid(
         &mut self,
         roles: impl RoleSet,
@@ -81,8 +88,8 @@ impl Acl {
         self.set_rules(Effect::Forbid, slots(&roles, &resources, &privileges), None)
     }
 
-    /// As [`forbid`](Self::forbid), but skipped when the condition is false. It applies when the
-    /// condition fails.
+    /// Adds a [`forbid`](Self::forbid) that is skipped when the condition is false. It applies when
+    /// the condition holds or [fails](crate::ConditionError).
     pub fn forbid_if(
         &mut self,
         roles: impl RoleSet,
@@ -97,8 +104,11 @@ impl Acl {
         )
     }
 
-    /// Empties those of the named slots that hold an allow. `All` as the resource reaches "all
-    /// resources" and every resource; as the role or the privilege it names only the "all" slot.
+    /// Removes the allows for these combinations of role, resource and privilege.
+    ///
+    /// With `All` as the resource, it removes the rule on all resources and also the rule on each
+    /// single resource. With `All` as the role or the privilege, it removes only the rule that was
+    /// itself set with `All` there.
     pub fn remove_allow(
         &mut self,
         roles: impl RoleSet,
@@ -109,7 +119,7 @@ impl Acl {
         Ok(self)
     }
 
-    /// As [`remove_allow`](Self::remove_allow), for the slots that hold a deny.
+    /// Removes denies, as [`remove_allow`](Self::remove_allow) removes allows.
     pub fn remove_deny(
         &mut self,
         roles: impl RoleSet,
@@ -120,7 +130,8 @@ impl Acl {
         Ok(self)
     }
 
-    /// As [`remove_allow`](Self::remove_allow), for the forbids there, whatever their conditions.
+    /// Removes forbids, whatever their conditions, as [`remove_allow`](Self::remove_allow) removes
+    /// allows.
     pub fn remove_forbid(
         &mut self,
         roles: impl RoleSet,
@@ -145,26 +156,28 @@ impl Acl {
         Ok(self)
     }
 
-    /// The rules, one for each slot and each forbid, in no particular order.
+    /// Lists every allow, deny and forbid, in no particular order. Each is for one combination of
+    /// role, resource and privilege.
     pub fn rules(&self) -> impl Iterator<Item = Rule> {
         let model = &self.engine.model;
         model.hits().map(|hit| model.rule(hit))
     }
 
-    /// Sets how the answers for a caller's several roles make one.
+    /// Sets how a caller with several roles is decided when those roles get different answers.
     pub fn set_combine(&mut self, combine: Combine) -> &mut Self {
         self.engine.combine = combine;
         self
     }
 
-    /// How the answers for a caller's several roles make one.
+    /// How a caller with several roles is decided.
     pub fn combine(&self) -> Combine {
         self.engine.combine
     }
 
-    /// Closes the set of privileges, to catch typing mistakes: from now on any other is an error in
-    /// a rule or a route, and a check treats it as it does an unknown resource. A later call
-    /// replaces the list.
+    /// Declares the list of valid privileges, to catch typing mistakes.
+    ///
+    /// Any other privilege is then an error in a rule or a route, and a check treats it as it does
+    /// an unknown resource. A later call replaces the list.
     pub fn declare_privileges(
         &mut self,
         privileges: impl IntoIterator<Item = impl Privilege>,
@@ -181,8 +194,8 @@ impl Acl {
         Ok(self)
     }
 
-    /// The declared privileges in their order or, with none declared, those that rules and HTTP
-    /// settings name, sorted.
+    /// Lists the declared privileges in their order. If none are declared, it lists those that
+    /// rules and HTTP settings name, sorted.
     pub fn privileges(&self) -> impl Iterator<Item = &PrivilegeId> {
         let declared = self.engine.model.privileges.declared();
         let named = declared.is_none().then(|| self.named_privileges().collect::<BTreeSet<_>>());

@@ -4,19 +4,24 @@ use crate::error::Error;
 
 /// # Scopes
 impl Acl {
-    /// Declares a scope, such as `org`, in which callers [hold roles](crate::Roles::with_roles_in).
+    /// Declares a scope, such as `org`, which lets a caller [hold different
+    /// roles](crate::Roles::with_roles_in) in different tenants. Each tenant, such as `acme`, is a
+    /// value of the scope.
     ///
-    /// A checked object's attribute of that name says which of those roles count. For a resource's
-    /// id alone, the context's attribute does, or else the path parameter. Where the object and the
-    /// request both have a value and they differ, access is denied to everyone.
+    /// In a check on an object, the object's attribute with the scope's name says which tenant's
+    /// roles count. In a check on a resource's id, the context's attribute of that name does, or
+    /// else the path parameter. If the object and the request name different tenants, every caller
+    /// is denied.
     pub fn declare_scope(&mut self, name: &str) -> Result<&mut Self, Error> {
         self.engine.declare_scope(name, ScopeKind::Plain)?;
         Ok(self)
     }
 
     /// Declares a scope whose values are unique only within a value of `outer`, as a project's name
-    /// is within its organisation. A [membership](crate::Roles::with_roles_within) of it names the
-    /// outer values too, and is held only where all of them match.
+    /// is within its organisation.
+    ///
+    /// To [give a caller roles in it](crate::Roles::with_roles_within), you name the outer values
+    /// too. Those roles count only where all of the values match.
     pub fn declare_scope_within(&mut self, name: &str, outer: &str) -> Result<&mut Self, Error> {
         self.engine.declare_scope(name, ScopeKind::Within(outer))?;
         Ok(self)
@@ -25,8 +30,8 @@ impl Acl {
     /// Declares a scope of which an object may have many values, such as a folder and its ancestors.
     /// The object's attribute is then a list, and the roles of every listed value are held.
     ///
-    /// Where the request has a value, an object whose list lacks it is denied to everyone, and so
-    /// is a resource's id alone.
+    /// If the request names a value, as `/folders/{folder}` does, every caller is denied an object
+    /// whose list lacks that value. So is a check on a resource's id with no object.
     pub fn declare_scope_many(&mut self, name: &str) -> Result<&mut Self, Error> {
         self.engine.declare_scope(name, ScopeKind::Many)?;
         Ok(self)

@@ -3,18 +3,19 @@
 use super::roles::Roles;
 use crate::model::id::{All, Privilege, Resource, Role};
 
-/// Who a query asks about: one [`Role`], an array, slice or `Vec` of them, [`Roles`] or [`All`].
+/// Who a check is about: one [`Role`], an array, slice or `Vec` of them, [`Roles`] or [`All`].
 ///
-/// An unknown role in a list is an error, as it is alone. `Roles` is judged as a request's caller
-/// is: unknown roles are ignored, and with no known role the anonymous role stands in.
+/// An unknown role in a list is an error, as a single unknown role is. `Roles` is treated as the
+/// caller of a request: its unknown roles are ignored, and if it has no known role, it holds the
+/// anonymous role.
 pub trait RoleArg: AsksWho {}
 impl<T: AsksWho> RoleArg for T {}
 
-/// What a query asks about: one [`Resource`] or [`All`].
+/// What a check is about: one [`Resource`] or [`All`].
 pub trait ResourceArg: AsksWhere {}
 impl<T: AsksWhere> ResourceArg for T {}
 
-/// The privilege that a query asks for: one [`Privilege`], or [`All`] for every one at once.
+/// The privilege that a check asks for: one [`Privilege`], or [`All`] for every privilege at once.
 pub trait PrivilegeArg: AsksWhat {}
 impl<T: AsksWhat> PrivilegeArg for T {}
 

@@ -2,15 +2,16 @@ use crate::model::index::RoleIx;
 use crate::model::rule::Effect;
 use crate::model::slots::Hit;
 
-/// How the answers for a caller's several roles make one. Their order never matters.
+/// How a caller with several roles is decided when those roles get different answers. The order of
+/// the roles never matters.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Combine {
-    /// Allowed if any one role is.
+    /// The caller is allowed if any one of their roles is.
     #[default]
     Any,
-    /// As `Any`, but a role that is denied by a rule naming a role (its own or inherited) vetoes.
-    /// This is how to write "suspended".
+    /// The caller is allowed if any one of their roles is, unless another is denied by a rule that
+    /// names it or one of its ancestors. Use this for a role such as `suspended`.
     DenyWins,
 }
 

@@ -10,7 +10,8 @@ use super::conditions::Conditions;
 use super::route_params::RouteParams;
 use crate::model::attribute::{Attribute, AttributeValue, Owned};
 
-/// Parameters, attributes and typed values for conditions. Cheap to clone.
+/// The values that a check gives to scopes and conditions, apart from the caller and the object:
+/// path parameters, attributes and values of your own types. It is cheap to clone.
 ///
 /// ```
 /// # use acl_core::{Acl, All, Context};

@@ -14,7 +14,8 @@ use crate::model::rule::{Effect, Rule};
 use crate::model::shown::{OrAll, Shown};
 use crate::model::slots::Hit;
 
-/// A decision, the rule that made it, and the way to that rule. Printed, it reads:
+/// A decision, with the rule that made it and how that rule was found.
+/// [`Acl::explain`](crate::Acl::explain) returns one. It prints like this:
 ///
 /// ```text
 /// denied: update on latest
@@ -34,7 +35,7 @@ pub struct Explanation {
     limit: Option<usize>,
 }
 
-/// What the search found for one role of an [`Explanation`].
+/// The part of an [`Explanation`] that is about one of the caller's roles.
 #[derive(Debug, Clone)]
 pub struct Finding {
     limit: Option<usize>,
@@ -48,7 +49,7 @@ pub struct Finding {
 }
 
 impl Explanation {
-    /// What the decision comes to.
+    /// The result of the check, as an [`Effect`].
     pub fn effect(&self) -> Effect {
         self.effect
     }
@@ -63,8 +64,8 @@ impl Explanation {
         self.rule.as_ref()
     }
 
-    /// If the caller's own roles allow and a limit refuses, its index in
-    /// [`Roles::limits`](crate::Roles::limits).
+    /// The index in [`Roles::limits`](crate::Roles::limits) of the limit that refused, if the
+    /// caller's own roles allow and a limit does not.
     pub fn limit(&self) -> Option<usize> {
         self.limit
     }
@@ -101,13 +102,13 @@ impl Finding {
         &self.role_path
     }
 
-    /// The way up the tree from the resource asked about to the rule's.
+    /// The chain of parents from the resource that was checked to the rule's resource.
     pub fn resource_path(&self) -> &[ResourceId] {
         &self.resource_path
     }
 
-    /// The rules passed over on the way because their conditions were false or, with the error,
-    /// because they failed.
+    /// The rules that were skipped because their conditions were false or failed. A failed one
+    /// comes with its error.
     pub fn skipped(&self) -> impl Iterator<Item = (&Rule, Option<&ConditionError>)> {
         self.skipped.iter().map(|(rule, failure)| (rule, failure.as_ref()))
     }

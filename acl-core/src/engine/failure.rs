@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
-/// Why a condition could not answer. `?` turns any error into one.
+/// The error of a condition that could not be evaluated. `?` converts any error into one.
 ///
-/// A failure never grants: that allow is skipped, and that deny applies.
+/// A failure never grants access: an allow with that condition is skipped, and a deny with it
+/// applies.
 #[derive(Debug, Clone)]
 pub struct ConditionError(pub(super) Cow<'static, str>);
 

@@ -18,10 +18,13 @@ use crate::model::timestamp::Timestamp;
 pub(super) const NO_OBJECT: &str = "is being checked (in a service, defer the route or mark it \
     `per_object()`, and check the object with `Checked` or `Access`)";
 
-/// What a condition sees: what was asked about, not the ancestor that holds the rule.
+/// The check that is being made, as a [condition's function](crate::Acl::add_condition) sees it.
 ///
-/// Whatever may be missing comes as a `Result`. With `?`, a missing fact fails the condition, which
-/// never grants, and two missing facts never compare as equal.
+/// It names the role and the resource that were asked about, even if the rule is on one of their
+/// ancestors.
+///
+/// A value that may be missing is returned as a `Result`. With `?`, a missing value fails the
+/// condition, which never grants access. So two missing values never compare as equal.
 pub struct Query<'a> {
     check: Check<'a>,
     roles: &'a RoleGraph,

@@ -9,8 +9,8 @@ use super::role_name::RoleName;
 use crate::model::attribute::{Attribute, AttributeValue, Owned};
 use crate::model::id::Role;
 
-/// Who is calling: the roles they hold, and optionally their user id, their attributes and their
-/// roles within tenants. Cheap to clone.
+/// A caller: the roles that they hold, and optionally their user id, their attributes and their
+/// roles within tenants. It is cheap to clone.
 ///
 /// The application's authentication puts one in the request's extensions. Roles that the policy
 /// does not know are ignored, since identity providers send extras.
@@ -40,8 +40,25 @@ struct Held {
 }
 
 impl Roles {
-    /// A caller who holds these roles. Their order changes nothing. For a caller who is signed in
-    /// and holds none, use `Roles::default()`.
+    /// Makes a caller who holds these roles everywhere. Their order does not matter.
+    ///
+    /// **These roles are held in every tenant**, so `Roles::new(["admin"])` is an admin of every
+    /// organisation. For a customer, start from `Roles::default()`, which is signed in and holds no
+    /// roles, and add each tenant's roles with [`with_roles_in`](Self::with_roles_in).
+    ///
+    /// ```
+    /// use acl_core::{Acl, All, Context, Roles};
+    ///
+    /// let mut acl = Acl::new();
+    /// acl.declare_scope("org")?.add_role("admin")?.allow("admin", All, All)?;
+    /// let globex = Context::new().with_attribute("org", "globex");
+    ///
+    /// let everywhere = Roles::new(["admin"]);
+    /// let only_at_acme = Roles::default().with_roles_in("org", "acme", ["admin"]);
+    /// assert!(acl.is_allowed_with(&everywhere, All, "read", &globex));
+    /// assert!(!acl.is_allowed_with(&only_at_acme, All, "read", &globex));
+    /// # Ok::<(), acl_core::Error>(())
+    /// ```
     pub fn new(roles: impl IntoIterator<Item = impl Role>) -> Self {
         let roles = roles.into_iter().map(|role| RoleName::new(role.role_id())).collect();
         Self(Arc::new(Held { roles, ..Held::default() }))
@@ -101,8 +118,11 @@ impl Roles {
         self
     }
 
-    /// Narrows the caller to what `limit` allows too, as for an API token. A limit never grants,
-    /// and only its [limit roles](crate::Acl::add_limit_role) count, so one with none allows nothing.
+    /// Adds a limit, which is a second set of roles, as for an API token. The caller may then do
+    /// only what both their own roles and the limit allow.
+    ///
+    /// A limit never grants anything. Only its [limit roles](crate::Acl::add_limit_role) count, so
+    /// a limit with none allows nothing.
     ///
     /// ```
     /// # use acl_core::{Acl, All, Roles};
@@ -139,7 +159,8 @@ impl Roles {
         self.0.user.as_deref()
     }
 
-    /// The roles as given, known to the policy or not, without those held in scopes.
+    /// Lists the roles that are held everywhere, whether or not the policy knows them. Roles within
+    /// scopes are left out.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.0.roles.iter().map(RoleName::as_str)
     }
@@ -159,8 +180,8 @@ impl Roles {
         self.0.scopes.len()
     }
 
-    /// Each scope, value and role given to [`with_roles_in`](Self::with_roles_in). Nested
-    /// memberships are left out.
+    /// Lists each scope, value and role that was given to [`with_roles_in`](Self::with_roles_in).
+    /// Roles in [nested scopes](Self::with_roles_within) are left out.
     pub fn scoped(&self) -> impl Iterator<Item = (&str, &str, &str)> {
         self.0.scopes.iter().flat_map(|(scope, memberships)| {
             memberships.flat().flat_map(move |(value, roles)| {

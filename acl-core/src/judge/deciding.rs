@@ -36,7 +36,10 @@ impl<'a> Requirement<'a> {
 }
 
 impl Judge {
-    /// Decides a request under every reading of its path. It logs nothing: see [`Decision::log`].
+    /// Decides a request. If its path can be read in several ways, as with an encoded slash, every
+    /// reading is checked.
+    ///
+    /// It logs nothing. Call [`Decision::log`] for that.
     #[inline]
     pub fn decide<'a>(&'a self, request: Request<'a>) -> Decision<'a> {
         let mut decision = Decision::new(&self.acl, request, Source::Method);

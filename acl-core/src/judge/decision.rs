@@ -92,17 +92,20 @@ impl<'a> Decision<'a> {
         self.request.path
     }
 
-    /// The resource checked; `None` for all resources, or if no rule was consulted.
+    /// The resource that was checked. It is `None` if the check was about all resources, or if no
+    /// rule was consulted.
     pub fn resource(&self) -> Option<&str> {
         self.verdict.resource
     }
 
-    /// The privilege wanted; `None` for all privileges, or if no rule was consulted.
+    /// The privilege that was asked for. It is `None` if the check was about all privileges, or if
+    /// no rule was consulted.
     pub fn privilege(&self) -> Option<&str> {
         self.verdict.privilege
     }
 
-    /// If the caller's own roles allow and a limit refuses, its index in [`Roles::limits`].
+    /// The index in [`Roles::limits`] of the limit that refused, if the caller's own roles allow
+    /// and a limit does not.
     pub fn limit(&self) -> Option<usize> {
         let is_of_rules =
             matches!(self.verdict.reason, Reason::Rule(_) | Reason::Scope(..) | Reason::NoObject);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// What became of a request, or of one need within it.
+/// The result of a [`Decision`](crate::Decision) on a request, or on one check within it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -10,7 +10,7 @@ pub enum Outcome {
     Allowed,
     /// Its route is public.
     Public,
-    /// It is left to an annotation or to the handler.
+    /// It was let through, and its route must still make a check, with `require` or in the handler.
     Deferred,
     /// It was refused.
     Refused,
@@ -47,9 +47,10 @@ pub enum RefusalKind {
     Unauthenticated,
     /// 403: the caller is not allowed.
     Forbidden,
-    /// 500: the middleware is missing, a deferred or `per_object` route checked nothing, no filter can be made, or an
-    /// object cannot be loaded.
-    /// It is logged with the fix, and never goes through `on_refusal`, which could hide it.
+    /// 500: the application has a fault. The middleware is missing, a route did not make the check
+    /// or use the filter that was left to it, no filter can be made, or an object cannot be loaded.
+    ///
+    /// The fault is logged with its fix. It never goes through `on_refusal`, which could hide it.
     Misconfigured,
     /// 503: the policy's replica is past its limit on staleness, and the route is not public.
     Unavailable,

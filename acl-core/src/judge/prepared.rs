@@ -16,8 +16,11 @@ use crate::routes::route::Matching;
 use crate::routes::settings::Settings;
 use crate::routes::table::Table;
 
-/// Decides requests by one version of a policy, with no framework. The adapters and the `acl`
-/// command decide with it too. [`SharedAcl::judge`](crate::SharedAcl::judge) gives the current one.
+/// Decides HTTP requests by one version of a policy, without a web framework. Use it in tests, or
+/// with a framework that has no adapter.
+///
+/// `acl-axum`, `acl-actix` and the `acl` command use it too.
+/// [`SharedAcl::judge`](crate::SharedAcl::judge) gives the one for the current version.
 ///
 /// ```
 /// use acl_core::{Acl, Judge, RefusalKind, Request, Roles};
@@ -62,7 +65,8 @@ pub(crate) struct CodeSettings {
 }
 
 impl Judge {
-    /// Builds the policy's route table, so make one for many requests.
+    /// Makes a judge for this policy. That builds a table of the policy's routes, so reuse one
+    /// judge for many requests.
     pub fn new(acl: impl Into<Arc<Acl>>) -> Self {
         Self::with_settings(acl.into(), Arc::default())
     }

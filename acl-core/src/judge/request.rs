@@ -17,8 +17,8 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// A request by a caller who has not signed in. `path` is as sent, not decoded, from its
-    /// leading slash; a query is ignored.
+    /// Makes a request from a caller who has not signed in. Give `path` as it was sent, with its
+    /// leading slash and not decoded. A query string is ignored.
     pub fn new(method: &'a str, path: &'a str) -> Self {
         Self::of_line(method, path.split(['?', '#']).next().unwrap_or_default())
     }
@@ -37,12 +37,13 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// Says who is calling: `&Roles`, or an `Option` of it.
+    /// Sets the caller, from a `&Roles` or an `Option` of one.
     pub fn with_caller(self, caller: impl Into<Option<&'a Roles>>) -> Self {
         Self { caller: caller.into(), ..self }
     }
 
-    /// Gives conditions a context. A parameter of the matching pattern wins over one of its own.
+    /// Sets the context that conditions read. If the matching pattern and the context have a
+    /// parameter of the same name, the pattern's is used.
     pub fn with_context(self, context: &'a Context) -> Self {
         Self { context, ..self }
     }

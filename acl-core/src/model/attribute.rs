@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::timestamp::Timestamp;
 
-/// Whose attribute it is.
+/// What an attribute belongs to. An attribute is a named value that conditions can read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum AttributeOf {
@@ -92,7 +92,8 @@ impl fmt::Display for AttributeType {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum AttributeValue<'a> {
-    /// Absent or null. `has` is false of it, and any other use fails.
+    /// The value is absent or null. In an expression, `has` gives false for it, and any other use
+    /// fails.
     Missing,
     /// A `bool`.
     Bool(bool),
@@ -119,7 +120,7 @@ impl<'a> AttributeValue<'a> {
         }
     }
 
-    /// A timestamp as it is, and a text in RFC 3339 as the instant that it names.
+    /// Returns the instant that this value names, if it is a timestamp or a text in RFC 3339.
     pub fn to_timestamp(&self) -> Option<Timestamp> {
         match self {
             Self::Timestamp(instant) => Some(*instant),
@@ -151,7 +152,8 @@ impl<'a> AttributeValue<'a> {
         }
     }
 
-    /// A string as it is and an int in decimal, which is how owners' ids and scopes compare.
+    /// Returns a string unchanged, or an int as decimal text. Owners' ids and scopes' values are
+    /// compared in this form.
     pub fn into_text(self) -> Option<Cow<'a, str>> {
         match self {
             Self::String(text) => Some(text),
@@ -201,7 +203,8 @@ impl fmt::Debug for AttributeList<'_> {
     }
 }
 
-/// A type that can be an attribute. Derive it for a plain enum, or for a struct with one field:
+/// A type whose values conditions can read, such as the type of a field in a struct that derives
+/// `Resource`. Derive it for a plain enum, or for a struct with one field:
 ///
 /// ```
 /// use acl_core::Attribute;
@@ -220,7 +223,8 @@ impl fmt::Debug for AttributeList<'_> {
 /// assert_eq!(TeamId(7).to_attribute().into_text().unwrap(), "7");
 /// ```
 ///
-/// By hand, defer to a type that has it. The type of such an attribute is known only at run time.
+/// To implement it by hand, call it on a type that has it already. The type of such an attribute is
+/// known only at run time.
 ///
 /// ```
 /// use acl_core::{Attribute, AttributeValue};
@@ -238,7 +242,7 @@ impl fmt::Debug for AttributeList<'_> {
     note = "leave the field out with `#[acl(skip)]`, or derive or implement `Attribute` for its type"
 )]
 pub trait Attribute {
-    /// Its value.
+    /// Returns the value that conditions read.
     fn to_attribute(&self) -> AttributeValue<'_>;
 }
 

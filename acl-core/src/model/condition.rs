@@ -6,7 +6,8 @@ use super::shown::Shown;
 use crate::error::{Error, IdKind};
 use crate::limits;
 
-/// A condition's name, or a combination of conditions. A string converts to one.
+/// The condition under which a rule applies: the name of one, or a combination of several. A string
+/// converts to a name.
 ///
 /// ```
 /// use acl_core::Condition;
@@ -15,8 +16,8 @@ use crate::limits;
 /// assert_eq!(when.to_string(), "all(owner, not(locked))");
 /// ```
 ///
-/// A combination fails only if its answer hangs on a member that failed, so the order of its
-/// members changes nothing.
+/// A combination fails only if its answer depends on a member that failed, so the order of its
+/// members does not matter.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Condition(pub(crate) Expression);
 

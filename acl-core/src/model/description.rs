@@ -4,10 +4,11 @@ use super::attribute::AttributeType;
 use super::field_type::{FieldType, Scalar};
 use super::id::Resource;
 
-/// A type of object whose resource, attributes and columns are known without an object at hand.
+/// A struct whose resource, attributes and columns are known from its type alone.
+/// [`on_object`](crate::on_object), [`on_list`](crate::on_list) and `acl-sql` rely on that.
 ///
-/// `#[derive(Resource)]` on a struct implements it, unless its `resource` reads `self`. It is not
-/// for implementing by hand.
+/// `#[derive(Resource)]` implements it for a struct, unless the struct's `resource` option reads
+/// `self`. Do not implement it by hand: its method is hidden, and may change in any release.
 ///
 /// ```
 /// use acl_core::{Attribute, ObjectType, Resource};

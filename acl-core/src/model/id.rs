@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::attribute::AttributeValue;
 use crate::error::{Error, IdKind};
 
-/// Every role, every resource or every privilege, according to where it stands.
+/// An argument that means all roles, all resources or all privileges, depending on its position.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct All;
 
@@ -66,8 +66,11 @@ pub trait Resource {
         AttributeValue::Missing
     }
 
-    /// `false` for what only names a resource, as a string or a plain enum does. An object says
-    /// itself which [scoped roles](crate::Acl::declare_scope) are held; for a name, the request does.
+    /// Whether this value is one particular object. Return `false` if it only names a resource, as
+    /// a string or a plain enum does.
+    ///
+    /// For an object, its own attributes say which [tenant's roles](crate::Acl::declare_scope)
+    /// count. For a name, the request does.
     fn is_object(&self) -> bool {
         true
     }

@@ -4,7 +4,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::id::{All, Privilege, Resource, Role};
 
-/// "These ids, or all", chosen at run time: for rules built from database rows or forms.
+/// A rule's argument that is either a list of ids or all of them, chosen at run time. Use it for
+/// rules that you build from database rows or forms.
 ///
 /// ```
 /// # use acl_core::{Acl, Ids};
@@ -23,7 +24,7 @@ impl Ids {
         Self(None)
     }
 
-    /// These ids. A rule refuses an empty list.
+    /// Selects only these ids. Adding a rule with an empty list is an error.
     pub fn only(ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(Some(ids.into_iter().map(Into::into).collect()))
     }

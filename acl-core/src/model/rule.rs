@@ -8,7 +8,7 @@ use super::id::{PrivilegeId, ResourceId, RoleId};
 use super::shown::OrAll;
 use crate::error::IdKind;
 
-/// What a rule does, and what a decision comes to.
+/// What a rule does, or the result of a check.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Effect {
@@ -16,7 +16,8 @@ pub enum Effect {
     Allow,
     /// Access is refused.
     Deny,
-    /// Of a rule: access is refused, whatever other rules and the caller's other roles say.
+    /// Access is refused, whatever other rules and the caller's other roles say. Only a rule has
+    /// this effect.
     Forbid,
 }
 
@@ -30,7 +31,8 @@ impl fmt::Display for Effect {
     }
 }
 
-/// The rule in one slot, or one of its forbids. A call with lists makes one rule for each combination.
+/// One allow, deny or forbid, for one combination of role, resource and privilege. A call such as
+/// [`Acl::allow`](crate::Acl::allow) with lists makes one rule for each combination.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Rule {
     pub(crate) effect: Effect,
@@ -67,7 +69,7 @@ impl Rule {
     }
 }
 
-/// Reads `deny update on latest to staff when not(owner)`.
+/// Prints text such as `deny update on latest to staff when not(owner)`.
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(

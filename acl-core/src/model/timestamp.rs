@@ -142,7 +142,7 @@ fn date(days_since_1970: i64) -> (i64, i64, i64) {
     if since_march < 10 { (year, since_march + 3, day) } else { (year + 1, since_march - 9, day) }
 }
 
-/// RFC 3339, in UTC.
+/// Prints the instant in RFC 3339, in UTC.
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ((year, month, day), time) = (date(self.0.div_euclid(DAY)), self.0.rem_euclid(DAY));

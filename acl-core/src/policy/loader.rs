@@ -21,7 +21,7 @@ use crate::engine::query::Query;
 use crate::error::Error;
 use crate::limits;
 
-/// Loads policies that use the application's own conditions.
+/// Loads policies whose rules use conditions that you write as Rust functions.
 ///
 /// ```
 /// # #[cfg(feature = "toml")] {
@@ -48,8 +48,8 @@ impl Loader {
         Self::default()
     }
 
-    /// Supplies a condition, as [`Acl::add_condition`] does. A name that is taken or is no id makes
-    /// every load fail.
+    /// Defines a condition by a Rust function, as [`Acl::add_condition`] does. If the name is
+    /// already in use or is not a valid id, every load fails.
     #[must_use]
     pub fn condition<R: ConditionResult>(
         mut self,
