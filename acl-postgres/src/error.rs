@@ -3,7 +3,7 @@ use acl_core::{LoadError, SaveError};
 use crate::connection::advice;
 use crate::revision::Revision;
 
-/// Why the store could not do what was asked.
+/// The error of a [`PolicyStore`](crate::PolicyStore) operation.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StoreError {
@@ -52,8 +52,8 @@ pub enum StoreError {
     /// The closure given to `update` failed, so nothing was written.
     #[error(transparent)]
     Edit(#[from] acl_core::Error),
-    /// The database lacks the revision in force, as a lagging standby does, or one that was restored
-    /// and has not been written to since.
+    /// The database lacks the revision that this process is enforcing. That happens with a standby
+    /// that lags, or a database that was restored and has not been written to since.
     #[error("the database has gone back to {}, and this replica keeps revision {kept}", beside(*latest, Some(*kept)))]
     #[non_exhaustive]
     Rewound {

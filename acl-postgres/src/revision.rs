@@ -8,11 +8,12 @@ use std::time::SystemTime;
 
 use crate::error::StoreError;
 
-/// One version of a policy. Revisions count from 1, and print and compare by their numbers.
+/// Identifies one stored version of a policy. Revisions are numbered from 1, and print and compare
+/// by their numbers.
 ///
-/// After a restore or a failover, a number can be given out again. So a revision that comes from the
-/// store also knows when it was written, and the store takes no other revision for it. To send one
-/// through a form, show its [`id`](Self::id) and parse that.
+/// After a restore or a failover, a number can be used again. So a revision that comes from the
+/// store also records when it was written, and the store does not mistake another of the same
+/// number for it. To send a revision through a form, put its [`id`](Self::id) there and parse that.
 ///
 /// ```
 /// let revision: acl_postgres::Revision = "2-6474a1f0c3b2e".parse()?;
@@ -30,7 +31,8 @@ pub struct Revision {
 pub(crate) type Identity = (i64, Option<i64>);
 
 impl Revision {
-    /// Whichever revision has this number when the store is asked.
+    /// Makes a revision from a number alone. It refers to whichever revision has that number when
+    /// the store is asked.
     pub fn new(number: i64) -> Self {
         Self { number, written: None }
     }
@@ -44,13 +46,13 @@ impl Revision {
         self.number
     }
 
-    /// Text that names this revision and no other of its number. One made by [`new`](Self::new) has
-    /// only its number.
+    /// Returns text that identifies this revision, even among others of the same number. For a
+    /// revision made by [`new`](Self::new), it is only the number.
     pub fn id(self) -> String {
         self.written.map_or(self.to_string(), |written| format!("{self}-{written:x}"))
     }
 
-    /// Whether this names `stored`, a revision from the store.
+    /// Whether this refers to `stored`, which is a revision that came from the store.
     pub fn names(self, stored: Self) -> bool {
         self.number == stored.number && self.written.is_none_or(|it| Some(it) == stored.written)
     }
@@ -113,7 +115,7 @@ impl fmt::Debug for Revision {
     }
 }
 
-/// Who makes a change, and why.
+/// The author of a change and their reason for it, which are stored with the revision.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Note {
     pub(crate) author: String,
@@ -121,7 +123,7 @@ pub struct Note {
 }
 
 impl Note {
-    /// A note with no comment.
+    /// Makes a note by this author, with no comment.
     pub fn by(author: impl Into<String>) -> Self {
         Self { author: author.into(), comment: String::new() }
     }
@@ -133,7 +135,7 @@ impl Note {
     }
 }
 
-/// One line of a policy's history.
+/// One entry in a policy's [history](crate::PolicyStore::history).
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Record {
     pub(crate) revision: Revision,
@@ -157,7 +159,7 @@ impl Record {
         &self.note.author
     }
 
-    /// Why.
+    /// The comment from the change's [`Note`].
     pub fn comment(&self) -> &str {
         &self.note.comment
     }

@@ -4,7 +4,8 @@ use std::time::SystemTime;
 use crate::error::StoreError;
 use crate::revision::Revision;
 
-/// How a followed policy stands, for a health check.
+/// The state of this process's copy of a [followed](crate::PolicyStore::follow) policy, for a
+/// health check.
 #[derive(Debug, Clone)]
 pub struct Status {
     pub(crate) revision: Revision,
@@ -14,7 +15,7 @@ pub struct Status {
 }
 
 impl Status {
-    /// The revision in force.
+    /// The revision that this process is enforcing.
     pub fn revision(&self) -> Revision {
         self.revision
     }
@@ -24,13 +25,17 @@ impl Status {
         self.last_contact
     }
 
-    /// Why this replica may be behind: the database is away or has gone back, or a revision could not
-    /// be loaded here. `None` again once that is over. A stale replica always has one.
+    /// The reason why this copy may be out of date: the database cannot be reached or has gone back
+    /// to an earlier revision, or a revision could not be loaded here.
+    ///
+    /// It is `None` again once the problem is over, and is always `Some` while the copy [is
+    /// stale](Self::is_stale).
     pub fn last_error(&self) -> Option<&StoreError> {
         self.last_error.as_deref()
     }
 
-    /// Whether it is past [`max_staleness`](crate::PolicyStore::max_staleness), and allows nothing.
+    /// Whether the copy has been out of date for longer than
+    /// [`max_staleness`](crate::PolicyStore::max_staleness), and so allows nothing.
     pub fn is_stale(&self) -> bool {
         self.stale
     }

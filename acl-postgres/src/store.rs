@@ -19,7 +19,8 @@ use crate::{schema, staleness, tls};
 /// How often `update` tries. Each conflict is another writer's success.
 const ATTEMPTS: u32 = 100;
 
-/// One named policy in PostgreSQL. Clones are cheap, and share what they follow.
+/// A handle to one named policy in PostgreSQL, with which you read it, change it and
+/// [follow](Self::follow) its changes. Clones are cheap, and share the policy that they follow.
 #[derive(Clone)]
 pub struct PolicyStore {
     source: Source,
@@ -30,18 +31,23 @@ pub struct PolicyStore {
 }
 
 impl PolicyStore {
-    /// Opens the policy `name` in the first schema on the connection's `search_path` that has the
-    /// tables, with a warning if that is not the current schema. If none has them, it creates them in
-    /// the current one. Any number of replicas may do so at once.
+    /// Opens the policy `name`, and creates the store's tables if they do not exist. Any number of
+    /// processes may do so at once.
     ///
-    /// A pool with `sslmode=require` and an `sslrootcert` verifies the server from here on, as libpq
-    /// does and sqlx does not. If that file holds the server's own certificate and rustls cannot verify
-    /// it, it is compared only now, and a warning says so.
+    /// It uses the first schema on the connection's `search_path` that has the tables, and logs a
+    /// warning if that is not the current schema. If no schema has them, it creates them in the
+    /// current one.
+    ///
+    /// If the pool has `sslmode=require` and an `sslrootcert`, it verifies the server's certificate
+    /// from then on, as libpq does and sqlx by itself does not. If that file holds the server's own
+    /// certificate and rustls cannot verify it, the two are compared only during this call, and a
+    /// warning says so.
     pub async fn open(pool: PgPool, name: &str) -> Result<Self, StoreError> {
         Self::open_where(pool, None, name).await
     }
 
-    /// As [`open`](Self::open), in this schema whatever the `search_path`. The schema must exist.
+    /// Opens a policy as [`open`](Self::open) does, but in this schema, whatever the `search_path`
+    /// is. The schema must exist.
     pub async fn open_in(pool: PgPool, schema: &str, name: &str) -> Result<Self, StoreError> {
         Self::open_where(pool, Some(schema), name).await
     }
@@ -70,39 +76,47 @@ impl PolicyStore {
         &self.schema
     }
 
-    /// Sets the loader, to supply conditions. Set it before following.
+    /// Sets the loader, which supplies the conditions that are Rust functions. Call it before
+    /// [`follow`](Self::follow).
     #[must_use]
     pub fn loader(mut self, loader: Loader) -> Self {
         self.source.loader = loader;
         self
     }
 
-    /// Sets how often a follower looks without being notified: by default every 5 seconds, and at
-    /// most every 10 milliseconds. Set it before following.
+    /// Sets how often [`follow`](Self::follow) asks the database for a new revision when it has had
+    /// no notification. The default is 5 seconds, and the shortest interval is 10 milliseconds.
+    /// Call it before `follow`.
     #[must_use]
     pub fn poll_interval(self, interval: Duration) -> Self {
         Self { poll_interval: interval.max(Duration::from_millis(10)), ..self }
     }
 
-    /// Limits how long a follower allows by a policy that may be out of date: while the database is
-    /// away, or from a revision that cannot be loaded here until a later one is in force. By default
-    /// there is no limit.
+    /// Limits how long a [followed](Self::follow) policy is used while it may be out of date. By
+    /// default there is no limit. Call it before `follow`.
     ///
-    /// Past it, every request that is not public is refused with 503 and every check denies, until the
-    /// follower is current again. The follower looks at least three times within the limit, which is
-    /// at least 100 milliseconds. Set it before following.
+    /// The policy may be out of date while the database cannot be reached, and from a revision that
+    /// cannot be loaded here until a later one is in force. Past the limit, every request that is
+    /// not public is refused with 503 and every check denies, until the policy is current again.
+    ///
+    /// The shortest limit is 100 milliseconds. The database is asked at least three times within
+    /// the limit.
     #[must_use]
     pub fn max_staleness(self, limit: Duration) -> Self {
         Self { max_staleness: Some(limit.max(Duration::from_millis(100))), ..self }
     }
 
-    /// The latest revision, kept current by a task on this tokio runtime until the last handle is
-    /// dropped or the pool is closed. The task has one connection of its own.
+    /// Loads the latest revision, and returns a `SharedAcl` that is updated with each later one.
     ///
-    /// It fails unless the latest revision can be loaded now. Later, the last good policy stays
-    /// through any failure, up to [`max_staleness`](Self::max_staleness), and
-    /// [`status`](Self::status) says why. Change the policy through the store: an edit to the
-    /// `SharedAcl` is local, is lost at the next revision, and does not make a stale replica allow.
+    /// A task on the current tokio runtime does that, with one connection of its own. It ends when
+    /// the last handle is dropped or the pool is closed.
+    ///
+    /// The call fails unless the latest revision can be loaded now. After a later failure, the last
+    /// good policy stays in force, up to [`max_staleness`](Self::max_staleness), and
+    /// [`status`](Self::status) gives the reason.
+    ///
+    /// Change the policy through the store. An edit to the `SharedAcl` affects only this process,
+    /// is lost at the next revision, and does not make a stale policy allow anything.
     pub async fn follow(&self) -> Result<SharedAcl, StoreError> {
         let Source { pool, table, .. } = &self.source;
         let mut connection = pool.acquire().await?;
@@ -127,7 +141,7 @@ impl PolicyStore {
         Ok(shared)
     }
 
-    /// How the followed policy stands; `None` if it is not being followed.
+    /// Returns the state of the followed policy, or `None` if it is not being followed.
     pub fn status(&self) -> Option<Status> {
         let replica = self.replica().clone()?;
         replica.acl.upgrade().map(|_| replica.status())
@@ -150,9 +164,11 @@ impl PolicyStore {
         Ok(self.source.table.history(&self.source.pool, limit).await?)
     }
 
-    /// Writes `acl` as the revision after `based_on`, which is `None` for the first. If that is not
-    /// the latest, it is a [`StoreError::Conflict`]. Give it the revision that the store gave you, or
-    /// one parsed from its [`id`](Revision::id): a bare number cannot show that it was reused.
+    /// Stores `acl` as the revision after `based_on`, which is `None` for the first revision. If
+    /// `based_on` is not the latest, it fails with [`StoreError::Conflict`].
+    ///
+    /// Pass the revision that the store gave you, or one parsed from its [`id`](Revision::id). With
+    /// a bare number, the store cannot tell whether that number has been used again.
     ///
     /// If this store follows the policy, the new revision is in force here when the call returns.
     pub async fn publish(
@@ -178,8 +194,8 @@ impl PolicyStore {
 
     /// Edits the latest revision, or an empty policy if there is none, and publishes the result.
     ///
-    /// If another writer gets in first, `edit` runs again on their revision, so nobody's change is
-    /// lost. After 100 such conflicts in a row, it returns the last.
+    /// If another writer publishes first, `edit` runs again on their revision, so nobody's change
+    /// is lost. After 100 such conflicts in a row, it returns the last conflict as its error.
     pub async fn update(
         &self,
         note: &Note,

@@ -7,8 +7,8 @@ use crate::derived::FieldFacts;
 use crate::dialect::Dialect;
 use crate::sql::Sql;
 
-/// SQL that the application wrote, such as `"issues.org"` or `"lower(name)"`, or an [`Identifier`].
-/// It is a `&'static str` so that no user's text can get into it.
+/// The SQL for a [`Column`]: text that you wrote, such as `"issues.org"` or `"lower(name)"`, or an
+/// [`Identifier`]. The text is a `&'static str`, so that a user's input cannot get into it.
 #[derive(Debug, Clone)]
 pub struct Expression(pub(crate) Source);
 
@@ -45,7 +45,8 @@ impl From<Identifier> for Expression {
     }
 }
 
-/// A column or an SQL expression, with what it holds. NULL is a missing value.
+/// The column or SQL expression that holds one attribute, with its type. NULL counts as a missing
+/// value.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Column {
@@ -64,32 +65,37 @@ impl Column {
         Self { source, kind, layout, exact: false, nullable: true, present: None, field }
     }
 
-    /// For a `string`. It is compared byte for byte, whatever its collation.
+    /// Makes a column for a `string` attribute. It is compared byte for byte, whatever its
+    /// collation.
     pub fn text(sql: impl Into<Expression>) -> Self {
         Self::new(sql.into(), Scalar::Text)
     }
 
-    /// For an `int`, or for a `string` that is a number in decimal, as an owner's id often is. A
-    /// number that does not fit an `i64` passes no test.
+    /// Makes an integer column, for an `int` attribute or for a `string` that is a decimal number,
+    /// as an owner's id often is. A number that does not fit an `i64` passes no test.
     ///
-    /// An integer field that the policy declares a `string` fails every check. Only columns that
-    /// start from [`Columns::of`](crate::Columns::of) know the field's type, and can refuse that.
+    /// If the policy declares an integer field as a `string`, every check on that field fails. Only
+    /// columns that start from [`Columns::of`](crate::Columns::of) know the field's type, and can
+    /// report that mistake.
     pub fn integer(sql: impl Into<Expression>) -> Self {
         Self::new(sql.into(), Scalar::Integer)
     }
 
-    /// For a `bool`.
+    /// Makes a column for a `bool` attribute.
     pub fn boolean(sql: impl Into<Expression>) -> Self {
         Self::new(sql.into(), Scalar::Boolean)
     }
 
-    /// For a `string` that is a UUID in lower case with hyphens: a `uuid` in PostgreSQL, and 16
-    /// bytes in the others, as sqlx stores one. A UUID that is stored as text is [`text`](Self::text).
+    /// Makes a UUID column, for a `string` attribute that is a UUID in lower case with hyphens.
+    ///
+    /// The column is a `uuid` in PostgreSQL, and 16 bytes in the other databases, as sqlx stores
+    /// one. For a UUID that is stored as text, use [`text`](Self::text).
     pub fn uuid(sql: impl Into<Expression>) -> Self {
         Self::new(sql.into(), Scalar::Uuid)
     }
 
-    /// For a `timestamp`. Instants are compared, never their texts, and a value with no zone is in UTC.
+    /// Makes a column for a `timestamp` attribute. Values are compared as instants, never as text.
+    /// A value with no time zone is taken to be in UTC.
     ///
     /// | Database | The column is |
     /// |---|---|
@@ -100,9 +106,10 @@ impl Column {
         Self::new(sql.into(), Scalar::Timestamp)
     }
 
-    /// For a list whose items are this column in the rows of another table. An object with no such
-    /// rows has an empty list, and a NULL is not an item. It becomes a subquery
-    /// `FROM from WHERE link`, so name the table of each column in `link`:
+    /// Makes this a list whose items are this column's values in the rows of another table.
+    ///
+    /// An object with no such rows has an empty list, and a NULL is not an item. The arguments
+    /// become the subquery `FROM from WHERE link`, so write the table before each column in `link`:
     ///
     /// ```
     /// # use acl_sql::Column;
@@ -112,8 +119,9 @@ impl Column {
         Self { layout: Layout::Rows { from, link }, nullable: false, ..self }
     }
 
-    /// For a list that this column holds whole: an array in PostgreSQL, and a JSON array in the
-    /// others. A null in it is not an item, and a JSON `null` in its place is a missing list.
+    /// Makes this a list that one column holds whole: an array in PostgreSQL, and a JSON array in
+    /// the other databases. A null in the list is not an item, and a JSON `null` in place of the
+    /// list is a missing list.
     pub fn array(self) -> Self {
         Self { layout: Layout::Array, ..self }
     }
@@ -131,15 +139,18 @@ impl Column {
         Self { present: Some(sql), ..self }
     }
 
-    /// Says that it is never NULL, which takes `IS NULL` branches out of the condition, and so lets
-    /// an index give the order too.
+    /// Declares that the column is never NULL. The condition then has no `IS NULL` branches for it,
+    /// so an index can also give the order of the rows.
     pub fn not_null(self) -> Self {
         Self { nullable: false, ..self }
     }
 
-    /// Says that the database's own `=` compares this text byte for byte, so that it need not be
-    /// compared twice. That holds for `text` and `varchar` in PostgreSQL and `TEXT` in SQLite under
-    /// their default collations, and **not** under those of MySQL and MariaDB, where it is ignored.
+    /// Declares that the database's own `=` compares this text byte for byte. Without this, text is
+    /// compared twice: once in a way that can use an index, and once exactly.
+    ///
+    /// It is true of `text` and `varchar` in PostgreSQL and `TEXT` in SQLite, under their default
+    /// collations. It is **not** true of the defaults of MySQL and MariaDB, where this call is
+    /// ignored.
     pub fn bytewise(self) -> Self {
         Self { exact: true, ..self }
     }

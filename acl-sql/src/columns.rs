@@ -9,7 +9,8 @@ use crate::column::Column;
 use crate::derived::{self, FieldFacts};
 use crate::error::SqlError;
 
-/// Maps the attributes of one kind of object to SQL. Make it once, and use it for every query.
+/// Says which column holds each attribute of one kind of object, so that a filter can be written as
+/// SQL. Make it once, and use it for every query.
 ///
 /// ```
 /// use acl_sql::{Column, Columns};
@@ -54,17 +55,18 @@ impl Mapping {
 }
 
 impl Columns {
-    /// No columns. A filter that reads what is not mapped is an error.
+    /// Makes an empty mapping. Writing a filter that reads an unmapped attribute is an error.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The columns that `#[derive(Resource)]` gives a struct.
+    /// Returns the columns that a struct describes with `#[derive(Resource)]`. The [crate's
+    /// example](crate) uses it.
     ///
-    /// These know each field's type, and still do after [`attribute`](Self::attribute) or
-    /// [`owner`](Self::owner) gives it another column. So a field that the policy declares under
-    /// another type is an error, and a label that is none of an enum's variants passes no test.
-    /// The [crate's example](crate) uses it.
+    /// The result knows each field's type, even after [`attribute`](Self::attribute) or
+    /// [`owner`](Self::owner) gives the field another column. So it is an error if the policy
+    /// declares a field with another type, and a stored text that is none of an enum's variants
+    /// passes no test.
     pub fn of<T: ObjectType>() -> Self {
         let description = T::description();
         let fields = description.fields.iter().map(|field| (field.name.into(), Mapping::of(field)));
@@ -75,20 +77,20 @@ impl Columns {
         }
     }
 
-    /// Maps an attribute, or a scope.
+    /// Sets the column of an attribute, or of a scope such as `org`.
     pub fn attribute(mut self, name: &str, column: Column) -> Self {
         self.attributes.entry(name.into()).or_default().set(column);
         self
     }
 
-    /// Says that these objects never have this attribute, as those that belong to no tenant lack a
-    /// scope's.
+    /// Declares that these objects never have this attribute. For example, objects that belong to
+    /// no tenant have no `org`.
     pub fn absent(mut self, name: &str) -> Self {
         self.attributes.insert(name.into(), Mapping::Absent);
         self
     }
 
-    /// Maps the owner's id, for the `owner` condition.
+    /// Sets the column of the owner's user id, which the `owner` condition reads.
     pub fn owner(mut self, column: Column) -> Self {
         self.owner.set(column);
         self

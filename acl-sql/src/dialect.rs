@@ -3,7 +3,7 @@
 use crate::column::{Scalar, Source};
 use crate::sql::Sql;
 
-/// A database's SQL.
+/// The database for which SQL is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {

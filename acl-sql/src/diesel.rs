@@ -19,6 +19,9 @@ use crate::writer::Lists;
 /// not, and can itself be boxed as a `BoxableExpression`.
 ///
 /// Its SQL type is `Nullable<Bool>`: on a row that does not pass, it is false or NULL.
+///
+/// Add it after any `or_filter`. `.filter(condition).or_filter(other)` also returns the denied rows
+/// that pass `other`.
 #[derive(Debug, Clone)]
 #[must_use = "a filter hides nothing until it is applied"]
 pub struct DieselCondition<DB> {
@@ -26,7 +29,11 @@ pub struct DieselCondition<DB> {
     backend: PhantomData<fn() -> DB>,
 }
 
-/// diesel's `Pg` with the feature `diesel-postgres`, and its `Sqlite` with `diesel-sqlite`.
+/// A diesel backend for which a filter can be written: `Pg` with the feature `diesel-postgres`, and
+/// `Sqlite` with `diesel-sqlite`.
+///
+/// Name it as a bound in code that is generic over the backend. It cannot be implemented outside
+/// this crate.
 pub trait DieselBackend: Backend + Sealed {}
 
 pub trait Sealed {
@@ -34,7 +41,7 @@ pub trait Sealed {
 }
 
 impl Columns {
-    /// The filter as a condition for diesel or diesel-async.
+    /// Writes the filter as a condition for diesel or diesel-async.
     pub fn diesel_condition<DB: DieselBackend>(
         &self,
         filter: &Filter,

@@ -1,6 +1,7 @@
 use acl_core::AttributeType;
 
-/// Why a filter could not be written. The query is then as it was, and must not be run.
+/// The error when a filter cannot be written as SQL. The query is left unchanged and so unfiltered,
+/// and must not be run.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SqlError {
@@ -16,7 +17,8 @@ pub enum SqlError {
     /// The filter reads the owner, which has no column.
     #[error("a rule uses `owner`, and the owner has no column: map it with `Columns::owner`")]
     UnmappedOwner,
-    /// The filter reads a derived field, which its options give no column.
+    /// The filter reads a field of a struct that derives `Resource`, and the struct's options give
+    /// that field no column.
     #[error("the list is filtered by {name:?}, whose field has no column: {fix}")]
     #[non_exhaustive]
     FieldWithoutColumn {

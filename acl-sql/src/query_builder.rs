@@ -15,8 +15,8 @@ pub trait PushFilter: Sealed {
     /// a DELETE. If it fails, it appends nothing.
     fn push_filter(&mut self, filter: &Filter, columns: &Columns) -> Result<&mut Self, SqlError>;
 
-    /// As [`push_filter`](Self::push_filter), with the columns that the type's derive gives. On a
-    /// route with `on_list`, this counts as using the filter.
+    /// Appends the filter as [`push_filter`](Self::push_filter) does, with the columns from `T`'s
+    /// `#[derive(Resource)]`. On a route with `on_list`, this counts as using the filter.
     fn push_filtered<T: ObjectType>(
         &mut self,
         filtered: &Filtered<T>,

@@ -19,8 +19,9 @@ fn true_only_in(dialect: Dialect) -> &'static str {
 }
 
 impl Columns {
-    /// The filter as a condition for `cond_where`, or for SeaORM's `filter`. The statement must be
-    /// built for the same database, and any other refuses it.
+    /// Writes the filter as a condition for sea-query's `cond_where`, or for SeaORM's `filter`.
+    /// Build the statement for the same database as `dialect`, because any other database rejects
+    /// it.
     pub fn condition(&self, filter: &Filter, dialect: Dialect) -> Result<Condition, SqlError> {
         let (text, binds) = self.to_sql(filter, dialect)?;
         let text = format!("{} AND ({text})", true_only_in(dialect));

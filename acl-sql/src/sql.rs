@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-/// A value for a placeholder.
+/// A value to bind to a placeholder in the SQL from [`Columns::to_sql`](crate::Columns::to_sql).
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Bind {

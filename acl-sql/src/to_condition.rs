@@ -5,24 +5,26 @@ use acl_core::{Filtered, ObjectType};
 use crate::columns::Columns;
 use crate::error::SqlError;
 
-/// Makes a condition of a [`Filtered`], with the columns that its type's derive gives.
+/// Adds methods to [`Filtered`] that write it as a condition for sea-query, diesel or
+/// tokio-postgres. They use the columns from the type's `#[derive(Resource)]`.
 ///
-/// On a route with `on_list`, a method that succeeds counts as using the filter. [`Columns`] has the
-/// same methods, for a plain filter or for other columns.
+/// On a route with `on_list`, a method that succeeds counts as using the filter. For a plain
+/// `Filter`, or for other columns, use the methods of the same names on [`Columns`]. This trait
+/// cannot be implemented outside this crate.
 pub trait ToCondition: Sealed {
-    /// For sea-query's `cond_where`, or SeaORM's `filter`. The statement must be built for the same
-    /// database.
+    /// Writes the condition for sea-query's `cond_where`, or for SeaORM's `filter`. Build the
+    /// statement for the same database as `dialect`.
     #[cfg(feature = "sea-query")]
     fn condition(&self, dialect: crate::Dialect) -> Result<sea_query::Condition, SqlError>;
 
-    /// For diesel's `filter`, also under diesel-async.
+    /// Writes the condition for the `filter` of diesel or diesel-async.
     #[cfg(any(feature = "diesel-postgres", feature = "diesel-sqlite"))]
     fn diesel_condition<DB: crate::DieselBackend>(
         &self,
     ) -> Result<crate::DieselCondition<DB>, SqlError>;
 
-    /// For tokio-postgres. `params` are the query's own, from `$1` on, and the condition's
-    /// placeholders come after them.
+    /// Writes the condition for tokio-postgres. `params` are the query's own parameters, from `$1`
+    /// on. The condition's placeholders are numbered after them.
     #[cfg(feature = "tokio-postgres")]
     fn postgres_condition<'a>(
         &self,

@@ -11,8 +11,10 @@ use crate::error::SqlError;
 use crate::sql::{Array, Bind, Part};
 use crate::writer::Lists;
 
-/// A filter for a query of tokio-postgres. It prints as one parenthesised condition, which has no
-/// value in its text. Run the query with [`params`](Self::params).
+/// A filter written for a tokio-postgres query. Format it into the query's text, and run the query
+/// with [`params`](Self::params).
+///
+/// It prints as one condition in parentheses, with a placeholder for every value.
 #[derive(Debug)]
 #[must_use = "a filter hides nothing until it is applied"]
 pub struct PostgresCondition<'a> {
@@ -22,8 +24,8 @@ pub struct PostgresCondition<'a> {
 }
 
 impl Columns {
-    /// The filter as a condition for tokio-postgres. `params` are the query's own, from `$1` on, and
-    /// the condition's placeholders come after them.
+    /// Writes the filter as a condition for tokio-postgres. `params` are the query's own
+    /// parameters, from `$1` on. The condition's placeholders are numbered after them.
     pub fn postgres_condition<'a>(
         &self,
         filter: &Filter,

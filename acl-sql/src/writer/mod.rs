@@ -55,7 +55,8 @@ impl Columns {
         Writer { columns: self, dialect, lists }.filter(&filter)
     }
 
-    /// The condition's text and its values, for any driver. PostgreSQL's placeholders count from `$1`.
+    /// Writes the filter as the text of a condition and the values to bind to it, for any database
+    /// driver. PostgreSQL's placeholders are numbered from `$1`.
     pub fn to_sql(
         &self,
         filter: &Filter,
