@@ -184,6 +184,7 @@ impl fmt::Display for Need {
             (_, Wanted::Named(id)) => Shown(id).fmt(f),
         }?;
         self.resource.iter().try_for_each(|id| write!(f, " on {}", Shown(id)))?;
-        f.write_str(if self.is_per_object() { ", per object" } else { "" })
+        f.write_str(if self.is_per_object() { ", per object" } else { "" })?;
+        f.write_str(if self.is_by_name { ", by name" } else { "" })
     }
 }

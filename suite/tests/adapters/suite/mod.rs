@@ -19,6 +19,7 @@ mod swapping;
 mod tables;
 mod tenants;
 mod times;
+mod warnings;
 mod wiring;
 
 use super::app;
