@@ -1,8 +1,7 @@
-use std::fmt;
 use std::future::{Ready, ready};
 
 use acl_core::ObjectType;
-use acl_core::internal::{filter_list, filtered_methods};
+use acl_core::internal::{filter_list, filtered_methods, filtered_traits};
 use actix_web::dev::Payload;
 use actix_web::{FromRequest, HttpRequest};
 
@@ -62,13 +61,7 @@ impl<T: ObjectType> Filtered<T> {
     filtered_methods!(Refusal);
 }
 
-impl<T> std::ops::Deref for Filtered<T> {
-    type Target = acl_core::Filtered<T>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
+filtered_traits!(Filtered);
 
 impl<T: ObjectType> FromRequest for Filtered<T> {
     type Error = Refusal;
@@ -76,23 +69,5 @@ impl<T: ObjectType> FromRequest for Filtered<T> {
 
     fn from_request(head: &HttpRequest, _: &mut Payload) -> Self::Future {
         ready(filter_list::<Actix, T>(&mut head.clone()).map(Self).map_err(Refusal))
-    }
-}
-
-impl<T> Clone for Filtered<T> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-impl<T> fmt::Display for Filtered<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl<T> fmt::Debug for Filtered<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }

@@ -1,7 +1,5 @@
-use std::fmt;
-
 use acl_core::ObjectType;
-use acl_core::internal::{filter_list, filtered_methods};
+use acl_core::internal::{filter_list, filtered_methods, filtered_traits};
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 
@@ -59,36 +57,12 @@ impl<T: ObjectType> Filtered<T> {
     filtered_methods!(Refusal);
 }
 
-impl<T> std::ops::Deref for Filtered<T> {
-    type Target = acl_core::Filtered<T>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.0
-    }
-}
+filtered_traits!(Filtered);
 
 impl<T: ObjectType, S: Sync> FromRequestParts<S> for Filtered<T> {
     type Rejection = Refusal;
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Refusal> {
         filter_list::<Axum, T>(head).map(Self).map_err(Refusal)
-    }
-}
-
-impl<T> Clone for Filtered<T> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-impl<T> fmt::Display for Filtered<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl<T> fmt::Debug for Filtered<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }

@@ -3,6 +3,7 @@
 
 // For the adapters.
 pub use crate::__filtered_methods as filtered_methods;
+pub use crate::__filtered_traits as filtered_traits;
 pub use crate::engine::route_params::RouteParams;
 pub use crate::gate::access::{Access, Refusal};
 pub use crate::gate::annotation::{Annotation, enforce};

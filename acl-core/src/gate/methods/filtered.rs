@@ -45,3 +45,36 @@ macro_rules! __filtered_methods {
         }
     };
 }
+
+/// The traits that an adapter's `Filtered` passes on to the core's, whatever its `T`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __filtered_traits {
+    ($filtered:ident) => {
+        impl<T> std::ops::Deref for $filtered<T> {
+            type Target = $crate::Filtered<T>;
+
+            fn deref(&self) -> &Self::Target {
+                &self.0
+            }
+        }
+
+        impl<T> Clone for $filtered<T> {
+            fn clone(&self) -> Self {
+                Self(self.0.clone())
+            }
+        }
+
+        impl<T> std::fmt::Display for $filtered<T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(&self.0, f)
+            }
+        }
+
+        impl<T> std::fmt::Debug for $filtered<T> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Debug::fmt(&self.0, f)
+            }
+        }
+    };
+}
