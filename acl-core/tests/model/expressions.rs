@@ -257,3 +257,13 @@ fn a_caller_survives_a_session() {
             .contains("unknown field")
     );
 }
+
+/// The expression was refused at this column, for a reason that has these words.
+pub fn assert_invalid(added: Result<Acl, Error>, expression: &str, column: usize, words: &str) {
+    match added {
+        Err(Error::InvalidExpression { column: found, reason, .. }) => {
+            assert!(found == column && reason.contains(words), "{expression}: {found}: {reason}");
+        }
+        other => panic!("{expression}: {other:?}"),
+    }
+}

@@ -2,6 +2,8 @@
 
 use acl_core::{Acl, All, Condition, Error, Format, Resource, Roles};
 
+use crate::expressions::assert_invalid;
+
 #[derive(Resource)]
 #[acl(resource = "boards")]
 struct Board {
@@ -120,14 +122,6 @@ fn any_other_form_is_an_error_at_its_column() {
         ("caller.teams.size > 1", 19, "expected `(`"),
         ("caller.teams.exist(x, x in [])", 14, "did you mean \"exists\""),
     ] {
-        match with(expression) {
-            Err(Error::InvalidExpression { column: found, reason, .. }) => {
-                assert!(
-                    found == column && reason.contains(cure),
-                    "{expression}: {found}: {reason}"
-                );
-            }
-            other => panic!("{expression}: {other:?}"),
-        }
+        assert_invalid(with(expression), expression, column, cure);
     }
 }

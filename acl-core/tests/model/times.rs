@@ -8,6 +8,8 @@ use acl_core::{
     Resource, Roles, Timestamp,
 };
 
+use crate::expressions::assert_invalid;
+
 const MARCH: &str = "2027-03-01T00:00:00Z";
 
 #[derive(Resource)]
@@ -259,14 +261,6 @@ fn a_bad_time_or_duration_is_an_error_at_its_column() {
         ("now() - resource.due > duration('1h')", 9, "expected a duration"),
         ("duration('1h') + now() > now()", 1, "stands before it"),
     ] {
-        match with(expression) {
-            Err(Error::InvalidExpression { column: found, reason, .. }) => {
-                assert!(
-                    found == column && reason.contains(cure),
-                    "{expression}: {found}: {reason}"
-                );
-            }
-            other => panic!("{expression}: {other:?}"),
-        }
+        assert_invalid(with(expression), expression, column, cure);
     }
 }
