@@ -118,9 +118,11 @@ impl<'a> Comparison<'a> {
                     .or_else(|| nearest_name(name, names()));
                 let fix = match near {
                     Some(near) => format!("put `#[acl(rename = {name:?})]` on its field `{near}`"),
-                    None => "add the field, without `skip`".to_owned(),
+                    None => format!(
+                        "add the field without `skip`, or put `#[acl(rename = {name:?})]` on the field that holds it"
+                    ),
                 };
-                self.add(format!("`{ty}` lacks {name:?}, {role}: {fix}, or say `#[acl(absent = {name:?})]` if it is meant to"));
+                self.add(format!("`{ty}` lacks {name:?}, {role}: {fix}; only if these objects have none, write `#[acl(absent = {name:?})]`"));
             }
         }
         field
@@ -190,7 +192,7 @@ impl<'a> Comparison<'a> {
             Some(field) => self.column(field),
             None if self.of.absent.contains(&OWNER) => {}
             None => self.add(format!(
-                "`{}` has no owner, which the condition \"owner\" reads: put `#[acl(owner)]` on a field, or say `#[acl(absent = \"owner\")]` if it is meant to have none",
+                "`{}` has no owner, which the condition \"owner\" reads: put `#[acl(owner)]` on a field; only if these objects have none, write `#[acl(absent = \"owner\")]`",
                 self.of.type_name
             )),
         }

@@ -33,14 +33,20 @@ pub(super) fn mistakes(route: &GuardedRoute, engine: &Engine, methods: &Methods)
     mistakes
 }
 
+/// Its advice never leads to a weaker privilege than the handler needs.
 fn unnamed_privilege(route: &GuardedRoute, typed: &Typed, need: &Need) -> Option<String> {
-    let (is_doubtful, example) = match (typed.form, route.method()) {
-        (Form::List, method) => (!matches!(method, Some("GET" | "HEAD")), "read"),
-        (Form::Object(_), method) => (matches!(method, Some("POST") | None), "update"),
+    let (example, further) = match (typed.form, route.method()) {
+        _ if need.privilege != Wanted::OfMethod => return None,
+        (Form::List, Some("GET" | "HEAD")) => return None,
+        (Form::List, Some("DELETE")) => ("delete", ""),
+        (Form::List, Some("PUT" | "PATCH")) => ("update", ""),
+        (Form::List, _) => ("update", "; \"read\" will do only for a search that changes nothing"),
+        (Form::Object(_), Some("POST") | None) => ("update", ""),
+        (Form::Object(_), _) => return None,
     };
-    (is_doubtful && need.privilege == Wanted::OfMethod).then(|| {
-        format!("name the privilege, since the method's is not what is meant here: `require({example:?}).{typed}()`, say")
-    })
+    Some(format!(
+        "name the privilege for what the handler does, as in `require({example:?}).{typed}()`{further}"
+    ))
 }
 
 /// Those that the route's requests can ask for.

@@ -36,7 +36,7 @@ fn an_attribute_that_the_type_lacks_or_has_under_another_type_stops_start_up() {
     assert_eq!(
         mistakes(showing(), reading("locked: bool", "has(resource.locked)")),
         [
-            r#"GET /{id}: `Doc` lacks "locked", which the condition "draft" reads: add the field, without `skip`, or say `#[acl(absent = "locked")]` if it is meant to"#
+            r#"GET /{id}: `Doc` lacks "locked", which the condition "draft" reads: add the field without `skip`, or put `#[acl(rename = "locked")]` on the field that holds it; only if these objects have none, write `#[acl(absent = "locked")]`"#
         ]
     );
     assert_eq!(
@@ -106,8 +106,8 @@ fn a_scope_or_an_owner_that_the_type_lacks_stops_start_up_unless_it_is_meant_to(
     assert_eq!(
         mistakes(Guarded::new().get("/", ok, on_list::<Row>()), policy()),
         [
-            r#"GET /: `Row` lacks "org", which is a scope: put `#[acl(rename = "org")]` on its field `org_id`, or say `#[acl(absent = "org")]` if it is meant to"#,
-            r#"GET /: `Row` has no owner, which the condition "owner" reads: put `#[acl(owner)]` on a field, or say `#[acl(absent = "owner")]` if it is meant to have none"#,
+            r#"GET /: `Row` lacks "org", which is a scope: put `#[acl(rename = "org")]` on its field `org_id`; only if these objects have none, write `#[acl(absent = "org")]`"#,
+            r#"GET /: `Row` has no owner, which the condition "owner" reads: put `#[acl(owner)]` on a field; only if these objects have none, write `#[acl(absent = "owner")]`"#,
         ]
     );
     assert_eq!(mistakes(Guarded::new().get("/", ok, on_list::<Bare>()), policy()), [""; 0]);
@@ -165,13 +165,15 @@ fn a_method_whose_privilege_cannot_be_meant_stops_start_up() {
         .post("/a/{id}/archive", ok, on_object::<Doc>())
         .any("/b/{id}", ok, on_object::<Doc>())
         .delete("/c", ok, on_list::<Doc>())
+        .post("/c", ok, on_list::<Doc>())
         .get("/d", ok, require("read").on("help").on_list::<Doc>());
     assert_eq!(
         mistakes(routes, policy()),
         [
-            r#"POST /a/{id}/archive: name the privilege, since the method's is not what is meant here: `require("update").on_object::<Doc>()`, say"#,
-            r#"ANY /b/{id}: name the privilege, since the method's is not what is meant here: `require("update").on_object::<Doc>()`, say"#,
-            r#"DELETE /c: name the privilege, since the method's is not what is meant here: `require("read").on_list::<Doc>()`, say"#,
+            r#"POST /a/{id}/archive: name the privilege for what the handler does, as in `require("update").on_object::<Doc>()`"#,
+            r#"ANY /b/{id}: name the privilege for what the handler does, as in `require("update").on_object::<Doc>()`"#,
+            r#"DELETE /c: name the privilege for what the handler does, as in `require("delete").on_list::<Doc>()`"#,
+            r#"POST /c: name the privilege for what the handler does, as in `require("update").on_list::<Doc>()`; "read" will do only for a search that changes nothing"#,
             r#"GET /d: `Doc` is an object of "docs", not of "help": leave `.on(..)` out"#,
         ]
     );
