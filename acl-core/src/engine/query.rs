@@ -15,8 +15,8 @@ use crate::model::roles::{RoleGraph, RoleRef};
 use crate::model::timestamp::Timestamp;
 
 /// Completes "no object ...".
-pub(super) const NO_OBJECT: &str = "is being checked (in a service, defer the route or mark it \
-    `per_object()`, and check the object with `Checked` or `Access`)";
+pub(super) const NO_OBJECT: &str = "is being checked (give the route `on_object::<T>()` or \
+    `on_list::<T>()`; if its handler builds the object, `.per_object()`; under the middleware, defer it)";
 
 /// The check that is being made, as a [condition's function](crate::Acl::add_condition) sees it.
 ///

@@ -108,7 +108,9 @@ impl Judge {
             verdict.reason = Reason::Misfit;
             return Break(());
         }
-        if let Some(cause) = self.without_object(request, question, facts).why_no_object(place) {
+        let asked = self.without_object(request, question, facts);
+        if let Some(cause) = asked.why_no_object(place) {
+            verdict.search_notes.note_held_on_any_object(&asked);
             (verdict.reason, verdict.search_notes.limit) = match cause {
                 NoObject::OwnRoles => (Reason::NoObject, None),
                 NoObject::Limit(limit) => (Reason::NoObject, Some(limit)),
@@ -132,17 +134,20 @@ impl Judge {
         facts: &dyn Facts,
     ) -> ControlFlow<()> {
         let place = self.ask(verdict, question)?;
-        let CheckWithoutObject { check, implied, .. } =
-            self.without_object(request, question, facts);
-        verdict.reason =
-            match self.acl.engine.decide(&check, place, implied, &mut verdict.search_notes) {
-                Ok(hit) => Reason::Rule(hit),
-                Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
-                Err(Stop::Caller(fault)) => Reason::Caller(fault),
-                Err(Stop::Stale) => Reason::Stale,
-                Err(Stop::Scope(scope, fault)) => Reason::Scope(scope, fault),
-            };
-        if verdict.passes() { Continue(()) } else { Break(()) }
+        let asked = self.without_object(request, question, facts);
+        let (engine, CheckWithoutObject { check, implied, .. }) = (&self.acl.engine, &asked);
+        verdict.reason = match engine.decide(check, place, implied, &mut verdict.search_notes) {
+            Ok(hit) => Reason::Rule(hit),
+            Err(Stop::UnknownRole(_)) => Reason::Unknown(IdKind::Role),
+            Err(Stop::Caller(fault)) => Reason::Caller(fault),
+            Err(Stop::Stale) => Reason::Stale,
+            Err(Stop::Scope(scope, fault)) => Reason::Scope(scope, fault),
+        };
+        if verdict.passes() {
+            return Continue(());
+        }
+        verdict.search_notes.note_unheld(&asked);
+        Break(())
     }
 
     /// Records what is asked, and refuses it if the policy is stale or lacks an id.

@@ -14,7 +14,8 @@ const ROLES_EXAMINED: usize = 32;
 const ROLES_LISTED: usize = 8;
 
 pub(crate) const ALWAYS_ANONYMOUS: &str = "no request has had `Roles` so far, so if this one was \
-    signed in, authentication may be inside the guard: add it after the guard, which puts it outside";
+    signed in, authentication may be inside the guard: it must run first, so \
+    write its `.layer(..)` or `.wrap(..)` below the guard's";
 
 /// What the caller was given that counts for nothing. `held` has the roles held in scopes.
 pub(crate) fn of_caller(
@@ -81,6 +82,12 @@ pub(super) fn nearest(model: &Model, kind: IdKind, id: &str) -> String {
 pub(super) fn unnamed_privilege(model: &Model, id: &str) -> Option<String> {
     (model.privileges.declared().is_none() && !model.names_privilege(id))
         .then(|| format!("no rule names that privilege{}", nearest(model, IdKind::Privilege, id)))
+}
+
+pub(super) fn other_tenant(scope: &str) -> String {
+    format!(
+        "if the handler moves it to another {scope}, check with `access.with_attribute({scope:?}, ..)`"
+    )
 }
 
 pub(super) fn rewritten(path: &str, other: &str) -> String {

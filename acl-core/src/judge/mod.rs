@@ -7,6 +7,7 @@ mod audit_log;
 pub(crate) mod deciding;
 pub(crate) mod decision;
 pub(crate) mod hints;
+mod memberships;
 pub(crate) mod outcome;
 pub(crate) mod prepared;
 pub(crate) mod request;

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
+use super::memberships::Unheld;
 use super::requirements::{RequestFacts, Source, Walked};
 use crate::engine::decide::{SearchObserver, allows};
 use crate::engine::failure::ConditionError;
@@ -86,6 +87,8 @@ pub(crate) struct SearchNotes<'a> {
     pub(super) failure: Option<ConditionError>,
     /// The numbers of each scope in which roles were held, and of their list.
     pub(super) held: SmallVec<[(usize, usize); 1]>,
+    /// If no roles were held in any scope, the number of one in which the caller has memberships.
+    pub(super) unheld: Option<(usize, Unheld)>,
     /// The index of the last limit that was judged.
     pub(super) limit: Option<usize>,
 }

@@ -7,6 +7,7 @@ use super::hints;
 use super::requirements::Source;
 use super::verdict::{Pending, Reason, Verdict};
 use crate::engine::explanation::RefusedByLimit;
+use crate::engine::scopes::ScopeFault;
 use crate::error::IdKind;
 use crate::model::shown::OrAll;
 use crate::routes::guarded::GuardedRoute;
@@ -27,6 +28,9 @@ impl Decision<'_> {
             notes.push(format!("the condition of `{}` is false", model.rule(hit)));
         }
         if let Reason::Rule(_) | Reason::NoObject = self.verdict.reason {
+            let unheld = self.verdict.search_notes.unheld.filter(|_| self.limit().is_none());
+            notes
+                .extend(unheld.map(|(at, why)| why.describe(&self.acl.engine.scopes.declared[at])));
             notes.extend(
                 self.caller()
                     .into_iter()
@@ -38,10 +42,19 @@ impl Decision<'_> {
                 );
             }
         }
+        if let (Source::Handler, Reason::Scope(at, ScopeFault::Disagreement)) =
+            (self.verdict.source, self.verdict.reason)
+        {
+            notes.push(hints::other_tenant(&self.acl.engine.scopes.declared[at]));
+        }
         if self.verdict.is_hidden {
             notes.push("the object exists, and is hidden from a caller who may not read it".into());
         }
-        notes.extend(self.verdict.is_always_anonymous.then(|| hints::ALWAYS_ANONYMOUS.into()));
+        let could_sign_in = !matches!(self.verdict.reason, Reason::Unlisted);
+        notes.extend(
+            (self.verdict.is_always_anonymous && could_sign_in)
+                .then(|| hints::ALWAYS_ANONYMOUS.into()),
+        );
         notes
     }
 }
@@ -101,7 +114,8 @@ impl fmt::Display for Decision<'_> {
             }
             Reason::Caller(fault) => write!(f, "{wanted}; {}", fault.describe(&self.acl.engine.model.roles)),
             Reason::Stale => write!(f, "{}", crate::error::Error::Stale),
-            Reason::NoObject => write!(f, "{wanted}; the rules allow it{to_limit} on no object"),
+            Reason::NoObject if self.limit().is_some() => write!(f, "{wanted}"),
+            Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
             Reason::Filtered => write!(f, "{wanted}, through a filter"),
             Reason::Unfilterable | Reason::NotLoaded => {
                 write!(f, "{wanted}; {}", self.verdict.detail.as_deref().unwrap_or_default())

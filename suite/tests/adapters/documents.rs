@@ -51,7 +51,7 @@ pub enum Status {
 #[acl(resource = "docs", table = "d")]
 pub struct Doc {
     pub id: u32,
-    org: &'static str,
+    pub org: &'static str,
     #[acl(owner)]
     author: u32,
     status: Status,

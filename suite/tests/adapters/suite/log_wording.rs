@@ -2,7 +2,7 @@
 
 use acl_core::{Acl, Roles, on, on_list, on_object};
 
-use super::app::{Guarded, Layer, Routes, guard};
+use super::app::{Access, Guarded, Layer, Loaded, Refusal, Routes, guard};
 use crate::documents::{Doc, editor, policy};
 use crate::exchange::{call, ok};
 use crate::log::{assert_has, logged};
@@ -47,4 +47,57 @@ fn a_refusal_by_a_limit_does_not_say_that_no_rule_allows_the_caller() {
     let token = Roles::new(["admin"]).limited_to(Roles::new(["token"]));
     let (_, log) = logged(|| app.send(call("GET /news").by_caller(token)));
     assert_has(&log, &["their limit 1 does not; no rule allows it to that limit"]);
+}
+
+#[test]
+fn a_mistyped_role_in_a_membership_is_named_whatever_the_need() {
+    let docs = || {
+        Guarded::new()
+            .get("/docs/{id}", ok, on_object::<Doc>())
+            .get("/docs", ok, on_list::<Doc>())
+            .put("/docs", ok, on("docs").per_object())
+    };
+    let app = guard(docs().nest("/orgs/{org}", docs()), Layer::new(policy()));
+    let caller = Roles::default().with_roles_in("org", "acme", ["Editor"]);
+    for line in ["GET /orgs/acme/docs/1", "GET /orgs/acme/docs", "PUT /docs", "GET /docs/1"] {
+        let (_, log) = logged(|| app.send(call(line).by_caller(caller.clone())));
+        assert_has(&log, &[r#"(did you mean "editor"?)"#, r#"roles_in=[("org", ["Editor"])]"#]);
+    }
+}
+
+#[test]
+fn a_refusal_says_why_no_membership_counted() {
+    struct NoOrg;
+    impl acl_core::Resource for NoOrg {
+        fn resource_id(&self) -> &str {
+            "docs"
+        }
+    }
+    let create = async |access: Access| access.require(NoOrg, "read").map(|()| "ok");
+    let routes = || {
+        Guarded::new()
+            .get("/orgs/{org}/docs", ok, on_list::<Doc>())
+            .get("/{tenant}/help", ok, on("docs"))
+            .get("/new", create, on("docs").per_object())
+    };
+    for (line, why) in [
+        ("GET /orgs/initech/docs", "the caller holds no role in this org"),
+        ("GET /acme/help", "the path has no {org}, so the caller's roles in any org do not count"),
+        ("GET /new", r#"the object has no attribute "org", so the caller's roles"#),
+    ] {
+        assert_has(&log_of(routes(), line), &[why]);
+    }
+}
+
+#[test]
+fn a_check_of_a_moved_object_is_told_how_to_name_its_new_tenant() {
+    async fn carry(access: Access, Loaded(mut doc): Loaded<Doc>) -> Result<&'static str, Refusal> {
+        doc.org = "globex";
+        access.require(&doc, "read").map(|()| "ok")
+    }
+    let routes = Guarded::new().put("/orgs/{org}/docs/{id}", carry, on_object::<Doc>());
+    assert_has(
+        &log_of(routes, "PUT /orgs/acme/docs/1"),
+        &[r#"`access.with_attribute("org", ..)`"#],
+    );
 }
