@@ -16,7 +16,7 @@ use crate::require::Require;
 /// `T` identifies the route's handler, and the compiler infers it. This trait is not for
 /// implementing in other crates.
 #[diagnostic::on_unimplemented(
-    message = "this is no need for this route",
+    message = "this route cannot take this need",
     note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`, and `on_object` and `on_list` are only for handlers"
 )]
 pub trait RouteNeed<T>: IntoNeeds<T> {}
@@ -29,7 +29,7 @@ impl<T, N: IntoNeeds<T>> RouteNeed<T> for N {}
 /// `T` identifies the handler, and the compiler infers it. `S` is the router's state. This trait is
 /// not for implementing in other crates.
 #[diagnostic::on_unimplemented(
-    message = "this is no need for this route",
+    message = "this route cannot take this need",
     note = "give `on(..)`, `require(..).on(..)`, `on_object::<T>()`, `on_list::<T>()`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`",
     note = "for `on_object::<T>()`, the `State` of `T`'s `Load` must be the router's state, or implement `FromRef` for it"
 )]

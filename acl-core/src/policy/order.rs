@@ -83,6 +83,9 @@ impl Report<'_> {
                 let hint = did_you_mean(word.text, known);
                 let hint = match kind {
                     _ if !hint.is_empty() => &hint,
+                    IdKind::Condition if word.text.contains(['=', '<', '>', '!', '(', '.']) => {
+                        ": `when` takes a condition's name, so put the expression under `conditions` and name it here"
+                    }
                     IdKind::Condition => {
                         ": `conditions` must have it, or the application must supply it with `Loader::condition`"
                     }

@@ -189,3 +189,10 @@ wider = { limit = true, inherits = ["staff"] }
         ],
     );
 }
+
+#[test]
+fn an_expression_in_place_of_a_conditions_name_is_sent_to_its_table() {
+    let policy = "version: 1\nallow: [{ roles: '*', resources: '*', privileges: '*', when: 'resource.a == 1' }]";
+    let error = Acl::load_str(policy, Format::Yaml).unwrap_err().to_string();
+    assert!(error.contains("`when` takes a condition's name"), "{error}");
+}
