@@ -105,7 +105,11 @@ async fn serve() -> Result<(), Failure> {
         .put("/orgs/{org}/issues/{id}", rewrite, on_object::<Issue>())
         .post("/orgs/{org}/issues/{id}/publish", publish, require("publish").on_object::<Issue>())
         .post("/orgs/{org}/issues/{id}/move", move_issue, require("update").on_object::<Issue>())
-        .post("/orgs/{org}/projects/{id}/issues", create, on("issues").per_object())
+        .post(
+            "/orgs/{org}/projects/{id}/issues",
+            create,
+            require("create").on("issues").per_object(),
+        )
         .put("/orgs/{org}/roles/{name}", define_role, on("roles").by_name())
         .get("/me/permissions", permissions, on("me"))
         .guard(AclLayer::new(acl))
