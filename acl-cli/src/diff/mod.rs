@@ -3,7 +3,9 @@
 mod access;
 mod callers;
 mod edits;
+mod effects;
 mod meanings;
+mod methods;
 mod parameters;
 mod report;
 mod requests;
@@ -57,7 +59,8 @@ pub fn compare<'a>(old: &'a Policy, new: &'a Policy) -> Result<Report<'a>, Failu
     let meanings = meanings::changes([old, new], &requests);
     grids[1].redefined = meanings.redefined.into();
     let callers = callers::of(&grids);
+    let methods = methods::changes(&grids, &callers, &requests)?;
     let (access, requests) =
         (access::changes(&grids, &callers)?, requests::changes(&grids, &callers, &requests)?);
-    Ok(Report::new(access, requests, meanings.scopes, meanings.roles))
+    Ok(Report::new(access, requests, methods, meanings.scopes, meanings.roles))
 }

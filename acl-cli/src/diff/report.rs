@@ -1,5 +1,6 @@
 //! A diff, for people and for scripts.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use acl_core::internal::shown::Shown;
@@ -9,7 +10,7 @@ use serde::{Serialize, Serializer};
 
 use super::access::{self, Direction};
 use super::callers::Who;
-use super::requests;
+use super::{methods, requests};
 use crate::analysis::grid::Wanted;
 use crate::output::{BAD, GOOD, NOTE, STRONG, list};
 
@@ -20,6 +21,8 @@ pub struct Report<'a> {
     #[serde(serialize_with = "entries")]
     access: access::Changes<'a>,
     requests: Vec<requests::Change<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    methods: Vec<methods::Change<'a>>,
     /// Each may be a gain for some and a loss for others.
     scopes: Vec<String>,
     /// So may each of these.
@@ -64,6 +67,7 @@ impl<'a> Report<'a> {
     pub(super) fn new(
         access: access::Changes<'a>,
         requests: Vec<requests::Change<'a>>,
+        methods: Vec<methods::Change<'a>>,
         scopes: Vec<String>,
         roles: Vec<String>,
     ) -> Self {
@@ -72,9 +76,11 @@ impl<'a> Report<'a> {
                 || !roles.is_empty()
                 || access.changes.iter().any(|change| change.kind.direction.is_gain() == gain)
         };
-        let any_gain = has(true) || requests.iter().any(|change| !change.gains.is_empty());
-        let any_loss = has(false) || requests.iter().any(|change| !change.losses.is_empty());
-        Self { any_gain, any_loss, access, requests, scopes, roles }
+        let of_methods = methods.iter().map(|change| (&change.gains, &change.losses));
+        let mut effects = requests.iter().map(|it| (&it.gains, &it.losses)).chain(of_methods);
+        let any_gain = has(true) || effects.clone().any(|(gains, _)| !gains.is_empty());
+        let any_loss = has(false) || effects.any(|(_, losses)| !losses.is_empty());
+        Self { any_gain, any_loss, access, requests, methods, scopes, roles }
     }
 
     fn privileges(&self, entry: &Entry<'_>) -> String {
@@ -187,13 +193,29 @@ impl fmt::Display for Report<'_> {
             for span in requests {
                 writeln!(f, "  {STRONG}{}{STRONG:#}", span.named)?;
             }
-            writeln!(f, "    was: {before}\n    now: {after}")?;
-            for (who, sign, style) in [(gains, '+', GOOD), (losses, '-', BAD)] {
-                if !who.is_empty() {
-                    writeln!(f, "    {style}{sign}{style:#} {}", list(who))?;
-                }
-            }
+            write_effects(f, [before, after], [gains, losses])?;
+        }
+        if !self.methods.is_empty() {
+            writeln!(f, "{NOTE}Methods that ask for something else{NOTE:#}")?;
+        }
+        for methods::Change { named, before, after, gains, losses, .. } in &self.methods {
+            writeln!(f, "  {STRONG}{named} on any route that names no privilege{STRONG:#}")?;
+            write_effects(f, [before, after], [gains, losses])?;
         }
         Ok(())
     }
+}
+
+fn write_effects(
+    f: &mut fmt::Formatter<'_>,
+    [before, after]: [&str; 2],
+    [gains, losses]: [&BTreeSet<Who<'_>>; 2],
+) -> fmt::Result {
+    writeln!(f, "    was: {before}\n    now: {after}")?;
+    for (who, sign, style) in [(gains, '+', GOOD), (losses, '-', BAD)] {
+        if !who.is_empty() {
+            writeln!(f, "    {style}{sign}{style:#} {}", list(who))?;
+        }
+    }
+    Ok(())
 }

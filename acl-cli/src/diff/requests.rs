@@ -9,10 +9,10 @@ use acl_core::internal::{Demand, RouteRequirement};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::callers::{Caller, RoleKind, Who};
+use super::callers::{Caller, Who};
+use super::effects::{Effects, RequestComparer};
 use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::requests::Requests;
-use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};
 use crate::failure::Failure;
 use crate::output::list;
 
@@ -46,19 +46,13 @@ pub struct Span {
     pub paths: Vec<String>,
 }
 
-#[derive(Default)]
-struct Effects<'a> {
-    gains: BTreeSet<Who<'a>>,
-    losses: BTreeSet<Who<'a>>,
-}
-
 pub fn changes<'a>(
     grids: &[Grid<'a>; 2],
     callers: &[Caller<'a>],
     requests: &Requests,
 ) -> Result<Vec<Change<'a>>, Failure> {
     let policies = grids.each_ref().map(|grid| grid.policy);
-    let mut comparer = RequestComparer { grids, callers, comparer: Comparer::default() };
+    let mut comparer = RequestComparer::new(grids, callers);
     let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
     let many = policies.map(|it| it.view().parameters(|name| it.acl().scope_is_many(name)));
     for (path_at, path) in requests.paths.iter().enumerate() {
@@ -71,10 +65,14 @@ pub fn changes<'a>(
             let annotation = policies
                 .map(|policy| Ask::Annotation(policy.view().annotated(method, &path.example)));
             // No annotation is reached by a request that is refused to everyone.
-            let annotation = Some(annotation).filter(|_| !layer.iter().any(Ask::refuses_everyone));
-            for asks in [layer].into_iter().chain(annotation).filter(|[old, new]| old != new) {
+            let annotation = Some(annotation).filter(|_| !layer.iter().any(Ask::is_unlisted));
+            // The service's code may defer the route, and then it has an object after all.
+            let with_object =
+                Some(layer.each_ref().map(Ask::with_object)).filter(|it| *it != layer);
+            let all = [layer].into_iter().chain(with_object).chain(annotation);
+            for asks in all.filter(|[old, new]| old != new) {
                 if !groups.contains_key(&asks) {
-                    groups.insert(asks.clone(), (comparer.effects(&asks)?, IndexMap::new()));
+                    groups.insert(asks.clone(), (effects(&mut comparer, &asks)?, IndexMap::new()));
                 }
                 groups[&asks].1.entry(path_at).or_default().push(method_at);
             }
@@ -128,8 +126,15 @@ impl<'a> Ask<'a> {
         Self::Layer(demands.collect(), checks.flat_map(|it| it.parameters.keys()).min().copied())
     }
 
-    fn refuses_everyone(&self) -> bool {
-        matches!(self, Self::Layer(all, many) if many.is_some() || all.contains(&Demand::Unlisted))
+    fn with_object(&self) -> Self {
+        match self {
+            Self::Layer(demands, _) => Self::Layer(demands.clone(), None),
+            Self::Annotation(_) => self.clone(),
+        }
+    }
+
+    fn is_unlisted(&self) -> bool {
+        matches!(self, Self::Layer(all, _) if all.contains(&Demand::Unlisted))
     }
 
     fn words(&self) -> String {
@@ -159,125 +164,47 @@ impl<'a> Ask<'a> {
     }
 }
 
-struct RequestComparer<'j, 'a> {
-    grids: &'j [Grid<'a>; 2],
-    callers: &'j [Caller<'a>],
-    comparer: Comparer<'a>,
-}
-
-/// Under each policy, the checks that must all allow. `None` allows nobody.
-type Checks<'a> = [Vec<Option<(Option<&'a str>, Wanted<'a>)>>; 2];
-
-impl<'a> RequestComparer<'_, 'a> {
-    fn effects(&mut self, asks: &[Ask<'a>; 2]) -> Result<Effects<'a>, Failure> {
-        let mut effects = Effects::default();
-        match asks {
-            [Ask::Layer(old, old_many), Ask::Layer(new, new_many)] => {
-                let checks = [(old, old_many), (new, new_many)].map(|(demands, many)| {
-                    let checks = demands.iter().filter_map(|&demand| match demand {
-                        Demand::Privilege(to, on) => {
-                            Some(Some((on, to.map_or(Wanted::AtOnce, Wanted::Named))))
-                        }
-                        Demand::Unlisted => Some(None),
-                        _ => None,
-                    });
-                    checks.chain(many.map(|_| None)).collect()
+fn effects<'a>(
+    comparer: &mut RequestComparer<'_, 'a>,
+    asks: &[Ask<'a>; 2],
+) -> Result<Effects<'a>, Failure> {
+    let mut effects = Effects::default();
+    match asks {
+        [Ask::Layer(old, old_many), Ask::Layer(new, new_many)] => {
+            let checks = [(old, old_many), (new, new_many)].map(|(demands, many)| {
+                let checks = demands.iter().filter_map(|&demand| match demand {
+                    Demand::Privilege(to, on) => {
+                        Some(Some((on, to.map_or(Wanted::AtOnce, Wanted::Named))))
+                    }
+                    Demand::Unlisted => Some(None),
+                    _ => None,
                 });
-                let deferred = [old, new].map(|demands| demands.contains(&Demand::Deferred));
-                self.compare(&checks, deferred, &mut effects)?;
-            }
-            [Ask::Annotation(old), Ask::Annotation(new)] => {
-                let sides = [old, new].into_iter().zip(self.grids);
-                let named =
-                    sides.flat_map(|(on, grid)| on.iter().flat_map(|&on| grid.named_for(on)));
-                let mut named: BTreeSet<_> = named.collect();
-                // Those that no rule here names differ only in which policies know them.
-                let others = self.grids.iter().flat_map(|grid| grid.policy.privileges());
-                let known = |id| self.grids.each_ref().map(|grid| grid.knows(Wanted::Named(id)));
-                let others: IndexMap<_, _> =
-                    others.filter(|id| !named.contains(id)).map(|id| (known(id), id)).collect();
-                named.extend(others.into_values());
-                for wanted in classes(named) {
-                    let checks = [(old, 0), (new, 1)].map(|(on, side)| {
-                        match on.is_empty() || !self.grids[side].knows(wanted) {
-                            true => vec![None],
-                            false => on.iter().map(|&on| Some((on, wanted))).collect(),
-                        }
-                    });
-                    self.compare(&checks, [false; 2], &mut effects)?;
-                }
-            }
-            _ => {}
-        }
-        Ok(effects)
-    }
-
-    fn compare(
-        &mut self,
-        checks: &Checks<'a>,
-        deferred: [bool; 2],
-        effects: &mut Effects<'a>,
-    ) -> Result<(), Failure> {
-        let grids = self.grids;
-        let places = [0, 1].map(|side| {
-            checks[side]
-                .iter()
-                .map(|check| check.and_then(|(on, wanted)| grids[side].place(on, wanted)))
-                .collect::<Vec<_>>()
-        });
-        let mut by_kind = IndexMap::<_, (Vec<_>, bool, bool)>::new();
-        for caller in self.callers {
-            let chains = [0, 1].map(|side| -> Vec<_> {
-                places[side].iter().map(|&at| grids[side].chain(caller.keys[side], at)).collect()
+                checks.chain(many.map(|_| None)).collect()
             });
-            let mut shift = self.comparer.shift(&chains[0], &chains[1])?;
-            // Whoever passes the layer both times gains or loses the handler's own check.
-            if deferred[0] != deferred[1] && self.comparer.may_allow(&chains.concat())? {
-                shift.gain |= deferred[0];
-                shift.loss |= deferred[1];
-            }
-            let shift = caller.own(shift);
-            effects.gains.extend(shift.gain.then_some(caller.who));
-            effects.losses.extend(shift.loss.then_some(caller.who));
-            if let Some(kind) = caller.role_kind() {
-                let (roles, role_gains, role_loses) = by_kind.entry(kind).or_default();
-                (*role_gains, *role_loses) = (*role_gains | shift.gain, *role_loses | shift.loss);
-                roles.push(chains);
+            let deferred = [old, new].map(|demands| demands.contains(&Demand::Deferred));
+            comparer.compare(&checks, deferred, &mut effects)?;
+        }
+        [Ask::Annotation(old), Ask::Annotation(new)] => {
+            let sides = [old, new].into_iter().zip(comparer.grids);
+            let named = sides.flat_map(|(on, grid)| on.iter().flat_map(|&on| grid.named_for(on)));
+            let mut named: BTreeSet<_> = named.collect();
+            // Those that no rule here names differ only in which policies know them.
+            let others = comparer.grids.iter().flat_map(|grid| grid.policy.privileges());
+            let known = |id| comparer.grids.each_ref().map(|grid| grid.knows(Wanted::Named(id)));
+            let others: IndexMap<_, _> =
+                others.filter(|id| !named.contains(id)).map(|id| (known(id), id)).collect();
+            named.extend(others.into_values());
+            for wanted in classes(named) {
+                let checks = [(old, 0), (new, 1)].map(|(on, side)| {
+                    match on.is_empty() || !comparer.grids[side].knows(wanted) {
+                        true => vec![None],
+                        false => on.iter().map(|&on| Some((on, wanted))).collect(),
+                    }
+                });
+                comparer.compare(&checks, [false; 2], &mut effects)?;
             }
         }
-        for (kind, (roles, role_gains, role_loses)) in by_kind {
-            let who = match kind {
-                RoleKind::Ordinary => Who::SeveralRoles,
-                RoleKind::Limit => Who::LimitWithSeveralRoles,
-            };
-            let gains = !role_gains && several_roles_may_pass_only(1, checks, &roles);
-            let loses = !role_loses && several_roles_may_pass_only(0, checks, &roles);
-            effects.gains.extend(gains.then_some(who));
-            effects.losses.extend(loses.then_some(who));
-        }
-        Ok(())
+        _ => {}
     }
-}
-
-/// Whether some roles together may meet every check of `side`, and fail one that only the other
-/// side makes. With conditions it may say yes wrongly, and never no.
-fn several_roles_may_pass_only(
-    side: usize,
-    checks: &Checks<'_>,
-    roles: &[[Vec<RuleChain<'_>>; 2]],
-) -> bool {
-    let other = 1 - side;
-    let always_vetoes =
-        |chain: &RuleChain<'_>| !chain.may(Answer::Allow) && !chain.may(Answer::Deny);
-    let holdable: Vec<_> =
-        roles.iter().filter(|role| !role[side].iter().any(always_vetoes)).collect();
-    let met_by = |team: &[&[Vec<RuleChain<'_>>; 2]]| {
-        (0..checks[side].len()).all(|at| team.iter().any(|role| role[side][at].may(Answer::Allow)))
-    };
-    (0..checks[other].len()).filter(|&at| !checks[side].contains(&checks[other][at])).any(|at| {
-        let denied = |role: &&[Vec<RuleChain<'_>>; 2]| role[other][at].may(Answer::Deny);
-        let team: Vec<_> = holdable.iter().copied().filter(denied).collect();
-        let vetoes = holdable.iter().any(|role| role[other][at].may(Answer::Veto));
-        (checks[side].len() > 1 && met_by(&team)) || (vetoes && met_by(&holdable))
-    })
+    Ok(effects)
 }

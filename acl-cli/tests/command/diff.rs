@@ -54,6 +54,27 @@ fn changes_to_http_settings_are_changes_of_access() {
 }
 
 #[test]
+fn a_methods_privilege_counts_even_where_no_pattern_asks_for_it() {
+    let folder = Folder::new();
+    for (name, methods) in [("old", "{}"), ("new", "{ DELETE: read }"), ("same", "{ DELETE: x }")] {
+        let policy = format!(
+            "
+version: 1
+roles: {{ reader: }}
+resources: {{ files: }}
+allow: [{{ roles: reader, resources: files, privileges: read }}]
+http: {{ strict: true, deferred: ['/files/{{id}}'], methods: {methods} }}"
+        );
+        folder.write(&format!("{name}.yaml"), policy);
+    }
+    let shown = "DELETE on any route that names no privilege\n    was: needs delete\n    now: needs read\n    + reader";
+    folder.acl("diff old.yaml new.yaml --fail-on gain").gives(1, &[shown]);
+    folder.acl("diff new.yaml old.yaml --fail-on gain").gives(0, &["- reader"]);
+    folder.acl("diff old.yaml same.yaml").gives(0, &["Nobody"]);
+    assert_eq!(folder.json("diff old.yaml new.yaml")["methods"][0]["methods"], json!(["DELETE"]));
+}
+
+#[test]
 fn fail_on_picks_the_direction_that_fails() {
     let (publish, gain, loss) = ("[update, publish]", "[update, publish, delete]", "[update]");
     diff(publish, gain, "--fail-on gain").gives(1, &["+ delete"]);

@@ -127,11 +127,33 @@ allow: [{ roles: '*', resources: '*', privileges: '*' }]";
     for open in ["public", "deferred"] {
         diff("checked", open, "gain")
             .gives(1, &["was: is refused, since {unit} has many values", "+ anonymous callers"]);
-        diff("checked", open, "loss").gives(0, &[]);
         diff(open, "checked", "loss").gives(1, &["- anonymous callers"]);
-        diff(open, "checked", "gain").gives(0, &[]);
     }
+    // The one loss is of an annotation's resource, on a service that defers the route.
+    let out = diff("checked", "public", "loss")
+        .gives(1, &["their resource\n    - anonymous"])
+        .out
+        .clone();
+    assert_eq!(out.matches("\n    - ").count(), 1, "{out}");
     diff("checked", "other", "change").gives(0, &[]);
+}
+
+#[test]
+fn diff_compares_what_such_a_route_needs_since_the_service_may_defer_it() {
+    let folder = Folder::new();
+    for resource in ["budgets", "plans"] {
+        let policy = format!(
+            "
+version: 1
+scopes: [{{ name: unit, many: true }}]
+roles: {{ reader: }}
+resources: {{ budgets: , plans: }}
+allow: [{{ roles: reader, resources: plans, privileges: read }}]
+http: {{ strict: true, routes: {{ '/units/{{unit}}': {resource} }} }}"
+        );
+        folder.write(&format!("{resource}.yaml"), policy);
+    }
+    folder.acl("diff budgets.yaml plans.yaml --fail-on gain").gives(1, &["+ reader"]);
 }
 
 const OPEN: &str = "

@@ -1,0 +1,62 @@
+//! Changes in the privilege that a method needs.
+//!
+//! Guarded routes and `Checked` ask for it too, on resources that only the service's code names. So it
+//! is compared on every resource, whatever the policy's patterns say.
+
+use std::collections::BTreeSet;
+
+use acl_core::IdKind;
+use acl_core::internal::shown::OrAll;
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::callers::{Caller, Who};
+use super::effects::{Effects, RequestComparer};
+use crate::analysis::grid::{Grid, Wanted};
+use crate::analysis::requests::Requests;
+use crate::failure::Failure;
+
+#[derive(Serialize)]
+pub struct Change<'a> {
+    #[serde(skip)]
+    pub named: String,
+    pub methods: Vec<String>,
+    pub before: String,
+    pub after: String,
+    pub gains: BTreeSet<Who<'a>>,
+    pub losses: BTreeSet<Who<'a>>,
+}
+
+pub fn changes<'a>(
+    grids: &[Grid<'a>; 2],
+    callers: &[Caller<'a>],
+    requests: &Requests,
+) -> Result<Vec<Change<'a>>, Failure> {
+    let mut changed = IndexMap::<_, Vec<_>>::new();
+    for (at, method) in requests.methods.iter().enumerate() {
+        let privilege = |grid: &Grid<'a>| grid.policy.view().method_privilege(method);
+        let privileges = grids.each_ref().map(|grid| privilege(grid).map(|id| id.as_str()));
+        if privileges[0] != privileges[1] {
+            changed.entry(privileges).or_default().push(at);
+        }
+    }
+    let (mut comparer, mut changes) = (RequestComparer::new(grids, callers), Vec::new());
+    for (privileges, methods) in changed {
+        let mut effects = Effects::default();
+        for on in grids[1].resources() {
+            let checks =
+                privileges.map(|to| vec![Some((on, to.map_or(Wanted::AtOnce, Wanted::Named)))]);
+            comparer.compare(&checks, [false; 2], &mut effects)?;
+        }
+        let Effects { gains, losses } = effects;
+        if gains.is_empty() && losses.is_empty() {
+            continue;
+        }
+        let [before, after] =
+            privileges.map(|to| format!("needs {}", OrAll(IdKind::Privilege, to)));
+        let named = requests.name_methods(&methods);
+        let methods = methods.into_iter().map(|at| requests.methods[at].clone()).collect();
+        changes.push(Change { named, methods, before, after, gains, losses });
+    }
+    Ok(changes)
+}
