@@ -146,7 +146,9 @@ impl Judge {
         if verdict.passes() {
             return Continue(());
         }
-        verdict.search_notes.note_unheld(&asked);
+        if !engine.scopes.declared.is_empty() {
+            verdict.search_notes.note_unheld(&asked);
+        }
         Break(())
     }
 

@@ -20,7 +20,8 @@ impl<'a> Request<'a> {
     /// Makes a request from a caller who has not signed in. Give `path` as it was sent, with its
     /// leading slash and not decoded. A query string is ignored.
     pub fn new(method: &'a str, path: &'a str) -> Self {
-        Self::of_line(method, path.split(['?', '#']).next().unwrap_or_default())
+        let end = path.bytes().position(|byte| matches!(byte, b'?' | b'#'));
+        Self::of_line(method, &path[..end.unwrap_or(path.len())])
     }
 
     #[inline]
