@@ -117,8 +117,8 @@ pub fn on_object<T: Load>() -> OnObject<T> {
 /// If the handler succeeds without using its filter, the response is replaced by a 500. The
 /// extractor `Filtered` of `acl-axum` or `acl-actix` shows that on a whole route.
 ///
-/// To name another privilege, write `require("read").on_list::<T>()`. A route for any method but
-/// GET and HEAD must name one. Start-up stops if `T` does not fit the policy.
+/// A route for any method but GET and HEAD must name the privilege for what its handler does, as in
+/// `require("delete").on_list::<T>()`. Start-up stops if `T` does not fit the policy.
 #[track_caller]
 pub fn on_list<T: ObjectType>() -> OnList<T> {
     Need::of_kind(Kind::Privilege).on_list()
