@@ -15,7 +15,7 @@ const ROLES_LISTED: usize = 8;
 
 pub(crate) const ALWAYS_ANONYMOUS: &str = "no request has had `Roles` so far, so if this one was \
     signed in, authentication may be inside the guard: it must run first, so \
-    write its `.layer(..)` or `.wrap(..)` below the guard's";
+    write its `.layer(..)` or `.wrap(..)` below the guard's, or above it in a `ServiceBuilder`";
 
 /// What the caller was given that counts for nothing. `held` has the roles held in scopes.
 pub(crate) fn of_caller(
@@ -86,7 +86,7 @@ pub(super) fn unnamed_privilege(model: &Model, id: &str) -> Option<String> {
 
 pub(super) fn other_tenant(scope: &str) -> String {
     format!(
-        "if the handler moves it to another {scope}, check with `access.with_attribute({scope:?}, ..)`"
+        "that is right for another {scope}'s object; only if the handler is moving it there, check with `access.with_attribute({scope:?}, ..)`"
     )
 }
 

@@ -25,7 +25,7 @@ impl Unheld {
             Self::NoValueInRequest => format!("the path has no {{{scope}}}"),
             Self::NoValueInObject => format!("the object has no attribute {scope:?}"),
         };
-        format!("{cause}, so the caller's roles in any {scope} do not count")
+        format!("{cause}, so the caller's roles within any {scope} do not count")
     }
 }
 
@@ -35,33 +35,42 @@ impl SearchNotes<'_> {
     pub(super) fn note_unheld(&mut self, asked: &CheckWithoutObject<'_>) {
         let CheckWithoutObject { engine, check, .. } = asked;
         let Some(caller) = check.who.caller().filter(|_| self.held.is_empty()) else { return };
-        let mut scopes = engine.scopes.declared.iter().enumerate();
+        let mut scopes = engine.scopes.declared.iter();
+        let Some(scope) = scopes.position(|it| caller.memberships(it).is_some()) else { return };
+        let lacking = |level: usize| match check.object() {
+            Some(object) => {
+                let value = object.attribute(&engine.scopes.declared[level]);
+                matches!(value, AttributeValue::Missing).then_some((level, Unheld::NoValueInObject))
+            }
+            None => (!is_requested(asked, level)).then_some((level, Unheld::NoValueInRequest)),
+        };
         self.unheld =
-            scopes.find(|(_, it)| caller.memberships(it).is_some()).map(|(scope, name)| {
-                let why = match check.object().map(|object| object.attribute(name)) {
-                    Some(AttributeValue::Missing) => Unheld::NoValueInObject,
-                    None if !is_requested(asked, scope) => Unheld::NoValueInRequest,
-                    _ => Unheld::OtherValue,
-                };
-                (scope, why)
-            });
+            engine.scopes.nesting(scope).find_map(lacking).or(Some((scope, Unheld::OtherValue)));
     }
 
     /// After a refusal on every object, which no single check made. Where the request gives a scope no
-    /// value, each membership counted on some object.
+    /// value at any level, each membership counted on some object.
     #[cold]
     pub(super) fn note_held_on_any_object(&mut self, asked: &CheckWithoutObject<'_>) {
         let CheckWithoutObject { engine, check, implied } = asked;
         let hold = |scope, list| self.held.push((scope, list));
-        let _ = engine.callers().gather(check, implied, &mut Judged::new(), hold);
+        // Without an object, a scope with many values fails here, and then nothing is known of it.
+        let mut is_whole =
+            engine.callers().gather(check, implied, &mut Judged::new(), hold).is_ok();
         for (scope, name) in engine.scopes.declared.iter().enumerate() {
-            let open = check.who.caller().filter(|_| !is_requested(asked, scope));
-            let lists =
-                open.and_then(|it| it.memberships(name)).into_iter().flat_map(|it| it.lists());
-            let used = lists.enumerate().filter(|(_, roles)| !roles.is_empty());
+            let memberships = check.who.caller().and_then(|it| it.memberships(name));
+            let Some(memberships) = memberships else { continue };
+            let levels = engine.scopes.nesting(scope).map(|level| is_requested(asked, level));
+            if levels.clone().any(|is_given| is_given) {
+                is_whole &= levels.into_iter().all(|is_given| is_given);
+                continue;
+            }
+            let used = memberships.lists().enumerate().filter(|(_, roles)| !roles.is_empty());
             self.held.extend(used.take(LISTS_NOTED).map(|(list, _)| (scope, list)));
         }
-        self.note_unheld(asked);
+        if is_whole {
+            self.note_unheld(asked);
+        }
     }
 }
 

@@ -87,7 +87,7 @@ pub(crate) struct SearchNotes<'a> {
     pub(super) failure: Option<ConditionError>,
     /// The numbers of each scope in which roles were held, and of their list.
     pub(super) held: SmallVec<[(usize, usize); 1]>,
-    /// If no roles were held in any scope, the number of one in which the caller has memberships.
+    /// If no roles were held in any scope, the number of the one that explains it.
     pub(super) unheld: Option<(usize, Unheld)>,
     /// The index of the last limit that was judged.
     pub(super) limit: Option<usize>,

@@ -3,7 +3,7 @@
 use acl_core::{Acl, Roles, on, on_list, on_object};
 
 use super::app::{Access, Guarded, Layer, Loaded, Refusal, Routes, guard};
-use crate::documents::{Doc, editor, policy};
+use crate::documents::{Doc, editor, policy, policy_with};
 use crate::exchange::{call, ok};
 use crate::log::{assert_has, logged};
 
@@ -82,7 +82,10 @@ fn a_refusal_says_why_no_membership_counted() {
     };
     for (line, why) in [
         ("GET /orgs/initech/docs", "the caller holds no role in this org"),
-        ("GET /acme/help", "the path has no {org}, so the caller's roles in any org do not count"),
+        (
+            "GET /acme/help",
+            "the path has no {org}, so the caller's roles within any org do not count",
+        ),
         ("GET /new", r#"the object has no attribute "org", so the caller's roles"#),
     ] {
         assert_has(&log_of(routes(), line), &[why]);
@@ -100,4 +103,26 @@ fn a_check_of_a_moved_object_is_told_how_to_name_its_new_tenant() {
         &log_of(routes, "PUT /orgs/acme/docs/1"),
         &[r#"`access.with_attribute("org", ..)`"#],
     );
+}
+
+#[test]
+fn a_refusal_never_denies_a_membership_that_the_caller_holds() {
+    let member = Roles::default().with_roles_in("org", "7", ["viewer"]);
+    let in_project = Roles::default().with_roles_within("project", ["7"], "web", ["viewer"]);
+    let nested = "[org, { name: project, within: org }]";
+    for (scopes, caller, line, words) in [
+        ("[{ name: org, many: true }]", &member, "DELETE /orgs/7", "on no object"),
+        ("[org]", &member, "DELETE /orgs/007", "on no object"),
+        (nested, &in_project, "DELETE /orgs/7", "on no object"),
+        (nested, &in_project, "GET /projects/web", "the path has no {org}"),
+    ] {
+        let routes = Guarded::new().delete("/orgs/{org}", ok, on("docs").per_object()).get(
+            "/projects/{project}",
+            ok,
+            on("docs"),
+        );
+        let app = guard(routes, Layer::new(policy_with("[org]", scopes)));
+        let (_, log) = logged(|| app.send(call(line).by_caller(caller.clone())));
+        assert!(log.contains(words) && !log.contains("holds no role"), "{line}: {log}");
+    }
 }
