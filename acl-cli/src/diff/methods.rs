@@ -27,6 +27,11 @@ pub struct Change<'a> {
     pub losses: BTreeSet<Who<'a>>,
 }
 
+/// `None` is all privileges at once.
+fn privilege<'a>(grid: &Grid<'a>, method: &str) -> Option<&'a str> {
+    grid.policy.view().method_privilege(method).map(|id| id.as_str())
+}
+
 pub fn changes<'a>(
     grids: &[Grid<'a>; 2],
     callers: &[Caller<'a>],
@@ -34,8 +39,7 @@ pub fn changes<'a>(
 ) -> Result<Vec<Change<'a>>, Failure> {
     let mut changed = IndexMap::<_, Vec<_>>::new();
     for (at, method) in requests.methods.iter().enumerate() {
-        let privilege = |grid: &Grid<'a>| grid.policy.view().method_privilege(method);
-        let privileges = grids.each_ref().map(|grid| privilege(grid).map(|id| id.as_str()));
+        let privileges = grids.each_ref().map(|grid| privilege(grid, method));
         if privileges[0] != privileges[1] {
             changed.entry(privileges).or_default().push(at);
         }
@@ -43,9 +47,17 @@ pub fn changes<'a>(
     let (mut comparer, mut changes) = (RequestComparer::new(grids, callers), Vec::new());
     for (privileges, methods) in changed {
         let mut effects = Effects::default();
-        for on in grids[1].resources() {
-            let checks =
-                privileges.map(|to| vec![Some((on, to.map_or(Wanted::AtOnce, Wanted::Named)))]);
+        let mut ways = vec![privileges.map(|to| vec![to])];
+        // Over HTTP/2 a WebSocket opens with CONNECT. It needs what GET does, and CONNECT's own if set.
+        if methods.iter().any(|&at| requests.methods[at] == "CONNECT") {
+            let own = |side: usize| privileges[side].map(Some);
+            ways.push([0, 1].map(|side| {
+                [privilege(&grids[side], "GET")].into_iter().chain(own(side)).collect()
+            }));
+        }
+        for (on, way) in grids[1].resources().flat_map(|on| ways.iter().map(move |way| (on, way))) {
+            let check = |to: &Option<&'a str>| Some((on, to.map_or(Wanted::AtOnce, Wanted::Named)));
+            let checks = way.each_ref().map(|side| side.iter().map(check).collect());
             comparer.compare(&checks, [false; 2], &mut effects)?;
         }
         let Effects { gains, losses } = effects;

@@ -150,7 +150,7 @@ impl<'a> Ask<'a> {
                 )
             }
             Self::Layer(_, Some(scope)) => {
-                format!("is refused, since {{{scope}}} has many values and no object is checked")
+                format!("is refused, since {{{scope}}} has many values, unless your code defers it")
             }
             Self::Layer(demands, None) if demands.is_empty() => "public".to_owned(),
             Self::Layer(demands, None) => list(demands.iter().map(|&demand| match demand {

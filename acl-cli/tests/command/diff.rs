@@ -75,6 +75,15 @@ http: {{ strict: true, deferred: ['/files/{{id}}'], methods: {methods} }}"
 }
 
 #[test]
+fn taking_away_the_privilege_of_connect_opens_websockets() {
+    let site = Folder::new();
+    let edit = ("  anonymous: guest", "  anonymous: guest\n  methods: { CONNECT: publish }");
+    site.write_edited("old.yaml", edit.0, edit.1);
+    let report = site.json("diff old.yaml site.yaml");
+    assert!(report["methods"][0]["gains"].to_string().contains("guest"), "{report}");
+}
+
+#[test]
 fn fail_on_picks_the_direction_that_fails() {
     let (publish, gain, loss) = ("[update, publish]", "[update, publish, delete]", "[update]");
     diff(publish, gain, "--fail-on gain").gives(1, &["+ delete"]);
