@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use acl_core::internal::loader_with_stand_in;
 use acl_core::internal::shown::Shown;
 use acl_core::internal::{
-    RouteView,
+    RequestKind, RouteView,
     rules::{OWNER, Searcher, names_in},
 };
 use acl_core::{
@@ -299,7 +299,7 @@ impl Oracle {
         }
         way.why.extend(RouteView::notes(&decision).iter().map(|note| printable(note)));
         if question.object.is_some() && decision.refusal().is_none() {
-            let resources = self.policy.view().annotated(method, path);
+            let resources = self.policy.view().annotated(RequestKind::Method(method), path);
             let objects: Vec<_> = resources.into_iter().flatten().filter_map(object_of).collect();
             if objects.is_empty() {
                 return Err(Failure::Input(

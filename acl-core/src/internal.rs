@@ -30,7 +30,7 @@ pub use serde_json::Value as Json;
 // For the command, which analyses policies as well as deciding by them.
 pub use crate::inspect::{
     parameters::{ParameterSource, Parameters},
-    routes::{Demand, RouteRequirement, RouteView},
+    routes::{Demand, RequestKind, RouteRequirement, RouteView},
     rules,
 };
 pub use crate::model::{shown, suggest::did_you_mean};

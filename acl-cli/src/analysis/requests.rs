@@ -1,6 +1,6 @@
 //! One request for each class that the routes of some policies tell apart.
 
-use acl_core::internal::DEFAULT_PRIVILEGES;
+use acl_core::internal::{DEFAULT_PRIVILEGES, RequestKind};
 use indexmap::IndexSet;
 
 use super::paths::{self, PathClass};
@@ -42,13 +42,26 @@ impl Requests {
         self.paths.iter().map(|class| class.example_with(&self.fillers))
     }
 
-    /// Names a set of methods, given by their positions.
+    /// The methods, and then WebSockets. Those are only GETs unless a policy names CONNECT.
+    pub fn kinds(&self) -> impl Iterator<Item = RequestKind<'_>> {
+        let names_connect = self.methods.iter().any(|method| method == "CONNECT");
+        let methods = self.methods.iter().map(|method| RequestKind::Method(method));
+        methods.chain(names_connect.then_some(RequestKind::WebSocket))
+    }
+
+    /// The name of what [`kinds`](Self::kinds) has at this position.
+    pub fn kind_name(&self, at: usize) -> &str {
+        self.methods.get(at).map_or("WebSocket", String::as_str)
+    }
+
+    /// Names a set of [`kinds`](Self::kinds), given by their positions.
     pub fn name_methods(&self, positions: &[usize]) -> String {
         let name = |&at: &usize| match at + 1 == self.methods.len() {
             true => "other methods",
-            false => &self.methods[at],
+            false => self.kind_name(at),
         };
-        match positions.len() == self.methods.len() {
+        let methods = positions.iter().filter(|&&at| at < self.methods.len());
+        match methods.count() == self.methods.len() {
             true => "any method".to_owned(),
             false => list(positions.iter().map(name)),
         }

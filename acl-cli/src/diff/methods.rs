@@ -48,7 +48,7 @@ pub fn changes<'a>(
     for (privileges, methods) in changed {
         let mut effects = Effects::default();
         let mut ways = vec![privileges.map(|to| vec![to])];
-        // Over HTTP/2 a WebSocket opens with CONNECT. It needs what GET does, and CONNECT's own if set.
+        // On a guarded route, a WebSocket over HTTP/2 needs GET's privilege, and CONNECT's if it has one.
         if methods.iter().any(|&at| requests.methods[at] == "CONNECT") {
             let own = |side: usize| privileges[side].map(Some);
             ways.push([0, 1].map(|side| {

@@ -22,9 +22,9 @@ pub fn moved<'a>(
         return moved;
     }
     for path in requests.distinct_examples() {
-        for method in &requests.methods {
+        for kind in requests.kinds() {
             let [Some(old), Some(new)] = [0, 1].map(|side| {
-                let all = policies[side].view().requirements_with(method, &path, &parameters[side]);
+                let all = policies[side].view().requirements_with(kind, &path, &parameters[side]);
                 all.ok().filter(|all| all.iter().all(|it| it.demand != Demand::Unlisted))
             }) else {
                 continue;

@@ -56,14 +56,14 @@ pub fn changes<'a>(
     let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
     let many = policies.map(|it| it.view().parameters(|name| it.acl().scope_is_many(name)));
     for (path_at, path) in requests.paths.iter().enumerate() {
-        for (method_at, method) in requests.methods.iter().enumerate() {
+        for (method_at, kind) in requests.kinds().enumerate() {
             let layer = [0, 1].map(|side| {
                 let view = policies[side].view();
-                let all = view.requirements_with(method, &path.example, &many[side]);
+                let all = view.requirements_with(kind, &path.example, &many[side]);
                 Ask::of_layer(&all.unwrap_or_default())
             });
             let annotation = policies
-                .map(|policy| Ask::Annotation(policy.view().annotated(method, &path.example)));
+                .map(|policy| Ask::Annotation(policy.view().annotated(kind, &path.example)));
             // No annotation is reached by a request that is refused to everyone.
             let annotation = Some(annotation).filter(|_| !layer.iter().any(Ask::is_unlisted));
             // The service's code may defer the route, and then it has an object after all.
@@ -110,7 +110,7 @@ pub fn changes<'a>(
                 requests.name_methods(&methods),
                 requests.name_paths(&paths)
             ),
-            methods: methods.into_iter().map(|at| requests.methods[at].clone()).collect(),
+            methods: methods.into_iter().map(|at| requests.kind_name(at).to_owned()).collect(),
             paths: paths.into_iter().map(|at| requests.paths[at].shown.clone()).collect(),
         };
         let requests = by_methods.into_iter().map(span).collect();

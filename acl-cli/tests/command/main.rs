@@ -3,6 +3,7 @@
 mod brute_force;
 mod brute_force_limits;
 mod brute_force_parameters;
+mod brute_force_websockets;
 mod cases;
 mod check;
 #[cfg(feature = "postgres")]

@@ -64,6 +64,24 @@ impl<'a> RouteRequirement<'a> {
     }
 }
 
+/// What decides a request's requirements, beside its path.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RequestKind<'m> {
+    /// An ordinary request with this method.
+    Method(&'m str),
+    /// A WebSocket over HTTP/2, which opens with CONNECT and stands for a GET.
+    WebSocket,
+}
+
+impl<'m> RequestKind<'m> {
+    fn on(self, path: &'m str) -> Request<'m> {
+        match self {
+            Self::Method(method) => Request::of_line(method, path),
+            Self::WebSocket => Request::of_line("CONNECT", path).websocket(),
+        }
+    }
+}
+
 /// The route table of a judge.
 #[derive(Debug, Clone, Copy)]
 pub struct RouteView<'a>(pub &'a Judge);
@@ -98,7 +116,7 @@ impl<'a> RouteView<'a> {
         method: &str,
         path: &str,
     ) -> Result<Vec<RouteRequirement<'a>>, BadPath> {
-        self.requirements_with(method, path, &Parameters::default())
+        self.requirements_with(RequestKind::Method(method), path, &Parameters::default())
     }
 
     /// Looks up the wanted ones of the parameters that patterns name.
@@ -109,26 +127,26 @@ impl<'a> RouteView<'a> {
     /// As [`requirements`](Self::requirements), and each tells where these parameters come from.
     pub fn requirements_with(
         self,
-        method: &str,
+        kind: RequestKind<'_>,
         path: &str,
         parameters: &Parameters<'a>,
     ) -> Result<Vec<RouteRequirement<'a>>, BadPath> {
-        let (mut all, method_index) = (Vec::new(), self.0.table.methods.get(method));
-        let walked =
-            self.0.for_each_requirement(&Request::of_line(method, path), |requirement, facts| {
-                let requirement =
-                    RouteRequirement::new(requirement, parameters.sources(method_index, facts));
-                if !all.contains(&requirement) {
-                    all.push(requirement);
-                }
-                Continue(())
-            });
+        let request = kind.on(path);
+        let (mut all, method_index) = (Vec::new(), self.0.table.methods.get(request.method));
+        let walked = self.0.for_each_requirement(&request, |requirement, facts| {
+            let requirement =
+                RouteRequirement::new(requirement, parameters.sources(method_index, facts));
+            if !all.contains(&requirement) {
+                all.push(requirement);
+            }
+            Continue(())
+        });
         walked.map(|_| all)
     }
 
     /// The resources that an annotation on this request asks about; `None` is all.
-    pub fn annotated(self, method: &str, path: &str) -> BTreeSet<Option<&'a str>> {
-        let (request, mut resources) = (Request::of_line(method, path), BTreeSet::new());
+    pub fn annotated(self, kind: RequestKind<'_>, path: &str) -> BTreeSet<Option<&'a str>> {
+        let (request, mut resources) = (kind.on(path), BTreeSet::new());
         let _ = self.0.for_each_reading(&request, |facts| {
             let ids = self.0.annotated(&request, facts).into_iter();
             resources.extend(ids.map(|id| id.map(|id| id.as_str())));
