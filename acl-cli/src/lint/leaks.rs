@@ -6,7 +6,7 @@ use acl_core::internal::shown::{OrAll, Shown};
 use acl_core::{Effect, IdKind};
 use foldhash::HashSet;
 
-use super::{Kind, Report};
+use super::{Kind, Report, lost_deny};
 use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::rule_chain::{Answer, RuleChain};
 
@@ -23,14 +23,13 @@ pub(super) fn inspect(
             (Effect::Allow, Some(when)) if idle => follower(grid, step).map(|next| {
                 let (rule, next) = (rule(), grid.searcher.rule(next));
                 let fix = "a false condition only skips its rule";
-                (Kind::IdleCondition, format!("{when} restricts nothing in `{rule}`, since `{next}` follows: {fix}"))
+                (
+                    Kind::IdleCondition,
+                    format!("{when} restricts nothing in `{rule}`, since `{next}` follows: {fix}"),
+                )
             }),
-            // Without a condition, a deny that decides something is an ordinary default.
-            (Effect::Deny, when) if step.is_for(RoleKey::ALL) && (idle || when.is_some()) => {
-                winner(grid, step).map(|allow| {
-                    let (rule, allow) = (rule(), grid.searcher.rule(allow));
-                    (Kind::LostDeny, format!("`{allow}` beats `{rule}`, since a role's own rule comes before one for all roles: make the deny a `forbid`"))
-                })
+            (Effect::Deny, _) if step.is_for(RoleKey::ALL) => {
+                lost_deny::describe(grid, step, idle).map(|message| (Kind::LostDeny, message))
             }
             _ => None,
         };
@@ -54,18 +53,6 @@ fn follower<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
         .last()
         .copied()
         .filter(|last| last.effect() == Effect::Allow && last.condition().is_none())
-}
-
-/// An allow that some role meets before a deny to all roles, on the deny's own resource.
-fn winner<'a>(grid: &Grid<'a>, deny: Step<'a>) -> Option<Step<'a>> {
-    let rule = grid.searcher.rule(deny);
-    let mut beside = grid.searcher.steps_beside(deny).filter(|step| !step.is_for(RoleKey::ALL));
-    beside.find(|&step| {
-        let (one, other) = (grid.searcher.rule(step), rule.privilege());
-        let meets = one.privilege().zip(other).is_none_or(|(one, other)| one == other);
-        let grants = !one.role().is_some_and(|id| grid.policy.acl().is_limit_role(id));
-        step.effect() == Effect::Allow && step.condition().is_none() && meets && grants
-    })
 }
 
 /// Forbids with no condition that, alone or together, meet every role.

@@ -3,6 +3,7 @@
 mod coverage;
 mod http;
 mod leaks;
+mod lost_deny;
 mod names;
 mod refusals;
 mod rules;
@@ -37,7 +38,7 @@ enum Kind {
     OpenBelow,
     /// A condition that restricts nothing, since a wider allow follows
     IdleCondition,
-    /// A deny to all roles that a role's own allow beats
+    /// A deny to all roles that a role's own allow beats, there or on a resource below
     LostDeny,
     /// A forbid that no role escapes
     Lockout,

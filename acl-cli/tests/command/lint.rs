@@ -155,3 +155,33 @@ fn a_scope_whose_attribute_is_a_list_is_found_unless_it_has_many() {
     assert!(finding.ends_with(r#"{ name = "unit", many = true }"#), "{finding}");
     assert_eq!(findings("list-scope", &policy("{ name: unit, many: true }")), [""; 0]);
 }
+
+#[test]
+fn a_conditional_deny_is_found_whichever_allow_beats_it() {
+    let found = |allow: &str, deny: &str| {
+        let policy = format!(
+            "roles: {{ m: }}
+resources: {{ site: , news: {{ parent: site }}, drafts: {{ parent: news }} }}
+allow: [{{ roles: m, {allow} }}]
+deny: [{{ roles: '*', resources: news, privileges: update, when: locked }}, {deny}]"
+        );
+        findings("lost-deny", &policy)
+    };
+    for (allow, reason) in [
+        ("resources: news, privileges: update", "a role's own rule"),
+        ("resources: news, privileges: '*', when: owner", "a role's own rule"),
+        ("resources: drafts, privileges: update", "before one on its parent"),
+    ] {
+        let [finding] = &found(allow, "")[..] else { panic!("{allow}") };
+        assert!(finding.contains(reason), "{finding}");
+    }
+    let repeated = "{ roles: m, resources: drafts, privileges: update, when: locked }";
+    for (allow, deny) in [
+        ("resources: site, privileges: update", ""),
+        ("resources: drafts, privileges: read", ""),
+        ("resources: news, privileges: update, when: { not: locked }", ""),
+        ("resources: drafts, privileges: '*'", repeated),
+    ] {
+        assert_eq!(found(allow, deny), [""; 0], "{allow}");
+    }
+}

@@ -1,0 +1,64 @@
+//! Finds the allow that overrides a deny to all roles, whose author most likely meant a forbid.
+
+use acl_core::internal::rules::{Step, applies_when};
+use acl_core::{Effect, Rule};
+
+use crate::analysis::grid::{Grid, Wanted};
+use crate::analysis::outcomes::ConditionOutcomes;
+use crate::analysis::rule_chain::Answer;
+
+pub(super) fn describe(grid: &Grid<'_>, step: Step<'_>, is_idle: bool) -> Option<String> {
+    // Without a condition, a deny that decides something is an ordinary default.
+    if step.condition().is_none() && !is_idle {
+        return None;
+    }
+    let deny = grid.searcher.rule(step);
+    let mut beside = grid.searcher.steps_beside(step).map(|step| grid.searcher.rule(step));
+    let (allow, reason) = match deny.condition() {
+        None => (beside.find(|it| meets(grid, it, &deny) && it.condition().is_none())?, OWN_RULE),
+        Some(_) => {
+            let is_under = |allow: &Rule| {
+                let on = deny.resource().map(|id| id.as_str());
+                grid.upwards(allow.resource().map(|id| id.as_str())).any(|above| above == on)
+            };
+            let beats =
+                |it: &&Rule| meets(grid, it, &deny) && is_under(it) && wins(grid, it, &deny);
+            let allow = grid.policy.rules.iter().find(beats)?;
+            (allow.clone(), if allow.resource() == deny.resource() { OWN_RULE } else { NEARER })
+        }
+    };
+    Some(format!("`{allow}` beats `{deny}`, since {reason}: make the deny a `forbid`"))
+}
+
+const OWN_RULE: &str = "a role's own rule comes before one for all roles";
+const NEARER: &str = "a rule on a resource comes before one on its parent";
+
+/// Whether it is an ordinary role's own allow, for a privilege that the deny covers.
+fn meets(grid: &Grid<'_>, allow: &Rule, deny: &Rule) -> bool {
+    allow.effect() == Effect::Allow
+        && allow.privilege().zip(deny.privilege()).is_none_or(|(one, other)| one == other)
+        && allow.role().is_some_and(|id| !grid.policy.acl().is_limit_role(id))
+}
+
+/// Whether the allow's role can be allowed while the conditions of both rules hold.
+fn wins(grid: &Grid<'_>, allow: &Rule, deny: &Rule) -> bool {
+    let wanted =
+        allow.privilege().or(deny.privilege()).map_or(Wanted::Other, |id| Wanted::Named(id));
+    let place = grid.place(allow.resource().map(|id| id.as_str()), wanted);
+    let chain = grid.chain([grid.role_of(allow), None], place);
+    let mut outcomes = ConditionOutcomes::default();
+    loop {
+        let mut value = |name: &str| outcomes.value(name);
+        let mut conditions = [allow, deny].into_iter().filter_map(Rule::condition);
+        if conditions.all(|when| applies_when(Effect::Allow, when, &mut value))
+            && chain.answer(&mut value) == Answer::Allow
+        {
+            return true;
+        }
+        match outcomes.advance() {
+            Ok(true) => {}
+            // Where there are too many ways to try, one of them may well be such a way.
+            ended => return ended.is_err(),
+        }
+    }
+}
