@@ -1,9 +1,9 @@
 //! Findings about rules that seem to restrict and do not, and about roles that lose by signing in.
 
 use acl_core::internal::Subject;
-use acl_core::internal::rules::{RoleKey, Step, StepId};
+use acl_core::internal::rules::{PlaceKey, RoleKey, Step, StepId};
 use acl_core::internal::shown::{OrAll, Shown};
-use acl_core::{Effect, IdKind};
+use acl_core::{Effect, IdKind, Rule};
 use foldhash::HashSet;
 
 use super::{Kind, Report, lost_deny};
@@ -28,6 +28,10 @@ pub(super) fn inspect(
                     format!("{when} restricts nothing in `{rule}`, since `{next}` follows: {fix}"),
                 )
             }),
+            (Effect::Allow, Some(when)) => of_signed_in(grid, step).map(|other| {
+                let (rule, other) = (rule(), grid.searcher.rule(other));
+                (Kind::IdleCondition, format!("{when} restricts no signed-in caller in `{rule}`, since `{other}` applies to the `signed_in` role, which they all hold"))
+            }),
             (Effect::Deny, _) if step.is_for(RoleKey::ALL) => {
                 lost_deny::describe(grid, step, idle).map(|message| (Kind::LostDeny, message))
             }
@@ -46,13 +50,29 @@ pub(super) fn inspect(
 /// The allow that decides in a rule's own slot when its condition is false.
 fn follower<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
     let rule = grid.searcher.rule(step);
-    let role = grid.role_of(&rule)?;
+    let last = *grid.deciding(grid.role_of(&rule)?, place_of(grid, &rule)?).last()?;
+    always_allows(last).then_some(last)
+}
+
+/// The allow that the signed-in role has in a rule's own slot, unless the rule is there for anonymous
+/// callers or its role can veto.
+fn of_signed_in<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
+    let (signed_in, rule) = (grid.signed_in()?, grid.searcher.rule(step));
+    let (role, place) = (grid.role_of(&rule)?, place_of(grid, &rule)?);
+    let [other] = grid.deciding(signed_in, place)[..] else { return None };
+    let restricts = grid.searcher.is_limit(role)
+        || grid.deciding(grid.anonymous_role(), place).iter().any(|it| it.id() == step.id())
+        || grid.chain([Some(role), None], Some(place)).may(Answer::Veto);
+    (always_allows(other) && !restricts).then_some(other)
+}
+
+fn always_allows(step: Step<'_>) -> bool {
+    step.effect() == Effect::Allow && step.condition().is_none()
+}
+
+fn place_of(grid: &Grid<'_>, rule: &Rule) -> Option<PlaceKey> {
     let wanted = rule.privilege().map_or(Wanted::Other, |id| Wanted::Named(id));
-    let steps = grid.deciding(role, grid.place(rule.resource().map(|id| id.as_str()), wanted)?);
-    steps
-        .last()
-        .copied()
-        .filter(|last| last.effect() == Effect::Allow && last.condition().is_none())
+    grid.place(rule.resource().map(|id| id.as_str()), wanted)
 }
 
 /// Forbids with no condition that, alone or together, meet every role.
@@ -63,10 +83,7 @@ fn lockouts(grid: &Grid<'_>, report: &mut Report) {
         .iter()
         .filter(|rule| rule.effect() == Effect::Forbid && rule.condition().is_none());
     for rule in forbids {
-        let wanted = rule.privilege().map_or(Wanted::Other, |id| Wanted::Named(id));
-        let Some(place) = grid.place(rule.resource().map(|id| id.as_str()), wanted) else {
-            continue;
-        };
+        let Some(place) = place_of(grid, rule) else { continue };
         let met = |role| grid.searcher.forbids(role, place).any(|step| step.condition().is_none());
         // A limit never grants, so it is no way out.
         let ordinary = grid.roles().filter(|&role| !grid.searcher.is_limit(role));

@@ -185,3 +185,22 @@ deny: [{{ roles: '*', resources: news, privileges: update, when: locked }}, {den
         assert_eq!(found(allow, deny), [""; 0], "{allow}");
     }
 }
+
+#[test]
+fn a_condition_that_the_signed_in_role_gets_around_is_found() {
+    let policy = |http| {
+        format!(
+            "roles: {{ user: , m: }}
+resources: {{ x: }}
+allow:
+  - {{ roles: user, resources: x, privileges: update }}
+  - {{ roles: m, resources: x, privileges: update, when: open }}
+http: {{ {http} }}"
+        )
+    };
+    let [finding] = &findings("idle-condition", &policy("signed_in: user"))[..] else { panic!() };
+    assert!(finding.contains("`allow update on x to user` applies to the `signed_in` role"));
+    for http in ["", "signed_in: m", "signed_in: user, anonymous: m"] {
+        assert_eq!(findings("idle-condition", &policy(http)), [""; 0], "{http}");
+    }
+}
