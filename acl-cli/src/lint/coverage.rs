@@ -8,9 +8,9 @@ use acl_core::internal::shown::{OrAll, Shown};
 use foldhash::HashMap;
 
 use super::{Kind, Report};
-use crate::analysis::grid::Grid;
+use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::paths::{example, filler};
-use crate::analysis::rule_chain::Comparer;
+use crate::analysis::rule_chain::{Answer, Comparer};
 use crate::failure::Failure;
 
 pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
@@ -31,10 +31,17 @@ fn falls_to<'a>(grid: &Grid<'a>, path: &str, own: &str) -> Option<Option<&'a str
     }
 }
 
-/// Whether someone may do on `wider` what they may not on `own`.
-fn is_wider<'a>(grid: &Grid<'a>, wider: Option<&'a str>, own: &'a str) -> Result<bool, Failure> {
+/// Whether someone may do on `wider` what they may not on `own`: anything, or `only` that.
+fn is_wider<'a>(
+    grid: &Grid<'a>,
+    wider: Option<&'a str>,
+    own: &'a str,
+    only: Option<Wanted<'a>>,
+) -> Result<bool, Failure> {
     let mut comparer = Comparer::default();
-    for wanted in grid.askable_classes(&grid.named_for(wider) | &grid.named_for(Some(own))) {
+    let all =
+        || grid.askable_classes(&grid.named_for(wider) | &grid.named_for(Some(own))).collect();
+    for wanted in only.map_or_else(all, |only| vec![only]) {
         for held in grid.callers() {
             let [own, wider] =
                 [Some(own), wider].map(|on| [grid.chain(held, grid.place(on, wanted))]);
@@ -65,7 +72,7 @@ fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<
             let Some(wider) = falls_to(grid, &example(&path, filler), id) else { continue };
             // Under a prefix such as /v1, the old home is most likely no path of the service.
             let moved = own.iter().all(|(route, _)| !route.pattern.stem().ends_with(&name));
-            if moved || is_wider(grid, wider, id)? {
+            if moved || is_wider(grid, wider, id, None)? {
                 let (pattern, wider) =
                     (own[0].0.pattern.to_string(), OrAll(IdKind::Resource, wider));
                 let message = format!(
@@ -82,15 +89,35 @@ fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<
 
 /// A strict pattern for a folder that covers the folder alone, and leaves its files to a wider one.
 fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), Failure> {
-    for (route, ..) in grid.policy.view().routes().filter(|(_, shape, _)| shape.end != End::Open) {
-        let (Some(id), stem) = (route.home_of(), route.pattern.stem()) else { continue };
-        if let Some(wider) = falls_to(grid, &format!("{}/{filler}", example(stem, filler)), id)
-            && is_wider(grid, wider, id)?
-        {
-            let (pattern, wider) = (route.pattern.to_string(), OrAll(IdKind::Resource, wider));
+    let view = grid.policy.view();
+    let of_get = view.method_privilege("GET").map_or(Wanted::AtOnce, |id| Wanted::Named(id));
+    for (route, ..) in view.routes().filter(|(_, shape, _)| shape.end != End::Open) {
+        let (method, stem) = (route.pattern.method(), route.pattern.stem());
+        let is_read = method.is_none_or(|it| it.as_str() == "GET");
+        let Some(id) = route.covered().filter(|_| is_read) else { continue };
+        let file = format!("{}/{filler}", example(stem, filler));
+        let opened = match grid.policy.demands("GET", &file)[..] {
+            [(_, Demand::Public)] => {
+                let place = grid.place(Some(id), of_get);
+                let is_refused = |held| {
+                    let chain = grid.chain(held, place);
+                    chain.may(Answer::Deny) || chain.may(Answer::Veto)
+                };
+                grid.callers().any(is_refused).then(|| "is public".to_owned())
+            }
+            _ => match falls_to(grid, &file, id) {
+                Some(wider) if is_wider(grid, wider, id, method.map(|_| of_get))? => {
+                    Some(format!("{} opens to more callers", OrAll(IdKind::Resource, wider)))
+                }
+                _ => None,
+            },
+        };
+        if let Some(opened) = opened {
+            let pattern = route.pattern.to_string();
+            let method = method.map(|it| format!("{} ", it.as_str())).unwrap_or_default();
             let message = format!(
-                "{pattern:?} covers nothing below it, which {wider} opens to more callers: for a \
-                 folder, write \"{stem}/{{*rest}}\""
+                "{pattern:?} covers nothing below it, which {opened}: for a folder, write \
+                 \"{method}{stem}/{{*rest}}\""
             );
             report.add(Kind::OpenBelow, Subject::Pattern(pattern), message);
         }

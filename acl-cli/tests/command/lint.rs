@@ -204,3 +204,26 @@ http: {{ {http} }}"
         assert_eq!(findings("idle-condition", &policy(http)), [""; 0], "{http}");
     }
 }
+
+#[test]
+fn a_folder_is_found_whose_pattern_names_get_or_whose_files_are_public() {
+    let found = |allowed: &str, http: &str| {
+        let policy = format!(
+            "resources: {{ files: , private: }}
+allow: [{{ roles: '*', {allowed} }}]
+http: {{ strict: true, {http} }}"
+        );
+        findings("open-below", &policy)
+    };
+    let (reads, writes) =
+        ("resources: files, privileges: read", "resources: files, privileges: update");
+    let by_get = "routes: { '/files/{*rest}': files, GET /files/private: private }";
+    let [finding] = &found(reads, by_get)[..] else { panic!() };
+    assert!(finding.ends_with(r#"write "GET /files/private/{*rest}""#), "{finding}");
+    assert_eq!(found(writes, by_get), [""; 0]);
+
+    let public = "public: ['GET /files/{*rest}'], routes: { /files/private: private }";
+    let [finding] = &found(reads, public)[..] else { panic!() };
+    assert!(finding.contains("covers nothing below it, which is public"), "{finding}");
+    assert_eq!(found("resources: private, privileges: read", public), [""; 0]);
+}

@@ -62,14 +62,19 @@ impl Route {
 
     /// The resource whose home this is.
     pub fn home_of(&self) -> Option<&ResourceId> {
-        self.need.resource().filter(|_| self.pattern.method.is_none() && self.covers())
+        self.covered().filter(|_| self.pattern.method.is_none())
+    }
+
+    /// The resource that it names, if it leaves the privilege to the method.
+    pub fn covered(&self) -> Option<&ResourceId> {
+        self.need.resource().filter(|_| self.covers())
     }
 }
 
 impl fmt::Display for Route {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?} ", self.pattern.to_string())?;
-        match self.need.resource().filter(|_| self.covers()) {
+        match self.covered() {
             Some(resource) => write!(f, "({})", Shown(resource)),
             None => write!(f, "({})", self.need),
         }
