@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use acl_core::internal::rules::Searcher;
+use acl_core::internal::rules::{OWNER, Searcher};
 use acl_core::internal::{DEFAULT_PRIVILEGES, Demand, Route, did_you_mean, loader_with_stand_in};
 use acl_core::internal::{RouteView, load_with_sources};
 use acl_core::{Acl, Format, IdKind, Judge, Loader, Rule};
@@ -72,6 +72,20 @@ impl Policy {
 
     pub fn conditions(&self) -> BTreeSet<&str> {
         self.rules.iter().filter_map(Rule::condition).flat_map(|when| when.names()).collect()
+    }
+
+    /// Each condition that the application would have to supply and that is near a known one's name,
+    /// with a sentence that says so.
+    pub fn mistyped_conditions(&self) -> impl Iterator<Item = (&str, String)> {
+        let unknown = self.conditions().into_iter().filter(|name| !self.acl().has_condition(name));
+        unknown.filter_map(|name| {
+            let known = self.acl().expressions().map(|(name, _)| name).chain([OWNER]);
+            let hint = did_you_mean(name, known);
+            let fault = "so the policy loads only in a service that supplies it";
+            (!hint.is_empty()).then(|| {
+                (name, format!("the condition {name:?} is not defined here, {fault}{hint}"))
+            })
+        })
     }
 
     pub fn names(&self, kind: IdKind) -> Vec<&str> {

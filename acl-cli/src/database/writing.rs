@@ -12,7 +12,7 @@ use sqlx::PgPool;
 use super::{Name, Place};
 use crate::diff;
 use crate::failure::Failure;
-use crate::output::{Form, FormOption, Output, list};
+use crate::output::{Form, FormOption, Output, list, warn};
 use crate::policy::Policy;
 
 #[derive(clap::Args)]
@@ -122,6 +122,7 @@ impl Writing {
             .filter(|name| !old.conditions().contains(name) || old.acl().has_condition(name))
             .filter(|&name| !new.acl().has_condition(name))
             .collect();
+        new.mistyped_conditions().for_each(|(_, message)| warn(&message));
         if self.form.format == Form::Text {
             writeln!(
                 out,

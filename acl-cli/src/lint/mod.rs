@@ -56,6 +56,8 @@ enum Kind {
     Overlap,
     /// A method that looks mistyped
     UnknownMethod,
+    /// A condition that the policy does not define, and that looks mistyped
+    UnknownCondition,
     /// Ids that differ only by case
     Case,
     /// A condition that no rule uses, or an attribute that no condition reads

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use acl_core::IdKind;
 use acl_core::internal::{Subject, did_you_mean};
+use acl_core::{IdKind, Rule};
 
 use super::{Kind, Report};
 use crate::output::list;
@@ -22,6 +22,13 @@ pub(super) fn inspect(policy: &Policy, report: &mut Report) {
             let names = list(alike.iter().map(|name| format!("{name:?}")));
             let subject = Subject::Id(kind, alike[1].to_owned());
             report.add(Kind::Case, subject, format!("the {kind}s {names} differ only by case"));
+        }
+    }
+    for (name, message) in policy.mistyped_conditions() {
+        let uses_it =
+            |rule: &&Rule| rule.condition().is_some_and(|it| it.names().any(|it| it == name));
+        if let Some(rule) = policy.rules.iter().find(uses_it) {
+            report.add(Kind::UnknownCondition, Subject::from(rule), message);
         }
     }
     for method in policy.view().named_methods() {

@@ -141,3 +141,12 @@ fn a_write_says_where_it_goes_and_warns_of_tables_outside_the_current_schema() {
     assert_eq!(named.gives(0, &[&within(&staging), "Published revision 1"]).err, "");
     site.acl("push site.yaml --schema nowhere").gives(2, &["no schema \"nowhere\""]);
 }
+
+#[test]
+#[ignore = "needs a PostgreSQL server at DATABASE_URL"]
+fn a_push_warns_of_a_condition_that_looks_mistyped() {
+    let (site, name) = connected();
+    let rule = "{ roles: '*', resources: '*', privileges: read, when: ownr }";
+    site.write("slip.yaml", format!("version: 1\nallow: [{rule}]"));
+    site.acl(&format!("push slip.yaml --dry-run {name}")).gives(0, &["did you mean \"owner\"?"]);
+}

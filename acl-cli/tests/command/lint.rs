@@ -227,3 +227,20 @@ http: {{ strict: true, {http} }}"
     assert!(finding.contains("covers nothing below it, which is public"), "{finding}");
     assert_eq!(found("resources: private, privileges: read", public), [""; 0]);
 }
+
+#[test]
+fn a_condition_is_found_that_is_nearly_a_known_one() {
+    let policy = |when| {
+        format!(
+            "conditions: {{ signed: has(caller.id) }}
+allow: [{{ roles: '*', resources: '*', privileges: read, when: {when} }}]"
+        )
+    };
+    for (when, meant) in [("ownr", "owner"), ("{ not: singed }", "signed")] {
+        let [finding] = &findings("unknown-condition", &policy(when))[..] else { panic!() };
+        assert!(finding.ends_with(&format!("did you mean {meant:?}?")), "{finding}");
+    }
+    for when in ["owner", "signed", "office_hours"] {
+        assert_eq!(findings("unknown-condition", &policy(when)), [""; 0], "{when}");
+    }
+}
