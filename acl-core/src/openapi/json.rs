@@ -43,7 +43,7 @@ impl fmt::Display for OpenApiError {
             Self::NoPaths => f.write_str("this is no OpenAPI document, since it has no `paths`"),
             Self::Unguarded { operations } => write!(
                 f,
-                "these operations have no guarded route: {operations:?}; add them to `Routes`, or nest the routes under the document's prefix"
+                "these operations have no guarded route: {operations:?}; add them to `Routes`, with their paths as they stand under `paths`, since `servers` is not read"
             ),
             Self::BelowMounts { operations } => write!(
                 f,
@@ -68,16 +68,7 @@ pub(crate) fn write(
         let Some(item) = item.as_object_mut() else { continue };
         // What a reference leads to is not looked at, so it must not pass for guarded.
         operations.extend(item.contains_key("$ref").then(|| format!("$ref {path}")));
-        let others = item.get("additionalOperations").and_then(Value::as_object);
-        let unguarded = others.into_iter().flat_map(Map::keys);
-        let unguarded = unguarded.filter(|method| {
-            find(routes, &shapes, method, path).is_none_or(|it| it.serves != Serves::Path)
-        });
-        operations.extend(unguarded.map(|method| format!("{method} {path}")));
-        for (method, operation) in
-            item.iter_mut().filter(|(key, _)| METHODS.contains(&key.as_str()))
-        {
-            let method = method.to_uppercase();
+        for (method, operation) in operations_of(item) {
             match find(routes, &shapes, &method, path).zip(operation.as_object_mut()) {
                 Some((route, operation)) => {
                     mounted.extend(
@@ -94,6 +85,21 @@ pub(crate) fn write(
         (true, false) => Err(OpenApiError::BelowMounts { operations: mounted }),
         (true, true) => Ok(()),
     }
+}
+
+/// The operations on one path, each with its method.
+fn operations_of(item: &mut Map<String, Value>) -> Vec<(String, &mut Value)> {
+    let mut operations = Vec::new();
+    for (key, value) in item {
+        match (key.as_str(), value) {
+            ("additionalOperations", Value::Object(others)) => {
+                operations.extend(others.iter_mut().map(|(method, it)| (method.clone(), it)));
+            }
+            (key, value) if METHODS.contains(&key) => operations.push((key.to_uppercase(), value)),
+            _ => {}
+        }
+    }
+    operations
 }
 
 /// A document may name a parameter otherwise than the router does.

@@ -132,3 +132,11 @@ fn what_only_a_mount_or_nothing_stands_for_does_not_pass_for_guarded() {
     document["paths"]["/n/{id}"]["additionalOperations"] = json!({ "PURGE": {} });
     assert_eq!(unguarded(write(&mut document)), ["PURGE /n/{id}"]);
 }
+
+#[test]
+fn an_additional_operation_is_given_its_need() {
+    let routes = acl_axum::Routes::<()>::new().any("/n", async || "ok", public());
+    let mut document = json!({ "paths": { "/n": { "additionalOperations": { "PURGE": {} } } } });
+    AclLayer::new(Acl::new()).write_openapi(&mut document, routes.list()).unwrap();
+    assert_eq!(document["paths"]["/n"]["additionalOperations"]["PURGE"]["x-acl"], "public");
+}
