@@ -41,6 +41,8 @@ fn check_takes_real_values_and_names_what_decided() {
     read(r#"--object '{"org": "acme"}'"#).gives(1, &["resource.private is missing"]);
     read(r#"--object '{"org": "acme", "private": false}' --context '{"org": "globex"}'"#)
         .gives(1, &["do not agree on one org"]);
+    read(r#"--object '{"org": ["acme"], "private": false}'"#)
+        .gives(1, &["org is not one string or int", "`many`"]);
     read(r#"--context '{"org": "acme"}' --assume hidden=false"#).gives(0, &[]);
     read(r#"--context '{"ogr": "acme"}'"#).gives(2, &["did you mean \"org\""]);
     read("--object '[1]'").gives(2, &["as JSON"]);

@@ -69,7 +69,8 @@ impl<'a> ScopeValues<'_, 'a> {
     ) -> Result<Option<Cow<'a, str>>, ScopeFault> {
         let requested = requested.map(Requested::into_text);
         let Some(object) = self.check.object() else { return Ok(requested) };
-        match text(object.attribute(&self.scopes.declared[scope]))? {
+        let own = text(object.attribute(&self.scopes.declared[scope]));
+        match own.map_err(|Ambiguous| ScopeFault::NotOneValue)? {
             Some(own) if requested.is_some_and(|requested| requested != own) => {
                 Err(ScopeFault::Disagreement)
             }

@@ -106,8 +106,10 @@ impl Scopes {
 /// Why a scope's value denies a check before any rule is consulted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ScopeFault {
-    /// The object and the request disagree, or either has something that is not one text.
+    /// The object and the request disagree, or the request has something that is not one text.
     Disagreement,
+    /// The scope has one value, and the object's attribute is not a text or a number.
+    NotOneValue,
     /// The path spells one of the caller's memberships in another way.
     NearMiss,
     /// It is the innermost value of a membership of the wrong depth, which might be a ban.
@@ -130,6 +132,9 @@ impl ScopeFault {
     pub(crate) fn describe(self, scope: &str) -> String {
         match self {
             Self::Disagreement => format!("the object and the request do not agree on one {scope}"),
+            Self::NotOneValue => format!(
+                "the object's {scope} is not one string or int; for a list, give the scope `many`"
+            ),
             Self::NearMiss => format!(
                 "the path's {{{scope}}} is another spelling of a value in which the caller holds roles"
             ),

@@ -100,5 +100,12 @@ pub(super) fn rewritten(path: &str, other: &str) -> String {
 pub(super) fn line_to_add(request: &Request<'_>) -> String {
     let method = if request.websocket || request.method == "HEAD" { "GET" } else { request.method };
     let pattern = format!("{method} {}", request.path);
-    format!("no strict route matches; to list it, add {pattern:?} = \"RESOURCE\" to [http.routes]")
+    let for_connect = match request.websocket {
+        true => ", and the same with CONNECT if the policy gives that method a privilege",
+        false => "",
+    };
+    format!(
+        "no strict route matches; to list it, add {pattern:?} = \"RESOURCE\" to \
+         [http.routes]{for_connect}"
+    )
 }

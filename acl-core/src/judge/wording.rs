@@ -9,6 +9,7 @@ use super::verdict::{Pending, Reason, Verdict};
 use crate::engine::explanation::RefusedByLimit;
 use crate::engine::scopes::ScopeFault;
 use crate::error::IdKind;
+use crate::model::rule::Effect;
 use crate::model::shown::OrAll;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::typed::Form;
@@ -143,8 +144,9 @@ impl fmt::Display for Decision<'_> {
             .iter()
             .try_for_each(|failure| write!(f, "; the condition {failure}"))?;
         self.notes().iter().try_for_each(|note| write!(f, "; {note}"))?;
+        let is_forbidden = || self.rule().is_some_and(|rule| rule.effect() == Effect::Forbid);
         match (source, reason) {
-            (Source::Method, Reason::Rule(_)) if !self.passes() => f.write_str(
+            (Source::Method, Reason::Rule(_)) if !self.passes() && !is_forbidden() => f.write_str(
                 "; to let an annotation decide instead, defer the route, or give it `annotated()` \
                  in `Routes`",
             ),

@@ -9,6 +9,7 @@ mod derives;
 mod edits;
 mod expressions;
 mod filters;
+mod hints;
 mod id_spellings;
 mod limits;
 mod list_tests;
