@@ -6,4 +6,7 @@ mod server;
 mod tracker;
 
 /// Cargo's arguments that build the examples which are run here.
-const BUILD: &[&str] = &["--examples"];
+///
+/// Without `--bins`, cargo builds a crate that the command shares with actix-web's macros otherwise
+/// than `cargo test` did, and then all of actix-web again.
+const BUILD: &[&str] = &["--examples", "--bins"];
