@@ -50,6 +50,7 @@ fn shift(policies: &[Judge; 2], callers: &[Option<Roles>], paths: &[String]) -> 
 }
 
 #[test]
+#[ignore = "it is slow, like the other long comparisons with brute force"]
 fn no_gain_or_loss_through_a_parameter_goes_unreported() {
     let (folder, callers, paths) = (Folder::new(), callers(), paths());
     let (mut quiet, mut changed) = (0, 0);

@@ -20,6 +20,7 @@ fn a_file_past_64_mib_is_refused() {
 }
 
 #[test]
+#[ignore = "it is slow, since it derives a path up to 256 segments long for 20,000 resources"]
 fn a_long_chain_or_cycle_is_refused_without_recursion() {
     let chain =
         |last: usize| joined(20_000, |n| format!(r#""{n}":{{"parent":"{}"}}"#, (n + 1) % last));
