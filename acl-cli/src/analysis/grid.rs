@@ -84,6 +84,11 @@ impl<'a> Grid<'a> {
         iter::successors(resource, |at| self.parent(at)).map(Some).chain([None])
     }
 
+    /// Whether the resource is the rule's own, or lies below it.
+    pub fn is_covered(&self, resource: Option<&'a str>, rule: &Rule) -> bool {
+        self.upwards(resource).any(|above| above == rule.resource().map(|id| id.as_str()))
+    }
+
     /// The roles of these rules that the policy has, leaving out the rules for another privilege.
     pub fn roles_of<'r>(
         &self,

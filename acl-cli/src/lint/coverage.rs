@@ -31,21 +31,23 @@ fn falls_to<'a>(grid: &Grid<'a>, path: &str, own: &str) -> Option<Option<&'a str
     }
 }
 
-/// Whether someone may do on `wider` what they may not on `own`: anything, or `only` that.
-fn is_wider<'a>(
+/// Whether someone may do on `wider` what they may not on `own`.
+fn is_wider<'a>(grid: &Grid<'a>, wider: Option<&'a str>, own: &'a str) -> Result<bool, Failure> {
+    let all = grid.askable_classes(&grid.named_for(wider) | &grid.named_for(Some(own)));
+    anyone_gains(grid, [Some(own), wider], all)
+}
+
+/// Whether someone has one of these privileges on the second resource, and not on the first.
+fn anyone_gains<'a>(
     grid: &Grid<'a>,
-    wider: Option<&'a str>,
-    own: &'a str,
-    only: Option<Wanted<'a>>,
+    resources: [Option<&'a str>; 2],
+    privileges: impl IntoIterator<Item = Wanted<'a>>,
 ) -> Result<bool, Failure> {
     let mut comparer = Comparer::default();
-    let all =
-        || grid.askable_classes(&grid.named_for(wider) | &grid.named_for(Some(own))).collect();
-    for wanted in only.map_or_else(all, |only| vec![only]) {
+    for wanted in privileges {
         for held in grid.callers() {
-            let [own, wider] =
-                [Some(own), wider].map(|on| [grid.chain(held, grid.place(on, wanted))]);
-            if comparer.shift(&own, &wider)?.gain {
+            let [first, second] = resources.map(|on| [grid.chain(held, grid.place(on, wanted))]);
+            if comparer.shift(&first, &second)?.gain {
                 return Ok(true);
             }
         }
@@ -72,7 +74,7 @@ fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<
             let Some(wider) = falls_to(grid, &example(&path, filler), id) else { continue };
             // Under a prefix such as /v1, the old home is most likely no path of the service.
             let moved = own.iter().all(|(route, _)| !route.pattern.stem().ends_with(&name));
-            if moved || is_wider(grid, wider, id, None)? {
+            if moved || is_wider(grid, wider, id)? {
                 let (pattern, wider) =
                     (own[0].0.pattern.to_string(), OrAll(IdKind::Resource, wider));
                 let message = format!(
@@ -91,13 +93,21 @@ fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<
 fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), Failure> {
     let view = grid.policy.view();
     let of_get = view.method_privilege("GET").map_or(Wanted::AtOnce, |id| Wanted::Named(id));
+    let depth = |stem: &str| stem.matches('/').count();
     for (route, ..) in view.routes().filter(|(_, shape, _)| shape.end != End::Open) {
         let (method, stem) = (route.pattern.method(), route.pattern.stem());
         let is_read = method.is_none_or(|it| it.as_str() == "GET");
         let Some(id) = route.covered().filter(|_| is_read) else { continue };
         let file = format!("{}/{filler}", example(stem, filler));
+        let opens = |wider| match method {
+            None => is_wider(grid, wider, id),
+            // Where each resource has readers of its own, this is a list beside its items.
+            Some(_) => Ok(anyone_gains(grid, [Some(id), wider], [of_get])?
+                && !anyone_gains(grid, [wider, Some(id)], [of_get])?),
+        };
         let opened = match grid.policy.demands("GET", &file)[..] {
-            [(_, Demand::Public)] => {
+            // A public pattern that starts at this very folder is there to open its files.
+            [(Some(public), Demand::Public)] if depth(public.pattern.stem()) < depth(stem) => {
                 let place = grid.place(Some(id), of_get);
                 let is_refused = |held| {
                     let chain = grid.chain(held, place);
@@ -106,7 +116,7 @@ fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), 
                 grid.callers().any(is_refused).then(|| "is public".to_owned())
             }
             _ => match falls_to(grid, &file, id) {
-                Some(wider) if is_wider(grid, wider, id, method.map(|_| of_get))? => {
+                Some(wider) if opens(wider)? => {
                     Some(format!("{} opens to more callers", OrAll(IdKind::Resource, wider)))
                 }
                 _ => None,
@@ -116,8 +126,9 @@ fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), 
             let pattern = route.pattern.to_string();
             let method = method.map(|it| format!("{} ", it.as_str())).unwrap_or_default();
             let message = format!(
-                "{pattern:?} covers nothing below it, which {opened}: for a folder, write \
-                 \"{method}{stem}/{{*rest}}\""
+                "{pattern:?} covers nothing below it, which {opened}: if the rules on {} are to \
+                 decide that too, write \"{method}{stem}/{{*rest}}\"",
+                Shown(id)
             );
             report.add(Kind::OpenBelow, Subject::Pattern(pattern), message);
         }

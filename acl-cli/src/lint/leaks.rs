@@ -3,11 +3,11 @@
 use acl_core::internal::Subject;
 use acl_core::internal::rules::{PlaceKey, RoleKey, Step, StepId};
 use acl_core::internal::shown::{OrAll, Shown};
-use acl_core::{Effect, IdKind, Rule};
+use acl_core::{Combine, Effect, IdKind, Rule};
 use foldhash::HashSet;
 
 use super::{Kind, Report, lost_deny};
-use crate::analysis::grid::{Grid, Wanted};
+use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::rule_chain::{Answer, RuleChain};
 
 /// Reports what an idle rule fails to keep out, and gives the rules that it has spoken of.
@@ -54,16 +54,25 @@ fn follower<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
     always_allows(last).then_some(last)
 }
 
-/// The allow that the signed-in role has in a rule's own slot, unless the rule is there for anonymous
-/// callers or its role can veto.
+/// The allow that the signed-in role has in a rule's own slot, if that role is allowed all that the
+/// rule covers. The condition still matters to a limit, to an anonymous caller, and where roles veto.
 fn of_signed_in<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
-    let (signed_in, rule) = (grid.signed_in()?, grid.searcher.rule(step));
-    let (role, place) = (grid.role_of(&rule)?, place_of(grid, &rule)?);
-    let [other] = grid.deciding(signed_in, place)[..] else { return None };
-    let restricts = grid.searcher.is_limit(role)
-        || grid.deciding(grid.anonymous_role(), place).iter().any(|it| it.id() == step.id())
-        || grid.chain([Some(role), None], Some(place)).may(Answer::Veto);
-    (always_allows(other) && !restricts).then_some(other)
+    let (acl, signed_in, rule) = (grid.policy.acl(), grid.signed_in()?, grid.searcher.rule(step));
+    let role = rule.role()?;
+    let is_anonymous =
+        acl.anonymous().is_some_and(|id| id == role || acl.inherits_role(id, role) == Ok(true));
+    if is_anonymous || acl.is_limit_role(role) || grid.combine == Combine::DenyWins {
+        return None;
+    }
+    let allow_at = |place: Option<PlaceKey>| {
+        grid.deciding(signed_in, place?).first().copied().filter(|&step| always_allows(step))
+    };
+    let other = allow_at(place_of(grid, &rule))?;
+    let is_allowed_on = |on| match rule.privilege() {
+        Some(id) => allow_at(grid.place(on, Wanted::Named(id))).is_some(),
+        None => classes(grid.named_for(on)).all(|to| allow_at(grid.place(on, to)).is_some()),
+    };
+    grid.resources().filter(|&on| grid.is_covered(on, &rule)).all(is_allowed_on).then_some(other)
 }
 
 fn always_allows(step: Step<'_>) -> bool {

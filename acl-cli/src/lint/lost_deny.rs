@@ -17,27 +17,30 @@ pub(super) fn describe(grid: &Grid<'_>, step: Step<'_>, is_idle: bool) -> Option
     let (allow, reason) = match deny.condition() {
         None => (beside.find(|it| meets(grid, it, &deny) && it.condition().is_none())?, OWN_RULE),
         Some(_) => {
-            let is_under = |allow: &Rule| {
-                let on = deny.resource().map(|id| id.as_str());
-                grid.upwards(allow.resource().map(|id| id.as_str())).any(|above| above == on)
-            };
+            let is_under = |it: &Rule| grid.is_covered(it.resource().map(|id| id.as_str()), &deny);
             let beats =
                 |it: &&Rule| meets(grid, it, &deny) && is_under(it) && wins(grid, it, &deny);
             let allow = grid.policy.rules.iter().find(beats)?;
             (allow.clone(), if allow.resource() == deny.resource() { OWN_RULE } else { NEARER })
         }
     };
-    Some(format!("`{allow}` beats `{deny}`, since {reason}: make the deny a `forbid`"))
+    // Two conditions may exclude each other, and only their names are compared.
+    let beats = if allow.condition().is_some() { "may beat" } else { "beats" };
+    let fix = "unless that exception is meant, make the deny a `forbid`";
+    Some(format!("`{allow}` {beats} `{deny}`, since {reason}: {fix}"))
 }
 
 const OWN_RULE: &str = "a role's own rule comes before one for all roles";
 const NEARER: &str = "a rule on a resource comes before one on its parent";
 
-/// Whether it is an ordinary role's own allow, for a privilege that the deny covers.
+/// Whether it allows a privilege that the deny covers, to an ordinary role or on another resource.
 fn meets(grid: &Grid<'_>, allow: &Rule, deny: &Rule) -> bool {
     allow.effect() == Effect::Allow
         && allow.privilege().zip(deny.privilege()).is_none_or(|(one, other)| one == other)
-        && allow.role().is_some_and(|id| !grid.policy.acl().is_limit_role(id))
+        && match allow.role() {
+            Some(id) => !grid.policy.acl().is_limit_role(id),
+            None => allow.resource() != deny.resource(),
+        }
 }
 
 /// Whether the allow's role can be allowed while the conditions of both rules hold.
@@ -45,13 +48,15 @@ fn wins(grid: &Grid<'_>, allow: &Rule, deny: &Rule) -> bool {
     let wanted =
         allow.privilege().or(deny.privilege()).map_or(Wanted::Other, |id| Wanted::Named(id));
     let place = grid.place(allow.resource().map(|id| id.as_str()), wanted);
-    let chain = grid.chain([grid.role_of(allow), None], place);
+    let Some(role) = grid.role_of(allow) else { return false };
+    // The signed-in role may veto what this one allows.
+    let chains = [[Some(role), None], grid.holder(role)].map(|held| grid.chain(held, place));
     let mut outcomes = ConditionOutcomes::default();
     loop {
         let mut value = |name: &str| outcomes.value(name);
         let mut conditions = [allow, deny].into_iter().filter_map(Rule::condition);
         if conditions.all(|when| applies_when(Effect::Allow, when, &mut value))
-            && chain.answer(&mut value) == Answer::Allow
+            && chains.iter().all(|chain| chain.answer(&mut value) == Answer::Allow)
         {
             return true;
         }

@@ -38,7 +38,7 @@ enum Kind {
     OpenBelow,
     /// A condition that restricts nothing, since a wider allow follows
     IdleCondition,
-    /// A deny to all roles that a role's own allow beats, there or on a resource below
+    /// A deny to all roles that is beaten by a role's own allow, or by an allow on a resource below
     LostDeny,
     /// A forbid that no role escapes
     Lockout,

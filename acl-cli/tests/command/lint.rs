@@ -244,3 +244,64 @@ allow: [{{ roles: '*', resources: '*', privileges: read, when: {when} }}]"
         assert_eq!(findings("unknown-condition", &policy(when)), [""; 0], "{when}");
     }
 }
+
+#[test]
+fn a_deny_loses_to_an_allow_for_all_roles_below_it_and_not_where_it_vetoes() {
+    let policy = "
+roles: { m: , user: }
+resources: { site: , news: { parent: site } }
+allow: [{ roles: '*', resources: news, privileges: read }]
+deny: [{ roles: '*', resources: site, privileges: read, when: closed }]";
+    assert_eq!(findings("lost-deny", policy).len(), 1);
+    let vetoed = policy.replace("'*', resources: news", "m, resources: news").replace(
+        "deny: [",
+        "deny: [{ roles: user, resources: site, privileges: read, when: closed }, ",
+    );
+    assert_eq!(findings("lost-deny", &vetoed).len(), 1);
+    let vetoed = vetoed + "\ncombine: deny-wins\nhttp: { signed_in: user }";
+    assert_eq!(findings("lost-deny", &vetoed), [""; 0]);
+}
+
+#[test]
+fn a_condition_matters_where_the_signed_in_role_is_denied_a_part_of_its_rule() {
+    let policy = |deny| {
+        format!(
+            "roles: {{ user: , m: }}
+resources: {{ x: , y: {{ parent: x }} }}
+allow:
+  - {{ roles: user, resources: x, privileges: '*' }}
+  - {{ roles: m, resources: x, privileges: '*', when: owner }}
+deny: [{deny}]
+http: {{ signed_in: user }}"
+        )
+    };
+    for (deny, count) in [
+        ("", 1),
+        ("{ roles: user, resources: x, privileges: delete }", 0),
+        ("{ roles: user, resources: y, privileges: '*' }", 0),
+    ] {
+        assert_eq!(findings("idle-condition", &policy(deny)).len(), count, "{deny}");
+    }
+}
+
+#[test]
+fn a_list_beside_its_items_is_no_open_folder() {
+    let found = |http: &str| {
+        let policy = format!(
+            "roles: {{ member: , auditor: }}
+resources: {{ users: , directory: }}
+allow:
+  - {{ roles: member, resources: users, privileges: read }}
+  - {{ roles: auditor, resources: directory, privileges: read }}
+http: {{ strict: true, {http} }}"
+        );
+        findings("open-below", &policy)
+    };
+    for http in [
+        "routes: { '/users/{*rest}': users, GET /users: directory }",
+        "public: ['GET /users/{*rest}'], routes: { GET /users: directory }",
+        "public: ['GET /users/{id}'], routes: { /users: directory }",
+    ] {
+        assert_eq!(found(http), [""; 0], "{http}");
+    }
+}
