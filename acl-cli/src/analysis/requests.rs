@@ -51,7 +51,7 @@ impl Requests {
 
     /// The name of what [`kinds`](Self::kinds) has at this position.
     pub fn kind_name(&self, at: usize) -> &str {
-        self.methods.get(at).map_or("WebSocket", String::as_str)
+        self.methods.get(at).map_or("WebSocket over HTTP/2", String::as_str)
     }
 
     /// Names a set of [`kinds`](Self::kinds), given by their positions.

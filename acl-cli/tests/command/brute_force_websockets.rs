@@ -52,7 +52,7 @@ fn a_websocket_is_reported_exactly_when_its_answer_changes() {
             items(&report["requests"]).iter().any(|entry| {
                 let mut methods = items(&entry["requests"]).iter().map(|it| items(&it["methods"]));
                 items(&entry[way]).contains(&json!({ "kind": "role", "role": "member" }))
-                    && methods.any(|methods| methods.contains(&json!("WebSocket")))
+                    && methods.any(|methods| methods.contains(&json!("WebSocket over HTTP/2")))
             })
         });
         assert_eq!(reported, [after > before, after < before], "{}\n{report}", texts.join("\n"));

@@ -98,14 +98,14 @@ pub(super) fn rewritten(path: &str, other: &str) -> String {
 }
 
 pub(super) fn line_to_add(request: &Request<'_>) -> String {
-    let method = if request.websocket || request.method == "HEAD" { "GET" } else { request.method };
+    if request.websocket {
+        let [get, connect] = ["GET", "CONNECT"].map(|method| format!("{method} {}", request.path));
+        return format!(
+            "no strict route matches; a WebSocket over HTTP/2 needs one for {get:?}, and also one \
+             for {connect:?} if the policy gives CONNECT a privilege"
+        );
+    }
+    let method = if request.method == "HEAD" { "GET" } else { request.method };
     let pattern = format!("{method} {}", request.path);
-    let for_connect = match request.websocket {
-        true => ", and the same with CONNECT if the policy gives that method a privilege",
-        false => "",
-    };
-    format!(
-        "no strict route matches; to list it, add {pattern:?} = \"RESOURCE\" to \
-         [http.routes]{for_connect}"
-    )
+    format!("no strict route matches; to list it, add {pattern:?} = \"RESOURCE\" to [http.routes]")
 }

@@ -20,6 +20,6 @@ fn a_forbid_does_not_suggest_deferring_the_route() {
 fn a_websocket_that_lacks_a_route_is_told_of_connect() {
     let policy = "http: { strict: true, methods: { CONNECT: stream }, public: [GET /ws] }";
     let message = refusal(policy, Request::new("CONNECT", "/ws").websocket());
-    assert!(message.contains("and the same with CONNECT"), "{message}");
+    assert!(message.contains(r#"also one for "CONNECT /ws""#), "{message}");
     assert!(!refusal(policy, Request::new("GET", "/other")).contains("CONNECT"));
 }
