@@ -146,7 +146,14 @@ fn a_write_says_where_it_goes_and_warns_of_tables_outside_the_current_schema() {
 #[ignore = "needs a PostgreSQL server at DATABASE_URL"]
 fn a_push_warns_of_a_condition_that_looks_mistyped() {
     let (site, name) = connected();
-    let rule = "{ roles: '*', resources: '*', privileges: read, when: ownr }";
-    site.write("slip.yaml", format!("version: 1\nallow: [{rule}]"));
-    site.acl(&format!("push slip.yaml --dry-run {name}")).gives(0, &["did you mean \"owner\"?"]);
+    let warnings = |when: &str| {
+        let rule = format!("{{ roles: '*', resources: '*', privileges: read, when: {when} }}");
+        site.write("next.yaml", format!("version: 1\nallow: [{rule}]"));
+        site.acl(&format!("push next.yaml --dry-run {name}")).gives(0, &["A dry run"]).err
+    };
+    let mistyped = warnings("ownr");
+    assert!(mistyped.contains("the condition \"ownr\" is not defined here"), "{mistyped}");
+    assert!(mistyped.contains("did you mean \"owner\"?"), "{mistyped}");
+    assert_eq!(warnings("owner"), "");
+    assert_eq!(warnings("office_hours"), "");
 }
