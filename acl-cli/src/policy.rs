@@ -74,11 +74,14 @@ impl Policy {
         self.rules.iter().filter_map(Rule::condition).flat_map(|when| when.names()).collect()
     }
 
-    /// Each condition that the application would have to supply and that is near a known one's name,
-    /// with a sentence that says so.
+    /// The conditions that rules use and that the application must supply.
+    pub fn undefined_conditions(&self) -> impl Iterator<Item = &str> {
+        self.conditions().into_iter().filter(|name| !self.acl().has_condition(name))
+    }
+
+    /// Each undefined condition that is near a known one's name, with a sentence that says so.
     pub fn mistyped_conditions(&self) -> impl Iterator<Item = (&str, String)> {
-        let unknown = self.conditions().into_iter().filter(|name| !self.acl().has_condition(name));
-        unknown.filter_map(|name| {
+        self.undefined_conditions().filter_map(|name| {
             let known = self.acl().expressions().map(|(name, _)| name).chain([OWNER]);
             let hint = did_you_mean(name, known);
             let fault = "so the policy loads only in a service that supplies it";

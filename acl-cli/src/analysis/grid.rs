@@ -6,7 +6,7 @@ use std::{fmt, iter};
 
 use acl_core::internal::rules::{PlaceKey, RoleKey, Searcher, Step};
 use acl_core::internal::shown::Shown;
-use acl_core::{Combine, Rule};
+use acl_core::{Combine, PrivilegeId, Rule};
 use foldhash::HashMap;
 
 use super::heirs::Inheritance;
@@ -143,6 +143,12 @@ impl<'a> Grid<'a> {
             Wanted::Other => self.searcher.place(resource, None).map(PlaceKey::unnamed),
             Wanted::AtOnce => self.searcher.place(resource, None),
         }
+    }
+
+    /// The place of a privilege on the rule's resource. `None` stands for those that no rule names.
+    pub fn place_of(&self, rule: &Rule, privilege: Option<&PrivilegeId>) -> Option<PlaceKey> {
+        let wanted = privilege.map_or(Wanted::Other, |id| Wanted::Named(id));
+        self.place(rule.resource().map(|id| id.as_str()), wanted)
     }
 
     /// Who stands in for a caller with no known role.

@@ -14,6 +14,17 @@ pub struct ConditionOutcomes {
 }
 
 impl ConditionOutcomes {
+    /// Whether `holds` is true in some way that the conditions can turn out.
+    pub fn any(mut holds: impl FnMut(&mut Self) -> bool) -> Result<bool, Failure> {
+        let mut outcomes = Self::default();
+        while !holds(&mut outcomes) {
+            if !outcomes.advance()? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// The condition's value this time round; `None` is failure.
     pub fn value(&mut self, name: &str) -> Option<bool> {
         let known = self.choices.iter().position(|(known, _)| known == name);

@@ -117,10 +117,8 @@ impl Writing {
         let old = Policy::new(old.unwrap_or_default());
         let report = diff::compare(&old, new)?;
         let new_conditions: Vec<_> = new
-            .conditions()
-            .into_iter()
+            .undefined_conditions()
             .filter(|name| !old.conditions().contains(name) || old.acl().has_condition(name))
-            .filter(|&name| !new.acl().has_condition(name))
             .collect();
         new.mistyped_conditions().for_each(|(_, message)| warn(&message));
         if self.form.format == Form::Text {

@@ -94,15 +94,10 @@ fn anonymous_causes(
             }
         }
     }
-    let mut outcomes = ConditionOutcomes::default();
-    loop {
+    let is_allowed = ConditionOutcomes::any(|outcomes| {
         // With no user id, `owner` fails.
         let mut value = |name: &str| if name == OWNER { None } else { outcomes.value(name) };
-        if chains.iter().all(|chain| chain.answer(&mut value) == Answer::Allow) {
-            return Ok(causes);
-        }
-        if !outcomes.advance()? {
-            return Ok(IndexSet::new());
-        }
-    }
+        chains.iter().all(|chain| chain.answer(&mut value) == Answer::Allow)
+    })?;
+    Ok(if is_allowed { causes } else { IndexSet::new() })
 }

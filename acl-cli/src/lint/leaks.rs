@@ -3,7 +3,7 @@
 use acl_core::internal::Subject;
 use acl_core::internal::rules::{PlaceKey, RoleKey, Step, StepId};
 use acl_core::internal::shown::{OrAll, Shown};
-use acl_core::{Combine, Effect, IdKind, Rule};
+use acl_core::{Combine, Effect, IdKind};
 use foldhash::HashSet;
 
 use super::{Kind, Report, lost_deny};
@@ -50,7 +50,8 @@ pub(super) fn inspect(
 /// The allow that decides in a rule's own slot when its condition is false.
 fn follower<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
     let rule = grid.searcher.rule(step);
-    let last = *grid.deciding(grid.role_of(&rule)?, place_of(grid, &rule)?).last()?;
+    let last =
+        *grid.deciding(grid.role_of(&rule)?, grid.place_of(&rule, rule.privilege())?).last()?;
     always_allows(last).then_some(last)
 }
 
@@ -67,7 +68,7 @@ fn of_signed_in<'a>(grid: &Grid<'a>, step: Step<'a>) -> Option<Step<'a>> {
     let allow_at = |place: Option<PlaceKey>| {
         grid.deciding(signed_in, place?).first().copied().filter(|&step| always_allows(step))
     };
-    let other = allow_at(place_of(grid, &rule))?;
+    let other = allow_at(grid.place_of(&rule, rule.privilege()))?;
     let is_allowed_on = |on| match rule.privilege() {
         Some(id) => allow_at(grid.place(on, Wanted::Named(id))).is_some(),
         None => classes(grid.named_for(on)).all(|to| allow_at(grid.place(on, to)).is_some()),
@@ -79,11 +80,6 @@ fn always_allows(step: Step<'_>) -> bool {
     step.effect() == Effect::Allow && step.condition().is_none()
 }
 
-fn place_of(grid: &Grid<'_>, rule: &Rule) -> Option<PlaceKey> {
-    let wanted = rule.privilege().map_or(Wanted::Other, |id| Wanted::Named(id));
-    grid.place(rule.resource().map(|id| id.as_str()), wanted)
-}
-
 /// Forbids with no condition that, alone or together, meet every role.
 fn lockouts(grid: &Grid<'_>, report: &mut Report) {
     let forbids = grid
@@ -92,7 +88,7 @@ fn lockouts(grid: &Grid<'_>, report: &mut Report) {
         .iter()
         .filter(|rule| rule.effect() == Effect::Forbid && rule.condition().is_none());
     for rule in forbids {
-        let Some(place) = place_of(grid, rule) else { continue };
+        let Some(place) = grid.place_of(rule, rule.privilege()) else { continue };
         let met = |role| grid.searcher.forbids(role, place).any(|step| step.condition().is_none());
         // A limit never grants, so it is no way out.
         let ordinary = grid.roles().filter(|&role| !grid.searcher.is_limit(role));

@@ -3,7 +3,7 @@
 use acl_core::internal::rules::{Step, applies_when};
 use acl_core::{Effect, Rule};
 
-use crate::analysis::grid::{Grid, Wanted};
+use crate::analysis::grid::Grid;
 use crate::analysis::outcomes::ConditionOutcomes;
 use crate::analysis::rule_chain::Answer;
 
@@ -45,25 +45,16 @@ fn meets(grid: &Grid<'_>, allow: &Rule, deny: &Rule) -> bool {
 
 /// Whether the allow's role can be allowed while the conditions of both rules hold.
 fn wins(grid: &Grid<'_>, allow: &Rule, deny: &Rule) -> bool {
-    let wanted =
-        allow.privilege().or(deny.privilege()).map_or(Wanted::Other, |id| Wanted::Named(id));
-    let place = grid.place(allow.resource().map(|id| id.as_str()), wanted);
+    let place = grid.place_of(allow, allow.privilege().or(deny.privilege()));
     let Some(role) = grid.role_of(allow) else { return false };
     // The signed-in role may veto what this one allows.
     let chains = [[Some(role), None], grid.holder(role)].map(|held| grid.chain(held, place));
-    let mut outcomes = ConditionOutcomes::default();
-    loop {
+    let is_allowed = ConditionOutcomes::any(|outcomes| {
         let mut value = |name: &str| outcomes.value(name);
         let mut conditions = [allow, deny].into_iter().filter_map(Rule::condition);
-        if conditions.all(|when| applies_when(Effect::Allow, when, &mut value))
+        conditions.all(|when| applies_when(Effect::Allow, when, &mut value))
             && chains.iter().all(|chain| chain.answer(&mut value) == Answer::Allow)
-        {
-            return true;
-        }
-        match outcomes.advance() {
-            Ok(true) => {}
-            // Where there are too many ways to try, one of them may well be such a way.
-            ended => return ended.is_err(),
-        }
-    }
+    });
+    // Where there are too many ways to try, one of them may well be such a way.
+    is_allowed.unwrap_or(true)
 }
