@@ -17,6 +17,7 @@ use actix_web::test::{self, TestRequest};
 pub use actix_web::web::Json;
 use actix_web::{FromRequest, Handler, HttpMessage, HttpRequest, Responder, Route, web};
 
+use crate::documents::Doc;
 use crate::exchange::{Answer, App, ok};
 use crate::site::{Issue, Normaliser, secret};
 
@@ -214,5 +215,14 @@ impl FromRequest for Issue {
         std::future::ready(
             Self::load(head.match_info().query("id")).ok_or(actix_web::error::ErrorNotFound("")),
         )
+    }
+}
+
+impl FromRequest for Doc {
+    type Error = actix_web::Error;
+    type Future = std::future::Ready<actix_web::Result<Self>>;
+
+    fn from_request(head: &HttpRequest, _: &mut actix_web::dev::Payload) -> Self::Future {
+        std::future::ready(Self::at(head.path()).ok_or(actix_web::error::ErrorNotFound("")))
     }
 }

@@ -22,6 +22,7 @@ use tower_http::cors::CorsLayer;
 use tower_http::normalize_path::NormalizePathLayer;
 use tower_http::services::ServeDir;
 
+use crate::documents::Doc;
 use crate::exchange::{Answer, App, Call, ok};
 use crate::site::{Issue, Normaliser, secret};
 
@@ -194,5 +195,13 @@ impl<S: Send + Sync> axum::extract::FromRequestParts<S> for Issue {
     async fn from_request_parts(head: &mut Parts, state: &S) -> Result<Self, StatusCode> {
         let params = axum::extract::RawPathParams::from_request_parts(head, state).await.unwrap();
         Self::load(params.iter().last().unwrap().1).ok_or(StatusCode::NOT_FOUND)
+    }
+}
+
+impl<S: Send + Sync> axum::extract::FromRequestParts<S> for Doc {
+    type Rejection = StatusCode;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, StatusCode> {
+        Self::at(head.uri.path()).ok_or(StatusCode::NOT_FOUND)
     }
 }

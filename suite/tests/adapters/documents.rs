@@ -72,6 +72,13 @@ pub fn docs() -> Vec<Doc> {
         .collect()
 }
 
+impl Doc {
+    /// The one whose id ends this path.
+    pub fn at(path: &str) -> Option<Self> {
+        docs().into_iter().find(|doc| path.ends_with(&format!("/{}", doc.id)))
+    }
+}
+
 thread_local!(static LOADS: Cell<usize> = const { Cell::new(0) });
 
 /// How often this thread has looked for a document since it last asked.

@@ -7,6 +7,7 @@ mod guarded_spellings;
 mod limits;
 mod log_wording;
 mod nested_guards;
+mod obligations;
 mod on_list;
 mod on_object;
 mod per_object;
