@@ -30,10 +30,11 @@ fn configure(checks: Checks, guard: Guard, config: &mut ServiceConfig) {
     let middleware = AclMiddleware::new(Acl::clone(&acl));
     let route = match (guard, checks) {
         (Guard::Nobody, _) => web::get().to(async || ok()),
-        (Guard::Library, Checks::Name | Checks::Scope) => {
+        (Guard::Middleware, _) => web::get().to(async || ok()).wrap(middleware),
+        (Guard::Route, Checks::Name | Checks::Scope) => {
             return Routes::new().get(path, async || ok(), on("docs")).guard(middleware)(config);
         }
-        (Guard::Library, Checks::Object | Checks::ObjectByState) => {
+        (Guard::Route, Checks::Object | Checks::ObjectByState) => {
             let routes = Routes::new().get(path, async |_: Loaded<Doc>| ok(), on_object::<Doc>());
             return routes.guard(middleware)(config);
         }

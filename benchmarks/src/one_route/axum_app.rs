@@ -27,10 +27,11 @@ fn app(checks: Checks, guard: Guard) -> Router {
     let layer = AclLayer::new(Acl::clone(&acl));
     let app = match (guard, checks) {
         (Guard::Nobody, _) => plain(get(StatusCode::OK)),
-        (Guard::Library, Checks::Name | Checks::Scope) => {
+        (Guard::Middleware, _) => plain(get(StatusCode::OK)).layer(layer),
+        (Guard::Route, Checks::Name | Checks::Scope) => {
             Routes::new().get(path, async || StatusCode::OK, on("docs")).guard(layer)
         }
-        (Guard::Library, Checks::Object | Checks::ObjectByState) => {
+        (Guard::Route, Checks::Object | Checks::ObjectByState) => {
             let show = async |_: Loaded<Doc>| StatusCode::OK;
             Routes::new().get(path, show, on_object::<Doc>()).guard(layer)
         }

@@ -25,7 +25,9 @@ pub enum Checks {
 pub enum Guard {
     Nobody,
     Handler,
-    Library,
+    Route,
+    #[allow(dead_code, reason = "only the comparison with the release uses it")]
+    Middleware,
 }
 
 impl Checks {
@@ -64,8 +66,15 @@ impl Checks {
     }
 }
 
-impl Guard {
-    pub const ALL: [Self; 3] = [Self::Nobody, Self::Handler, Self::Library];
+impl std::fmt::Display for Checks {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Name => "a name",
+            Self::Scope => "a scope",
+            Self::Object => "an object, by its owner",
+            Self::ObjectByState => "an object, by its state",
+        })
+    }
 }
 
 #[derive(Resource)]

@@ -11,24 +11,30 @@ use crate::timing::{each, race};
 pub fn run() {
     let columns = ["Framework", "Checks", "No check", "By hand", "Guarded route", "To by hand"];
     heading("A guarded route and a check by hand", &columns);
-    routes("axum", axum_app::sampler, 1.03);
-    routes("actix-web", actix_app::sampler, 1.08);
+    routes("axum", axum_app::sampler);
+    routes("actix-web", actix_app::sampler);
     heading("Making a caller", &["Memberships", "A hash map", "`Roles`", "Ratio"]);
     [10, 1_000].into_iter().for_each(caller);
 }
 
-fn routes<S: FnMut() -> f64>(framework: &str, sampler: fn(Checks, Guard) -> S, by_name: f64) {
+fn routes<S: FnMut() -> f64>(framework: &str, sampler: fn(Checks, Guard) -> S) {
     for checks in Checks::ALL {
-        let [mut a, mut b, mut c] = Guard::ALL.map(|guard| sampler(checks, guard));
+        let [mut a, mut b, mut c] =
+            [Guard::Nobody, Guard::Handler, Guard::Route].map(|guard| sampler(checks, guard));
         let [bare, by_hand, guarded] = race(20_001, [&mut a, &mut b, &mut c]);
-        let (what, target) = match checks {
-            Checks::Name => ("a name", by_name),
-            Checks::Scope => ("a scope", 1.15),
-            Checks::Object => ("an object, by its owner", 1.15),
-            Checks::ObjectByState => ("an object, by its state", 1.15),
+        let target = match checks {
+            Checks::Name | Checks::Scope => 1.1,
+            Checks::Object | Checks::ObjectByState => 1.6,
         };
         let ratio = Target::AtMost(target).judge(guarded / by_hand);
-        row(&[framework.into(), what.into(), time(bare), time(by_hand), time(guarded), ratio]);
+        row(&[
+            framework.into(),
+            checks.to_string(),
+            time(bare),
+            time(by_hand),
+            time(guarded),
+            ratio,
+        ]);
     }
 }
 

@@ -48,6 +48,6 @@ pub fn run() {
             seconds(|| assert_eq!(acl.status().unwrap().code(), Some(1)))
         };
         let [then, now] = race(5, [&mut || sample(&released), &mut || sample(&current)]);
-        row(&[name.into(), time(then), time(now), Target::AtMost(0.333).judge(now / then)]);
+        row(&[name.into(), time(then), time(now), Target::AtMost(1.05).judge(now / then)]);
     }
 }

@@ -47,7 +47,7 @@ fn project() -> &'static Path {
 /// The last release's commit, if this is a clone that has it.
 fn release_commit() -> Option<String> {
     let mut git = Command::new("git");
-    git.args(["rev-parse", "--verify", "e88334b"]).current_dir(project());
+    git.args(["rev-parse", "--verify", "a78a9f5"]).current_dir(project());
     let found = git.output().ok().filter(|output| output.status.success())?;
     Some(String::from_utf8(found.stdout).unwrap().trim().to_owned())
 }

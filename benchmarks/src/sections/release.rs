@@ -1,7 +1,7 @@
-//! Runs `against_release.rs`, which needs both this version of the core and the last release's.
+//! Runs `against_release`, which needs both this version of the library and the last release's.
 //!
 //! The release is a commit of this repository, and a manifest cannot name its own repository. So the
-//! manifest is written here.
+//! manifests are written here.
 
 use std::fs;
 use std::process::Command;
@@ -16,18 +16,41 @@ pub fn run() {
         );
     };
     let (root, folder) = (project().display(), project().join("benchmarks/target/against-release"));
+    let write = |name: &str, manifest: String| {
+        fs::create_dir_all(folder.join(name)).unwrap();
+        fs::write(folder.join(name).join("Cargo.toml"), manifest).unwrap();
+    };
+    let sources = format!("{root}/benchmarks/src/against_release");
+    let workloads = |name: &str, source: &dyn Fn(&str) -> String| {
+        let [core, axum, actix] = ["acl-core", "acl-axum", "acl-actix"].map(source);
+        let manifest = format!(
+            r#"
+            package = {{ name = "{name}", edition = "2024" }}
+            lib = {{ path = '{sources}/workloads.rs' }}
+            [dependencies]
+            acl-core = {{ {core}, features = ["json"] }}
+            acl-axum = {{ {axum} }}
+            acl-actix = {{ {actix} }}
+            actix-web = {{ version = "4", default-features = false }}
+            axum = {{ version = "0.8", default-features = false }}
+            fastrand = "2"
+            serde_json = "1"
+            tower = "0.5"
+            "#
+        );
+        write(name, manifest);
+    };
+    workloads("released", &|_| format!("git = 'file://{root}', rev = '{commit}'"));
+    workloads("current", &|name| format!("path = '{root}/{name}'"));
     let manifest = format!(
         r#"
         package = {{ name = "against-release", edition = "2024" }}
         workspace = {{}}
-        bin = [{{ name = "against-release", path = '{root}/benchmarks/src/against_release.rs' }}]
-        [dependencies]
-        current = {{ package = "acl-core", path = '{root}/acl-core' }}
-        released = {{ package = "acl-core", git = 'file://{root}', rev = "{commit}" }}
+        bin = [{{ name = "against-release", path = '{sources}/main.rs' }}]
+        dependencies = {{ released = {{ path = "released" }}, current = {{ path = "current" }} }}
         "#
     );
-    fs::create_dir_all(&folder).unwrap();
-    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    write(".", manifest);
     fs::copy(project().join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
     let mut cargo = Command::new(env!("CARGO"));
     assert!(
