@@ -50,6 +50,10 @@ impl Context {
         const { &Self(None) }
     }
 
+    pub(crate) fn route_params(&self) -> &RouteParams {
+        self.0.as_ref().map_or(const { &RouteParams::NONE }, |contents| &contents.of_route)
+    }
+
     fn edit(mut self, edit: impl FnOnce(&mut Contents)) -> Self {
         edit(Arc::make_mut(self.0.get_or_insert_default()));
         self

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::check::Ambiguous;
 
 /// Names and decoded values in the path's order. They share one text, so a request allocates once.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct RouteParams {
     text: String,
     /// Where each name starts, where its value starts, and where that ends.
@@ -15,6 +15,8 @@ pub struct RouteParams {
 }
 
 impl RouteParams {
+    pub(crate) const NONE: Self = Self { text: String::new(), places: SmallVec::new_const() };
+
     /// Adds one.
     #[inline]
     pub fn push(&mut self, name: &str, value: &str) {

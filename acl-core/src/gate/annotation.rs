@@ -3,7 +3,7 @@
 use super::framework::Framework;
 use super::request_state::RequestState;
 use super::respond::fit_to;
-use crate::routes::guarded::{GuardedRoute, Serves};
+use crate::routes::guarded::GuardedRoute;
 use crate::routes::need::Need;
 
 /// Implemented by the type that `#[require]` makes for each use.
@@ -20,7 +20,11 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
     let state = RequestState::<F>::find(head)
         .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
     let request = state.request(head);
-    if state.judge().guarded(request.route).is_some_and(|(route, _)| is_left_to(route, need)) {
+    let is_as_at_gate = F::extension::<RequestState<F>>(head)
+        .is_some_and(|gate| gate.context.route_params() == state.context.route_params());
+    if is_as_at_gate
+        && state.judge().guarded(request.route).is_some_and(|(route, _)| is_left_to(route, need))
+    {
         return Ok(());
     }
     let decision = state.judge().decide_annotation(request, need);
@@ -29,11 +33,9 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
 }
 
 /// Whether the route has decided this need already, or is `annotated()` and leaves it to the object.
-/// A mount has not, since it could not see the parameters of the routes inside it.
 fn is_left_to(route: &GuardedRoute, need: &Need) -> bool {
     route.needs().iter().any(|own| {
         (own.resource(), &own.privilege) == (need.resource(), &need.privilege)
-            && (route.needs.are_annotations
-                || (route.serves != Serves::Mount && !own.is_per_object()))
+            && (route.needs.are_annotations || !own.is_per_object())
     })
 }

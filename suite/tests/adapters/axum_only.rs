@@ -2,16 +2,16 @@
 
 use std::task::{Context, Waker};
 
-use acl_axum::{AclLayer, Routes, annotated, on, public, require};
+use acl_axum::{AclLayer, Roles, Routes, annotated, on, public, require};
 use axum::extract::{Path, Request, State};
 use axum::handler::Handler;
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use tower::{Service, ServiceBuilder, service_fn};
+use tower::{Service, ServiceBuilder, ServiceExt, service_fn};
 
-use super::app::{request, serve, surprising};
+use super::app::{guard, request, serve, surprising};
 use crate::exchange::{call, ok, ran};
-use crate::site::{Normaliser, SECRET, files, guarded_site, newsroom};
+use crate::site::{Normaliser, SECRET, files, guarded_site, newsroom, organisations};
 
 #[test]
 fn as_a_route_layer_it_guards_routes_and_leaves_404_alone() {
@@ -135,4 +135,40 @@ fn guarded_routes_take_state_layers_and_merges_and_a_routes_layer_runs_after_the
         (app.send(call("GET /count")).body, app.status(call("GET /open"))),
         ("3".into(), 200)
     );
+}
+
+#[test]
+fn an_annotation_that_repeats_a_need_sees_the_parameters_of_any_router_further_in() {
+    #[require("read", on = "issues")]
+    async fn annotated() -> &'static str {
+        ran("ok")
+    }
+    let need = || require("read").on("issues");
+    let attributed = Router::new().route("/orgs/{org}", get(annotated));
+    let layered = Router::new().route("/orgs/{org}", get(ok).route_layer(need()));
+    let caller = Roles::new(["viewer"]).with_roles_in("org", "acme", ["banned"]);
+    for inner in [attributed, layered] {
+        let router = inner.clone();
+        let passing_on = move |request: Request| router.clone().oneshot(request);
+        for routes in [
+            Routes::new().service("/orgs/{*rest}", inner, need()),
+            Routes::new().get("/orgs/{*rest}", passing_on.clone(), need()),
+            Routes::new().fallback(passing_on, need()),
+        ] {
+            let app = guard(routes, AclLayer::new(organisations()));
+            let status =
+                |org| app.status(call(&format!("GET /orgs/{org}")).by_caller(caller.clone()));
+            assert_eq!(["globex", "acme"].map(status), [200, 403]);
+        }
+    }
+}
+
+#[test]
+fn a_second_fallback_stops_start_up() {
+    let twice =
+        || Routes::new().fallback(ok, on("news")).merge(Routes::new().fallback(ok, public()));
+    for prefix in ["", "/v1"] {
+        let start = || guard(Routes::new().nest(prefix, twice()), AclLayer::new(newsroom()));
+        assert!(std::panic::catch_unwind(start).is_err(), "{prefix}");
+    }
 }
