@@ -2,7 +2,7 @@
 
 use acl_core::internal::{Framework, RefusalMark, RouteParams};
 use actix_web::http::StatusCode;
-use actix_web::http::header::{HeaderValue, WWW_AUTHENTICATE};
+use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, body};
 use percent_encoding::percent_decode_str;
 
@@ -98,12 +98,15 @@ impl Framework for Actix {
         HttpResponse::build(status).content_type(content_type).body(body)
     }
 
-    fn challenge(response: &mut HttpResponse, challenge: &str) {
-        if response.status() == StatusCode::UNAUTHORIZED
-            && !response.headers().contains_key(WWW_AUTHENTICATE)
-            && let Ok(challenge) = HeaderValue::from_str(challenge)
+    fn status(response: &HttpResponse) -> u16 {
+        response.status().as_u16()
+    }
+
+    fn default_header(response: &mut HttpResponse, name: &'static str, value: &str) {
+        if !response.headers().contains_key(name)
+            && let Ok(value) = HeaderValue::from_str(value)
         {
-            response.headers_mut().insert(WWW_AUTHENTICATE, challenge);
+            response.headers_mut().insert(HeaderName::from_static(name), value);
         }
     }
 

@@ -3,7 +3,7 @@
 use acl_core::internal::{Framework, RefusalMark, RouteParams};
 use axum::body::{Body, HttpBody};
 use axum::extract::{MatchedPath, NestedPath};
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, WWW_AUTHENTICATE};
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::Response;
@@ -88,11 +88,13 @@ impl Framework for Axum {
         response
     }
 
-    fn challenge(response: &mut Response, challenge: &str) {
-        if response.status() == StatusCode::UNAUTHORIZED
-            && let Ok(challenge) = HeaderValue::from_str(challenge)
-        {
-            response.headers_mut().entry(WWW_AUTHENTICATE).or_insert(challenge);
+    fn status(response: &Response) -> u16 {
+        response.status().as_u16()
+    }
+
+    fn default_header(response: &mut Response, name: &'static str, value: &str) {
+        if let Ok(value) = HeaderValue::from_str(value) {
+            response.headers_mut().entry(name).or_insert(value);
         }
     }
 

@@ -55,8 +55,11 @@ pub trait Framework: 'static {
     /// A response with a fixed body.
     fn response(status: u16, content_type: &'static str, body: &'static str) -> Self::Response;
 
-    /// Gives a 401 this `WWW-Authenticate` value, which is printable ASCII, unless it has one.
-    fn challenge(response: &mut Self::Response, challenge: &str);
+    /// A response's status.
+    fn status(response: &Self::Response) -> u16;
+
+    /// Gives a response this header, unless it has one of that name. The value is printable ASCII.
+    fn default_header(response: &mut Self::Response, name: &'static str, value: &str);
 
     /// Puts the mark among the response's extensions.
     fn mark(response: &mut Self::Response, mark: RefusalMark);

@@ -72,7 +72,7 @@ impl Refused {
     }
 
     pub(super) fn default_response<F: Framework>(&self) -> F::Response {
-        F::response(self.kind.status(), "application/problem+json", self.problem().1)
+        unstored::<F>(F::response(self.kind.status(), "application/problem+json", self.problem().1))
     }
 }
 
@@ -95,13 +95,21 @@ impl<F: Framework> Responder<F> {
     #[cold]
     pub(super) fn respond(&self, refused: Refused, head: &F::Head) -> F::Response {
         let mut response = match &self.hook {
-            Some(hook) => hook(refused, head),
+            Some(hook) => unstored::<F>(hook(refused, head)),
             None => refused.default_response::<F>(),
         };
-        F::challenge(&mut response, &self.challenge);
+        if F::status(&response) == 401 {
+            F::default_header(&mut response, "www-authenticate", &self.challenge);
+        }
         F::mark(&mut response, RefusalMark);
         fit_to::<F>(F::method(head), response)
     }
+}
+
+/// A refusal is for one caller. A shared cache would keep a 404, and serve it to the object's owner.
+fn unstored<F: Framework>(mut response: F::Response) -> F::Response {
+    F::default_header(&mut response, "cache-control", "no-store");
+    response
 }
 
 /// Outside the router, nothing else takes the body off the answer to a HEAD.

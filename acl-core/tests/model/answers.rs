@@ -85,7 +85,11 @@ impl Framework for Paths {
 
     fn response(_: u16, _: &'static str, _: &'static str) {}
 
-    fn challenge((): &mut (), _: &str) {}
+    fn status((): &()) -> u16 {
+        403
+    }
+
+    fn default_header((): &mut (), _: &'static str, _: &str) {}
 
     fn without_body((): ()) {}
 }

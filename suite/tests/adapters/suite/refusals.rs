@@ -2,6 +2,7 @@ use acl_core::RefusalKind;
 use serde_json::{Value, json};
 
 use super::app::{self, Access, Head, Layer, Refusal, Routes, header, require, response};
+use crate::documents::{BROKEN, Doc, editor, policy};
 use crate::exchange::{App, call, ok, ran};
 use crate::site::newsroom;
 
@@ -95,5 +96,25 @@ fn a_refused_head_has_no_body_whoever_makes_the_response() {
     for layer in [Layer::new(newsroom()), hooked] {
         let answer = refusing(layer).send(call("HEAD /billing"));
         assert_eq!((answer.status, answer.body.as_str()), (401, ""));
+    }
+}
+
+#[test]
+fn no_cache_may_keep_a_refusal_whoever_makes_the_response() {
+    for hooked in [false, true] {
+        let layer = |acl| match hooked {
+            true => Layer::new(acl).on_refusal(|_, _: &Head| response(404, "")),
+            false => Layer::new(acl),
+        };
+        let routes = app::Guarded::new().get("/docs/{id}", ok, acl_core::on_object::<Doc>());
+        let routes = routes.get("/unchecked", ok, acl_core::on("docs").per_object());
+        let (docs, news) = (app::guard(routes, layer(policy())), refusing(layer(newsroom())));
+        let by_editor = |path: &str| docs.send(call(&format!("GET {path}")).by_caller(editor()));
+        let paths = ["/docs/3", "/docs/99", &format!("/docs/{BROKEN}"), "/unchecked"];
+        for answer in paths.map(by_editor).into_iter().chain(REFUSED.map(|it| news.send(call(it))))
+        {
+            assert_eq!(answer.header("cache-control"), Some("no-store"), "{answer:?}");
+        }
+        assert_eq!(by_editor("/docs/1").header("cache-control"), None);
     }
 }
