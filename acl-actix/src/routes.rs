@@ -207,7 +207,7 @@ impl Routes {
     ///
     /// It panics if a need names something that the policy lacks, or if the type in an
     /// [`on_object`](crate::on_object) or [`on_list`](crate::on_list) does not fit its path or the
-    /// policy. The message lists all such mistakes. It also panics if one prefix has two fallbacks.
+    /// policy. The message lists all such mistakes.
     #[track_caller]
     pub fn guard(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig) {
         self.table.check_reach();

@@ -23,11 +23,12 @@ fn repeated<'p>(prefixes: impl Iterator<Item = &'p String>) -> impl Iterator<Ite
 }
 
 impl Table {
-    /// It panics at a second fallback, and warns of a route that something else hides.
-    #[track_caller]
+    /// Warns of each route that something else hides.
     pub(crate) fn check_reach(&self) {
-        if let Some(prefix) = repeated(self.fallbacks.iter().map(|it| &it.prefix)).next() {
-            panic!("cannot guard the routes: {prefix}/* has two fallbacks: keep one");
+        for prefix in repeated(self.fallbacks.iter().map(|it| &it.prefix)) {
+            // An application has one default service, whereas scopes are tried in their order.
+            let reached = if prefix.is_empty() { "last" } else { "first" };
+            tracing::warn!(target: "acl", "{prefix}/* has two fallbacks, and only the {reached} is reached: keep one");
         }
         for prefix in repeated(self.mounts.iter().map(|it| &it.prefix)) {
             tracing::warn!(target: "acl", "{prefix}/* has two mounts, and only the first is reached: keep one");

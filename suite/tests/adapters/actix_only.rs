@@ -207,3 +207,14 @@ fn a_handler_that_an_earlier_one_hides_is_warned_of() {
     assert_eq!([warnings("/u/{id}", "/u/admin"), warnings("/u/{a}", "/u/{b}")], [1; 2]);
     assert_eq!([warnings("/u/admin", "/u/{id}"), warnings("/u/{id}", "/u/{id}/x")], [0; 2]);
 }
+
+#[test]
+fn a_second_fallback_is_warned_of_with_the_one_that_is_reached() {
+    let twice = || Routes::new().fallback(ok, on("billing")).fallback(ok, public());
+    for (prefix, reached, status) in [("", "last", 200), ("/v1", "first", 401)] {
+        let (app, log) =
+            logged(|| guard(Routes::new().nest(prefix, twice()), AclMiddleware::new(newsroom())));
+        assert_has(&log, &["WARN", &format!("two fallbacks, and only the {reached} is reached")]);
+        assert_eq!(app.status(call("GET /v1/x")), status);
+    }
+}

@@ -104,16 +104,6 @@ fn a_wrong_method_reaches_neither_a_fallback_nor_a_mount() {
 }
 
 #[test]
-fn a_second_fallback_stops_start_up() {
-    let twice =
-        || Guarded::new().fallback(ok, on("news")).merge(Guarded::new().fallback(ok, public()));
-    for prefix in ["", "/v1"] {
-        let start = || guard(Guarded::new().nest(prefix, twice()), Layer::new(newsroom()));
-        assert!(catch_unwind(start).is_err(), "{prefix}");
-    }
-}
-
-#[test]
 fn a_privilege_outside_the_list_is_refused_whoever_asks() {
     let handler = async |access: Access| access.require("news", "delte").map(|()| ran("ok"));
     let mut acl = Acl::new();
