@@ -83,11 +83,10 @@ impl Entry {
         })
     }
 
-    fn is_opaque_at(&self, position: usize, reading: &Reading<'_>) -> bool {
-        let mut segments = self.route.pattern.segments.iter().enumerate();
-        segments.any(|(at, segment)| {
-            segment.opaque && self.locate(at, reading) == Some(position..position + 1)
-        })
+    /// The places of the reading's segments that it takes for ids.
+    fn opaque_places(&self, reading: &Reading<'_>) -> impl Iterator<Item = usize> {
+        let opaque = self.route.pattern.segments.iter().enumerate().filter(|(_, it)| it.opaque);
+        opaque.filter_map(|(at, _)| Some(self.locate(at, reading)?.start))
     }
 }
 
@@ -159,10 +158,15 @@ impl<'t, 'r> Matched<'t, 'r> {
         Matched { matches: &matches, only: None, ..*self }.applying().collect()
     }
 
-    /// Whether the routes that apply all take this segment for an id.
-    pub(crate) fn is_opaque_at(&self, position: usize) -> bool {
-        !self.matches.all.is_empty()
-            && self.applying().all(|entry| entry.is_opaque_at(position, &self.reading))
+    /// Keeps the places of those segments that the routes which apply all take for ids.
+    pub(crate) fn keep_opaque(&self, places: &mut Vec<usize>) {
+        if self.matches.all.is_empty() {
+            places.clear();
+        }
+        for entry in self.applying() {
+            let opaque: SmallVec<[usize; 4]> = entry.opaque_places(&self.reading).collect();
+            places.retain(|at| opaque.contains(at));
+        }
     }
 
     /// A parameter of the routes that apply or, failing that, of wider ones.

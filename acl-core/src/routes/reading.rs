@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use super::spelling::encode_segment;
 
+#[cfg(test)]
+thread_local!(pub(crate) static SEGMENTS_READ: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+
 /// Each segment follows a slash, and may hold slashes of its own.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Segments<'a> {
@@ -20,6 +23,8 @@ impl<'a> Segments<'a> {
     /// These segments, with the slashes between them.
     #[inline]
     pub(crate) fn join(self, range: Range<usize>) -> &'a str {
+        #[cfg(test)]
+        SEGMENTS_READ.set(SEGMENTS_READ.get() + 1);
         let end = |count: usize| count.checked_sub(1).map_or(0, |last| self.ends[last]);
         self.text.get(end(range.start) + 1..end(range.end)).unwrap_or_default()
     }

@@ -145,7 +145,7 @@ impl Table {
         if !ids.is_empty() {
             path.for_each_reading(&self.trie, |_| true, &mut |reading, walk| {
                 self.finish(method, reading, end, walk, &mut |matched| {
-                    ids.retain(|&at| matched.is_opaque_at(at));
+                    matched.keep_opaque(&mut ids);
                     ControlFlow::Continue(())
                 })
             })?;
@@ -184,8 +184,28 @@ mod tests {
 
     use super::*;
     use crate::acl::Acl;
+    use crate::routes::reading::SEGMENTS_READ;
 
     const PATTERN: &str = r"((GET|HEAD|POST|PURGE) )?(/(a|b|\{_\}|x\{_\}|\{\*_\})){1,4}/?";
+
+    #[test]
+    fn ten_times_the_encoded_slashes_take_ten_times_the_work() {
+        for pattern in
+            ["/v2/{*name}/blobs/{id:opaque}", "/v2/{id:opaque}/{*name}/blobs/{other:opaque}"]
+        {
+            let mut acl = Acl::new();
+            acl.add_resource("a").unwrap().add_resource_route(pattern, "a").unwrap();
+            let table =
+                Table::new(&acl.engine.model, &acl.http, &Settings::default(), Matching::Covering);
+            let [few, many] = [100, 1_000].map(|count| {
+                let path = format!("/v2/a{}/blobs/a%2Fb", "/%2F".repeat(count));
+                SEGMENTS_READ.set(0);
+                table.resolve(MethodIx::GET, &path, |_| ControlFlow::Continue(())).unwrap();
+                SEGMENTS_READ.get()
+            });
+            assert!(few > 0 && many < 12 * few, "{pattern}: {few}, {many}");
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig {
