@@ -8,6 +8,7 @@ use super::roles::Roles;
 use super::scopes::Scopes;
 use crate::model::index::RoleIx;
 use crate::model::roles::RoleGraph;
+use crate::model::suggest::Suggestions;
 
 /// Callers' scopes may come from tokens, so only so many of a kind are remembered as logged.
 const LOGGED: usize = 16;
@@ -24,8 +25,8 @@ impl CallerFault {
     pub(crate) fn describe(self, roles: &RoleGraph) -> String {
         match self {
             Self::LimitRole(role) => format!(
-                "the limit role {:?} is among the caller's own roles, which denies everything: give \
-                 a token's limit roles to `Roles::limited_to`",
+                "the limit role {:?} is among the caller's own roles, which denies everything \
+                 wherever it is held: give a token's limit roles to `Roles::limited_to`",
                 roles.id(role).map_or("", |id| id)
             ),
             Self::LimitWithAttributes => "a limit of the caller's has attributes, which denies \
@@ -76,9 +77,14 @@ impl ScopeMistake {
     }
 
     /// It names no value, since that is an attribute's.
-    pub(crate) fn describe(self, scope: &str, scopes: &Scopes) -> String {
+    pub(crate) fn describe(
+        self,
+        scope: &str,
+        scopes: &Scopes,
+        suggestions: &mut Suggestions,
+    ) -> String {
         match self {
-            Self::Undeclared => scopes.describe_undeclared(scope),
+            Self::Undeclared => scopes.describe_undeclared(scope, suggestions),
             Self::WrongDepth => {
                 let nesting = scopes.number(scope).into_iter().flat_map(|it| scopes.nesting(it));
                 format!(
@@ -120,13 +126,14 @@ impl MistakeLog {
 
     #[cold]
     pub(crate) fn of_scope(&self, mistake: ScopeMistake, scope: &str, scopes: &Scopes) {
+        let describe = || mistake.describe(scope, scopes, &mut Suggestions::default());
         match mistake {
             _ if !self.is_new(Kind::Scope(discriminant(&mistake)), scope) => {}
             // The star may be meant.
             ScopeMistake::Star => {
-                tracing::warn!(target: "acl", "{}", mistake.describe(scope, scopes))
+                tracing::warn!(target: "acl", "{}", describe())
             }
-            _ => tracing::error!(target: "acl", "{}", mistake.describe(scope, scopes)),
+            _ => tracing::error!(target: "acl", "{}", describe()),
         }
     }
 

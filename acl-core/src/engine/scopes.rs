@@ -4,7 +4,7 @@ use super::check::Ambiguous;
 use crate::error::{Error, IdKind};
 use crate::expression::declared::check_word;
 use crate::limits;
-use crate::model::suggest::did_you_mean;
+use crate::model::suggest::Suggestions;
 
 pub(crate) const NO_NESTING: &str =
     "it takes no part in nesting: its values must be unique everywhere";
@@ -95,8 +95,8 @@ impl Scopes {
         self.outer(scope).iter().copied().chain([scope])
     }
 
-    pub(super) fn describe_undeclared(&self, scope: &str) -> String {
-        let hint = did_you_mean(scope, self.declared.iter().map(|it| &**it));
+    pub(super) fn describe_undeclared(&self, scope: &str, suggestions: &mut Suggestions) -> String {
+        let hint = suggestions.did_you_mean(scope, self.declared.iter().map(|it| &**it));
         format!(
             "the caller's roles in {scope:?} grant nothing, since the policy's `scopes` lacks it{hint}"
         )

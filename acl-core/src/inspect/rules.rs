@@ -221,7 +221,7 @@ impl<'a> Searcher<'a> {
     pub fn ignored_roles(self, caller: &Roles) -> Vec<String> {
         let scoped =
             caller.scopes().flat_map(|(scope, all)| all.lists().map(move |list| (scope, list)));
-        hints::of_caller(&self.0.engine, caller, scoped.collect())
+        hints::of_caller(&self.0.engine, caller, scoped.collect(), &mut Default::default())
     }
 
     /// The mistake in a caller that denies them everything, if there is one.

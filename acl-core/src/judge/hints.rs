@@ -6,10 +6,9 @@ use crate::engine::mistakes::ScopeMistake;
 use crate::engine::roles::Roles;
 use crate::error::IdKind;
 use crate::model::Model;
-use crate::model::suggest::{did_you_mean, nearest_name};
+use crate::model::suggest::Suggestions;
 
-/// Anyone can cause a refusal, so wording one compares a bounded number of names.
-const COMPARED: usize = 512;
+/// Anyone can cause a refusal, so its message looks at a bounded number of roles.
 const ROLES_EXAMINED: usize = 32;
 const ROLES_LISTED: usize = 8;
 
@@ -22,17 +21,20 @@ pub(crate) fn of_caller(
     engine: &Engine,
     caller: &Roles,
     held: Vec<(&str, &[Box<str>])>,
+    suggestions: &mut Suggestions,
 ) -> Vec<String> {
     let roles =
         caller.iter().chain(held.iter().flat_map(|(_, roles)| roles.iter().map(|id| &**id)));
     let in_limits = caller.limits().iter().flat_map(Roles::iter);
     let mut scopes = Vec::new();
     ScopeMistake::for_each(caller, &engine.scopes, |mistake, scope| {
-        scopes
-            .extend((scopes.len() < ROLES_LISTED).then(|| mistake.describe(scope, &engine.scopes)));
+        scopes.extend(
+            (scopes.len() < ROLES_LISTED)
+                .then(|| mistake.describe(scope, &engine.scopes, suggestions)),
+        );
     });
     let ignored = [
-        ignored_roles(&engine.model, roles.chain(in_limits.clone())),
+        ignored_roles(&engine.model, roles.chain(in_limits.clone()), suggestions),
         ordinary_roles(&engine.model, in_limits),
     ];
     ignored.into_iter().flatten().chain(scopes).collect()
@@ -45,17 +47,21 @@ fn ordinary_roles<'a>(model: &Model, in_limits: impl Iterator<Item = &'a str>) -
         .then(|| format!("roles ignored in a limit, since they lack `limit = true`: {listed:?}"))
 }
 
-fn ignored_roles<'a>(model: &Model, held: impl Iterator<Item = &'a str>) -> Option<String> {
+fn ignored_roles<'a>(
+    model: &Model,
+    held: impl Iterator<Item = &'a str>,
+    suggestions: &mut Suggestions,
+) -> Option<String> {
     let roles = &model.roles;
     let mut unknown = held.filter(|id| roles.get(id).is_none());
-    let near = |id: &str| {
+    let mut near = |id: &str| {
         // Identity providers send `/staff`, `ROLE_STAFF` and `app:staff`.
         let tail = id.rsplit(['/', ':', '\\']).next().unwrap_or(id);
         let tail = tail.strip_prefix("ROLE_").unwrap_or(tail);
         let plain =
             [tail.to_owned(), tail.to_lowercase()].into_iter().find(|id| roles.get(id).is_some());
-        let known = roles.iter().map(|(_, id)| id.as_str()).take(COMPARED);
-        plain.or_else(|| nearest_name(id, known).map(str::to_owned))
+        let known = roles.iter().map(|(_, id)| id.as_str());
+        plain.or_else(|| suggestions.nearest(id, known).map(str::to_owned))
     };
     let mut ignored: Vec<_> =
         unknown.by_ref().take(ROLES_EXAMINED).map(|id| (id, near(id))).collect();
@@ -69,19 +75,32 @@ fn ignored_roles<'a>(model: &Model, held: impl Iterator<Item = &'a str>) -> Opti
     (!listed.is_empty()).then(|| format!("roles ignored as unknown: {}", listed.join(", ")))
 }
 
-pub(super) fn nearest(model: &Model, kind: IdKind, id: &str) -> String {
+pub(super) fn nearest(
+    model: &Model,
+    kind: IdKind,
+    id: &str,
+    suggestions: &mut Suggestions,
+) -> String {
     match (kind, model.privileges.declared()) {
         (IdKind::Resource, _) => {
-            did_you_mean(id, model.resources.iter().map(|(_, id)| &**id).take(COMPARED))
+            suggestions.did_you_mean(id, model.resources.iter().map(|(_, id)| &**id))
         }
-        (_, Some(declared)) => did_you_mean(id, declared.iter().map(|id| &**id).take(COMPARED)),
-        (_, None) => did_you_mean(id, model.privileges_in_rules().map(|id| &**id).take(COMPARED)),
+        (_, Some(declared)) => suggestions.did_you_mean(id, declared.iter().map(|id| &**id)),
+        (_, None) => suggestions.did_you_mean(id, model.privileges_in_rules().map(|id| &**id)),
     }
 }
 
-pub(super) fn unnamed_privilege(model: &Model, id: &str) -> Option<String> {
-    (model.privileges.declared().is_none() && !model.names_privilege(id))
-        .then(|| format!("no rule names that privilege{}", nearest(model, IdKind::Privilege, id)))
+pub(super) fn unnamed_privilege(
+    model: &Model,
+    id: &str,
+    suggestions: &mut Suggestions,
+) -> Option<String> {
+    (model.privileges.declared().is_none() && !model.names_privilege(id)).then(|| {
+        format!(
+            "no rule names that privilege{}",
+            nearest(model, IdKind::Privilege, id, suggestions)
+        )
+    })
 }
 
 pub(super) fn other_tenant(scope: &str) -> String {

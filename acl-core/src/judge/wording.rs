@@ -11,6 +11,7 @@ use crate::engine::scopes::ScopeFault;
 use crate::error::IdKind;
 use crate::model::rule::Effect;
 use crate::model::shown::OrAll;
+use crate::model::suggest::Suggestions;
 use crate::routes::guarded::GuardedRoute;
 use crate::routes::typed::Form;
 
@@ -32,16 +33,20 @@ impl Decision<'_> {
             let unheld = self.verdict.search_notes.unheld.filter(|_| self.limit().is_none());
             notes
                 .extend(unheld.map(|(at, why)| why.describe(&self.acl.engine.scopes.declared[at])));
-            notes.extend(
-                self.caller()
-                    .into_iter()
-                    .flat_map(|it| hints::of_caller(&self.acl.engine, it, self.scoped_roles())),
-            );
-            if !matches!(self.verdict.source, Source::Method) {
-                notes.extend(
-                    self.verdict.privilege.and_then(|id| hints::unnamed_privilege(model, id)),
-                );
+            // The privilege has the budget first, since the caller's roles may use it all.
+            let suggestions = &mut Suggestions::default();
+            let named =
+                self.verdict.privilege.filter(|_| !matches!(self.verdict.source, Source::Method));
+            let unnamed = named.and_then(|id| hints::unnamed_privilege(model, id, suggestions));
+            if let Some(caller) = self.caller() {
+                notes.extend(hints::of_caller(
+                    &self.acl.engine,
+                    caller,
+                    self.scoped_roles(),
+                    suggestions,
+                ));
             }
+            notes.extend(unnamed);
         }
         if let (Source::Handler, Reason::Scope(at, ScopeFault::Disagreement)) =
             (self.verdict.source, self.verdict.reason)
@@ -130,7 +135,7 @@ impl fmt::Display for Decision<'_> {
             }
             Reason::Unknown(kind) => {
                 let id = if kind == IdKind::Resource { resource } else { privilege };
-                let hint = hints::nearest(&self.acl.engine.model, kind, id.unwrap_or_default());
+                let hint = hints::nearest(&self.acl.engine.model, kind, id.unwrap_or_default(), &mut Suggestions::default());
                 write!(f, "{wanted}; the policy has no such {kind}{hint}")
             }
             Reason::Rule(_) => match self.rule() {

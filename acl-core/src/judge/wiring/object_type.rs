@@ -9,7 +9,7 @@ use crate::expression::tree::{Name, Operator, Origin, Term};
 use crate::model::attribute::{AttributeOf, AttributeType, AttributeValue, Owned};
 use crate::model::description::{Description, FieldDescription};
 use crate::model::index::PrivilegeIx;
-use crate::model::suggest::{did_you_mean, nearest_name};
+use crate::model::suggest::{Suggestions, did_you_mean};
 
 /// Whether objects are checked one at a time, or filtered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -115,7 +115,7 @@ impl<'a> Comparison<'a> {
                 let near = self
                     .id_of(name)
                     .or_else(|| names().find(|it| resembles(it, name)))
-                    .or_else(|| nearest_name(name, names()));
+                    .or_else(|| Suggestions::default().nearest(name, names()));
                 let fix = match near {
                     Some(near) => format!("put `#[acl(rename = {name:?})]` on its field `{near}`"),
                     None => format!(
