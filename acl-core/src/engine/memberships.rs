@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
-use indexmap::{Equivalent, IndexMap};
+use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::value_tree::{ValueTree, Values};
@@ -21,52 +21,56 @@ pub(crate) struct Memberships {
     has_star: bool,
 }
 
-/// Each list of roles, with how many values have it.
 #[derive(Clone, Default)]
-struct Lists(IndexMap<RoleNames, usize, RandomState>);
+struct Lists {
+    /// Each list of roles, with how many values have it.
+    all: Vec<(RoleNames, usize)>,
+    /// The numbers of those after the first few, by the hash of the roles that they began with.
+    by_hash: HashMap<u64, usize>,
+}
 
 /// Comparing with this many lists is quicker than hashing, and most callers have no more.
 const FEW_LISTS: usize = 4;
 
-/// Finds a list of roles without a copy of it. It hashes as [`RoleNames`] does.
-#[derive(Hash)]
-struct BorrowedNames<'a>(&'a [&'a str]);
-
-impl Equivalent<RoleNames> for BorrowedNames<'_> {
-    fn equivalent(&self, names: &RoleNames) -> bool {
-        names.iter().map(|name| &**name).eq(self.0.iter().copied())
-    }
-}
+/// A list of this many roles that only one value has grows in place. A shorter one is kept, since the
+/// next value that gains its roles one by one is likely to pass through it too.
+const LONG_LIST: usize = 4;
 
 impl Lists {
     /// The number of the list for a value that had the list `earlier`, and gains these roles.
     #[inline]
     fn take(&mut self, earlier: Option<usize>, roles: &[&str]) -> usize {
-        let known = if earlier.is_none() { self.find(&BorrowedNames(roles)) } else { None };
-        let list = known.unwrap_or_else(|| {
-            let before = earlier.map_or(&[][..], |earlier| self.get(earlier));
-            let all = before.iter().cloned().chain(roles.iter().map(|&role| role.into())).collect();
-            let entry = self.0.entry(all);
-            let number = entry.index();
-            entry.or_default();
-            number
-        });
-        self.0[list] += 1;
-        earlier.into_iter().for_each(|earlier| self.0[earlier] -= 1);
-        list
+        let Some(earlier) = earlier else { return self.share(roles) };
+        let (list, users) = &mut self.all[earlier];
+        if *users == 1 && list.len() >= LONG_LIST {
+            list.extend(roles.iter().map(|&role| role.into()));
+            return earlier;
+        }
+        *users -= 1;
+        let before = list.clone();
+        self.share(&Vec::from_iter(before.iter().map(|it| &**it).chain(roles.iter().copied())))
     }
 
     #[inline]
-    fn find(&self, roles: &BorrowedNames<'_>) -> Option<usize> {
-        match self.0.len() {
-            ..=FEW_LISTS => self.0.keys().position(|list| roles.equivalent(list)),
-            _ => self.0.get_index_of(roles),
+    fn share(&mut self, roles: &[&str]) -> usize {
+        let is_it = |&at: &usize| self.get(at).iter().map(|it| &**it).eq(roles.iter().copied());
+        let hash = || self.by_hash.hasher().hash_one(roles);
+        let known = (0..self.all.len().min(FEW_LISTS)).find(is_it);
+        let known = known.or_else(|| self.by_hash.get(&hash()).copied().filter(is_it));
+        let number = known.unwrap_or(self.all.len());
+        if known.is_none() {
+            if number >= FEW_LISTS {
+                self.by_hash.insert(hash(), number);
+            }
+            self.all.push((roles.iter().map(|&role| role.into()).collect(), 0));
         }
+        self.all[number].1 += 1;
+        number
     }
 
     #[inline]
     fn get(&self, number: usize) -> &[Box<str>] {
-        self.0.get_index(number).map_or(&[], |(list, _)| list)
+        self.all.get(number).map_or(&[], |(list, _)| list)
     }
 }
 
@@ -116,7 +120,7 @@ impl Memberships {
 
     /// Every list by its number. One that no value has any longer is empty.
     pub(crate) fn lists(&self) -> impl Iterator<Item = &[Box<str>]> {
-        self.lists.0.iter().map(|(list, &users)| if users > 0 { &list[..] } else { &[] })
+        self.lists.all.iter().map(|(list, users)| if *users > 0 { &list[..] } else { &[] })
     }
 
     /// Those that name no outer value.
