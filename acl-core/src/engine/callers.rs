@@ -12,7 +12,6 @@ use super::scope_values::ScopeValues;
 use super::scopes::{ScopeFault, Scopes};
 use crate::error::{Error, IdKind};
 use crate::model::id::RoleId;
-use crate::model::lineage::RoleKind;
 use crate::model::roles::{RoleGraph, RoleRef};
 
 /// The roles that callers hold without being given them.
@@ -63,6 +62,25 @@ impl From<Stop<'_>> for Error {
             Stop::UnknownRole(Some(id)) => Self::unknown(IdKind::Role, id),
             Stop::Stale => Self::Stale,
             _ => Self::EmptyList { kind: IdKind::Role },
+        }
+    }
+}
+
+/// Whose roles they are.
+#[derive(Clone, Copy)]
+pub(crate) enum Holder<'a> {
+    /// `None` for whoever is not a `Roles`, and so has no memberships.
+    Caller(Option<&'a Roles>),
+    /// With its index.
+    Limit(usize, &'a Roles),
+}
+
+impl<'a> Holder<'a> {
+    #[inline]
+    pub(crate) fn roles(self) -> Option<&'a Roles> {
+        match self {
+            Self::Caller(caller) => caller,
+            Self::Limit(_, limit) => Some(limit),
         }
     }
 }
@@ -138,24 +156,28 @@ impl Callers<'_> {
         known.filter(move |&role| self.roles.is_limit(role))
     }
 
-    /// The roles of a membership that count, for a holder whose roles are of this kind.
+    /// The roles of a membership that count. A limit role is kept for a caller who has no limit, so
+    /// that it is their [`fault`](Self::fault): it was surely meant to limit them.
     #[inline]
     pub(crate) fn of_membership(
         self,
         scope: &str,
         list: &[Box<str>],
-        kind: RoleKind,
+        holder: Holder<'_>,
     ) -> impl Iterator<Item = RoleRef> {
-        list.iter().filter_map(move |id| self.roles.get(id)).filter(move |role| {
-            let counts = self.roles.kind(role.index) == kind;
-            if !counts && kind == RoleKind::Ordinary {
+        list.iter().filter_map(move |id| self.roles.get(id)).filter(move |&role| match holder {
+            Holder::Limit(..) => self.roles.is_limit(role),
+            Holder::Caller(Some(caller))
+                if self.roles.is_limit(role) && !caller.limits().is_empty() =>
+            {
                 self.log.of_scope(ScopeMistake::LimitRole, scope, self.scopes);
+                false
             }
-            counts
+            Holder::Caller(_) => true,
         })
     }
 
-    /// What denies this caller everything, given their own roles. It is logged.
+    /// What denies this caller whatever the rules say, given their own roles. It is logged.
     #[inline(always)]
     pub(crate) fn fault(self, who: Who<'_>, own: &[RoleRef]) -> Option<CallerFault> {
         if !self.roles.has_limit_roles() && who.limits().is_empty() {
@@ -194,7 +216,7 @@ impl Callers<'_> {
         self.everywhere(check.who, implied, judged)?;
         let caller = check.who.caller();
         if !self.scopes.declared.is_empty() || caller.is_some_and(Roles::has_scopes) {
-            self.in_scopes(check, caller, RoleKind::Ordinary, judged, hold)?;
+            self.in_scopes(check, Holder::Caller(caller), judged, hold)?;
         }
         if judged.is_empty() {
             judged.push(self.anonymous_role(implied)?);
@@ -207,12 +229,12 @@ impl Callers<'_> {
     pub(crate) fn gather_limit(
         self,
         check: &Check<'_>,
-        limit: &Roles,
+        (index, limit): (usize, &Roles),
         judged: &mut Judged,
     ) -> Result<(), Stop<'static>> {
         self.of_limit(limit).for_each(|role| judged.push(role));
         if limit.has_scopes() {
-            self.in_scopes(check, Some(limit), RoleKind::Limit, judged, |_, _| {})?;
+            self.in_scopes(check, Holder::Limit(index, limit), judged, |_, _| {})?;
         }
         Ok(())
     }
@@ -222,27 +244,26 @@ impl Callers<'_> {
     fn in_scopes(
         self,
         check: &Check<'_>,
-        holder: Option<&Roles>,
-        kind: RoleKind,
+        holder: Holder<'_>,
         judged: &mut Judged,
         mut hold: impl FnMut(usize, usize),
     ) -> Result<(), Stop<'static>> {
         let values = ScopeValues { scopes: self.scopes, check };
         // Those of the holder's scopes in which nothing is amiss are counted off.
-        let mut doubtful = holder.map_or(0, Roles::scope_count);
+        let mut doubtful = holder.roles().map_or(0, Roles::scope_count);
         let mut outcome = Ok(());
         for (number, scope) in self.scopes.declared.iter().enumerate() {
-            let memberships = holder.and_then(|it| it.memberships(scope));
+            let memberships = holder.roles().and_then(|it| it.memberships(scope));
             let is_sound = |it| ScopeMistake::in_declared(it, number, self.scopes).next().is_none();
             doubtful -= usize::from(memberships.is_some_and(is_sound));
             let add = |list| {
                 hold(number, list);
                 let list = memberships.map_or(&[][..], |it| it.list(list));
-                self.of_membership(scope, list, kind).for_each(|role| judged.push(role));
+                self.of_membership(scope, list, holder).for_each(|role| judged.push(role));
             };
             outcome = outcome.and_then(|()| values.for_each_list(number, memberships, add));
         }
-        if let Some(holder) = holder.filter(|_| doubtful > 0) {
+        if let Some(holder) = holder.roles().filter(|_| doubtful > 0) {
             self.log_scope_mistakes(holder);
         }
         outcome.map_err(|(scope, fault)| Stop::Scope(scope, fault))

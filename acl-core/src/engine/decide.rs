@@ -167,7 +167,7 @@ impl Engine {
         for (index, limit) in check.who.limits().iter().enumerate() {
             observer.enter_limit(index);
             judged.truncate(first);
-            self.callers().gather_limit(check, limit, judged)?;
+            self.callers().gather_limit(check, (index, limit), judged)?;
             let found = self.judge(check, place, judged, (first..).zip(&judged[first..]), observer);
             if !allows(found) {
                 return Ok(found);

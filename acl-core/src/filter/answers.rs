@@ -1,11 +1,11 @@
 //! The three questions about objects that are not at hand: which, whether any, and whether all.
 
-use super::held_roles::{Detail, HeldRoles, Holder};
+use super::held_roles::{Detail, HeldRoles};
 use super::partial::Partial;
 use super::scope_cases::{Case, Range, cases};
 use super::tree::Filter;
 use super::unknowns::{Functions, IfUnknown, Obstacles};
-use crate::engine::callers::{Implied, Judged, Stop};
+use crate::engine::callers::{Holder, Implied, Judged, Stop};
 use crate::engine::check::Check;
 use crate::engine::clock::Clock;
 use crate::engine::decide::{Engine, Place};
@@ -152,9 +152,10 @@ impl<'a> CheckWithoutObject<'a> {
             return Ok(Filter::Nothing);
         }
         let detail = if functions.run { Detail::Lists } else { Detail::Values };
-        let filter_of = |Case { objects, known }| {
+        let filter_of = |Case { tests, known }| {
             let held = |holder, global| HeldRoles::new(engine, holder, global, &known, detail);
             let mut own = held(Holder::Caller(check.who.caller()), global.to_vec());
+            callers.fault(check.who, &own.roles); // to log it; `unbarred` says where it denies
             if own.lacks_a_role_somewhere() {
                 own.set_anonymous(callers.anonymous_role(implied)?);
             }
@@ -166,7 +167,7 @@ impl<'a> CheckWithoutObject<'a> {
             let limits = limits.iter().enumerate().map(|(index, limit)| {
                 allowed(&held(Holder::Limit(index, limit), callers.of_limit(limit).collect()))
             });
-            Ok(Filter::all([objects, allowed(&own)].into_iter().chain(limits)))
+            Ok(Filter::all(tests.into_iter().chain([allowed(&own)]).chain(limits)))
         };
         let filters = cases(engine, &check, limits, range).into_iter().flatten().map(filter_of);
         Ok(Filter::any(filters.collect::<Result<Vec<_>, _>>()?))

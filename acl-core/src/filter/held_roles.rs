@@ -2,21 +2,11 @@
 
 use super::scope_cases::{Known, with_operand, with_value};
 use super::tree::{Field, Filter, Operand};
+use crate::engine::callers::Holder;
 use crate::engine::decide::Engine;
-use crate::engine::roles::Roles;
 use crate::engine::value_tree::ValueTree;
 use crate::model::attribute::AttributeType;
-use crate::model::lineage::RoleKind;
 use crate::model::roles::RoleRef;
-
-/// Whose roles they are.
-#[derive(Clone, Copy)]
-pub(super) enum Holder<'a> {
-    /// `None` for whoever is not a `Roles`, and so has no memberships.
-    Caller(Option<&'a Roles>),
-    /// With its index.
-    Limit(usize, &'a Roles),
-}
 
 /// How memberships enter a filter.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +25,7 @@ pub(super) struct HeldRoles<'a> {
     /// Held where no other is.
     anonymous: Option<usize>,
     scopes: Vec<Scoped<'a>>,
-    /// The objects that no membership of the wrong depth denies.
+    /// The objects that no membership denies by its wrong depth, or by a limit role in the caller's own.
     pub(super) unbarred: Filter,
 }
 
@@ -64,24 +54,26 @@ impl<'a> HeldRoles<'a> {
         known: &'a [Known],
         detail: Detail,
     ) -> Self {
-        let (holder, kind, limit) = match holder {
-            Holder::Caller(caller) => (caller, RoleKind::Ordinary, None),
-            Holder::Limit(index, limit) => (Some(limit), RoleKind::Limit, Some(index)),
-        };
+        let limit = if let Holder::Limit(index, _) = holder { Some(index) } else { None };
         let (callers, mut open, mut barred) = (engine.callers(), Vec::new(), Vec::new());
         for (scope, name) in engine.scopes.declared.iter().enumerate() {
-            let Some(memberships) = holder.and_then(|it| it.memberships(name)) else { continue };
+            let Some(memberships) = holder.roles().and_then(|it| it.memberships(name)) else {
+                continue;
+            };
             let outer = engine.scopes.outer(scope).len();
             barred.extend(memberships.of_wrong_depth(outer).map(|it| known[scope].among(it)));
             let Some(tree) = memberships.within(outer) else { continue };
             let levels = Vec::from_iter(engine.scopes.nesting(scope).map(|it| &known[it]));
             if let Some(list) = tree.find(levels.iter().map(|level| level.value())) {
-                everywhere.extend(callers.of_membership(name, memberships.list(list), kind));
+                everywhere.extend(callers.of_membership(name, memberships.list(list), holder));
             }
             let open_levels = levels.iter().filter_map(|it| it.open_field()).count();
+            // Numbers would forget that only the request's value is meant.
+            let is_free = open_levels == levels.len()
+                && !levels.iter().any(|it| matches!(it, Known::Narrowed(_)));
             let places = match known[scope].open_field() {
                 _ if open_levels == 0 => continue,
-                Some(field) if detail == Detail::Lists && open_levels == levels.len() => {
+                Some(field) if detail == Detail::Lists && is_free => {
                     let name = format!("#{name} {limit:?}").into();
                     let kind =
                         field.kind.item().map_or(AttributeType::Int, |_| AttributeType::IntList);
@@ -100,10 +92,14 @@ impl<'a> HeldRoles<'a> {
         };
         for (name, memberships, places) in open {
             let role_indexes = |list| {
-                callers.of_membership(name, list, kind).map(|role| held.index_of(role)).collect()
+                callers.of_membership(name, list, holder).map(|role| held.index_of(role)).collect()
             };
             let lists = memberships.lists().map(role_indexes).collect();
             held.scopes.push(Scoped { places, lists });
+        }
+        if limit.is_none() && callers.roles.has_limit_roles() {
+            let at_fault = held.held(|at| callers.roles.is_limit(held.roles[at]));
+            held.unbarred = Filter::all([held.unbarred, at_fault.complement()]);
         }
         held
     }

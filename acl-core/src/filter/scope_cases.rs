@@ -2,6 +2,8 @@
 //!
 //! Under a scope that the request names, an object has that value or none. Each way is a case, in
 //! which other roles are held. Where the request says nothing, the value is left to the object.
+//! Cases double with each such scope, so after the first few the value is left to the object too,
+//! beside a test that it is the request's or missing. That passes the same objects, by a longer filter.
 //! For a scope that has many, to have the request's value is to list it, perhaps among others.
 
 use std::sync::Arc;
@@ -13,6 +15,9 @@ use crate::engine::roles::Roles;
 use crate::engine::scope_values::ScopeValues;
 use crate::engine::value_tree::Values;
 use crate::model::attribute::{AttributeOf, AttributeType};
+
+/// The most cases that a filter is made of.
+const CASES: usize = 8;
 
 /// Which objects a question is about.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +33,8 @@ pub(super) enum Known {
     Is(Arc<str>),
     Lacks,
     Open(Field),
+    /// Only objects that have the request's value, or none, are in the case.
+    Narrowed(Field),
     /// The field is a list with this value, and perhaps others.
     Lists(Field, Arc<str>),
 }
@@ -40,7 +47,11 @@ impl Known {
 
     /// The field, if the object may have values that are not known.
     pub(super) fn open_field(&self) -> Option<&Field> {
-        if let Self::Open(field) | Self::Lists(field, _) = self { Some(field) } else { None }
+        if let Self::Open(field) | Self::Narrowed(field) | Self::Lists(field, _) = self {
+            Some(field)
+        } else {
+            None
+        }
     }
 
     /// The objects that have one of these values.
@@ -75,8 +86,10 @@ pub(super) fn with_operand(field: &Field, values: Vec<Operand>) -> Filter {
     Filter::Test(Operand::Field(field.clone()), Relation::Overlaps, Operand::List(values.into()))
 }
 
+#[derive(Clone, Default)]
 pub(super) struct Case {
-    pub(super) objects: Filter,
+    /// What its objects pass.
+    pub(super) tests: Vec<Filter>,
     /// By the scope's number.
     pub(super) known: Vec<Known>,
 }
@@ -89,7 +102,7 @@ pub(super) fn cases(
     range: Range,
 ) -> Option<Vec<Case>> {
     let values = ScopeValues { scopes: &engine.scopes, check };
-    let mut cases = vec![Case { objects: Filter::Everything, known: Vec::new() }];
+    let mut cases = vec![Case::default()];
     for (scope, name) in engine.scopes.declared.iter().enumerate() {
         let (field, requested) = (field_of(engine, scope), values.requested(scope).ok()?);
         let holders = check.who.caller().into_iter().chain(limits);
@@ -99,6 +112,11 @@ pub(super) fn cases(
         let lacking = (range == Range::All).then(|| (Filter::Lacks(field.clone()), Known::Lacks));
         let ways = match requested.map(|it| Arc::from(it.into_text())) {
             None => vec![(Filter::Everything, Known::Open(field))],
+            Some(value) if cases.len() == CASES => {
+                let either =
+                    Filter::any([with_value(&field, [&value]), Filter::Lacks(field.clone())]);
+                vec![(either, Known::Narrowed(field))]
+            }
             Some(value) => {
                 let having = match (engine.scopes.is_many(scope), range) {
                     (true, _) => (with_value(&field, [&value]), Known::Lists(field, value)),
@@ -108,11 +126,12 @@ pub(super) fn cases(
                 [having].into_iter().chain(lacking).collect()
             }
         };
-        for Case { objects, known } in std::mem::take(&mut cases) {
-            cases.extend(ways.iter().cloned().map(|(within, value)| Case {
-                objects: Filter::all([objects.clone(), within]),
-                known: [&known[..], &[value]].concat(),
-            }));
+        if ways.len() == 2 {
+            cases = cases.into_iter().flat_map(|case| [case.clone(), case]).collect();
+        }
+        for (case, (within, value)) in cases.iter_mut().zip(ways.iter().cycle()) {
+            case.tests.push(within.clone());
+            case.known.push(value.clone());
         }
     }
     Some(cases)

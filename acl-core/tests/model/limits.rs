@@ -127,7 +127,22 @@ fn a_token_mixed_into_its_caller_the_wrong_way_never_grants() -> Result<(), Erro
     let scoped = |own: &[&str]| Roles::new(own).with_roles_in("org", "acme", ["read"]);
     assert!(!acl.is_allowed(scoped(&[]), Note { org: "acme" }, "read"));
     assert_eq!(acl.filter(scoped(&[]), "notes", "read")?, Filter::Nothing);
-    assert!(acl.is_allowed(scoped(&["member"]), Note { org: "acme" }, "read"));
+    Ok(())
+}
+
+#[test]
+fn a_limit_role_in_a_membership_denies_there_unless_the_caller_has_a_limit() -> Result<(), Error> {
+    let (acl, caller) = (policy()?, Roles::new(["admin"]).with_roles_in("org", "acme", ["read"]));
+    let limited = caller.clone().limited_to(Roles::new(["read"]));
+    for (caller, org, allowed) in
+        [(&caller, "acme", false), (&caller, "globex", true), (&limited, "acme", true)]
+    {
+        for path in [Context::new(), Context::new().with_param("org", org)] {
+            assert_eq!(acl.is_allowed_with(caller, Note { org }, "read", &path), allowed, "{org}");
+            let filter = acl.filter_with(caller, "notes", "read", &path)?;
+            assert_eq!(filter.matches(Note { org }), allowed, "{filter}");
+        }
+    }
     Ok(())
 }
 

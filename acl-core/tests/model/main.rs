@@ -16,6 +16,7 @@ mod list_tests;
 mod many_scopes;
 mod naive;
 mod nested_scopes;
+mod proportion;
 mod queries;
 mod reference;
 mod routes;

@@ -89,9 +89,13 @@ fn a_mistaken_caller_is_refused_and_the_mistake_is_an_error_once() {
 }
 
 #[test]
-fn a_limit_role_in_the_callers_own_membership_is_ignored_and_logged() {
+fn a_limit_role_in_the_callers_own_membership_is_logged_and_denies_one_who_has_no_limit() {
     let caller = editor().with_roles_in("org", "acme", ["docs:read"]);
-    let (status, log) = logged(|| app().status(call("PUT /docs/1").by_caller(caller)));
+    let send = |caller| logged(|| app().status(call("GET /docs/1").by_caller(caller)));
+    let (status, log) = send(caller.clone());
+    assert_eq!(status, 404);
+    assert_has(&log, &["ERROR", r#"the limit role "docs:read" is among the caller's own roles"#]);
+    let (status, log) = send(caller.limited_to(Roles::new(["docs:read"])));
     assert_eq!(status, 200);
     assert_has(&log, &["ERROR", r#"own roles in "org" is ignored"#]);
 }
