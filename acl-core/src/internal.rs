@@ -5,21 +5,22 @@
 pub use crate::__filtered_methods as filtered_methods;
 pub use crate::__filtered_traits as filtered_traits;
 pub use crate::engine::route_params::RouteParams;
-pub use crate::gate::access::{Access, Refusal};
-pub use crate::gate::annotation::{Annotation, enforce};
-pub use crate::gate::listing::filter_list;
-pub use crate::gate::loading::{Loader, Provides, check_loaded, take_loaded};
-pub use crate::gate::needs::{FromAnnotations, IntoHandlerNeeds, IntoNeeds, Untyped};
-pub use crate::gate::{admit::Gate, builder::Builder, deferral::Deferral};
-pub use crate::gate::{
-    framework::{Framework, RefusalMark},
-    route_list::RouteList,
-};
+pub use crate::http::guard::access::{Access, Refusal};
+pub use crate::http::guard::annotation::{Annotation, enforce};
+pub use crate::http::guard::builder::Builder;
+pub use crate::http::guard::deferral::Deferral;
+pub use crate::http::guard::framework::Framework;
+pub use crate::http::guard::framework::RefusalMark;
+pub use crate::http::guard::gate::Gate;
+pub use crate::http::guard::listing::filter_list;
+pub use crate::http::guard::loading::{Loader, Provides, check_loaded, take_loaded};
+pub use crate::http::guard::needs::{FromAnnotations, IntoHandlerNeeds, IntoNeeds, Untyped};
+pub use crate::http::guard::route_list::RouteList;
+pub use crate::http::needs::guarded::RouteNeeds;
 #[cfg(feature = "openapi")]
 pub use crate::openapi::notes::Notes;
 #[cfg(feature = "utoipa")]
 pub use crate::openapi::utoipa;
-pub use crate::routes::guarded::RouteNeeds;
 pub use crate::{
     __access_methods as access_methods, __annotated_methods as annotated_methods,
     __middleware_methods as middleware_methods, __refusal_methods as refusal_methods,
@@ -28,12 +29,17 @@ pub use crate::{
 #[cfg(feature = "openapi")]
 pub use serde_json::Value as Json;
 // For the command, which analyses policies as well as deciding by them.
+pub use crate::http::needs::method::DEFAULT_PRIVILEGES;
+pub use crate::http::paths::route::Route;
+pub use crate::http::paths::shape;
+pub use crate::http::paths::spelling::encode_segment;
 pub use crate::inspect::{
     parameters::{ParameterSource, Parameters},
     routes::{Demand, RequestKind, RouteRequirement, RouteView},
     rules,
 };
-pub use crate::model::{shown, suggest::did_you_mean};
+pub use crate::model::shown;
+pub use crate::model::suggest::did_you_mean;
 #[cfg(feature = "serde")]
 pub use crate::policy::{
     decode::read_text,
@@ -42,13 +48,10 @@ pub use crate::policy::{
     sources::{Sources, Subject},
     tree::Node,
 };
-pub use crate::routes::{
-    method::DEFAULT_PRIVILEGES, route::Route, shape, spelling::encode_segment,
-};
 // For the derives, and for what reads their descriptions.
 pub use crate::model::description::{
     ColumnDescription, ColumnSource, DerivedField, Description, FieldDescription, Layout, NoColumn,
 };
-pub use crate::model::field_type::{FieldType, KnownType, Probe, Scalar, Unknown};
+pub use crate::value::field_type::{FieldType, KnownType, Probe, Scalar, Unknown};
 // For the store.
 pub use crate::shared::WeakAcl;

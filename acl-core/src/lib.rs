@@ -1,30 +1,27 @@
 #![doc = include_str!("../README.md")]
 
 mod acl;
+mod caller;
 mod engine;
 mod error;
 mod expression;
 mod filter;
-mod filtered;
-mod gate;
+mod http;
 mod inspect;
 #[doc(hidden)]
 pub mod internal;
-mod judge;
 mod limits;
-mod load;
 mod model;
 #[cfg(feature = "openapi")]
 mod openapi;
 #[cfg(feature = "serde")]
 mod policy;
-mod routes;
 mod shared;
-mod view;
-#[cfg(feature = "watch")]
-mod watch;
+mod value;
 
 pub use acl::Acl;
+pub use acl::filtered::Filtered;
+pub use caller::roles::Roles;
 pub use engine::arguments::{PrivilegeArg, ResourceArg, RoleArg};
 pub use engine::combine::Combine;
 pub use engine::conditions::ConditionResult;
@@ -32,23 +29,22 @@ pub use engine::context::Context;
 pub use engine::explanation::{Explanation, Finding};
 pub use engine::failure::ConditionError;
 pub use engine::query::Query;
-pub use engine::roles::Roles;
 pub use error::{Error, IdKind};
 pub use filter::answers::Answer;
 pub use filter::tree::{Field, Filter, Operand, Relation};
-pub use filtered::Filtered;
-pub use judge::decision::Decision;
-pub use judge::outcome::{Outcome, RefusalKind};
-pub use judge::prepared::Judge;
-pub use judge::request::Request;
-pub use load::Load;
-pub use model::attribute::{Attribute, AttributeList, AttributeOf, AttributeType, AttributeValue};
+pub use http::judge::decision::Decision;
+pub use http::judge::outcome::{Outcome, RefusalKind};
+pub use http::judge::prepared::Judge;
+pub use http::judge::request::Request;
+pub use http::needs::guarded::GuardedRoute;
+pub use http::needs::load::Load;
+pub use http::needs::need::{Need, by_path, on, public};
+pub use http::needs::typed::{OnList, OnObject, on_list, on_object};
 pub use model::condition::Condition;
 pub use model::description::ObjectType;
 pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};
 pub use model::id_set::{Ids, PrivilegeSet, ResourceSet, RoleSet};
 pub use model::rule::{Effect, Rule};
-pub use model::timestamp::Timestamp;
 #[cfg(feature = "openapi")]
 pub use openapi::json::OpenApiError;
 #[cfg(feature = "serde")]
@@ -57,12 +53,11 @@ pub use policy::{
     format::Format,
     loader::Loader,
 };
-pub use routes::guarded::GuardedRoute;
-pub use routes::need::{Need, by_path, on, public};
-pub use routes::typed::{OnList, OnObject, on_list, on_object};
 pub use shared::SharedAcl;
 #[cfg(feature = "watch")]
-pub use watch::Watcher;
+pub use shared::watch::Watcher;
+pub use value::attribute::{Attribute, AttributeList, AttributeOf, AttributeType, AttributeValue};
+pub use value::timestamp::Timestamp;
 
 // The macros' examples stand here because they cannot run in acl-macros. rustdoc shows each
 // macro's own documentation after its example.

@@ -3,7 +3,7 @@ use crate::engine::conditions::ConditionResult;
 use crate::engine::query::Query;
 use crate::error::{Error, IdKind};
 use crate::expression::parser::Mistake;
-use crate::model::attribute::{AttributeOf, AttributeType};
+use crate::value::attribute::{AttributeOf, AttributeType};
 
 /// # Conditions
 ///

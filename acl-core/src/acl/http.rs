@@ -1,8 +1,8 @@
 use super::Acl;
 use crate::error::Error;
+use crate::http::needs::need::{Kind, Need, public};
+use crate::http::paths::route::{Matching, Route};
 use crate::model::id::{Privilege, Resource, Role, RoleId};
-use crate::routes::need::{Kind, Need, public};
-use crate::routes::route::{Matching, Route};
 
 /// # HTTP settings
 ///

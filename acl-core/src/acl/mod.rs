@@ -1,6 +1,7 @@
 //! [`Acl`]: the public face of the model, the decisions and the HTTP settings.
 
 mod conditions;
+pub(crate) mod filtered;
 mod hierarchy;
 mod http;
 mod queries;
@@ -8,7 +9,7 @@ mod rules;
 mod scopes;
 
 use crate::engine::decide::Engine;
-use crate::routes::settings::Settings;
+use crate::http::paths::settings::Settings;
 
 /// A policy: roles, resources, the rules between them, and how requests map to them.
 ///

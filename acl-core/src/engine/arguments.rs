@@ -1,6 +1,6 @@
 //! A query's arguments.
 
-use super::roles::Roles;
+use crate::caller::roles::Roles;
 use crate::model::id::{All, Privilege, Resource, Role};
 
 /// Who a check is about: one [`Role`], an array, slice or `Vec` of them, [`Roles`] or [`All`].

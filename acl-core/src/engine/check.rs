@@ -3,8 +3,8 @@
 use std::any::{Any, TypeId};
 
 use super::arguments::Who;
-use crate::model::attribute::AttributeValue;
 use crate::model::id::Resource;
+use crate::value::attribute::AttributeValue;
 
 /// An id and its object; `None` is all resources.
 pub(crate) type Target<'a> = Option<(&'a str, &'a dyn Resource)>;

@@ -7,8 +7,8 @@ use std::cell::OnceCell;
 use std::time::SystemTime;
 
 use super::check::{Ambiguous, Check, Facts};
-use crate::model::attribute::AttributeValue;
-use crate::model::timestamp::Timestamp;
+use crate::value::attribute::AttributeValue;
+use crate::value::timestamp::Timestamp;
 
 /// `None` where the time that was given, or the system's, is no timestamp.
 pub(super) struct Now(pub(super) Option<Timestamp>);

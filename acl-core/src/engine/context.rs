@@ -8,7 +8,7 @@ use super::check::{Ambiguous, Facts};
 use super::clock::Now;
 use super::conditions::Conditions;
 use super::route_params::RouteParams;
-use crate::model::attribute::{Attribute, AttributeValue, Owned};
+use crate::value::attribute::{Attribute, AttributeValue, Owned};
 
 /// The values that a check gives to scopes and conditions, apart from the caller and the object:
 /// path parameters, attributes and values of your own types. It is cheap to clone.

@@ -5,7 +5,7 @@ use super::scopes::ScopeKind;
 use crate::error::Error;
 use crate::expression::parser::{Mistake, parse};
 use crate::expression::tree::Term;
-use crate::model::attribute::{AttributeOf, AttributeType};
+use crate::value::attribute::{AttributeOf, AttributeType};
 
 /// Fails unless an attribute of this type can hold the values of a scope that has many.
 fn check_list(scope: &str, kind: AttributeType) -> Result<(), Error> {

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::failure::ConditionError;
-use super::id_spelling::is_near_miss;
 use super::query::{NO_OBJECT, Query};
+use crate::caller::id_spelling::is_near_miss;
 use crate::expression::tree::{Name, Operator, Origin, Term};
-use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
+use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
 
 /// Why an expression fails.
 #[derive(Clone, Copy)]

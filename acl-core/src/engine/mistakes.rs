@@ -3,9 +3,9 @@
 use std::mem::{Discriminant, discriminant};
 use std::sync::{Mutex, PoisonError};
 
-use super::memberships::Memberships;
-use super::roles::Roles;
 use super::scopes::Scopes;
+use crate::caller::memberships::Memberships;
+use crate::caller::roles::Roles;
 use crate::model::index::RoleIx;
 use crate::model::roles::RoleGraph;
 use crate::model::suggest::Suggestions;

@@ -9,10 +9,10 @@ use super::arguments::Who;
 use super::check::Check;
 use super::clock::Now;
 use super::failure::ConditionError;
-use crate::model::attribute::{AttributeOf, AttributeValue};
 use crate::model::id::Resource;
 use crate::model::roles::{RoleGraph, RoleRef};
-use crate::model::timestamp::Timestamp;
+use crate::value::attribute::{AttributeOf, AttributeValue};
+use crate::value::timestamp::Timestamp;
 
 /// Completes "no object ...".
 pub(super) const NO_OBJECT: &str = "is being checked (give the route `on_object::<T>()` or \

@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use super::check::{Ambiguous, Check};
-use super::memberships::Memberships;
 use super::scopes::{ScopeFault, Scopes};
-use super::value_tree::{Requested, ValueTree};
-use crate::model::attribute::AttributeValue;
+use crate::caller::memberships::Memberships;
+use crate::caller::value_tree::{Requested, ValueTree};
+use crate::value::attribute::AttributeValue;
 
 /// A fault, with the number of its scope.
 pub(crate) type Faulty = (usize, ScopeFault);

@@ -4,7 +4,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use crate::error::{Error, IdKind};
-use crate::model::attribute::{AttributeOf, AttributeType};
+use crate::value::attribute::{AttributeOf, AttributeType};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Declared([IndexMap<Box<str>, AttributeType, RandomState>; 3]);

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use foldhash::{HashSet, HashSetExt};
 
-use crate::model::attribute::{AttributeList, AttributeValue};
+use crate::value::attribute::{AttributeList, AttributeValue};
 
 /// Up to this length, a list is searched item by item, which allocates nothing.
 const SHORT: usize = 16;

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::lists;
-use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue, Owned};
-use crate::model::timestamp::Timestamp;
+use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue, Owned};
+use crate::value::timestamp::Timestamp;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Term {

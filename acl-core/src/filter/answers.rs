@@ -5,12 +5,12 @@ use super::partial::Partial;
 use super::scope_cases::{Case, Range, cases};
 use super::tree::Filter;
 use super::unknowns::{Functions, IfUnknown, Obstacles};
+use crate::caller::roles::Roles;
 use crate::engine::callers::{Holder, Implied, Judged, Stop};
 use crate::engine::check::Check;
 use crate::engine::clock::Clock;
 use crate::engine::decide::{Engine, Place};
 use crate::engine::mistakes::CallerFault;
-use crate::engine::roles::Roles;
 use crate::error::Error;
 
 /// Whether a caller has a privilege on all of a resource's objects, on none, or on some. An

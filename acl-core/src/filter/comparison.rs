@@ -2,8 +2,8 @@
 
 use super::tree::{Field, Filter, Operand, Relation};
 use crate::expression::tree::Operator;
-use crate::model::attribute::Attribute;
-use crate::model::timestamp::Timestamp;
+use crate::value::attribute::Attribute;
+use crate::value::timestamp::Timestamp;
 
 /// The objects on which `left` and `right` have values, and the operator comes out as `wanted`.
 pub(super) fn test(left: Operand, operator: Operator, right: Operand, wanted: bool) -> Filter {

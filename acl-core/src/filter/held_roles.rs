@@ -2,11 +2,11 @@
 
 use super::scope_cases::{Known, with_operand, with_value};
 use super::tree::{Field, Filter, Operand};
+use crate::caller::value_tree::ValueTree;
 use crate::engine::callers::Holder;
 use crate::engine::decide::Engine;
-use crate::engine::value_tree::ValueTree;
-use crate::model::attribute::AttributeType;
 use crate::model::roles::RoleRef;
+use crate::value::attribute::AttributeType;
 
 /// How memberships enter a filter.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,12 +7,12 @@
 use std::borrow::Cow;
 
 use super::answers::CheckWithoutObject;
+use crate::caller::roles::Roles;
 use crate::engine::check::Check;
 use crate::engine::decide::{Place, allows};
-use crate::engine::roles::Roles;
 use crate::engine::scope_values::ScopeValues;
-use crate::model::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
 use crate::model::id::Resource;
+use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
 
 /// It is the caller's own, lies in their tenant, names them wherever it can, and has no flag set.
 struct LikelyObject<'o, 'a> {

@@ -1,7 +1,7 @@
 //! Making, negating and refuting filters.
 
 use super::tree::{Field, Filter, Operand, Relation};
-use crate::model::attribute::Attribute;
+use crate::value::attribute::Attribute;
 
 /// Past these, a filter is taken to be satisfiable.
 const STEPS: usize = 4096;

@@ -1,8 +1,8 @@
 //! Runs a filter on an object in memory.
 
 use super::tree::{Field, Filter, Operand, Source};
-use crate::model::attribute::{Attribute, AttributeValue, Owned};
 use crate::model::id::Resource;
+use crate::value::attribute::{Attribute, AttributeValue, Owned};
 
 impl Filter {
     /// Whether an object in memory passes. One with a value of the wrong type may be left out

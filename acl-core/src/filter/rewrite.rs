@@ -8,9 +8,9 @@ use crate::engine::conditions::OWNER;
 use crate::engine::decide::Engine;
 use crate::engine::query::Query;
 use crate::expression::tree::{Name, Operator, Origin, Term};
-use crate::model::attribute::{AttributeOf, AttributeType, AttributeValue};
 use crate::model::condition::Expression;
 use crate::model::slots::Hit;
+use crate::value::attribute::{AttributeOf, AttributeType, AttributeValue};
 
 /// Turns one rule's condition into filters.
 pub(super) struct Rewriter<'r, 'm> {

@@ -9,12 +9,12 @@
 use std::sync::Arc;
 
 use super::tree::{Field, Filter, Operand, Relation, Source};
+use crate::caller::roles::Roles;
+use crate::caller::value_tree::Values;
 use crate::engine::check::Check;
 use crate::engine::decide::Engine;
-use crate::engine::roles::Roles;
 use crate::engine::scope_values::ScopeValues;
-use crate::engine::value_tree::Values;
-use crate::model::attribute::{AttributeOf, AttributeType};
+use crate::value::attribute::{AttributeOf, AttributeType};
 
 /// The most cases that a filter is made of.
 const CASES: usize = 8;

@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 use smallvec::SmallVec;
 
 use crate::expression::tree::Operator;
-use crate::model::attribute::{Attribute, AttributeType, AttributeValue};
-use crate::model::timestamp::Timestamp;
+use crate::value::attribute::{Attribute, AttributeType, AttributeValue};
+use crate::value::timestamp::Timestamp;
 
 /// Up to this many members, comparing each pair is quicker than hashing them.
 const FEW_MEMBERS: usize = 32;

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::engine::check::Facts;
-use crate::judge::requirements::RequestFacts;
-use crate::routes::matched::{Entry, Matched};
-use crate::routes::method::MethodIx;
-use crate::routes::shape::{End, Part, Shape};
+use crate::http::judge::requirements::RequestFacts;
+use crate::http::needs::method::MethodIx;
+use crate::http::paths::matched::{Entry, Matched};
+use crate::http::paths::shape::{End, Part, Shape};
 
 /// Where one parameter of one request comes from.
 ///

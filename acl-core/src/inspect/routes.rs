@@ -6,17 +6,17 @@ use std::ops::ControlFlow::Continue;
 use super::parameters::{ParameterSource, Parameters};
 use crate::engine::explanation::Explanation;
 use crate::filter::answers::CheckWithoutObject;
-use crate::judge::decision::Decision;
-use crate::judge::prepared::Judge;
-use crate::judge::request::Request;
-use crate::judge::requirements::{Required, Requirement};
-use crate::judge::verdict::Reason;
+use crate::http::judge::decision::Decision;
+use crate::http::judge::prepared::Judge;
+use crate::http::judge::request::Request;
+use crate::http::judge::requirements::{Required, Requirement};
+use crate::http::judge::verdict::Reason;
+use crate::http::paths::matched::Origin;
+use crate::http::paths::reading::Departure;
+use crate::http::paths::route::Route;
+use crate::http::paths::shape::Shape;
+use crate::http::paths::spelling::BadPath;
 use crate::model::id::{PrivilegeId, Resource};
-use crate::routes::matched::Origin;
-use crate::routes::reading::Departure;
-use crate::routes::route::Route;
-use crate::routes::shape::Shape;
-use crate::routes::spelling::BadPath;
 
 /// What one requirement demands, by name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,15 +3,18 @@
 use std::collections::BTreeSet;
 
 use crate::acl::Acl;
+use crate::caller::roles::Roles;
+use crate::engine::arguments::Who;
+use crate::engine::check::Check;
 use crate::engine::combine::Combine;
+use crate::engine::context::Context;
 use crate::engine::decide::applies;
+use crate::engine::explanation::Explanation;
 use crate::engine::search::{forbids, search};
-use crate::engine::{
-    arguments::Who, check::Check, context::Context, explanation::Explanation, roles::Roles,
-};
 use crate::error::{Error, IdKind};
-use crate::filter::{answers::CheckWithoutObject, tree::Filter};
-use crate::judge::hints;
+use crate::filter::answers::CheckWithoutObject;
+use crate::filter::tree::Filter;
+use crate::http::judge::hints;
 use crate::model::condition::Condition;
 use crate::model::id::{Resource, RoleId};
 use crate::model::index::{PrivilegeIx, ResourceIx};

@@ -1,8 +1,8 @@
 //! What `#[derive(Resource)]` says of a struct, for start-up checks and for SQL.
 
-use super::attribute::AttributeType;
-use super::field_type::{FieldType, Scalar};
 use super::id::Resource;
+use crate::value::attribute::AttributeType;
+use crate::value::field_type::{FieldType, Scalar};
 
 /// A struct whose resource, attributes and columns are known from its type alone.
 /// [`on_object`](crate::on_object), [`on_list`](crate::on_list) and `acl-sql` rely on that.

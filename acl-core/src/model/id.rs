@@ -6,8 +6,8 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::attribute::AttributeValue;
 use crate::error::{Error, IdKind};
+use crate::value::attribute::AttributeValue;
 
 /// An argument that means all roles, all resources or all privileges, depending on its position.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,11 +2,9 @@
 //!
 //! Every edit leaves the tables ready for a search, so no check waits for an index to be built.
 
-pub(crate) mod attribute;
 pub(crate) mod condition;
 pub(crate) mod description;
 mod edit;
-pub(crate) mod field_type;
 pub(crate) mod forbids;
 pub(crate) mod id;
 pub(crate) mod id_set;
@@ -20,8 +18,6 @@ pub(crate) mod rule;
 pub mod shown;
 pub(crate) mod slots;
 pub(crate) mod suggest;
-mod time_types;
-pub(crate) mod timestamp;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Model {

@@ -5,8 +5,8 @@ use std::fmt;
 use serde_json::{Map, Value, json};
 
 use super::notes::Notes;
-use crate::routes::guarded::{GuardedRoute, Serves};
-use crate::routes::method::Methods;
+use crate::http::needs::guarded::{GuardedRoute, Serves};
+use crate::http::needs::method::Methods;
 
 const METHODS: [&str; 9] =
     ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];

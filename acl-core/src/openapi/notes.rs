@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::routes::guarded::GuardedRoute;
-use crate::routes::method::Methods;
-use crate::routes::need::{Kind, Need, Wanted};
-use crate::routes::typed::Form;
+use crate::http::needs::guarded::GuardedRoute;
+use crate::http::needs::method::Methods;
+use crate::http::needs::need::{Kind, Need, Wanted};
+use crate::http::needs::typed::Form;
 
 /// What a guarded route adds to its operation for one method.
 #[derive(Debug)]

@@ -8,15 +8,15 @@ use serde::Serialize;
 
 use crate::acl::Acl;
 use crate::engine::combine::Combine;
+use crate::http::paths::route::Matching;
+use crate::http::paths::settings::Settings;
 use crate::model::Model;
-use crate::model::attribute::AttributeOf;
-#[cfg(test)]
-use crate::model::attribute::AttributeType;
 use crate::model::condition::Expression;
 use crate::model::lineage::RoleKind;
 use crate::model::rule::Effect;
-use crate::routes::route::Matching;
-use crate::routes::settings::Settings;
+use crate::value::attribute::AttributeOf;
+#[cfg(test)]
+use crate::value::attribute::AttributeType;
 
 /// An access-control policy: roles, resources, rules, and how HTTP requests map to them.
 #[derive(Serialize)]

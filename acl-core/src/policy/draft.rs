@@ -7,10 +7,10 @@ use super::tree::{Node, Value};
 use crate::engine::combine::Combine;
 use crate::engine::scopes::NO_NESTING;
 use crate::error::Error;
-use crate::model::attribute::{AttributeOf, AttributeType};
 use crate::model::condition::Condition;
 use crate::model::rule::Effect;
 use crate::model::suggest::did_you_mean;
+use crate::value::attribute::{AttributeOf, AttributeType};
 
 /// A role, a resource or a scope, with its parents.
 pub(super) type Declared<'n> = (Word<'n>, Vec<Word<'n>>);

@@ -5,8 +5,8 @@ use foldhash::{HashMap, HashSet};
 use super::draft::Draft;
 use super::report::{At, Word};
 use crate::error::IdKind;
+use crate::http::paths::pattern::Pattern;
 use crate::model::rule::{Effect, Rule};
-use crate::routes::pattern::Pattern;
 
 /// A part of a policy.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use super::{Parser, Typed};
 use crate::expression::lexer::{Mistake, Token, mistake};
 use crate::expression::tree::{Operator, Term};
-use crate::model::attribute::AttributeType as Type;
+use crate::value::attribute::AttributeType as Type;
 
 const FORMS: &str = "lists are compared only as `a.exists(x, x in b)`, for an item in common, and as `a.all(x, x in b)`, for every item of a being in b";
 

@@ -5,13 +5,14 @@ mod names;
 mod time;
 
 use super::declared::Declared;
-pub(crate) use super::lexer::Mistake;
 use super::lexer::{NOT_AN_INT, Token, mistake, tokens};
 use super::tree::{Operator, Term};
 use crate::limits;
-use crate::model::attribute::{AttributeType as Type, Owned};
 use crate::model::roles::RoleGraph;
 use crate::model::suggest::did_you_mean;
+use crate::value::attribute::{AttributeType as Type, Owned};
+
+pub(crate) use super::lexer::Mistake;
 
 const COMPARISONS: [(&str, Operator); 6] = [
     ("==", Operator::Equal),

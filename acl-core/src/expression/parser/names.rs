@@ -3,8 +3,8 @@
 use super::{Parser, unexpected};
 use crate::expression::lexer::{Mistake, Token, mistake};
 use crate::expression::tree::{Name, Origin};
-use crate::model::attribute::{AttributeOf, AttributeType as Type};
 use crate::model::suggest::did_you_mean;
+use crate::value::attribute::{AttributeOf, AttributeType as Type};
 
 impl Parser<'_> {
     pub(super) fn role(&mut self) -> Result<Box<str>, Mistake> {

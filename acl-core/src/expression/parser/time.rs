@@ -4,8 +4,8 @@ use super::{Parser, Typed, unexpected};
 use crate::expression::duration;
 use crate::expression::lexer::{Mistake, Token, mistake};
 use crate::expression::tree::Term;
-use crate::model::attribute::AttributeType as Type;
-use crate::model::timestamp::{OUT_OF_RANGE, Timestamp};
+use crate::value::attribute::AttributeType as Type;
+use crate::value::timestamp::{OUT_OF_RANGE, Timestamp};
 
 pub(super) const ONLY_MOVES: &str =
     "a duration only moves a timestamp that stands before it, as in now() - duration(\"24h\")";

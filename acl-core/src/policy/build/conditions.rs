@@ -5,11 +5,11 @@ use crate::engine::scopes::ScopeKind;
 use crate::error::{Error, IdKind};
 use crate::expression::parser::Mistake;
 use crate::expression::tree::Term;
-use crate::model::attribute::Owned;
 use crate::model::shown::Shown;
 use crate::policy::draft::Draft;
 use crate::policy::order::parents_first;
 use crate::policy::report::Report;
+use crate::value::attribute::Owned;
 
 pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_>) {
     parents_first(IdKind::Scope, &draft.scopes, report, |name, outer, report| {

@@ -4,14 +4,14 @@ use foldhash::HashMap;
 
 use crate::acl::Acl;
 use crate::engine::callers::Implied;
+use crate::http::needs::method::Method;
+use crate::http::needs::need::{Kind, Need, public};
+use crate::http::paths::homes::derive_homes;
+use crate::http::paths::pattern::Pattern;
+use crate::http::paths::route::{Matching, Route};
 use crate::limits;
 use crate::policy::draft::DraftHttp;
 use crate::policy::report::{At, Report};
-use crate::routes::homes::derive_homes;
-use crate::routes::method::Method;
-use crate::routes::need::{Kind, Need, public};
-use crate::routes::pattern::Pattern;
-use crate::routes::route::{Matching, Route};
 
 pub(super) fn add(acl: &mut Acl, draft: &DraftHttp<'_>, report: &mut Report<'_>) {
     let (model, http) = (&acl.engine.model, &mut acl.http);

@@ -1,0 +1,209 @@
+//! Collects a middleware's settings.
+
+use std::fmt;
+use std::sync::{Arc, Once};
+
+use super::access::Refusal;
+use super::framework::Framework;
+use super::gate::{Gate, Setup};
+use super::options::Options;
+use crate::acl::Acl;
+use crate::caller::roles::Roles;
+use crate::engine::context::Context;
+use crate::error::Error;
+use crate::http::judge::decision::Decision;
+use crate::http::judge::prepared::CodeSettings;
+use crate::http::needs::guarded::GuardedRoute;
+use crate::http::needs::need::{Kind, Need, public};
+use crate::http::paths::overlaps::Overlaps;
+use crate::http::paths::route::{Matching, Route};
+use crate::http::paths::settings::Settings;
+use crate::shared::SharedAcl;
+use crate::value::attribute::Attribute;
+
+/// What `AclLayer` and `AclMiddleware` wrap; `methods` documents its methods.
+pub struct Builder<F: Framework> {
+    pub(super) shared: SharedAcl,
+    pub(super) code: Arc<CodeSettings>,
+    options: Arc<Options<F>>,
+    /// axum applies a clone of the layer to each route, and they all share one gate.
+    gate: Gate<F>,
+}
+
+#[allow(missing_docs)]
+impl<F: Framework> Builder<F> {
+    pub fn new(shared: SharedAcl) -> Self {
+        Self { shared, code: Arc::default(), options: Arc::default(), gate: Gate::pending() }
+    }
+
+    pub fn gate(&self) -> Gate<F> {
+        self.gate.set_up(|| self.setup());
+        self.gate.clone()
+    }
+
+    fn setup(&self) -> Setup<F> {
+        if self.options.reporter.report_only {
+            tracing::warn!(
+                target: "acl",
+                "report-only mode: nothing is enforced, and what would be refused is logged"
+            );
+        }
+        let view = self.shared.view(&self.code, &self.options);
+        for warning in view.slot().judge.warnings(&self.options.attributes) {
+            tracing::warn!(target: "acl", "{warning}");
+        }
+        Setup { view, route: None, first_request: Once::new(), _policy: self.shared.clone() }
+    }
+
+    /// Gives each route's gate its policy, or stops the program with every mistake.
+    #[track_caller]
+    pub(super) fn guard(mut self, routes: Vec<GuardedRoute>, gates: &[Gate<F>]) {
+        let code = Arc::make_mut(&mut self.code);
+        (code.overlaps, code.routes) = (Overlaps::new(&routes), routes);
+        let Setup { view, _policy, .. } = self.setup();
+        let mistakes = Vec::from_iter(view.slot().judge.mistakes().map(str::to_owned));
+        assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
+        for (number, gate) in gates.iter().enumerate() {
+            let (view, _policy) = (view.clone(), _policy.clone());
+            gate.set_up(|| Setup {
+                view,
+                route: Some(number),
+                first_request: Once::new(),
+                _policy,
+            });
+        }
+    }
+
+    fn options(mut self, edit: impl FnOnce(&mut Options<F>)) -> Self {
+        edit(Arc::make_mut(&mut self.options));
+        Self { gate: Gate::pending(), ..self }
+    }
+
+    /// A mistake here is in the program's text, so it stops the program as axum's own do.
+    #[track_caller]
+    fn http(mut self, edit: impl FnOnce(&mut Settings, &Acl) -> Result<(), Error>) -> Self {
+        match edit(&mut Arc::make_mut(&mut self.code).http, &self.shared.snapshot()) {
+            Ok(()) => Self { gate: Gate::pending(), ..self },
+            Err(error) => panic!("cannot set up the ACL middleware: {error}"),
+        }
+    }
+
+    #[track_caller]
+    pub fn anonymous(self, role: &str) -> Self {
+        self.http(|http, acl| http.implied.set_anonymous(&acl.engine.model.roles, role))
+    }
+
+    #[track_caller]
+    pub fn signed_in(self, role: &str) -> Self {
+        self.http(|http, acl| http.implied.set_signed_in(&acl.engine.model.roles, role))
+    }
+
+    #[track_caller]
+    pub fn strict(mut self) -> Self {
+        Arc::make_mut(&mut self.code).matching = Matching::Strict;
+        self.http(|http, acl| {
+            http.set_matching(Matching::Strict)?;
+            http.check_against(&acl.http)
+        })
+    }
+
+    #[track_caller]
+    pub fn method(self, method: &str, privilege: &str) -> Self {
+        self.http(|http, acl| http.set_method(&acl.engine.model, method, privilege))
+    }
+
+    #[track_caller]
+    pub fn route(self, pattern: &str, resource: &str, privilege: Option<&str>) -> Self {
+        self.declare(pattern, Need::of_ids(resource, privilege))
+    }
+
+    #[track_caller]
+    pub fn public(self, pattern: &str) -> Self {
+        self.declare(pattern, Ok(public()))
+    }
+
+    #[track_caller]
+    pub fn defer(self, pattern: &str) -> Self {
+        self.declare(pattern, Ok(Need::of_kind(Kind::Deferred)))
+    }
+
+    #[track_caller]
+    fn declare(self, pattern: &str, need: Result<Need, Error>) -> Self {
+        self.http(|http, acl| {
+            http.add_beside(&acl.http, &acl.engine.model, Route::new(pattern, need?)?)
+        })
+    }
+
+    pub fn defer_all(mut self) -> Self {
+        Arc::make_mut(&mut self.code).defer_all = true;
+        Self { gate: Gate::pending(), ..self }
+    }
+
+    pub fn report_only(self) -> Self {
+        self.options(|options| options.reporter.report_only = true)
+    }
+
+    #[track_caller]
+    pub fn challenge(self, challenge: &str) -> Self {
+        let printable = challenge.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic());
+        assert!(
+            printable && !challenge.trim().is_empty(),
+            "cannot set up the ACL middleware: the challenge {challenge:?} must be printable \
+             ASCII, such as `Bearer realm=\"api\"`"
+        );
+        self.options(|options| options.responder.challenge = challenge.into())
+    }
+
+    pub fn roles_from(
+        self,
+        read: impl Fn(&F::Head) -> Option<Roles> + Send + Sync + 'static,
+    ) -> Self {
+        self.options(|options| options.roles_from = Some(Arc::new(read)))
+    }
+
+    pub fn context_from(
+        self,
+        read: impl Fn(&F::Head, Context) -> Context + Send + Sync + 'static,
+    ) -> Self {
+        self.options(|options| options.context_from.push(Arc::new(read)))
+    }
+
+    pub fn attribute_from<T: Attribute>(
+        self,
+        name: &str,
+        read: impl Fn(&F::Head) -> T + Send + Sync + 'static,
+    ) -> Self {
+        let name = Box::<str>::from(name);
+        self.options(|options| options.attributes.push(name.clone()))
+            .context_from(move |head, context| context.with_attribute(&name, read(head)))
+    }
+
+    pub fn on_decision(self, observe: impl Fn(&Decision<'_>) + Send + Sync + 'static) -> Self {
+        self.options(|options| options.reporter.observers.push(Arc::new(observe)))
+    }
+
+    pub fn on_refusal(
+        self,
+        hook: impl Fn(Refusal<F>, &F::Head) -> F::Response + Send + Sync + 'static,
+    ) -> Self {
+        let hook = Arc::new(move |refused, head: &F::Head| hook(Refusal::from(refused), head));
+        self.options(|options| options.responder.hook = Some(hook))
+    }
+}
+
+impl<F: Framework> Clone for Builder<F> {
+    fn clone(&self) -> Self {
+        Self {
+            shared: self.shared.clone(),
+            code: self.code.clone(),
+            options: self.options.clone(),
+            gate: self.gate.clone(),
+        }
+    }
+}
+
+impl<F: Framework> fmt::Debug for Builder<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.shared.fmt(f)
+    }
+}

@@ -1,0 +1,120 @@
+//! What was decided of a request, and why.
+
+use super::outcome::{Outcome, RefusalKind};
+use super::request::Request;
+use super::requirements::Source;
+use super::verdict::{Reason, Verdict};
+use crate::acl::Acl;
+use crate::caller::roles::Roles;
+use crate::model::rule::Rule;
+
+/// One decision of a [`Judge`](crate::Judge), the middleware, an annotation or `Access::require`.
+/// Printed, it says why, as the audit log does:
+///
+/// ```text
+/// allowed: the method asks for read on news; the rule is allow read on news to guest
+/// ```
+#[must_use = "a decision that nobody reads guards nothing"]
+pub struct Decision<'a> {
+    pub(crate) acl: &'a Acl,
+    pub(crate) request: Request<'a>,
+    pub(crate) verdict: Verdict<'a>,
+    /// Report-only mode lets it through.
+    pub(crate) report_only: bool,
+}
+
+impl<'a> Decision<'a> {
+    /// A refusal, until something says otherwise.
+    #[inline]
+    pub(crate) fn new(acl: &'a Acl, request: Request<'a>, source: Source<'a>) -> Self {
+        Self { acl, request, verdict: Verdict::new(source), report_only: false }
+    }
+
+    /// Each scope in which roles were held, with those roles. Its value is an attribute's.
+    pub(super) fn scoped_roles(&self) -> Vec<(&str, &[Box<str>])> {
+        let held = self.verdict.search_notes.held.iter().filter_map(|&(scope, list)| {
+            let scope = &*self.acl.engine.scopes.declared[scope];
+            Some((scope, self.caller()?.memberships(scope)?.list(list)))
+        });
+        held.collect()
+    }
+
+    #[inline]
+    pub(crate) fn passes(&self) -> bool {
+        self.verdict.passes()
+    }
+
+    /// What became of the request.
+    #[inline]
+    pub fn outcome(&self) -> Outcome {
+        match self.verdict.reason {
+            _ if !self.passes() && self.report_only => Outcome::WouldRefuse,
+            _ if !self.passes() => Outcome::Refused,
+            _ if self.verdict.pending.is_some() => Outcome::Deferred,
+            Reason::Public => Outcome::Public,
+            _ => Outcome::Allowed,
+        }
+    }
+
+    /// Whether a rule allowed it or its route is public. A deferred request is not allowed yet.
+    pub fn is_allowed(&self) -> bool {
+        matches!(self.outcome(), Outcome::Allowed | Outcome::Public)
+    }
+
+    /// The kind of refusal, if the outcome is [`Outcome::Refused`].
+    #[inline]
+    pub fn refusal(&self) -> Option<RefusalKind> {
+        (self.outcome() == Outcome::Refused).then(|| match self.verdict.reason {
+            Reason::BadPath(_) => RefusalKind::BadPath,
+            Reason::Stale => RefusalKind::Unavailable,
+            Reason::Unchecked(_) | Reason::Unfilterable | Reason::NotLoaded => {
+                RefusalKind::Misconfigured
+            }
+            Reason::NoSuchObject | Reason::BadKey => RefusalKind::NotFound,
+            _ if self.verdict.is_hidden => RefusalKind::NotFound,
+            _ if self.caller().is_some() => RefusalKind::Forbidden,
+            _ => RefusalKind::Unauthenticated,
+        })
+    }
+
+    /// The caller; `None` if the request had no [`Roles`].
+    pub fn caller(&self) -> Option<&Roles> {
+        self.request.caller
+    }
+
+    /// The request's method.
+    pub fn method(&self) -> &str {
+        self.request.method
+    }
+
+    /// The request's path as it is routed, without its query.
+    pub fn path(&self) -> &str {
+        self.request.path
+    }
+
+    /// The resource that was checked. It is `None` if the check was about all resources, or if no
+    /// rule was consulted.
+    pub fn resource(&self) -> Option<&str> {
+        self.verdict.resource
+    }
+
+    /// The privilege that was asked for. It is `None` if the check was about all privileges, or if
+    /// no rule was consulted.
+    pub fn privilege(&self) -> Option<&str> {
+        self.verdict.privilege
+    }
+
+    /// The index in [`Roles::limits`] of the limit that refused, if the caller's own roles allow
+    /// and a limit does not.
+    pub fn limit(&self) -> Option<usize> {
+        let is_of_rules =
+            matches!(self.verdict.reason, Reason::Rule(_) | Reason::Scope(..) | Reason::NoObject);
+        self.verdict.search_notes.limit.filter(|_| is_of_rules && !self.passes())
+    }
+
+    /// The deciding rule, if a rule decided.
+    pub fn rule(&self) -> Option<Rule> {
+        let Reason::Rule(hit) = self.verdict.reason else { return None };
+        hit.map(|hit| self.acl.engine.model.rule(hit))
+    }
+}

@@ -1,0 +1,189 @@
+//! A decision while it is being made.
+
+use std::ops::ControlFlow;
+
+use smallvec::SmallVec;
+
+use super::memberships::Unheld;
+use super::requirements::{RequestFacts, Source, Walked};
+use crate::engine::decide::{SearchObserver, allows};
+use crate::engine::failure::ConditionError;
+use crate::engine::mistakes::CallerFault;
+use crate::engine::scopes::ScopeFault;
+use crate::error::IdKind;
+use crate::http::paths::reading::Departure;
+use crate::http::paths::spelling::BadPath;
+use crate::model::slots::Hit;
+
+/// What the latest check of a request came to.
+pub(crate) struct Verdict<'a> {
+    pub(crate) source: Source<'a>,
+    /// `None` is all, or that no rule was consulted.
+    pub(crate) resource: Option<&'a str>,
+    pub(crate) privilege: Option<&'a str>,
+    pub(crate) reason: Reason<'a>,
+    /// What is left to be checked further in.
+    pub(crate) pending: Option<Pending>,
+    /// The caller may not even read the object, and is told that there is none.
+    pub(crate) is_hidden: bool,
+    /// No request at this gate has had a caller so far.
+    pub(crate) is_always_anonymous: bool,
+    pub(crate) search_notes: SearchNotes<'a>,
+    /// Why no filter could be made, or no object loaded.
+    pub(crate) detail: Option<Box<str>>,
+    /// How the path was read, if a reading other than its plain meaning caused a refusal.
+    pub(crate) reading: Option<Box<str>>,
+}
+
+/// A requirement that the gate leaves open.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pending {
+    /// A deferred route has no need of its own, so any check that passes will do.
+    AnyCheck,
+    /// The route's own need, on an object or through a filter.
+    Object,
+    /// The use of the route's `Filtered`.
+    Filter,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Reason<'a> {
+    /// The deciding rule; with none, the default denies.
+    Rule(Option<Hit<'a>>),
+    Public,
+    Deferred,
+    BadPath(BadPath),
+    /// No strict route matches.
+    Unlisted,
+    Unknown(IdKind),
+    /// An annotation leaves its resource to a route that has none.
+    NoResource,
+    /// The handler answered, and this was still open.
+    Unchecked(Pending),
+    /// The scope with this number has no value to go by.
+    Scope(usize, ScopeFault),
+    Caller(CallerFault),
+    /// No object could be allowed.
+    NoObject,
+    /// The handler has a filter.
+    Filtered,
+    Unfilterable,
+    /// The policy does not fit the route's type, as was logged when it arrived.
+    Misfit,
+    NoSuchObject,
+    /// A parameter is not of the key's type.
+    BadKey,
+    /// The object could not be loaded.
+    NotLoaded,
+    Stale,
+}
+
+/// What the engine told on the way to a rule.
+#[derive(Default)]
+pub(crate) struct SearchNotes<'a> {
+    /// The first allow whose condition was false, for the roles that were judged last.
+    pub(super) unmet: Option<Hit<'a>>,
+    /// The first condition that failed.
+    pub(super) failure: Option<ConditionError>,
+    /// The numbers of each scope in which roles were held, and of their list.
+    pub(super) held: SmallVec<[(usize, usize); 1]>,
+    /// If no roles were held in any scope, the number of the one that explains it.
+    pub(super) unheld: Option<(usize, Unheld)>,
+    /// The index of the last limit that was judged.
+    pub(super) limit: Option<usize>,
+}
+
+impl<'a> SearchObserver<'a> for SearchNotes<'a> {
+    #[inline]
+    fn meet(&mut self, hit: Hit<'a>, holds: Result<bool, ConditionError>) {
+        if matches!(holds, Ok(false)) && allows(Some(hit)) {
+            self.unmet.get_or_insert(hit);
+        }
+        self.failure = self.failure.take().or(holds.err());
+    }
+
+    fn hold(&mut self, scope: usize, list: usize) {
+        self.held.push((scope, list));
+    }
+
+    fn enter_limit(&mut self, limit: usize) {
+        (self.limit, self.unmet) = (Some(limit), None);
+    }
+}
+
+impl<'a> Verdict<'a> {
+    /// A refusal, until something says otherwise.
+    #[inline]
+    pub(super) fn new(source: Source<'a>) -> Self {
+        let (resource, privilege, pending, search_notes, detail, reading) = Default::default();
+        Self {
+            source,
+            resource,
+            privilege,
+            reason: Reason::Rule(None),
+            is_hidden: false,
+            is_always_anonymous: false,
+            pending,
+            search_notes,
+            detail,
+            reading,
+        }
+    }
+
+    /// Settles it without consulting a rule.
+    #[inline]
+    pub(crate) fn settle(&mut self, reason: Reason<'a>) {
+        (self.resource, self.privilege, self.reason) = (None, None, reason);
+    }
+
+    /// Passes `flow` on. If that is a refusal under an unusual reading of the path, it keeps the reading.
+    #[inline]
+    pub(super) fn note_reading(
+        &mut self,
+        flow: ControlFlow<()>,
+        facts: &RequestFacts<'_, '_>,
+    ) -> ControlFlow<()> {
+        if flow.is_break()
+            && let Some(matched) =
+                facts.matched.filter(|it| it.reading.departure != Departure::None)
+        {
+            self.reading = Some(matched.reading.to_string().into());
+        }
+        flow
+    }
+
+    #[inline]
+    pub(super) fn note_bad_path(&mut self, walked: Walked) {
+        if let Err(fault) = walked {
+            self.settle(Reason::BadPath(fault));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn passes(&self) -> bool {
+        match self.reason {
+            Reason::Rule(hit) => allows(hit),
+            Reason::Public | Reason::Deferred | Reason::Filtered => true,
+            _ => false,
+        }
+    }
+
+    /// Whether there is no object to hand over, so that not even report-only mode can go on.
+    #[inline]
+    pub(crate) fn lacks_object(&self) -> bool {
+        matches!(self.reason, Reason::NoSuchObject | Reason::BadKey | Reason::NotLoaded)
+    }
+
+    /// Whether the application is at fault, and not the caller. What a guarded route lacks is
+    /// logged once, when the policy arrives.
+    pub(crate) fn is_mistake(&self) -> bool {
+        match self.reason {
+            Reason::Unknown(_) => !matches!(self.source, Source::Route(_)),
+            Reason::NoResource
+            | Reason::Unchecked(_)
+            | Reason::Unfilterable
+            | Reason::NotLoaded => true,
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Wiring that is probably a mistake, and that start-up lets pass with a warning.
+
+use crate::engine::decide::Engine;
+use crate::engine::scopes::Scopes;
+use crate::http::needs::guarded::GuardedRoute;
+use crate::http::needs::method::Methods;
+use crate::http::needs::need::{Kind, Need, Wanted};
+use crate::model::shown::Shown;
+use crate::model::suggest::did_you_mean;
+
+/// Each begins with the route.
+pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
+    let warnings =
+        unnamed_privileges(route, engine).chain(unlisted_default(route, engine, methods));
+    let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
+    warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
+}
+
+/// Those that depend on the parameters of the route's path.
+pub(crate) fn of_parameters(route: &GuardedRoute, names: &[&str], engine: &Engine) -> Vec<String> {
+    let scopes = Vec::from_iter(engine.scopes.declared.iter().map(|it| &**it));
+    let warnings = unchecked_parameter(route, names, &engine.scopes)
+        .into_iter()
+        .chain(many_without_object(route, names, &engine.scopes))
+        .chain(scope_that_objects_lack(route, names, &scopes))
+        .chain(misnamed_scopes(route, names, &scopes));
+    warnings.map(|warning| format!("{}: {warning}", route.line())).collect()
+}
+
+/// `given` has all the parameters of the route's whole path, and the context's attributes.
+pub(crate) fn missing_outer_scope(
+    route: &GuardedRoute,
+    given: &[&str],
+    scopes: &Scopes,
+) -> Option<String> {
+    let lacking = |name: &&str| {
+        let mut outer = scopes.outer(scopes.number(name)?).iter().map(|&it| &*scopes.declared[it]);
+        let outer = outer.find(|it| !given.contains(it))?;
+        Some(format!(
+            "{}: the request gives a {name} and no {outer}, so no role or ban in a {name} holds here: put {{{outer}}} in the path, or use `on_object`",
+            route.line()
+        ))
+    };
+    let checks_a_name = route.needs().iter().any(|need| need.kind == Kind::Privilege);
+    given.iter().find_map(lacking).filter(|_| checks_a_name)
+}
+
+fn is_by_name(route: &GuardedRoute) -> bool {
+    route.needs().iter().any(|need| need.is_by_name)
+}
+
+/// The method's privilege, where the policy's list leaves it out.
+fn unlisted_default(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Option<String> {
+    let asks_for_it = |need: &Need| {
+        need.privilege == Wanted::OfMethod && matches!(need.kind, Kind::Privilege | Kind::PerObject)
+    };
+    let id = methods.privilege(methods.get(route.method()?)).0?;
+    (route.needs().iter().any(asks_for_it) && engine.model.privileges.get(id).is_none()).then(|| {
+        format!(
+            "the method's privilege {} is not in the policy's list, so only a rule for all privileges grants it: list it, or name another with `require(..)`",
+            Shown(id)
+        )
+    })
+}
+
+fn scope_that_objects_lack(
+    route: &GuardedRoute,
+    names: &[&str],
+    scopes: &[&str],
+) -> Option<String> {
+    let of = &route.typed().filter(|_| !is_by_name(route))?.description;
+    let scope = scopes.iter().find(|it| names.contains(it) && of.absent.contains(it))?;
+    Some(format!(
+        "`{}` says that it has no {scope}, so nothing checks that it belongs to {{{scope}}}: give it the field, or add `.by_name()` if it belongs to every {scope}",
+        of.type_name
+    ))
+}
+
+/// The privileges that only a rule for all privileges could grant.
+fn unnamed_privileges(
+    route: &GuardedRoute,
+    Engine { model, .. }: &Engine,
+) -> impl Iterator<Item = String> {
+    let open = route.needs().iter().filter(|_| model.privileges.declared().is_none());
+    open.filter_map(Need::privilege).filter(|id| !model.names_privilege(id)).map(|id| {
+        let hint = did_you_mean(id, model.privileges_in_rules().map(|id| &**id));
+        format!("no rule names the privilege {}{hint}", Shown(id))
+    })
+}
+
+fn unchecked_parameter(
+    route: &GuardedRoute,
+    parameters: &[&str],
+    scopes: &Scopes,
+) -> Option<String> {
+    // A nested scope's value means nothing outside the outer one, whose value is checked with it.
+    let is_unchecked = |pair: &&[&str]| match [pair[0], pair[1]].map(|name| scopes.number(name)) {
+        [Some(outer), Some(inner)] => !scopes.outer(inner).contains(&outer),
+        [scope, _] => scope.is_some(),
+    };
+    let is_excused = |need: &Need| need.is_public() || need.is_per_object() || need.is_by_name;
+    let [scope, further] = parameters.windows(2).find(is_unchecked)? else {
+        return None;
+    };
+    (!route.needs().iter().any(is_excused)).then(|| {
+        format!(
+            "nothing checks that {{{further}}} belongs to {{{scope}}}, so one tenant can name another's: use `on_object`, or add `.by_name()` if the handler looks it up within the {scope}"
+        )
+    })
+}
+
+fn many_without_object(
+    route: &GuardedRoute,
+    parameters: &[&str],
+    scopes: &Scopes,
+) -> Option<String> {
+    let scope =
+        parameters.iter().find(|name| scopes.number(name).is_some_and(|it| scopes.is_many(it)))?;
+    route.needs().iter().any(|need| need.kind == Kind::Privilege).then(|| {
+        format!(
+            "the scope {scope:?} has `many`, so a check with no object refuses everyone here: use `on_object`, `on_list` or `per_object()`"
+        )
+    })
+}
+
+fn misnamed_scopes(
+    route: &GuardedRoute,
+    parameters: &[&str],
+    scopes: &[&str],
+) -> impl Iterator<Item = String> {
+    scopes.iter().filter(|scope| !parameters.contains(scope)).filter_map(|scope| {
+        let parameter = parameters.iter().find(|it| !scopes.contains(it) && resembles(it, scope))?;
+        let otherwise = match (stem(parameter) == stem(scope), is_by_name(route)) {
+            (true, _) => "",
+            (false, false) => ", and if not, add `.by_name()`",
+            (false, true) => return None,
+        };
+        Some(format!(
+            "{{{parameter}}} is not the scope {scope:?}, so the path gives no tenant: if it is meant to, name it {{{scope}}}{otherwise}"
+        ))
+    })
+}
+
+/// What a name is of: `org`, for `org_id`, `orgId` or `org_slug`.
+pub(super) fn stem(name: &str) -> String {
+    let name = name.to_lowercase();
+    let endings = ["uuid", "id", "slug", "name", "key"];
+    let short =
+        endings.iter().find_map(|ending| name.strip_suffix(ending)).filter(|it| !it.is_empty());
+    short.unwrap_or(&name).trim_end_matches(['_', '-']).to_owned()
+}
+
+/// Whether two names seem to be of one thing, as `org` and `org_id`, `orgId` or `organization` do.
+pub(super) fn resembles(name: &str, other: &str) -> bool {
+    let (name, other) = (stem(name), stem(other));
+    let extends = |long: &str, short: &str| {
+        long.strip_prefix(short).is_some_and(|rest| {
+            rest.is_empty() || (short.len() >= 3 && rest.chars().all(char::is_alphabetic))
+        })
+    };
+    extends(&name, &other) || extends(&other, &name)
+}
+
+/// For an `attribute_from` that gives a scope which `place` has as a parameter.
+pub(crate) fn ignored_path(scope: &str, place: &str) -> String {
+    format!(
+        "{place}: `attribute_from({scope:?}, ..)` wins over the path's {{{scope}}}, so the tenant in the path is not checked: keep one of the two"
+    )
+}
