@@ -5,7 +5,5 @@ pub(crate) mod memberships;
 mod role_name;
 pub(crate) mod roles;
 #[cfg(feature = "serde")]
-mod saved_caller;
-#[cfg(feature = "serde")]
-mod saved_memberships;
+mod saved;
 pub(crate) mod value_tree;

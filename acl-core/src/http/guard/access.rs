@@ -1,23 +1,28 @@
 //! Checks made inside a handler.
 
+use std::any::type_name;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
 use super::framework::Framework;
-use super::request_state::RequestState;
-use super::respond::Refused;
+use super::obligations::{DecidedFilter, RequestState};
+use super::respond::{Refused, fit_to};
 use crate::acl::Acl;
+use crate::acl::filtered::{Asked, Filtered};
 use crate::caller::roles::Roles;
 use crate::engine::arguments::{PrivilegeArg, ResourceArg};
 use crate::engine::check::Target;
 use crate::engine::context::Context;
 use crate::filter::answers::Answer;
 use crate::filter::tree::Filter;
-use crate::http::judge::decision::Decision;
-use crate::http::judge::outcome::RefusalKind;
+use crate::http::judge::decision::{Decision, RefusalKind};
 use crate::http::judge::prepared::Judge;
 use crate::http::judge::request::Request;
+use crate::http::needs::guarded::GuardedRoute;
+use crate::http::needs::need::Need;
+use crate::http::needs::typed::Form;
+use crate::model::description::ObjectType;
 use crate::model::id::{PrivilegeId, Resource};
 use crate::shared::view::ThreadSlot;
 
@@ -242,4 +247,82 @@ impl<F: Framework> fmt::Debug for Refusal<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Debug::fmt(&**self, f)
     }
+}
+
+/// Implemented by the type that `#[require]` makes for each use.
+pub trait Annotation: 'static {
+    /// What the attribute's arguments say.
+    fn need() -> &'static Need;
+
+    /// The same, and what the attributes that it wraps say.
+    fn stacked() -> Vec<Need>;
+}
+
+/// Enforces an annotation.
+pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<F::Response>> {
+    let state = RequestState::<F>::find(head)
+        .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
+    let request = state.request(head);
+    let is_as_at_gate = F::extension::<RequestState<F>>(head)
+        .is_some_and(|gate| gate.context.route_params() == state.context.route_params());
+    if is_as_at_gate
+        && state.judge().guarded(request.route).is_some_and(|(route, _)| is_left_to(route, need))
+    {
+        return Ok(());
+    }
+    let decision = state.judge().decide_annotation(request, need);
+    let result = state.conclude(decision, |_| false);
+    result.map_err(|refused| Box::new(state.options().responder.respond(refused, head)))
+}
+
+/// Whether the route has decided this need already, or is `annotated()` and leaves it to the object.
+fn is_left_to(route: &GuardedRoute, need: &Need) -> bool {
+    route.needs().iter().any(|own| {
+        (own.resource(), &own.privilege) == (need.resource(), &need.privilege)
+            && (route.needs.are_annotations || !own.is_per_object())
+    })
+}
+
+/// What the extractor `Filtered` does.
+pub fn filter_list<F: Framework, T: ObjectType>(
+    head: &mut F::Head,
+) -> Result<Filtered<T>, Refusal<F>> {
+    let state = RequestState::<F>::find(head)?;
+    let (judge, request) = (state.judge(), state.request(head));
+    let typed = judge.guarded(request.route).and_then(|(route, _)| route.typed());
+    let description = T::description();
+    let lists_these =
+        typed.is_some_and(|it| it.form == Form::List && it.description == description);
+    let Some(question) =
+        judge.object_need(&request).filter(|_| lists_these).map(|it| it.question())
+    else {
+        let name = type_name::<T>();
+        let message =
+            format!("there is no `Filtered<{name}>` here: give the route `on_list::<{name}>()`");
+        return Err(Refused::mistake::<F>(head, &message).into());
+    };
+    let DecidedFilter { filter, context, reported } =
+        state.decide_filter(head, question, |mut decision| {
+            if F::has_header(head, "authorization") {
+                state.note_anonymous_refusal(head, &mut decision);
+            }
+            state.conclude(decision, |_| false)
+        });
+    reported?;
+    // Only report-only mode gets this far with an id that the policy lacks.
+    let place = question.found.resource.zip(question.found.privilege);
+    let place = place.ok_or_else(|| {
+        Refused::mistake::<F>(head, "no list can be filtered by a policy that lacks its ids")
+    })?;
+    let asked = Asked {
+        acl: judge.acl.clone(),
+        implied: judge.table.implied.clone(),
+        caller: state.caller.clone(),
+        context,
+        privilege: question.privilege.map(Box::from),
+        place,
+    };
+    let on = (question.target, question.privilege);
+    let filtered = Filtered::of(state.narrow(head, on, filter), asked, &description);
+    Ok(filtered.telling_of_use(state.on_filtering(head, on)))
 }

@@ -23,8 +23,8 @@ use crate::value::attribute::Attribute;
 
 /// What `AclLayer` and `AclMiddleware` wrap; `methods` documents its methods.
 pub struct Builder<F: Framework> {
-    pub(super) shared: SharedAcl,
-    pub(super) code: Arc<CodeSettings>,
+    pub(crate) shared: SharedAcl,
+    pub(crate) code: Arc<CodeSettings>,
     options: Arc<Options<F>>,
     /// axum applies a clone of the layer to each route, and they all share one gate.
     gate: Gate<F>,

@@ -3,13 +3,11 @@
 use std::fmt;
 use std::sync::{Arc, Once, OnceLock};
 
-use super::deferral::Deferral;
 use super::framework::Framework;
+use super::obligations::{Deferral, Progress, RequestState};
 use super::options::Options;
-use super::progress::Progress;
-use super::request_state::RequestState;
 use super::respond::{Refused, fit_to};
-use crate::http::judge::outcome::{Outcome, RefusalKind};
+use crate::http::judge::decision::{Outcome, RefusalKind};
 use crate::http::judge::verdict::Reason;
 use crate::http::needs::guarded::Serves;
 use crate::http::paths::reading::is_plain;

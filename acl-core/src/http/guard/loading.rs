@@ -9,14 +9,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::access::Refusal;
 use super::framework::Framework;
-use super::request_state::RequestState;
+use super::obligations::RequestState;
 use super::respond::{Refused, fit_to};
 use crate::engine::route_params::RouteParams;
-use crate::http::judge::outcome::RefusalKind;
+use crate::http::judge::decision::RefusalKind;
 use crate::http::judge::verdict::Reason;
-use crate::http::needs::key::{self, KeyFault};
-use crate::http::needs::key_names::KeyNames;
-use crate::http::needs::load::Load;
+use crate::http::needs::load::{KeyFault, KeyNames, Load, read_key};
 use crate::model::id::Resource;
 
 /// Where an adapter finds a `State` for [`Load::load`].
@@ -69,7 +67,7 @@ fn start<O: Load, P: Provides<O::State>>(
     let state = provider.provide().map_err(Absence::Failure)?;
     // A key with no names has stopped start-up.
     let KeyNames::Known(names) = KeyNames::of::<O::Key>() else { return Err(Absence::BadKey) };
-    let key: O::Key = key::read(names, params).map_err(|fault| match fault {
+    let key: O::Key = read_key(names, params).map_err(|fault| match fault {
         KeyFault::Unparsable => Absence::BadKey,
         KeyFault::NotOnce(name) => Absence::Failure(format!(
             "the key takes {{{name}}}, which the whole path must have exactly once: give the other parameter another name"

@@ -3,21 +3,14 @@
 //! request that arrives, and `request_state` for the checks further in.
 
 pub(crate) mod access;
-pub(crate) mod annotation;
-mod anonymity;
 pub(crate) mod builder;
-pub(crate) mod deferral;
 pub(crate) mod framework;
 pub(crate) mod gate;
-pub(crate) mod listing;
 pub(crate) mod loading;
+mod log;
 mod methods;
 pub(crate) mod needs;
-#[cfg(feature = "openapi")]
-mod openapi;
+pub(crate) mod obligations;
 mod options;
-mod progress;
-mod report;
-pub(crate) mod request_state;
 pub(crate) mod respond;
 pub(crate) mod route_list;

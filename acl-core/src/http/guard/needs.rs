@@ -2,8 +2,7 @@
 
 use super::loading::{Loader, Provides};
 use crate::http::needs::guarded::RouteNeeds;
-use crate::http::needs::key_names::KeyNames;
-use crate::http::needs::load::Load;
+use crate::http::needs::load::{KeyNames, Load};
 use crate::http::needs::need::Need;
 use crate::http::needs::typed::{Form, OnList, OnObject, Typed};
 use crate::model::description::ObjectType;

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::anonymity::Anonymity;
 use super::framework::Framework;
-use super::report::Reporter;
+use super::log::{Anonymity, Reporter};
 use super::respond::{Refused, Responder};
 use crate::caller::roles::Roles;
 use crate::engine::context::Context;

@@ -4,8 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::framework::{Framework, RefusalMark};
-use crate::http::judge::decision::Decision;
-use crate::http::judge::outcome::RefusalKind;
+use crate::http::judge::decision::{Decision, RefusalKind};
 
 /// What is kept of a decision that refuses.
 #[derive(Debug, Clone)]

@@ -13,7 +13,7 @@ pub struct RouteList<F: Framework> {
     routes: Vec<GuardedRoute>,
     gates: Vec<Gate<F>>,
     /// By route, what an OpenAPI generator says of it, in that generator's own type.
-    pub(super) operations: Vec<Option<Box<dyn Any + Send + Sync>>>,
+    pub(crate) operations: Vec<Option<Box<dyn Any + Send + Sync>>>,
 }
 
 impl<F: Framework> RouteList<F> {

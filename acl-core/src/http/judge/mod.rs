@@ -3,15 +3,11 @@
 //! `requirements` works out what a request requires. `deciding` holds the caller to that, and
 //! `within` decides what is asked further in. Both fill in a `verdict`, which a `decision` shows.
 
-mod audit_log;
 pub(crate) mod deciding;
 pub(crate) mod decision;
 pub(crate) mod hints;
-mod memberships;
-pub(crate) mod outcome;
 pub(crate) mod prepared;
 pub(crate) mod request;
 pub(crate) mod requirements;
 pub(crate) mod verdict;
-mod within;
 mod wording;

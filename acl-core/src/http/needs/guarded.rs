@@ -1,6 +1,7 @@
 //! A route of the framework's own table, with what it needs.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::need::Need;
 use super::typed::Typed;
@@ -56,6 +57,21 @@ impl GuardedRoute {
         self.needs.typed.as_deref()
     }
 
+    /// The names of its parameters, in their order.
+    pub(crate) fn parameters(&self) -> Vec<&str> {
+        parameters(&self.path).into_iter().map(|(_, name)| name).collect()
+    }
+
+    /// Its path with each parameter as `{name}`, which is OpenAPI's syntax.
+    #[cfg(feature = "openapi")]
+    pub(crate) fn plain_path(&self) -> String {
+        let mut path = self.path.clone();
+        for (place, name) in parameters(&self.path).into_iter().rev() {
+            path.replace_range(place, &format!("{{{name}}}"));
+        }
+        if path.is_empty() || path.starts_with('/') { path } else { format!("/{path}") }
+    }
+
     pub(crate) fn line(&self) -> String {
         format!("{} {}", self.method().unwrap_or("ANY"), self.path)
     }
@@ -67,4 +83,22 @@ impl fmt::Display for GuardedRoute {
         write!(f, "{}: {}", self.line(), needs.join(", and "))?;
         self.typed().iter().try_for_each(|typed| write!(f, " ({typed})"))
     }
+}
+
+/// Each parameter's place, braces included, and its name. axum's `{{` is a literal brace.
+fn parameters(path: &str) -> Vec<(Range<usize>, &str)> {
+    let (mut found, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    for (at, brace) in path.match_indices(['{', '}']) {
+        match (brace, depth) {
+            ("{", 0) => start = at,
+            ("}", 1) => {
+                let name = path[start + 1..at].trim_start_matches('*').split([':', '{']).next();
+                let end = at + 1 + usize::from(path[at + 1..] == *"*");
+                found.extend(name.filter(|name| !name.is_empty()).map(|name| (start..end, name)));
+            }
+            _ => {}
+        }
+        depth = if brace == "{" { depth + 1 } else { depth.saturating_sub(1) };
+    }
+    found
 }

@@ -1,8 +1,6 @@
 //! What a route asks of its requests, how it loads its object, and whether that fits the policy.
 
 pub(crate) mod guarded;
-pub(crate) mod key;
-pub(crate) mod key_names;
 pub(crate) mod load;
 pub(crate) mod method;
 pub(crate) mod need;

@@ -4,7 +4,9 @@ use std::fmt;
 
 use crate::engine::arguments::PrivilegeArg;
 use crate::error::Error;
+use crate::model::Model;
 use crate::model::id::{PrivilegeId, Resource, ResourceId};
+use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::model::shown::Shown;
 
 /// What the caller must be allowed before a route's handler runs. Each route of an adapter's
@@ -186,5 +188,24 @@ impl fmt::Display for Need {
         self.resource.iter().try_for_each(|id| write!(f, " on {}", Shown(id)))?;
         f.write_str(if self.is_per_object() { ", per object" } else { "" })?;
         f.write_str(if self.is_by_name { ", by name" } else { "" })
+    }
+}
+
+/// A need's names, looked up. One in code may name what a later policy lacks: `None`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Found {
+    pub(crate) resource: Option<ResourceIx>,
+    pub(crate) privilege: Option<PrivilegeIx>,
+}
+
+impl Found {
+    pub(crate) const ALL: Self =
+        Self { resource: Some(ResourceIx::ALL), privilege: Some(PrivilegeIx::ALL) };
+
+    pub(crate) fn new(model: &Model, need: &Need) -> Self {
+        Self {
+            resource: need.resource().and_then(|id| model.resources.get(id)),
+            privilege: need.privilege().map_or(Self::ALL.privilege, |id| model.privileges.get(id)),
+        }
     }
 }

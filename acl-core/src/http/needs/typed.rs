@@ -3,8 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::key_names::KeyNames;
-use super::load::Load;
+use super::load::{KeyNames, Load};
 use super::need::{Kind, Need};
 use crate::model::description::{Description, ObjectType};
 

@@ -9,9 +9,7 @@ use super::route::Route;
 use super::shape::{End, Part, Shape};
 use crate::engine::check::Ambiguous;
 use crate::http::needs::method::MethodIx;
-use crate::http::needs::need::Need;
-use crate::model::Model;
-use crate::model::index::{PrivilegeIx, ResourceIx};
+use crate::http::needs::need::Found;
 
 /// Where a route comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,25 +18,6 @@ pub(crate) enum Origin {
     Declared,
     /// The resource tree.
     Derived,
-}
-
-/// A need's names, looked up. One in code may name what a later policy lacks: `None`.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Found {
-    pub(crate) resource: Option<ResourceIx>,
-    pub(crate) privilege: Option<PrivilegeIx>,
-}
-
-impl Found {
-    pub(crate) const ALL: Self =
-        Self { resource: Some(ResourceIx::ALL), privilege: Some(PrivilegeIx::ALL) };
-
-    pub(crate) fn new(model: &Model, need: &Need) -> Self {
-        Self {
-            resource: need.resource().and_then(|id| model.resources.get(id)),
-            privilege: need.privilege().map_or(Self::ALL.privilege, |id| model.privileges.get(id)),
-        }
-    }
 }
 
 /// A route in a table.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::forks::OddPath;
 use super::homes::derive_homes;
-use super::matched::{Entry, EntryIx, Found, Matched, Matches, Origin};
+use super::matched::{Entry, EntryIx, Matched, Matches, Origin};
 use super::reading::{Departure, PLAIN_SEGMENTS, Reading, Segments, split_plain};
 use super::route::{Matching, Route};
 use super::settings::Settings;
@@ -14,6 +14,7 @@ use super::spelling::BadPath;
 use super::trie::{Trie, Walk};
 use crate::engine::callers::Implied;
 use crate::http::needs::method::{MethodIx, Methods};
+use crate::http::needs::need::Found;
 use crate::model::Model;
 
 #[derive(Debug)]

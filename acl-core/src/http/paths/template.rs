@@ -1,7 +1,5 @@
 //! A guarded route's path, in axum's or actix-web's syntax, read as far as both agree.
 
-use std::ops::Range;
-
 use super::shape::Part;
 use super::spelling::decode;
 use crate::http::needs::guarded::{GuardedRoute, Serves};
@@ -18,24 +16,6 @@ fn segments(path: &str) -> impl Iterator<Item = &str> {
         character == '/' && depth == 0
     };
     path.split(ends_segment).filter(|segment| !segment.is_empty())
-}
-
-/// Each parameter's place, braces included, and its name. axum's `{{` is a literal brace.
-fn parameters(path: &str) -> Vec<(Range<usize>, &str)> {
-    let (mut found, mut start, mut depth) = (Vec::new(), 0, 0_usize);
-    for (at, brace) in path.match_indices(['{', '}']) {
-        match (brace, depth) {
-            ("{", 0) => start = at,
-            ("}", 1) => {
-                let name = path[start + 1..at].trim_start_matches('*').split([':', '{']).next();
-                let end = at + 1 + usize::from(path[at + 1..] == *"*");
-                found.extend(name.filter(|name| !name.is_empty()).map(|name| (start..end, name)));
-            }
-            _ => {}
-        }
-        depth = if brace == "{" { depth + 1 } else { depth.saturating_sub(1) };
-    }
-    found
 }
 
 fn part(segment: &str) -> Part {
@@ -55,21 +35,6 @@ fn part(segment: &str) -> Part {
 }
 
 impl GuardedRoute {
-    /// The names of its parameters, in their order.
-    pub(crate) fn parameters(&self) -> Vec<&str> {
-        parameters(&self.path).into_iter().map(|(_, name)| name).collect()
-    }
-
-    /// Its path with each parameter as `{name}`, which is OpenAPI's syntax.
-    #[cfg(feature = "openapi")]
-    pub(crate) fn plain_path(&self) -> String {
-        let mut path = self.path.clone();
-        for (place, name) in parameters(&self.path).into_iter().rev() {
-            path.replace_range(place, &format!("{{{name}}}"));
-        }
-        if path.is_empty() || path.starts_with('/') { path } else { format!("/{path}") }
-    }
-
     /// If it has a parameter that spans segments and yet does not take every path, the literal text
     /// that the route ends with. A regex or more text narrows that parameter.
     pub(crate) fn ending_of_narrowed_rest(&self) -> Option<&str> {

@@ -4,8 +4,5 @@
 //! types must be its own. Each expands in or beside an `impl` of a newtype around the core's type.
 
 mod access;
-mod filtered;
 mod middleware;
-mod needs;
-mod refusal;
 mod routes;

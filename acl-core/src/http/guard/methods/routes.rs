@@ -24,3 +24,70 @@ macro_rules! __routes_methods {
         }
     };
 }
+
+/// The methods of `Require`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __require_methods {
+    () => {
+        /// Names the resource on which the privilege is required. Without this, an annotation is
+        /// about its route's resource. It panics if the id is empty or `"*"`.
+        #[track_caller]
+        pub fn on(self, resource: impl $crate::Resource) -> Self {
+            Self(self.0.with_resource(resource))
+        }
+
+        /// Makes a need whose privilege the handler must check on an object. See
+        /// [`Need::per_object`](crate::Need::per_object).
+        pub fn per_object(self) -> $crate::Need {
+            self.0.per_object()
+        }
+
+        /// Makes a need for this privilege on the object that the path names. See
+        /// [`on_object`](crate::on_object).
+        #[track_caller]
+        pub fn on_object<T: $crate::Load>(self) -> $crate::OnObject<T> {
+            self.0.on_object()
+        }
+
+        /// Makes a need for this privilege on each object of a list. See
+        /// [`on_list`](crate::on_list).
+        #[track_caller]
+        pub fn on_list<T: $crate::ObjectType>(self) -> $crate::OnList<T> {
+            self.0.on_list()
+        }
+
+        /// Makes a need that silences the start-up warning that nothing checks a path parameter
+        /// which follows a tenant's, as `{name}` does in `/orgs/{org}/roles/{name}`. **It adds no
+        /// check.**
+        ///
+        /// It also silences the warning that a parameter resembles a scope.
+        /// [`Need::by_name`](crate::Need::by_name) says when to use it.
+        pub fn by_name(self) -> $crate::Need {
+            self.0.by_name()
+        }
+    };
+}
+
+/// The methods of `Annotated`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __annotated_methods {
+    () => {
+        /// Makes the handler check the privilege on an object, as
+        /// [`Need::per_object`](crate::Need::per_object) does. The handler must have exactly one
+        /// `#[require]`.
+        pub fn per_object(self) -> Self {
+            Self(self.0.per_object())
+        }
+
+        /// Silences the start-up warning that nothing checks a path parameter which follows a
+        /// tenant's, as `{name}` does in `/orgs/{org}/roles/{name}`. **It adds no check.**
+        ///
+        /// It also silences the warning that a parameter resembles a scope.
+        /// [`Need::by_name`](crate::Need::by_name) says when to use it.
+        pub fn by_name(self) -> Self {
+            Self(self.0.by_name())
+        }
+    };
+}

@@ -1,19 +1,19 @@
 //! What a request carries once it is let in, so that every later check sees the same caller and
 //! the same version of the policy.
 
+use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
 
-use super::framework::Framework;
+use super::framework::{Framework, RefusalMark};
 use super::options::Options;
-use super::progress::{OpenRequirement, Progress};
-use super::respond::Refused;
+use super::respond::{Refused, fit_to};
 use crate::caller::roles::Roles;
 use crate::engine::check::Target;
 use crate::engine::context::Context;
 use crate::filter::tree::Filter;
 use crate::http::judge::deciding::Question;
-use crate::http::judge::decision::Decision;
-use crate::http::judge::outcome::Outcome;
+use crate::http::judge::decision::{Decision, Outcome};
 use crate::http::judge::prepared::Judge;
 use crate::http::judge::request::Request;
 use crate::http::judge::requirements::Source;
@@ -244,5 +244,72 @@ impl<F: Framework> Clone for RequestState<F> {
             outer: self.outer.clone(),
             ..*self
         }
+    }
+}
+
+/// Shared by the gate and by every check further in.
+pub(super) struct OpenRequirement {
+    pub(super) pending: Pending,
+    progress: AtomicU8,
+}
+
+/// How far the handler has got. It only moves forward, so a later failed check undoes nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Progress {
+    Unasked,
+    /// A check failed, and the handler has the refusal.
+    Refused,
+    /// Report-only mode let a failed check through, and has logged it.
+    Reported,
+    Met,
+}
+
+impl OpenRequirement {
+    pub(super) fn new(pending: Pending) -> Self {
+        Self { pending, progress: AtomicU8::new(Progress::Unasked as u8) }
+    }
+
+    pub(super) fn advance(&self, progress: Progress) {
+        self.progress.fetch_max(progress as u8, Ordering::AcqRel);
+    }
+
+    pub(super) fn has_reached(&self, progress: Progress) -> bool {
+        self.progress.load(Ordering::Acquire) >= progress as u8
+    }
+}
+
+/// A request with an open requirement, as the gate keeps it until the response is there.
+pub struct Deferral<F: Framework>(Box<(RequestState<F>, String, String)>);
+
+impl<F: Framework> Deferral<F> {
+    #[cold]
+    pub(super) fn open(state: &mut RequestState<F>, pending: Pending, head: &F::Head) -> Self {
+        state.open = Some(Arc::new(OpenRequirement::new(pending)));
+        let outer = F::extension::<RequestState<F>>(head);
+        state.outer = outer.filter(RequestState::is_within_open).map(Arc::new);
+        Self(Box::new((state.clone(), F::method(head).into(), F::path(head).into())))
+    }
+
+    /// The response to send in place of one with this status and mark, if that must not go out.
+    pub fn replacement(self, status: u16, mark: Option<&RefusalMark>) -> Option<F::Response> {
+        let (state, method, path) = &*self.0;
+        let needed = match status {
+            _ if mark.is_some() => Progress::Unasked,
+            400.. => Progress::Unasked,
+            300.. => Progress::Refused, // the handler's own redirect, say to a login page
+            _ => Progress::Reported,
+        };
+        let open = state.open.as_ref().filter(|open| !open.has_reached(needed))?;
+        let mut decision = state
+            .judge()
+            .refuse_need(state.request_for(method, path), Reason::Unchecked(open.pending));
+        let refused = state.options().conclude(&mut decision).err()?;
+        Some(fit_to::<F>(method, refused.default_response::<F>()))
+    }
+}
+
+impl<F: Framework> fmt::Debug for Deferral<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Deferral").finish_non_exhaustive()
     }
 }
