@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use acl_core::internal::{Gate, Loader};
+use acl_core::internal::{Gate, StartLoading};
 use actix_web::Route;
 use actix_web::guard::Guard;
 use actix_web::http::Method;
@@ -17,7 +17,7 @@ pub(crate) struct Endpoint {
     pub(crate) path: String,
     pub(crate) served: Served,
     pub(crate) gate: Gate<Actix>,
-    pub(crate) loader: Option<Loader<AppData>>,
+    pub(crate) loader: Option<StartLoading<AppData>>,
 }
 
 pub(crate) enum Served {
@@ -37,18 +37,21 @@ impl Endpoint {
     /// Each middleware on a route costs a boxed future, and on a resource it does not. But only
     /// `config.route` lets a request that fails a route's own guards go on to the next route.
     pub(crate) fn register(self, method: Option<Rc<dyn Guard>>, config: &mut ServiceConfig) {
-        let (gate, loading) = (BehindGate(self.gate), self.loader.map(AfterLoading));
+        let (gate, loader) = (self.gate, self.loader);
         match self.served {
             Served::Handler(route) => {
                 let resource = web::resource(&self.path).route(route);
                 let resource = method.into_iter().fold(resource, |it, method| it.guard(method));
-                match loading {
-                    Some(loading) => config.service(resource.wrap(loading).wrap(gate)),
-                    None => config.service(resource.wrap(gate)),
+                match loader {
+                    Some(start) => config.service(resource.wrap(AfterLoading { gate, start })),
+                    None => config.service(resource.wrap(BehindGate(gate))),
                 }
             }
             Served::Route { route, .. } => {
-                let route = loading.into_iter().fold(route, Route::wrap).wrap(gate);
+                let route = match loader {
+                    Some(start) => route.wrap(AfterLoading { gate, start }),
+                    None => route.wrap(BehindGate(gate)),
+                };
                 config.route(&self.path, method.into_iter().fold(route, Route::guard))
             }
         };

@@ -1,12 +1,13 @@
 //! actix-web's requests and responses, in the core's terms.
 
-use acl_core::internal::{Framework, RefusalMark, RouteParams};
+use acl_core::internal::{Framework, Line, RefusalMark, RouteParams};
 use actix_web::http::StatusCode;
 use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, body};
 use percent_encoding::percent_decode_str;
 
-pub(crate) enum Actix {}
+#[derive(Clone, Default)]
+pub(crate) struct Actix;
 
 /// The extensions are in a `RefCell`, which must be free again before a hook or a condition runs.
 #[inline]
@@ -24,15 +25,10 @@ impl Framework for Actix {
     const MISSING_LAYER: &str = "`require` or `Access` has no AclMiddleware outside it: add \
         `.wrap(AclMiddleware::new(acl))` to the App, after any `.wrap(require(..))`";
 
-    #[inline]
-    fn method(head: &HttpRequest) -> &str {
-        head.method().as_str()
-    }
-
     /// The router reads `match_info`, which has a URI of its own.
     #[inline]
-    fn path(head: &HttpRequest) -> &str {
-        head.match_info().get_ref().uri().path()
+    fn line(head: &HttpRequest) -> Line<'_> {
+        Line { method: head.method().as_str(), path: head.match_info().get_ref().uri().path() }
     }
 
     #[inline]
@@ -43,7 +39,7 @@ impl Framework for Actix {
     /// A default service may go by either URI, where a rewriter has set only one.
     #[inline]
     fn rewritten(head: &mut HttpRequest) -> Option<(String, Option<String>)> {
-        let (routed, own) = (Self::path(head), head.uri().path());
+        let (routed, own) = (Self::line(head).path, head.uri().path());
         (routed != own && !head.resource_map().has_resource(head.match_info().as_str()))
             .then(|| (routed.to_owned(), Some(own.to_owned())))
     }
@@ -70,9 +66,10 @@ impl Framework for Actix {
 
     /// The router leaves `%25`, `%2F` and `%2B` for the `Path` extractor to decode.
     fn params(head: &mut HttpRequest) -> Option<RouteParams> {
-        let (mut params, has_escapes) = (RouteParams::default(), Self::path(head).contains('%'));
+        let (mut params, has_escapes) =
+            (RouteParams::default(), Self::line(head).path.contains('%'));
         if has_escapes {
-            percent_decode_str(Self::path(head)).decode_utf8().ok()?;
+            percent_decode_str(Self::line(head).path).decode_utf8().ok()?;
         }
         for (name, value) in head.match_info().iter() {
             match has_escapes {
@@ -84,13 +81,16 @@ impl Framework for Actix {
     }
 
     #[inline]
-    fn extension<T: Clone + 'static>(head: &HttpRequest) -> Option<T> {
-        map_extension(head, T::clone)
+    fn extension<T: Send + Sync + 'static, U>(
+        head: &HttpRequest,
+        read: impl FnOnce(&T) -> U,
+    ) -> Option<U> {
+        map_extension(head, read)
     }
 
     #[inline]
-    fn extend<T: 'static>(head: &mut HttpRequest, extension: T) -> Option<T> {
-        head.extensions_mut().insert(extension)
+    fn extend<T: 'static>(head: &mut HttpRequest, extension: T) {
+        head.extensions_mut().insert(extension);
     }
 
     fn response(status: u16, content_type: &'static str, body: &'static str) -> HttpResponse {

@@ -77,6 +77,6 @@ impl<T: Load> FromRequest for Loaded<T> {
     type Future = Ready<Result<Self, Refusal>>;
 
     fn from_request(head: &HttpRequest, _: &mut Payload) -> Self::Future {
-        ready(take_loaded::<Actix, T>(head).map(Self).map_err(Refusal))
+        ready(take_loaded::<Actix, T>(head).map(Self).map_err(|refused| Refusal(refused.into())))
     }
 }

@@ -1,13 +1,14 @@
-//! A route that runs only once the guard has loaded and checked its object.
+//! A handler of a route with `on_object`, behind its gate.
 
 use std::any::{Any, type_name};
 use std::future::{Ready, ready};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::task::{Context, Poll};
 
-use acl_core::internal::{Loader, Provides, check_loaded};
+use acl_core::internal::{Gate, Provides, StartLoading};
 use actix_web::HttpRequest;
-use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform, forward_ready};
+use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform};
 use actix_web::web::Data;
 use futures_util::future::LocalBoxFuture;
 
@@ -34,7 +35,10 @@ impl<State: Send + Sync + 'static> Provides<State> for AppData {
     }
 }
 
-pub(crate) struct AfterLoading(pub(crate) Loader<AppData>);
+pub(crate) struct AfterLoading {
+    pub(crate) gate: Gate<Actix>,
+    pub(crate) start: StartLoading<AppData>,
+}
 
 impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Transform<S, ServiceRequest>
     for AfterLoading
@@ -46,14 +50,11 @@ impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Transform
     type Future = Ready<Result<Self::Transform, ()>>;
 
     fn new_transform(&self, inner: S) -> Self::Future {
-        ready(Ok(LoadingService { inner: Rc::new(inner), loader: self.0 }))
+        ready(Ok(LoadingService(Rc::new((self.gate.clone(), self.start, inner)))))
     }
 }
 
-pub(crate) struct LoadingService<S> {
-    inner: Rc<S>,
-    loader: Loader<AppData>,
-}
+pub(crate) struct LoadingService<S>(Rc<(Gate<Actix>, StartLoading<AppData>, S)>);
 
 impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Service<ServiceRequest>
     for LoadingService<S>
@@ -62,14 +63,17 @@ impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Service<S
     type Error = S::Error;
     type Future = LocalBoxFuture<'static, Result<ServiceResponse, S::Error>>;
 
-    forward_ready!(inner);
+    fn poll_ready(&self, cx: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+        let (.., inner) = &*self.0;
+        inner.poll_ready(cx)
+    }
 
     fn call(&self, mut request: ServiceRequest) -> Self::Future {
-        let (data, inner) = (AppData(request.request().clone()), self.inner.clone());
-        let fetching = self.loader.fetch::<Actix>(request.parts_mut().0, &data);
+        let service = self.0.clone();
         Box::pin(async move {
-            let fetched = fetching.await;
-            match check_loaded::<Actix>(request.parts_mut().0, fetched) {
+            let (gate, start, inner) = &*service;
+            let load = |head: &HttpRequest, params: &_| start(params, &AppData(head.clone()));
+            match gate.admit_object(request.parts_mut().0, load).await {
                 Ok(()) => inner.call(request).await,
                 Err(refusal) => Ok(request.into_response(*refusal)),
             }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use acl_core::GuardedRoute;
-use acl_core::internal::{Loader, RouteList, RouteNeeds, routes_methods};
+use acl_core::internal::{RouteList, RouteNeeds, StartLoading, routes_methods};
 use actix_web::dev::HttpServiceFactory;
 use actix_web::http::Method;
 use actix_web::middleware::from_fn;
@@ -68,7 +68,7 @@ pub struct Routes {
 }
 
 /// A route's needs, and how its object is loaded.
-type Given = (RouteNeeds, Option<Loader<AppData>>);
+type Given = (RouteNeeds, Option<StartLoading<AppData>>);
 
 fn given<T, N: HandlerNeed<T>>(need: N) -> Given {
     (need.into_handler_needs(), N::LOADER)

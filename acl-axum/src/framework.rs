@@ -1,6 +1,6 @@
 //! axum's requests and responses, in the core's terms.
 
-use acl_core::internal::{Framework, RefusalMark, RouteParams};
+use acl_core::internal::{Framework, Line, RefusalMark, RouteParams};
 use axum::body::{Body, HttpBody};
 use axum::extract::{MatchedPath, NestedPath};
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
@@ -11,7 +11,8 @@ use hyper::ext::Protocol;
 
 use crate::routing::{self, original_uri};
 
-pub(crate) enum Axum {}
+#[derive(Clone, Default)]
+pub(crate) struct Axum;
 
 #[inline]
 pub(crate) fn map_extension<T: Send + Sync + 'static, U>(
@@ -29,13 +30,8 @@ impl Framework for Axum {
         `.layer(AclLayer::new(acl))` to the router, after its routes and their annotations";
 
     #[inline]
-    fn method(head: &Parts) -> &str {
-        head.method.as_str()
-    }
-
-    #[inline]
-    fn path(head: &Parts) -> &str {
-        original_uri(head).path()
+    fn line(head: &Parts) -> Line<'_> {
+        Line { method: head.method.as_str(), path: original_uri(head).path() }
     }
 
     #[inline]
@@ -72,13 +68,16 @@ impl Framework for Axum {
     }
 
     #[inline]
-    fn extension<T: Clone + Send + Sync + 'static>(head: &Parts) -> Option<T> {
-        map_extension(head, T::clone)
+    fn extension<T: Send + Sync + 'static, U>(
+        head: &Parts,
+        read: impl FnOnce(&T) -> U,
+    ) -> Option<U> {
+        map_extension(head, read)
     }
 
     #[inline]
-    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Parts, extension: T) -> Option<T> {
-        head.extensions.insert(extension)
+    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Parts, extension: T) {
+        head.extensions.insert(extension);
     }
 
     fn response(status: u16, content_type: &'static str, body: &'static str) -> Response {

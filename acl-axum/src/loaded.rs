@@ -71,6 +71,6 @@ impl<T: Load, S: Sync> FromRequestParts<S> for Loaded<T> {
     type Rejection = Refusal;
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Refusal> {
-        take_loaded::<Axum, T>(head).map(Self).map_err(Refusal)
+        take_loaded::<Axum, T>(head).map(Self).map_err(|refused| Refusal(refused.into()))
     }
 }

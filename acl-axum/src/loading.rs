@@ -1,6 +1,6 @@
-//! A handler that runs only once the guard has loaded and checked its route's object.
+//! A handler of a route with `on_object`, behind its gate.
 
-use acl_core::internal::{Loader, Provides, check_loaded};
+use acl_core::internal::{Gate, Provides, StartLoading};
 use axum::extract::{FromRef, Request};
 use axum::handler::Handler;
 use axum::response::Response;
@@ -23,17 +23,18 @@ impl<S, State: FromRef<S> + Send + 'static> Provides<State> for RouterState<S> {
 #[derive(Clone)]
 pub(crate) struct AfterLoading<H, S> {
     pub(crate) handler: H,
-    pub(crate) loader: Loader<RouterState<S>>,
+    pub(crate) gate: Gate<Axum>,
+    pub(crate) start: StartLoading<RouterState<S>>,
 }
 
-impl<H: Handler<T, S>, T, S: Clone + Send + 'static> Handler<T, S> for AfterLoading<H, S> {
+impl<H: Handler<T, S>, T, S: Clone + Send + Sync + 'static> Handler<T, S> for AfterLoading<H, S> {
     type Future = BoxFuture<'static, Response>;
 
     fn call(self, request: Request, state: S) -> Self::Future {
         let ((mut head, body), state) = (request.into_parts(), RouterState(state));
-        let fetching = self.loader.fetch::<Axum>(&mut head, &state);
         Box::pin(async move {
-            match check_loaded::<Axum>(&mut head, fetching.await) {
+            let load = |_: &_, params: &_| (self.start)(params, &state);
+            match self.gate.admit_object(&mut head, load).await {
                 Ok(()) => self.handler.call(Request::from_parts(head, body), state.0).await,
                 Err(refusal) => *refusal,
             }

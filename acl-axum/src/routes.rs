@@ -110,9 +110,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         let (method, filter) = method.unzip();
         let gate = self.list.add(method.map(Method::as_str), path, need.into_handler_needs());
         let route = match N::LOADER {
-            Some(loader) => {
-                route(filter, BehindGate { handler: AfterLoading { handler, loader }, gate })
-            }
+            Some(start) => route(filter, AfterLoading { handler, gate, start }),
             None => route(filter, BehindGate { handler, gate }),
         };
         Self { router: self.router.route(path, route), ..self }

@@ -5,14 +5,11 @@
 pub use crate::__filtered_methods as filtered_methods;
 pub use crate::__filtered_traits as filtered_traits;
 pub use crate::engine::route_params::RouteParams;
-pub use crate::http::guard::access::filter_list;
-pub use crate::http::guard::access::{Access, Refusal};
-pub use crate::http::guard::access::{Annotation, enforce};
+pub use crate::http::guard::access::{Access, Annotation, Refusal, enforce, filter_list};
 pub use crate::http::guard::builder::Builder;
-pub use crate::http::guard::framework::Framework;
-pub use crate::http::guard::framework::RefusalMark;
+pub use crate::http::guard::framework::{Framework, Line, RefusalMark};
 pub use crate::http::guard::gate::Gate;
-pub use crate::http::guard::loading::{Loader, Provides, check_loaded, take_loaded};
+pub use crate::http::guard::loading::{Provides, StartLoading, take_loaded};
 pub use crate::http::guard::needs::{FromAnnotations, IntoHandlerNeeds, IntoNeeds, Untyped};
 pub use crate::http::guard::obligations::Deferral;
 pub use crate::http::guard::route_list::RouteList;

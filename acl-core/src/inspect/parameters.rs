@@ -63,7 +63,7 @@ impl<'a> Parameters<'a> {
             let mut patterns = BTreeSet::new();
             let may_vary =
                 text.is_none() || entries.iter().any(|entry| entry.route.pattern.many().is_some());
-            if let Some(matched) = facts.matched.filter(|_| may_vary) {
+            if let Some(matched) = facts.matched().filter(|_| may_vary) {
                 patterns = namings(name, entries, method, matched);
             }
             if text.is_some() && !patterns.iter().any(Naming::can_shift) {

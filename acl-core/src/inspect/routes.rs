@@ -6,6 +6,7 @@ use std::ops::ControlFlow::Continue;
 use super::parameters::{ParameterSource, Parameters};
 use crate::engine::explanation::Explanation;
 use crate::filter::answers::CheckWithoutObject;
+use crate::http::judge::deciding::Question;
 use crate::http::judge::decision::Decision;
 use crate::http::judge::prepared::Judge;
 use crate::http::judge::request::Request;
@@ -148,7 +149,7 @@ impl<'a> RouteView<'a> {
     pub fn annotated(self, kind: RequestKind<'_>, path: &str) -> BTreeSet<Option<&'a str>> {
         let (request, mut resources) = (kind.on(path), BTreeSet::new());
         let _ = self.0.for_each_reading(&request, |facts| {
-            let ids = self.0.annotated(&request, facts).into_iter();
+            let ids = self.0.annotated(facts).into_iter().filter(|_| !facts.is_of_connect);
             resources.extend(ids.map(|id| id.map(|id| id.as_str())));
             Continue(())
         });
@@ -159,7 +160,7 @@ impl<'a> RouteView<'a> {
     pub fn splits(self, method: &str, path: &str) -> bool {
         let mut splits = false;
         let _ = self.0.for_each_reading(&Request::of_line(method, path), |facts| {
-            splits |= facts.matched.is_some_and(|it| it.reading.departure == Departure::Split);
+            splits |= facts.matched().is_some_and(|it| it.reading.departure == Departure::Split);
             Continue(())
         });
         splits
@@ -170,7 +171,7 @@ impl<'a> RouteView<'a> {
         let mut found: Vec<(_, Option<Explanation>)> = Vec::new();
         let _ = self.0.for_each_requirement(&request, |requirement, facts| {
             let CheckWithoutObject { engine, check, implied } =
-                self.0.without_object(&request, requirement.question(), facts);
+                self.0.without_object(&request, requirement.permission(), facts);
             let checks = requirement.kind == Required::Check;
             let place =
                 requirement.found.resource.zip(requirement.found.privilege).filter(|_| checks);
@@ -187,7 +188,7 @@ impl<'a> RouteView<'a> {
 
     /// What `Checked` decides of an object that the request's handler has loaded.
     pub fn decide_object(self, request: Request<'a>, object: &'a dyn Resource) -> Decision<'a> {
-        self.0.decide_object(request, object)
+        self.0.ask(request, Question::Object(object))
     }
 
     /// What a decision's message says that no explanation does.

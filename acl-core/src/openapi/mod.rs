@@ -13,6 +13,7 @@ use serde_json::Value;
 use crate::http::guard::builder::Builder;
 use crate::http::guard::framework::Framework;
 use crate::http::guard::route_list::RouteList;
+use crate::http::judge::prepared::Judge;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
 use json::OpenApiError;
@@ -20,8 +21,7 @@ use notes::Notes;
 
 impl<F: Framework> Builder<F> {
     fn methods(&self) -> Methods {
-        let acl = self.shared.snapshot();
-        Methods::new(&acl.engine.model, acl.http.methods.iter().chain(&self.code.http.methods))
+        Judge::with_settings(self.shared.snapshot(), self.code.clone()).table.methods
     }
 
     #[allow(missing_docs)]

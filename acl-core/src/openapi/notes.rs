@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
-use crate::http::needs::need::{Kind, Need, Wanted};
+use crate::http::needs::need::{Found, Kind, Need};
 use crate::http::needs::typed::Form;
 
 /// What a guarded route adds to its operation for one method.
@@ -30,11 +30,7 @@ impl Notes {
 
     pub(crate) fn new(route: &GuardedRoute, method: &str, methods: &Methods) -> Self {
         let describe = |need: &Need| {
-            let privilege = match &need.privilege {
-                Wanted::Named(id) => Some(id),
-                Wanted::OfMethod => methods.privilege(methods.get(method)).0,
-                Wanted::AllAtOnce => None,
-            };
+            let (privilege, _) = need.privilege_for(methods.get(method), methods, Found::ALL);
             json!({
                 "resource": need.resource().map(|id| id.as_str()),
                 "privilege": privilege.map_or("*", |id| id.as_str()),

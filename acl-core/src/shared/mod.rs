@@ -142,7 +142,11 @@ impl SharedAcl {
         let mut successors: Vec<(Arc<Judge>, Arc<Judge>)> = Vec::new();
         for judge in &old {
             if !successors.iter().any(|(known, _)| Arc::ptr_eq(known, judge)) {
-                successors.push((judge.clone(), Arc::new(judge.successor(acl.clone()))));
+                let successor = Judge::with_settings(acl.clone(), judge.code.clone());
+                for mistake in successor.mistakes() {
+                    tracing::error!(target: "acl", "the new policy leaves a route refusing everyone: {mistake}");
+                }
+                successors.push((judge.clone(), Arc::new(successor)));
             }
         }
         for (before, after) in successors {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use acl_core::internal::{Access, Framework, RefusalMark};
+use acl_core::internal::{Access, Framework, Line, RefusalMark};
 use acl_core::{
     Acl, Answer, AttributeOf, AttributeValue, ConditionError, Format, Loader, Resource, Roles,
 };
@@ -37,6 +37,7 @@ const PATHS: [(&str, [Option<&str>; 2]); 5] = [
 ];
 
 /// A framework whose requests are GETs of a path.
+#[derive(Clone, Default)]
 struct Paths;
 
 impl Framework for Paths {
@@ -45,12 +46,8 @@ impl Framework for Paths {
 
     const MISSING_LAYER: &'static str = "";
 
-    fn method(_: &Self::Head) -> &str {
-        "GET"
-    }
-
-    fn path(head: &Self::Head) -> &str {
-        head
+    fn line(path: &Self::Head) -> Line<'_> {
+        Line { method: "GET", path }
     }
 
     fn rewritten(_: &mut Self::Head) -> Option<(String, Option<String>)> {
@@ -69,13 +66,14 @@ impl Framework for Paths {
         Some(Default::default())
     }
 
-    fn extension<T: Clone + Send + Sync + 'static>(_: &Self::Head) -> Option<T> {
+    fn extension<T: Send + Sync + 'static, U>(
+        _: &Self::Head,
+        _: impl FnOnce(&T) -> U,
+    ) -> Option<U> {
         None
     }
 
-    fn extend<T: Clone + Send + Sync + 'static>(_: &mut Self::Head, _: T) -> Option<T> {
-        None
-    }
+    fn extend<T: Clone + Send + Sync + 'static>(_: &mut Self::Head, _: T) {}
 
     fn routed_segments(_: &Self::Head) -> usize {
         0

@@ -1,13 +1,14 @@
-//! Checks made inside a handler.
+//! The checks that are made further in than a gate: `Access`, annotations and `Filtered`.
 
 use std::any::type_name;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::framework::Framework;
-use super::obligations::{DecidedFilter, RequestState};
-use super::respond::{Refused, fit_to};
+use super::admission::Admission;
+use super::framework::{Framework, Line};
+use super::obligations::{Evidence, Obligations};
+use super::respond::Refused;
 use crate::acl::Acl;
 use crate::acl::filtered::{Asked, Filtered};
 use crate::caller::roles::Roles;
@@ -16,9 +17,9 @@ use crate::engine::check::Target;
 use crate::engine::context::Context;
 use crate::filter::answers::Answer;
 use crate::filter::tree::Filter;
-use crate::http::judge::decision::{Decision, RefusalKind};
+use crate::http::judge::deciding::Question;
+use crate::http::judge::decision::Decision;
 use crate::http::judge::prepared::Judge;
-use crate::http::judge::request::Request;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::need::Need;
 use crate::http::needs::typed::Form;
@@ -27,8 +28,9 @@ use crate::model::id::{PrivilegeId, Resource};
 use crate::shared::view::ThreadSlot;
 
 /// What an adapter's `Access` wraps; `methods` documents its methods.
+#[derive(Clone)]
 pub struct Access<F: Framework> {
-    state: RequestState<F>,
+    obligations: Obligations<F>,
     head: Arc<F::Head>,
 }
 
@@ -39,23 +41,33 @@ impl<F: Framework> Access<F> {
         head: &mut F::Head,
         copy: impl FnOnce(&F::Head, bool) -> F::Head,
     ) -> Result<Self, Refusal<F>> {
-        let state = RequestState::<F>::find(head)?;
-        let head = Arc::new(copy(head, state.options().responder.hook.is_some()));
-        Ok(Self { state, head })
+        let obligations = Obligations::<F>::find(head)?;
+        let head = Arc::new(copy(head, obligations.admission.options().hook.is_some()));
+        Ok(Self { obligations, head })
     }
 
     pub fn for_test(acl: Arc<Acl>, caller: Option<Roles>, head: F::Head) -> Self {
         let slot = ThreadSlot { judge: Arc::new(Judge::new(acl)), options: Arc::default() };
-        let state = RequestState::new(Arc::new(slot), caller);
-        Self { state, head: Arc::new(head) }
+        let admission = Admission::without_request(Arc::new(slot), caller);
+        Self { obligations: Obligations::none(admission), head: Arc::new(head) }
     }
 
-    fn request(&self) -> Request<'_> {
-        self.state.request(&self.head)
+    fn judge(&self) -> &Judge {
+        self.obligations.admission.judge()
+    }
+
+    fn line(&self) -> Line<'_> {
+        F::line(&self.head)
     }
 
     fn decide<'a>(&'a self, target: Target<'a>, privilege: Option<&'a str>) -> Decision<'a> {
-        self.state.judge().decide_check(self.request(), target, privilege)
+        let permission = self.judge().permission(target, privilege);
+        self.obligations.admission.ask(self.line(), Question::Check(permission))
+    }
+
+    fn conclude(&self, decision: Decision<'_>, evidence: Evidence<'_>) -> Result<(), Refusal<F>> {
+        let concluded = self.obligations.conclude(decision, evidence, self.line());
+        concluded.map_err(|refused| Refusal(Box::new((refused, Some(self.clone())))))
     }
 
     pub fn require(
@@ -65,14 +77,13 @@ impl<F: Framework> Access<F> {
     ) -> Result<(), Refusal<F>> {
         let target = resource.target();
         let object = target.map(|(_, object)| object).filter(|object| object.is_object());
-        self.conclude(self.decide(target, privilege.wanted()), |state| {
-            object.is_some_and(|object| state.decide_object(&self.head, object).passes())
-        })
+        let evidence = object.map_or(Evidence::Check, Evidence::CheckOn);
+        self.conclude(self.decide(target, privilege.wanted()), evidence)
     }
 
-    /// What `Checked` does.
+    /// Checks the route's own need on this object, and counts it as the handler's check.
     pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
-        self.conclude(self.state.decide_object(&self.head, object), |_| true)
+        self.conclude(self.obligations.decide_object(self.line(), object), Evidence::NeedsOnObject)
     }
 
     pub fn filter(
@@ -80,24 +91,11 @@ impl<F: Framework> Access<F> {
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
     ) -> Result<Filter, Refusal<F>> {
-        let on = (resource.target(), privilege.wanted());
-        let question = self.state.judge().question(on.0, on.1);
-        let decided = self.state.decide_filter(&self.head, question, |decision| {
-            self.conclude(decision, |state| state.needs_filter(&self.head, on))
-        });
-        decided.reported?;
-        Ok(self.state.narrow(&self.head, on, decided.filter))
-    }
-
-    fn conclude(
-        &self,
-        decision: Decision<'_>,
-        is_needed_at: impl Fn(&RequestState<F>) -> bool,
-    ) -> Result<(), Refusal<F>> {
-        self.state.conclude(decision, is_needed_at).map_err(|refused| {
-            let hooked = refused.kind != RefusalKind::Misconfigured;
-            Refusal(Box::new((refused, hooked.then(|| self.clone()))))
-        })
+        let on = self.judge().permission(resource.target(), privilege.wanted());
+        let admission = self.obligations.admission.at_one_instant();
+        let (decision, filter) = admission.filter(self.line(), on);
+        self.conclude(decision, Evidence::Filter(on))?;
+        Ok(self.obligations.narrow(self.line(), on, filter))
     }
 
     pub fn answer(&self, resource: &impl ResourceArg, privilege: &impl PrivilegeArg) -> Answer {
@@ -118,7 +116,11 @@ impl<F: Framework> Access<F> {
         if target.is_some_and(|(_, it)| it.is_object()) {
             return self.decide_at_hand(target, privilege);
         }
-        self.state.judge().decide_answer(self.request(), target, privilege)
+        let (on, mut answers) = (self.judge().permission(target, privilege), Vec::new());
+        let decision =
+            self.obligations.admission.ask(self.line(), Question::Answer(on, &mut answers));
+        let mut least_first = [Answer::No, Answer::Depends, Answer::Yes].into_iter();
+        (decision, least_first.find(|it| answers.contains(it)).unwrap_or(Answer::No))
     }
 
     fn decide_at_hand<'a>(
@@ -146,7 +148,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn is_unheard_of(&self, privilege: &str) -> bool {
-        let Judge { acl, table, .. } = self.state.judge();
+        let Judge { acl, table, .. } = self.judge();
         acl.engine.model.privileges.declared().is_none()
             && !acl.engine.model.names_privilege(privilege)
             && table.methods.privileges().all(|id| id != privilege)
@@ -154,7 +156,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn known_privileges(&self) -> Vec<&PrivilegeId> {
-        let judge = self.state.judge();
+        let judge = self.judge();
         if judge.acl.engine.model.privileges.declared().is_some() {
             return judge.acl.privileges().collect();
         }
@@ -186,19 +188,14 @@ impl<F: Framework> Access<F> {
     }
 
     pub fn caller(&self) -> Option<&Roles> {
-        self.state.caller.as_ref()
+        self.obligations.admission.caller.as_ref()
     }
 
     pub fn with_context(&self, edit: impl FnOnce(Context) -> Context) -> Self {
         let mut access = self.clone();
-        access.state.context = edit(access.state.context);
+        let context = &mut access.obligations.admission.context;
+        *context = edit(std::mem::take(context));
         access
-    }
-}
-
-impl<F: Framework> Clone for Access<F> {
-    fn clone(&self) -> Self {
-        Self { state: self.state.clone(), head: self.head.clone() }
     }
 }
 
@@ -222,7 +219,7 @@ impl<F: Framework> Refusal<F> {
     pub fn response(&self) -> F::Response {
         match &*self.0 {
             (refused, Some(access)) => {
-                access.state.options().responder.respond(refused.clone(), &access.head)
+                *access.obligations.admission.respond(refused.clone(), &access.head)
             }
             (refused, None) => refused.default_response::<F>(),
         }
@@ -260,19 +257,19 @@ pub trait Annotation: 'static {
 
 /// Enforces an annotation.
 pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<F::Response>> {
-    let state = RequestState::<F>::find(head)
-        .map_err(|refused| fit_to::<F>(F::method(head), refused.default_response::<F>()))?;
-    let request = state.request(head);
-    let is_as_at_gate = F::extension::<RequestState<F>>(head)
-        .is_some_and(|gate| gate.context.route_params() == state.context.route_params());
-    if is_as_at_gate
-        && state.judge().guarded(request.route).is_some_and(|(route, _)| is_left_to(route, need))
-    {
+    let found = Obligations::<F>::find(head);
+    let line = F::line(head);
+    let obligations = found.map_err(|refused| refused.plain_response::<F>(line))?;
+    let admission = &obligations.admission;
+    let is_as_at_gate = F::extension(head, |gate: &Obligations<F>| {
+        gate.admission.context.route_params() == admission.context.route_params()
+    });
+    let route = admission.judge().guarded(admission.route);
+    if is_as_at_gate == Some(true) && route.is_some_and(|(route, _)| is_left_to(route, need)) {
         return Ok(());
     }
-    let decision = state.judge().decide_annotation(request, need);
-    let result = state.conclude(decision, |_| false);
-    result.map_err(|refused| Box::new(state.options().responder.respond(refused, head)))
+    let decision = admission.ask(line, Question::Annotation(need));
+    obligations.conclude(decision, Evidence::Check, line).map_err(|it| admission.respond(it, head))
 }
 
 /// Whether the route has decided this need already, or is `annotated()` and leaves it to the object.
@@ -283,46 +280,40 @@ fn is_left_to(route: &GuardedRoute, need: &Need) -> bool {
     })
 }
 
-/// What the extractor `Filtered` does.
+/// Makes the filter of a route with `on_list`. Only its use counts as the handler's check.
 pub fn filter_list<F: Framework, T: ObjectType>(
     head: &mut F::Head,
 ) -> Result<Filtered<T>, Refusal<F>> {
-    let state = RequestState::<F>::find(head)?;
-    let (judge, request) = (state.judge(), state.request(head));
-    let typed = judge.guarded(request.route).and_then(|(route, _)| route.typed());
-    let description = T::description();
+    let obligations = Obligations::<F>::find(head)?;
+    let (admission, line) = (obligations.admission.at_one_instant(), F::line(head));
+    let (judge, description) = (admission.judge(), T::description());
+    let typed = judge.guarded(admission.route).and_then(|(route, _)| route.typed());
     let lists_these =
         typed.is_some_and(|it| it.form == Form::List && it.description == description);
-    let Some(question) =
-        judge.object_need(&request).filter(|_| lists_these).map(|it| it.question())
-    else {
+    let Some(need) = judge.object_need(&admission.request(line)).filter(|_| lists_these) else {
         let name = type_name::<T>();
         let message =
             format!("there is no `Filtered<{name}>` here: give the route `on_list::<{name}>()`");
-        return Err(Refused::mistake::<F>(head, &message).into());
+        return Err(Refused::mistake(line, &message).into());
     };
-    let DecidedFilter { filter, context, reported } =
-        state.decide_filter(head, question, |mut decision| {
-            if F::has_header(head, "authorization") {
-                state.note_anonymous_refusal(head, &mut decision);
-            }
-            state.conclude(decision, |_| false)
-        });
-    reported?;
+    let on = need.permission();
+    let (mut decision, filter) = admission.filter(line, on);
+    if F::has_header(head, "authorization") {
+        admission.note_anonymous_refusal(head, &mut decision);
+    }
+    obligations.conclude(decision, Evidence::Check, line)?;
     // Only report-only mode gets this far with an id that the policy lacks.
-    let place = question.found.resource.zip(question.found.privilege);
-    let place = place.ok_or_else(|| {
-        Refused::mistake::<F>(head, "no list can be filtered by a policy that lacks its ids")
+    let place = on.found.resource.zip(on.found.privilege).ok_or_else(|| {
+        Refused::mistake(line, "no list can be filtered by a policy that lacks its ids")
     })?;
     let asked = Asked {
         acl: judge.acl.clone(),
         implied: judge.table.implied.clone(),
-        caller: state.caller.clone(),
-        context,
-        privilege: question.privilege.map(Box::from),
+        caller: admission.caller.clone(),
+        context: admission.context.clone(),
+        privilege: on.privilege.map(Box::from),
         place,
     };
-    let on = (question.target, question.privilege);
-    let filtered = Filtered::of(state.narrow(head, on, filter), asked, &description);
-    Ok(filtered.telling_of_use(state.on_filtering(head, on)))
+    let filtered = Filtered::of(obligations.narrow(line, on, filter), asked, &description);
+    Ok(filtered.telling_of_use(obligations.expect(Evidence::ListFiltered(on), line)))
 }

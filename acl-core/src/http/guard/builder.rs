@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::{Arc, Once};
 
 use super::access::Refusal;
+use super::admission::Options;
 use super::framework::Framework;
 use super::gate::{Gate, Setup};
-use super::options::Options;
 use crate::acl::Acl;
 use crate::caller::roles::Roles;
 use crate::engine::context::Context;
@@ -22,6 +22,7 @@ use crate::shared::SharedAcl;
 use crate::value::attribute::Attribute;
 
 /// What `AclLayer` and `AclMiddleware` wrap; `methods` documents its methods.
+#[derive(Clone)]
 pub struct Builder<F: Framework> {
     pub(crate) shared: SharedAcl,
     pub(crate) code: Arc<CodeSettings>,
@@ -33,7 +34,7 @@ pub struct Builder<F: Framework> {
 #[allow(missing_docs)]
 impl<F: Framework> Builder<F> {
     pub fn new(shared: SharedAcl) -> Self {
-        Self { shared, code: Arc::default(), options: Arc::default(), gate: Gate::pending() }
+        Self { shared, code: Arc::default(), options: Arc::default(), gate: Gate::default() }
     }
 
     pub fn gate(&self) -> Gate<F> {
@@ -42,7 +43,7 @@ impl<F: Framework> Builder<F> {
     }
 
     fn setup(&self) -> Setup<F> {
-        if self.options.reporter.report_only {
+        if self.options.report_only {
             tracing::warn!(
                 target: "acl",
                 "report-only mode: nothing is enforced, and what would be refused is logged"
@@ -76,14 +77,14 @@ impl<F: Framework> Builder<F> {
 
     fn options(mut self, edit: impl FnOnce(&mut Options<F>)) -> Self {
         edit(Arc::make_mut(&mut self.options));
-        Self { gate: Gate::pending(), ..self }
+        Self { gate: Gate::default(), ..self }
     }
 
     /// A mistake here is in the program's text, so it stops the program as axum's own do.
     #[track_caller]
     fn http(mut self, edit: impl FnOnce(&mut Settings, &Acl) -> Result<(), Error>) -> Self {
         match edit(&mut Arc::make_mut(&mut self.code).http, &self.shared.snapshot()) {
-            Ok(()) => Self { gate: Gate::pending(), ..self },
+            Ok(()) => Self { gate: Gate::default(), ..self },
             Err(error) => panic!("cannot set up the ACL middleware: {error}"),
         }
     }
@@ -136,11 +137,11 @@ impl<F: Framework> Builder<F> {
 
     pub fn defer_all(mut self) -> Self {
         Arc::make_mut(&mut self.code).defer_all = true;
-        Self { gate: Gate::pending(), ..self }
+        Self { gate: Gate::default(), ..self }
     }
 
     pub fn report_only(self) -> Self {
-        self.options(|options| options.reporter.report_only = true)
+        self.options(|options| options.report_only = true)
     }
 
     #[track_caller]
@@ -151,7 +152,7 @@ impl<F: Framework> Builder<F> {
             "cannot set up the ACL middleware: the challenge {challenge:?} must be printable \
              ASCII, such as `Bearer realm=\"api\"`"
         );
-        self.options(|options| options.responder.challenge = challenge.into())
+        self.options(|options| options.challenge = Some(challenge.into()))
     }
 
     pub fn roles_from(
@@ -179,7 +180,7 @@ impl<F: Framework> Builder<F> {
     }
 
     pub fn on_decision(self, observe: impl Fn(&Decision<'_>) + Send + Sync + 'static) -> Self {
-        self.options(|options| options.reporter.observers.push(Arc::new(observe)))
+        self.options(|options| options.observers.push(Arc::new(observe)))
     }
 
     pub fn on_refusal(
@@ -187,18 +188,7 @@ impl<F: Framework> Builder<F> {
         hook: impl Fn(Refusal<F>, &F::Head) -> F::Response + Send + Sync + 'static,
     ) -> Self {
         let hook = Arc::new(move |refused, head: &F::Head| hook(Refusal::from(refused), head));
-        self.options(|options| options.responder.hook = Some(hook))
-    }
-}
-
-impl<F: Framework> Clone for Builder<F> {
-    fn clone(&self) -> Self {
-        Self {
-            shared: self.shared.clone(),
-            code: self.code.clone(),
-            options: self.options.clone(),
-            gate: self.gate.clone(),
-        }
+        self.options(|options| options.hook = Some(hook))
     }
 }
 

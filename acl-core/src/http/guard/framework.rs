@@ -5,25 +5,30 @@ use crate::engine::route_params::RouteParams;
 #[derive(Debug, Clone, Copy)]
 pub struct RefusalMark;
 
+/// A request's method, and its full path, which is not decoded and has no query.
+#[derive(Debug, Clone, Copy)]
+#[allow(missing_docs)]
+pub struct Line<'a> {
+    pub method: &'a str,
+    pub path: &'a str,
+}
+
 /// What an adapter tells the core about its framework.
-pub trait Framework: 'static {
+pub trait Framework: Clone + Default + 'static {
     /// A request without its body, as the application's closures see it.
-    type Head;
+    type Head: Clone;
     /// A response.
     type Response;
 
     /// The log line for an annotation or `Access` that has no middleware outside it.
     const MISSING_LAYER: &'static str;
 
-    /// The request's method.
-    fn method(head: &Self::Head) -> &str;
-
-    /// The full path, not decoded and without the query.
-    fn path(head: &Self::Head) -> &str;
+    /// The request's method and path.
+    fn line(head: &Self::Head) -> Line<'_>;
 
     /// The path of the request's own URI, which a router or a rewriter may have changed.
     fn current_path(head: &Self::Head) -> &str {
-        Self::path(head)
+        Self::line(head).path
     }
 
     /// If the path was visibly rewritten: the one that is routed, and another that may be.
@@ -46,11 +51,14 @@ pub trait Framework: 'static {
     /// The decoded parameters of the framework's own route; `None` if one is not UTF-8.
     fn params(head: &mut Self::Head) -> Option<RouteParams>;
 
-    /// A copy of one of the request's extensions.
-    fn extension<T: Clone + Send + Sync + 'static>(head: &Self::Head) -> Option<T>;
+    /// What `read` makes of one of the request's extensions. No hook or condition may run in it.
+    fn extension<T: Send + Sync + 'static, U>(
+        head: &Self::Head,
+        read: impl FnOnce(&T) -> U,
+    ) -> Option<U>;
 
-    /// Sets one of the request's extensions, and gives the one that it replaces.
-    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Self::Head, extension: T) -> Option<T>;
+    /// Sets one of the request's extensions.
+    fn extend<T: Clone + Send + Sync + 'static>(head: &mut Self::Head, extension: T);
 
     /// A response with a fixed body.
     fn response(status: u16, content_type: &'static str, body: &'static str) -> Self::Response;

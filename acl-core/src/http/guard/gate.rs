@@ -3,11 +3,14 @@
 use std::fmt;
 use std::sync::{Arc, Once, OnceLock};
 
-use super::framework::Framework;
-use super::obligations::{Deferral, Progress, RequestState};
-use super::options::Options;
-use super::respond::{Refused, fit_to};
-use crate::http::judge::decision::{Outcome, RefusalKind};
+use super::admission::{Admission, Options};
+use super::framework::{Framework, Line};
+use super::loading::{Absence, Fetching, Object, keep_loaded};
+use super::obligations::{Deferral, Evidence, Obligations};
+use super::respond::Refused;
+use crate::engine::route_params::RouteParams;
+use crate::http::judge::deciding::Question;
+use crate::http::judge::decision::RefusalKind;
 use crate::http::judge::verdict::Reason;
 use crate::http::needs::guarded::Serves;
 use crate::http::paths::reading::is_plain;
@@ -16,6 +19,7 @@ use crate::shared::view::View;
 
 /// Stands before a middleware's whole service, or before one guarded route. A route's gate is made
 /// with the route, and is given its policy when all the routes are known.
+#[derive(Clone, Default)]
 pub struct Gate<F: Framework>(Arc<OnceLock<Setup<F>>>);
 
 pub(super) struct Setup<F: Framework> {
@@ -27,10 +31,6 @@ pub(super) struct Setup<F: Framework> {
 }
 
 impl<F: Framework> Gate<F> {
-    pub(super) fn pending() -> Self {
-        Self(Arc::default())
-    }
-
     pub(super) fn set_up(&self, setup: impl FnOnce() -> Setup<F>) {
         self.0.get_or_init(setup);
     }
@@ -39,62 +39,106 @@ impl<F: Framework> Gate<F> {
     /// something, it returns a [`Deferral`], which rejects an unchecked success.
     #[inline]
     pub fn admit(&self, head: &mut F::Head) -> Result<Option<Deferral<F>>, Box<F::Response>> {
+        let obligations = self.decide(head)?;
+        let deferral = obligations.deferral(head);
+        F::extend(head, obligations);
+        Ok(deferral)
+    }
+
+    /// Admits a request to a route with `on_object`, once the object that `load` gives has been
+    /// checked. That leaves the handler nothing to check.
+    pub async fn admit_object(
+        &self,
+        head: &mut F::Head,
+        load: impl FnOnce(&F::Head, &RouteParams) -> Result<Fetching, Absence>,
+    ) -> Result<(), Box<F::Response>> {
+        let obligations = self.decide(head)?;
+        // The gate has read the parameters if the policy has a use for them.
+        let started = match obligations.admission.context.route_params() {
+            read if !read.is_empty() => load(head, read),
+            _ => F::params(head).ok_or(Absence::BadKey).and_then(|params| load(head, &params)),
+        };
+        let loaded = match started {
+            Ok(fetching) => fetching.await,
+            Err(absence) => Err(absence),
+        };
+        let checked = check_loaded(&obligations, head, loaded);
+        keep_loaded::<F>(head, checked.map_err(|it| obligations.admission.respond(it, head))?);
+        F::extend(head, obligations);
+        Ok(())
+    }
+
+    #[inline]
+    fn decide(&self, head: &mut F::Head) -> Result<Obligations<F>, Box<F::Response>> {
         let Some(Setup { view, route, first_request, .. }) = self.0.get() else {
-            let response = Refused::missing_layer::<F>(head).default_response::<F>();
-            return Err(Box::new(fit_to::<F>(F::method(head), response)));
+            let line = F::line(head);
+            return Err(Refused::mistake(line, F::MISSING_LAYER).plain_response::<F>(line));
         };
-        let slot = view.slot();
-        let (caller, context) = (slot.options.caller(head), slot.options.context(head));
-        let (route, websocket) = (*route, F::is_websocket(head));
-        let mut state =
-            RequestState { context, route, websocket, ..RequestState::new(slot, caller) };
-        if state.judge().guarded(route).is_none() {
-            state.rewritten = F::rewritten(head).map(Arc::new);
-        }
-        first_request.call_once(|| warn_of_whole_path(&state, head));
-        let decided =
-            check_spelling(&state, head).and_then(|()| state.read_params(head)).and_then(|()| {
-                let mut decision = state.judge().decide(state.request(head));
-                if decision.refusal() == Some(RefusalKind::Unauthenticated) {
-                    state.note_anonymous_refusal(head, &mut decision);
-                }
-                state.options().conclude(&mut decision)?;
-                Ok((decision.outcome(), decision.verdict.pending))
-            });
-        // What report-only mode lets through is reported once, not again as unchecked.
-        let progress = match decided {
-            Err(refused) => return Err(Box::new(state.options().responder.respond(refused, head))),
-            Ok((Outcome::Deferred, Some(pending))) => {
-                let deferral = Deferral::open(&mut state, pending, head);
-                F::extend(head, state);
-                return Ok(Some(deferral));
+        let mut admission = Admission::new(view.slot(), *route, head);
+        first_request.call_once(|| warn_of_whole_path(&admission, head));
+        let read = check_spelling(&admission, head).and_then(|()| admission.read_params(head));
+        let decided = read.and_then(|()| {
+            let mut decision = admission.ask(F::line(head), Question::Request);
+            if decision.refusal() == Some(RefusalKind::Unauthenticated) {
+                admission.note_anonymous_refusal(head, &mut decision);
             }
-            Ok((Outcome::WouldRefuse, _)) => Progress::Reported,
-            Ok(_) => Progress::Met,
-        };
-        if let Some(outer) = F::extend(head, state).filter(RequestState::is_within_open) {
-            satisfy(outer, progress, head);
+            admission.conclude(&mut decision)?;
+            Ok((decision.outcome(), decision.verdict.pending))
+        });
+        match decided {
+            Ok(passed) => Ok(Obligations::new(admission, passed, head)),
+            Err(refused) => Err(admission.respond(refused, head)),
         }
-        Ok(None)
     }
 }
 
-/// This gate's decision is the check that a gate further out was waiting for. That gate's need still
-/// applies to any object that the handler checks.
-#[cold]
-fn satisfy<F: Framework>(outer: RequestState<F>, progress: Progress, head: &mut F::Head) {
-    outer.advance(|_| progress);
-    if let Some(state) = F::extension::<RequestState<F>>(head) {
-        F::extend(head, RequestState { outer: Some(Arc::new(outer)), ..state });
+/// An object that the caller may not even read is refused as a missing one is, so that nothing in
+/// the refusal tells the two apart.
+fn check_loaded<F: Framework>(
+    obligations: &Obligations<F>,
+    head: &F::Head,
+    loaded: Result<Box<dyn Object>, Absence>,
+) -> Result<Box<dyn Object>, Refused> {
+    let (admission, line) = (&obligations.admission, F::line(head));
+    let without_object = |reason| admission.judge().refuse_need(admission.request(line), reason);
+    let object = loaded.map_err(|absence| {
+        let (reason, kind, detail) = match absence {
+            Absence::NoSuchObject => (Reason::NoSuchObject, RefusalKind::NotFound, None),
+            Absence::BadKey => (Reason::BadKey, RefusalKind::NotFound, None),
+            Absence::Failure(why) => {
+                (Reason::NotLoaded, RefusalKind::Misconfigured, Some(why.into()))
+            }
+        };
+        let mut decision = without_object(reason);
+        decision.verdict.detail = detail;
+        let _ = admission.conclude(&mut decision);
+        Refused::of(kind, &decision)
+    })?;
+    let mut decision = obligations.decide_object(line, &*object);
+    if !decision.passes() {
+        let reading = admission.judge().reading(Some((object.resource_id(), &*object)));
+        decision.verdict.is_hidden = !admission.ask(line, Question::Check(reading)).passes();
+    }
+    if decision.verdict.is_hidden {
+        admission.note_anonymous_refusal(head, &mut decision);
+    }
+    match obligations.conclude(decision, Evidence::NeedsOnObject, line) {
+        Ok(()) => Ok(object),
+        Err(Refused { kind: kind @ RefusalKind::NotFound, .. }) => {
+            Err(Refused::of(kind, &without_object(Reason::NoSuchObject)))
+        }
+        Err(refused) => Err(refused),
     }
 }
 
 /// Start-up could not see the parameters of a prefix that the framework puts before the routes.
 #[cold]
-fn warn_of_whole_path<F: Framework>(state: &RequestState<F>, head: &mut F::Head) {
-    let Some(params) = state.route.and_then(|_| F::params(head)) else { return };
+fn warn_of_whole_path<F: Framework>(admission: &Admission<F>, head: &mut F::Head) {
+    let Some(params) = admission.route.and_then(|_| F::params(head)) else { return };
     let names: Vec<_> = params.iter().map(|(name, _)| name).collect();
-    for warning in state.judge().warnings_of_whole_path(state.route, &names, &state.context) {
+    for warning in
+        admission.judge().warnings_of_whole_path(admission.route, &names, &admission.context)
+    {
         tracing::warn!(target: "acl", "{warning}");
     }
 }
@@ -102,43 +146,36 @@ fn warn_of_whole_path<F: Framework>(state: &RequestState<F>, head: &mut F::Head)
 /// A guarded route goes by its framework's match, which says nothing of how the path was spelled.
 #[inline]
 fn check_spelling<F: Framework>(
-    state: &RequestState<F>,
+    admission: &Admission<F>,
     head: &mut F::Head,
 ) -> Result<(), Refused> {
-    let Some(route) = state.route else { return Ok(()) };
-    let (path, current) = (F::path(head), F::current_path(head));
+    let Some(route) = admission.route else { return Ok(()) };
+    let (path, current) = (F::line(head).path, F::current_path(head));
     let is_tidy = is_plain(path) && (path == current || is_plain(current));
-    match is_tidy && !state.judge().code.overlaps.doubts_plain_paths(route) {
+    match is_tidy && !admission.judge().code.overlaps.doubts_plain_paths(route) {
         true => Ok(()),
-        false => check_untidy_spelling(state, route, head),
+        false => check_untidy_spelling(admission, route, head),
     }
 }
 
 #[cold]
 fn check_untidy_spelling<F: Framework>(
-    state: &RequestState<F>,
+    admission: &Admission<F>,
     route: usize,
     head: &mut F::Head,
 ) -> Result<(), Refused> {
-    let (rewritten, code) = (F::rewritten(head), &state.judge().code);
-    let (routed, other) = rewritten
-        .as_ref()
-        .map_or((F::path(head), None), |(routed, other)| (routed, other.as_deref()));
-    let method = if state.websocket { "GET" } else { F::method(head) };
+    let (rewritten, code) = (F::rewritten(head), &admission.judge().code);
+    let line @ Line { method, path } = F::line(head);
+    let (routed, other) =
+        rewritten.as_ref().map_or((path, None), |(routed, other)| (routed, other.as_deref()));
+    let method = if admission.websocket { "GET" } else { method };
     let before_rest = match code.routes[route].serves {
         Serves::Path => F::segments_before_last_parameter(head),
         Serves::Mount | Serves::Fallback => Some(F::routed_segments(head)),
     };
     let check = |path| code.overlaps.check(&code.routes, route, (method, path), before_rest);
     let checked = [routed].into_iter().chain(other).try_for_each(check);
-    checked.or_else(|fault| state.refuse(state.request(head), Reason::BadPath(fault)))
-}
-
-impl<F: Framework> Clone for Gate<F> {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
+    checked.or_else(|fault| admission.refuse_path(line, fault))
 }
 
 impl<F: Framework> fmt::Debug for Gate<F> {

@@ -1,6 +1,5 @@
-//! Tells the log and the application of each decision.
+//! The audit log, and the warning that no request ever has a caller.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
@@ -9,24 +8,6 @@ use tracing::Level;
 use crate::caller::roles::Roles;
 use crate::http::judge::decision::{Decision, Outcome};
 use crate::http::judge::hints::ALWAYS_ANONYMOUS;
-
-type Observer = Arc<dyn Fn(&Decision<'_>) + Send + Sync>;
-
-#[derive(Clone, Default)]
-pub(super) struct Reporter {
-    pub(super) report_only: bool,
-    pub(super) observers: Vec<Observer>,
-}
-
-impl Reporter {
-    /// In report-only mode, this is also where a refusal stops being one.
-    #[inline]
-    pub(super) fn report(&self, decision: &mut Decision<'_>) {
-        decision.report_only = self.report_only && !decision.verdict.lacks_object();
-        decision.log();
-        self.observers.iter().for_each(|observe| observe(decision));
-    }
-}
 
 fn roles_of(limits: &[Roles]) -> Vec<Vec<&str>> {
     limits.iter().map(|limit| limit.iter().collect()).collect()

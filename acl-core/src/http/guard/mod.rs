@@ -1,8 +1,11 @@
-//! The whole of an adapter but its framework. A request is decided by the judge, the decision is
-//! reported (`report`), and a refusal becomes a response (`respond`). `admit` does that for a
-//! request that arrives, and `request_state` for the checks further in.
+//! The whole of an adapter but its framework.
+//!
+//! A `gate` makes an `admission` of each request and has it decided. What the handler must still
+//! check is in its `obligations`, which `access` meets. Each decision goes to the `log`, and a
+//! refusal becomes a response in `respond`.
 
 pub(crate) mod access;
+mod admission;
 pub(crate) mod builder;
 pub(crate) mod framework;
 pub(crate) mod gate;
@@ -11,6 +14,5 @@ mod log;
 mod methods;
 pub(crate) mod needs;
 pub(crate) mod obligations;
-mod options;
 pub(crate) mod respond;
 pub(crate) mod route_list;

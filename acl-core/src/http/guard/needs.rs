@@ -1,6 +1,6 @@
 //! What a guarded route can be given as its need.
 
-use super::loading::{Loader, Provides};
+use super::loading::{Provides, StartLoading, start};
 use crate::http::needs::guarded::RouteNeeds;
 use crate::http::needs::load::{KeyNames, Load};
 use crate::http::needs::need::Need;
@@ -28,7 +28,7 @@ impl<T> IntoNeeds<T> for Need {
 /// Behind an adapter's `HandlerNeed`. `P` is where the adapter finds the application's state.
 pub trait IntoHandlerNeeds<T, P> {
     /// How the guard loads the route's object, if it does.
-    const LOADER: Option<Loader<P>> = None;
+    const LOADER: Option<StartLoading<P>> = None;
 
     /// The needs of a route with this handler.
     fn into_handler_needs(self) -> RouteNeeds;
@@ -41,7 +41,7 @@ impl<T, P, N: IntoNeeds<T> + Untyped> IntoHandlerNeeds<T, P> for N {
 }
 
 impl<T, P: Provides<O::State>, O: Load> IntoHandlerNeeds<T, P> for OnObject<O> {
-    const LOADER: Option<Loader<P>> = Some(Loader::of::<O>());
+    const LOADER: Option<StartLoading<P>> = Some(start::<O, P>);
 
     fn into_handler_needs(self) -> RouteNeeds {
         typed::<O>(self.0, Form::Object(KeyNames::of::<O::Key>()))

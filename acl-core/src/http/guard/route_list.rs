@@ -9,6 +9,7 @@ use super::gate::Gate;
 use crate::http::needs::guarded::{GuardedRoute, RouteNeeds, Serves};
 
 /// Guarded routes, each with its gate.
+#[derive(Default)]
 pub struct RouteList<F: Framework> {
     routes: Vec<GuardedRoute>,
     gates: Vec<Gate<F>>,
@@ -39,7 +40,7 @@ impl<F: Framework> RouteList<F> {
     }
 
     fn push(&mut self, route: GuardedRoute) -> Gate<F> {
-        let gate = Gate::pending();
+        let gate = Gate::default();
         self.routes.push(route);
         self.gates.push(gate.clone());
         self.operations.push(None);
@@ -63,12 +64,6 @@ impl<F: Framework> RouteList<F> {
     #[track_caller]
     pub fn guard(self, builder: Builder<F>) {
         builder.guard(self.routes, &self.gates);
-    }
-}
-
-impl<F: Framework> Default for RouteList<F> {
-    fn default() -> Self {
-        Self { routes: Vec::new(), gates: Vec::new(), operations: Vec::new() }
     }
 }
 

@@ -1,42 +1,36 @@
-//! Holds a request's caller to its requirements.
+//! From a request and a question to a decision.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::decision::Decision;
 use super::prepared::Judge;
 use super::request::Request;
-use super::requirements::{RequestFacts, Required, Requirement, Source};
+use super::requirements::{Permission, RequestFacts, Required, Requirement, Source};
 use super::verdict::{Pending, Reason, Verdict};
 use crate::engine::arguments::Who;
 use crate::engine::callers::Stop;
-use crate::engine::check::{Check, Facts, Target};
+use crate::engine::check::{Check, Facts};
 use crate::engine::decide::Place;
 use crate::error::IdKind;
 use crate::filter::answers::{Answer, CheckWithoutObject, NoObject};
 use crate::filter::tree::Filter;
-use crate::http::needs::method::MethodIx;
 use crate::http::needs::need::{Found, Need};
 use crate::http::needs::typed::Form;
 use crate::model::id::Resource;
-use crate::model::index::{PrivilegeIx, ResourceIx};
 
-/// A privilege on a resource or an object, with both looked up. `None` is all.
-#[derive(Clone, Copy)]
-pub(crate) struct Question<'a> {
-    pub(crate) target: Target<'a>,
-    pub(crate) privilege: Option<&'a str>,
-    pub(crate) found: Found,
-}
-
-impl<'a> Requirement<'a> {
-    #[inline]
-    pub(crate) fn question(&self) -> Question<'a> {
-        Question {
-            target: self.resource.map(|id| (id.as_str(), id as _)),
-            privilege: self.privilege.map(|id| id.as_str()),
-            found: self.found,
-        }
-    }
+/// What is asked about a request's caller. It must be allowed under every reading of the path.
+pub(crate) enum Question<'a, 'o> {
+    /// Whether they meet the request's own requirements.
+    Request,
+    /// Whether they have each requirement's privilege on this object.
+    Object(&'a dyn Resource),
+    Annotation(&'a Need),
+    /// A handler's own check.
+    Check(Permission<'a>),
+    /// On which objects they have it, by each reading. The decision refuses only for a mistake.
+    Filter(Permission<'a>, &'o mut Vec<Filter>),
+    /// Whether they have it on all objects, by each reading. The decision tells only of a mistake.
+    Answer(Permission<'a>, &'o mut Vec<Answer>),
 }
 
 impl Judge {
@@ -46,13 +40,48 @@ impl Judge {
     /// It logs nothing. Call [`Decision::log`] for that.
     #[inline]
     pub fn decide<'a>(&'a self, request: Request<'a>) -> Decision<'a> {
-        let mut decision = Decision::new(&self.acl, request, Source::Method);
-        let verdict = &mut decision.verdict;
-        let walked = self.for_each_requirement(&request, |requirement, facts| {
-            let flow = self.meet(verdict, &request, requirement, facts);
+        self.ask(request, Question::Request)
+    }
+
+    #[inline]
+    pub(crate) fn ask<'a>(
+        &'a self,
+        request: Request<'a>,
+        mut question: Question<'a, '_>,
+    ) -> Decision<'a> {
+        let source = match question {
+            Question::Request => Source::Method,
+            Question::Object(_) => Source::Object(self.guarded(request.route).map(|it| it.0)),
+            Question::Annotation(_) => Source::Annotation,
+            _ => Source::Handler,
+        };
+        let mut decision = Decision::new(&self.acl, request, source);
+        let (verdict, request) = (&mut decision.verdict, &request);
+        let walked = self.for_each_reading(request, |facts| {
+            let flow = match &mut question {
+                Question::Request => {
+                    self.requirements(facts, |it| self.meet(verdict, request, it, facts))
+                }
+                Question::Object(object) => self.requirements(facts, |it| {
+                    self.check_object(verdict, request, (it, *object), facts)
+                }),
+                _ if facts.is_of_connect => Continue(()),
+                Question::Annotation(need) => self.check_annotation(verdict, request, need, facts),
+                Question::Check(permission) => self.check(verdict, request, *permission, facts),
+                Question::Filter(permission, filters) => {
+                    self.add_filter(verdict, request, (*permission, filters), facts)
+                }
+                Question::Answer(permission, answers) => {
+                    self.place(verdict, *permission).map_continue(|place| {
+                        answers.push(self.without_object(request, *permission, facts).answer(place))
+                    })
+                }
+            };
             verdict.note_reading(flow, facts)
         });
-        verdict.note_bad_path(walked);
+        if let Err(fault) = walked {
+            verdict.settle(Reason::BadPath(fault));
+        }
         if self.acl.engine.stale
             && (verdict.pending.is_some() || matches!(verdict.reason, Reason::Unlisted))
         {
@@ -61,7 +90,7 @@ impl Judge {
         decision
     }
 
-    /// It breaks with a refusal.
+    /// One of the request's own requirements. As each step below, it breaks with a refusal.
     #[inline]
     fn meet<'a>(
         &'a self,
@@ -73,11 +102,11 @@ impl Judge {
         match requirement.kind {
             Required::Check => {
                 verdict.source = requirement.source;
-                self.check(verdict, request, requirement.question(), facts)
+                self.check(verdict, request, requirement.permission(), facts)
             }
             Required::ObjectCheck => {
                 verdict.source = requirement.source;
-                self.check_for_any_object(verdict, request, requirement.question(), facts)
+                self.check_for_any_object(verdict, request, requirement.permission(), facts)
             }
             Required::Unlisted => {
                 verdict.settle(Reason::Unlisted);
@@ -103,16 +132,16 @@ impl Judge {
         &'a self,
         verdict: &mut Verdict<'a>,
         request: &Request<'_>,
-        question: Question<'a>,
+        permission: Permission<'a>,
         facts: &dyn Facts,
     ) -> ControlFlow<()> {
-        let place = self.ask(verdict, question)?;
+        let place = self.place(verdict, permission)?;
         let route = self.guarded(request.route);
         if route.is_some_and(|(_, prepared)| !prepared.mistakes.is_empty()) {
             verdict.reason = Reason::Misfit;
             return Break(());
         }
-        let asked = self.without_object(request, question, facts);
+        let asked = self.without_object(request, permission, facts);
         if let Some(cause) = asked.why_no_object(place) {
             verdict.search_notes.note_held_on_any_object(&asked);
             (verdict.reason, verdict.search_notes.limit) = match cause {
@@ -129,16 +158,75 @@ impl Judge {
         Continue(())
     }
 
-    #[inline]
-    pub(super) fn check<'a>(
+    /// A requirement's privilege on an object. If a `per_object` route names a resource that the
+    /// object's does not lie under, the rules on both must allow.
+    fn check_object<'a>(
         &'a self,
         verdict: &mut Verdict<'a>,
         request: &Request<'_>,
-        question: Question<'a>,
+        (requirement, object): (&Requirement<'a>, &'a dyn Resource),
         facts: &dyn Facts,
     ) -> ControlFlow<()> {
-        let place = self.ask(verdict, question)?;
-        let asked = self.without_object(request, question, facts);
+        let Permission { target, privilege, found } = requirement.permission();
+        let id = object.resource_id();
+        let own = self.acl.engine.model.resources.get(id);
+        let is_elsewhere =
+            requirement.kind == Required::ObjectCheck && !self.lies_under(own, found.resource);
+        let of_route = target.filter(|_| is_elsewhere).map(|(id, _)| (id, found.resource));
+        [(id, own)].into_iter().chain(of_route).try_for_each(|(id, resource)| {
+            let (target, found) = (Some((id, object)), Found { resource, ..found });
+            self.check(verdict, request, Permission { target, privilege, found }, facts)
+        })
+    }
+
+    fn check_annotation<'a>(
+        &'a self,
+        verdict: &mut Verdict<'a>,
+        request: &Request<'_>,
+        need: &'a Need,
+        facts: &RequestFacts<'a, '_>,
+    ) -> ControlFlow<()> {
+        let resources = need.resource().map_or_else(|| self.annotated(facts), |id| vec![Some(id)]);
+        if resources.is_empty() {
+            verdict.settle(Reason::NoResource);
+            return Break(());
+        }
+        let privilege = need.privilege().map(|id| id.as_str());
+        let mut targets = resources.into_iter().map(|id| id.map(|id| (id.as_str(), id as _)));
+        targets
+            .try_for_each(|on| self.check(verdict, request, self.permission(on, privilege), facts))
+    }
+
+    fn add_filter<'a>(
+        &'a self,
+        verdict: &mut Verdict<'a>,
+        request: &Request<'_>,
+        (permission, filters): (Permission<'a>, &mut Vec<Filter>),
+        facts: &dyn Facts,
+    ) -> ControlFlow<()> {
+        let place = self.place(verdict, permission)?;
+        match self.without_object(request, permission, facts).filter(place) {
+            Ok(filter) => filters.push(filter),
+            Err(error) => {
+                verdict.reason = Reason::Unfilterable;
+                verdict.detail = Some(error.to_string().into());
+                return Break(());
+            }
+        }
+        verdict.reason = Reason::Filtered;
+        Continue(())
+    }
+
+    #[inline]
+    fn check<'a>(
+        &'a self,
+        verdict: &mut Verdict<'a>,
+        request: &Request<'_>,
+        permission: Permission<'a>,
+        facts: &dyn Facts,
+    ) -> ControlFlow<()> {
+        let place = self.place(verdict, permission)?;
+        let asked = self.without_object(request, permission, facts);
         let (engine, CheckWithoutObject { check, implied, .. }) = (&self.acl.engine, &asked);
         verdict.reason = match engine.decide(check, place, implied, &mut verdict.search_notes) {
             Ok(hit) => Reason::Rule(hit),
@@ -158,16 +246,16 @@ impl Judge {
 
     /// Records what is asked, and refuses it if the policy is stale or lacks an id.
     #[inline]
-    pub(super) fn ask<'a>(
+    fn place<'a>(
         &self,
         verdict: &mut Verdict<'a>,
-        question: Question<'a>,
+        permission: Permission<'a>,
     ) -> ControlFlow<(), Place> {
         (verdict.resource, verdict.privilege) =
-            (question.target.map(|(id, _)| id), question.privilege);
+            (permission.target.map(|(id, _)| id), permission.privilege);
         verdict.search_notes.held.clear();
         (verdict.search_notes.limit, verdict.search_notes.unmet) = (None, None);
-        verdict.reason = match (question.found.resource, question.found.privilege) {
+        verdict.reason = match (permission.found.resource, permission.found.privilege) {
             _ if self.acl.engine.stale => Reason::Stale,
             (Some(on), Some(to)) => return Continue((on, to)),
             (None, _) => Reason::Unknown(IdKind::Resource),
@@ -176,190 +264,17 @@ impl Judge {
         Break(())
     }
 
-    /// The engine's check for this question in this request.
+    /// The engine's check for this permission in this request.
     #[inline]
     pub(crate) fn without_object<'c>(
         &'c self,
         request: &Request<'c>,
-        Question { target, privilege, .. }: Question<'c>,
+        Permission { target, privilege, .. }: Permission<'c>,
         facts: &'c dyn Facts,
     ) -> CheckWithoutObject<'c> {
         let who = request.caller.map_or(Who::Nobody, Who::Held);
         let check = Check { who, target, privilege, facts };
         CheckWithoutObject { engine: &self.acl.engine, check, implied: &self.table.implied }
-    }
-}
-
-impl Judge {
-    /// Decides under each reading of the path, until `decide` breaks with a refusal.
-    fn decide_readings<'a>(
-        &'a self,
-        request: Request<'a>,
-        source: Source<'a>,
-        mut decide: impl FnMut(&mut Verdict<'a>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
-    ) -> Decision<'a> {
-        let mut decision = Decision::new(&self.acl, request, source);
-        let verdict = &mut decision.verdict;
-        let walked = self.for_each_reading(&request, |facts| {
-            let flow = decide(verdict, facts);
-            verdict.note_reading(flow, facts)
-        });
-        verdict.note_bad_path(walked);
-        decision
-    }
-
-    pub(crate) fn decide_annotation<'a>(
-        &'a self,
-        request: Request<'a>,
-        need: &'a Need,
-    ) -> Decision<'a> {
-        let privilege = need.privilege().map(|id| id.as_str());
-        self.decide_readings(request, Source::Annotation, |verdict, facts| {
-            let resources = match need.resource() {
-                Some(id) => vec![Some(id)],
-                None => self.annotated(&request, facts),
-            };
-            if resources.is_empty() {
-                verdict.settle(Reason::NoResource);
-                return Break(());
-            }
-            let mut targets = resources.into_iter().map(|id| id.map(|id| (id.as_str(), id as _)));
-            targets.try_for_each(|target| {
-                self.check(verdict, &request, self.question(target, privilege), facts)
-            })
-        })
-    }
-
-    /// Decides a handler's own check.
-    pub(crate) fn decide_check<'a>(
-        &'a self,
-        request: Request<'a>,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
-    ) -> Decision<'a> {
-        let question = self.question(target, privilege);
-        self.decide_readings(request, Source::Handler, |verdict, facts| {
-            self.check(verdict, &request, question, facts)
-        })
-    }
-
-    /// Decides each requirement's privilege on an object. If a `per_object` route names a resource
-    /// that the object's does not lie under, the rules on both must allow.
-    pub(crate) fn decide_object<'a>(
-        &'a self,
-        request: Request<'a>,
-        object: &'a dyn Resource,
-    ) -> Decision<'a> {
-        let mut decision = Decision::new(&self.acl, request, self.source_of_object(&request));
-        let (verdict, id) = (&mut decision.verdict, object.resource_id());
-        let own = self.acl.engine.model.resources.get(id);
-        let walked = self.for_each_requirement(&request, |requirement, facts| {
-            let Question { target, privilege, found } = requirement.question();
-            let is_elsewhere =
-                requirement.kind == Required::ObjectCheck && !self.lies_under(own, found.resource);
-            let of_route = target.filter(|_| is_elsewhere).map(|(id, _)| (id, found.resource));
-            let flow = [(id, own)].into_iter().chain(of_route).try_for_each(|(id, resource)| {
-                let question = Question {
-                    target: Some((id, object)),
-                    privilege,
-                    found: Found { resource, ..found },
-                };
-                self.check(verdict, &request, question, facts)
-            });
-            verdict.note_reading(flow, facts)
-        });
-        verdict.note_bad_path(walked);
-        decision
-    }
-
-    fn source_of_object(&self, request: &Request<'_>) -> Source<'_> {
-        Source::Object(self.guarded(request.route).map(|(route, _)| route))
-    }
-
-    /// Whether the caller has the privilege of GET on the object, and so may know that it exists.
-    pub(crate) fn may_read(&self, request: Request<'_>, object: &dyn Resource) -> bool {
-        let (id, (privilege, index)) =
-            (object.resource_id(), self.table.methods.privilege(MethodIx::GET));
-        let question = Question {
-            target: Some((id, object)),
-            privilege: privilege.map(|id| id.as_str()),
-            found: Found {
-                resource: self.acl.engine.model.resources.get(id),
-                privilege: Some(index),
-            },
-        };
-        self.decide_readings(request, self.source_of_object(&request), |verdict, facts| {
-            self.check(verdict, &request, question, facts)
-        })
-        .passes()
-    }
-
-    /// The objects that are allowed. The decision refuses only for a mistake.
-    pub(crate) fn decide_filter<'a>(
-        &'a self,
-        request: Request<'a>,
-        question: Question<'a>,
-    ) -> (Decision<'a>, Filter) {
-        let mut filters = Vec::new();
-        let decision = self.decide_readings(request, Source::Handler, |verdict, facts| {
-            let place = self.ask(verdict, question)?;
-            match self.without_object(&request, question, facts).filter(place) {
-                Ok(filter) => filters.push(filter),
-                Err(error) => {
-                    (verdict.reason, verdict.detail) =
-                        (Reason::Unfilterable, Some(error.to_string().into()));
-                    return Break(());
-                }
-            }
-            verdict.reason = Reason::Filtered;
-            Continue(())
-        });
-        let filter = if decision.passes() { Filter::all(filters) } else { Filter::Nothing };
-        (decision, filter)
-    }
-
-    /// Whether a filter on this resource and privilege is the one that the request's route needs.
-    pub(crate) fn filter_meets_route(
-        &self,
-        request: &Request<'_>,
-        target: Target<'_>,
-        privilege: Option<&str>,
-    ) -> bool {
-        let (resource, methods) =
-            (self.question(target, privilege).found.resource, &self.table.methods);
-        let is_for = |requirement: &Requirement<'_>| match requirement.of_method {
-            _ if requirement.question().privilege == privilege => true,
-            Some(MethodIx::GET | MethodIx::HEAD) => true,
-            // A POST that lists is a search.
-            Some(method) if method == methods.get("POST") => {
-                methods.privilege(MethodIx::GET).0.map(|id| id.as_str()) == privilege
-            }
-            _ => false,
-        };
-        let walked = self.for_each_requirement(request, |requirement, _| {
-            let meets =
-                is_for(requirement) && self.lies_under(resource, requirement.found.resource);
-            if meets { Continue(()) } else { Break(()) }
-        });
-        walked == Ok(Continue(()))
-    }
-
-    /// The decision tells only of a mistake.
-    pub(crate) fn decide_answer<'a>(
-        &'a self,
-        request: Request<'a>,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
-    ) -> (Decision<'a>, Answer) {
-        let (question, mut answers) = (self.question(target, privilege), Vec::new());
-        let decision = self.decide_readings(request, Source::Handler, |verdict, facts| {
-            let place = self.ask(verdict, question)?;
-            answers.push(self.without_object(&request, question, facts).answer(place));
-            Continue(())
-        });
-        let least =
-            [Answer::No, Answer::Depends, Answer::Yes].into_iter().find(|it| answers.contains(it));
-        (decision, least.unwrap_or(Answer::No))
     }
 
     /// Refuses a deferred or `per_object` request for a reason that is no rule's. The decision names
@@ -372,38 +287,9 @@ impl Judge {
         let mut decision = Decision::new(&self.acl, request, Source::Handler);
         if let Some(requirement) = self.object_need(&request) {
             decision.verdict.source = requirement.source;
-            let _ = self.ask(&mut decision.verdict, requirement.question());
+            let _ = self.place(&mut decision.verdict, requirement.permission());
         }
         decision.verdict.reason = reason;
         decision
-    }
-
-    /// The first requirement that the request's route leaves to the object.
-    pub(crate) fn object_need(&self, request: &Request<'_>) -> Option<Requirement<'_>> {
-        let mut found = None;
-        let _ = self.for_each_requirement(request, |requirement, _| {
-            found = Some(*requirement).filter(|it| it.kind == Required::ObjectCheck);
-            if found.is_some() { Break(()) } else { Continue(()) }
-        });
-        found
-    }
-
-    /// Whether both are known, and the first is the second or lies below it.
-    fn lies_under(&self, resource: Option<ResourceIx>, outer: Option<ResourceIx>) -> bool {
-        let tree = &self.acl.engine.model.resources;
-        resource.is_some_and(|resource| tree.chain(resource).any(|at| Some(at) == outer))
-    }
-
-    pub(crate) fn question<'a>(
-        &self,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
-    ) -> Question<'a> {
-        let model = &self.acl.engine.model;
-        let found = Found {
-            resource: target.map_or(Some(ResourceIx::ALL), |(id, _)| model.resources.get(id)),
-            privilege: privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.get(id)),
-        };
-        Question { target, privilege, found }
     }
 }

@@ -1,7 +1,7 @@
-//! From a request to a decision, with no framework and no side effect.
+//! From a request and a question to a decision, with no framework.
 //!
-//! `requirements` works out what a request requires. `deciding` holds the caller to that, and
-//! `within` decides what is asked further in. Both fill in a `verdict`, which a `decision` shows.
+//! `requirements` works out what a request requires, and `deciding` holds the caller to that. It fills
+//! in a `verdict`, which a `decision` shows.
 
 pub(crate) mod deciding;
 pub(crate) mod decision;

@@ -49,6 +49,7 @@ pub(crate) struct PreparedRoute {
     pub(crate) found: Vec<Found>,
     /// With any, it refuses everyone.
     pub(crate) mistakes: Vec<String>,
+    is_by_path: bool,
 }
 
 /// What an application's code adds to the policy's `[http]`.
@@ -76,17 +77,9 @@ impl Judge {
         let prepare = |route: &GuardedRoute| PreparedRoute {
             found: route.needs().iter().map(|need| Found::new(model, need)).collect(),
             mistakes: wiring::mistakes(route, &acl.engine, &table.methods),
+            is_by_path: route.needs().iter().any(|need| need.kind == Kind::ByPath),
         };
         Self { routes: code.routes.iter().map(prepare).collect(), table, code, acl }
-    }
-
-    /// The judge of another version of the policy, with the same settings in code.
-    pub(crate) fn successor(&self, acl: Arc<Acl>) -> Self {
-        let successor = Self::with_settings(acl, self.code.clone());
-        for mistake in successor.mistakes() {
-            tracing::error!(target: "acl", "the new policy leaves a route refusing everyone: {mistake}");
-        }
-        successor
     }
 
     /// What is wrong with the guarded routes under this policy.
@@ -149,7 +142,7 @@ impl Judge {
     #[inline]
     pub(crate) fn guarded(&self, number: Option<usize>) -> Option<(&GuardedRoute, &PreparedRoute)> {
         let (route, prepared) = number.map(|at| (&self.code.routes[at], &self.routes[at]))?;
-        route.needs().iter().all(|need| need.kind != Kind::ByPath).then_some((route, prepared))
+        (!prepared.is_by_path).then_some((route, prepared))
     }
 
     /// The privileges that methods, patterns and guarded routes name.

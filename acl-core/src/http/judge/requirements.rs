@@ -1,14 +1,14 @@
 //! What a request requires, whoever makes it.
 //!
-//! It is worked out here and nowhere else. Deciding, `Checked`, explanations and the command all read
-//! it, so they cannot disagree. A plain path allocates nothing.
+//! A path has one or more readings, and each reading has one or more requirements. Deciding,
+//! explanations and the command all take them from here. A plain path allocates nothing.
 
 use std::any::{Any, TypeId};
-use std::ops::ControlFlow::{self, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::prepared::Judge;
+use super::prepared::{Judge, PreparedRoute};
 use super::request::Request;
-use crate::engine::check::{Ambiguous, Facts};
+use crate::engine::check::{Ambiguous, Facts, Target};
 use crate::engine::context::Context;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::MethodIx;
@@ -17,6 +17,7 @@ use crate::http::paths::matched::{Entry, Matched};
 use crate::http::paths::route::{Matching, Route};
 use crate::http::paths::spelling::BadPath;
 use crate::model::id::{PrivilegeId, ResourceId};
+use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::value::attribute::AttributeValue;
 
 /// One thing that a request must meet. It must meet them all.
@@ -49,6 +50,25 @@ pub(crate) enum Required {
     ObjectCheck,
 }
 
+/// A privilege on a resource or an object, with both looked up. `None` is all.
+#[derive(Clone, Copy)]
+pub(crate) struct Permission<'a> {
+    pub(crate) target: Target<'a>,
+    pub(crate) privilege: Option<&'a str>,
+    pub(crate) found: Found,
+}
+
+impl<'a> Requirement<'a> {
+    #[inline]
+    pub(crate) fn permission(&self) -> Permission<'a> {
+        Permission {
+            target: self.resource.map(|id| (id.as_str(), id as _)),
+            privilege: self.privilege.map(|id| id.as_str()),
+            found: self.found,
+        }
+    }
+}
+
 /// Whose need was decided.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Source<'a> {
@@ -61,16 +81,33 @@ pub(crate) enum Source<'a> {
     Object(Option<&'a GuardedRoute>),
 }
 
-/// What conditions learn of a request, under one reading of its path.
+/// A request under one reading of its path. It is what conditions learn of the request.
 pub(crate) struct RequestFacts<'a, 'r> {
-    /// `None` on a guarded route, whose parameters are in the context.
-    pub(crate) matched: Option<&'r Matched<'a, 'r>>,
+    taken_by: TakenBy<'a, 'r>,
+    method: MethodIx,
+    /// It reads a WebSocket as the CONNECT that opens it, and not as the GET that it stands for.
+    pub(crate) is_of_connect: bool,
     context: &'r Context,
+}
+
+#[derive(Clone, Copy)]
+enum TakenBy<'a, 'r> {
+    /// The framework has matched it, and its parameters are in the context.
+    Route(&'a GuardedRoute, &'a PreparedRoute),
+    Patterns(&'r Matched<'a, 'r>),
+}
+
+impl<'a, 'r> RequestFacts<'a, 'r> {
+    /// `None` on a guarded route.
+    #[inline]
+    pub(crate) fn matched(&self) -> Option<&'r Matched<'a, 'r>> {
+        if let TakenBy::Patterns(matched) = self.taken_by { Some(matched) } else { None }
+    }
 }
 
 impl Facts for RequestFacts<'_, '_> {
     fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
-        let of_pattern = self.matched.map(|matched| matched.param(name)).transpose()?.flatten();
+        let of_pattern = self.matched().map(|matched| matched.param(name)).transpose()?.flatten();
         of_pattern.map_or_else(|| self.context.param(name), |value| Ok(Some(value)))
     }
 
@@ -87,58 +124,80 @@ impl Facts for RequestFacts<'_, '_> {
 pub(crate) type Walked = Result<ControlFlow<()>, BadPath>;
 
 impl Judge {
-    /// Calls `visit` with each of the request's requirements, until it breaks.
+    /// Calls `visit` under each reading of the path, until it breaks. A guarded route has one
+    /// reading, which is its framework's. A WebSocket is read as a GET, and then as a CONNECT.
     #[inline]
+    pub(crate) fn for_each_reading<'a>(
+        &'a self,
+        request: &Request<'_>,
+        mut visit: impl FnMut(&RequestFacts<'a, '_>) -> ControlFlow<()>,
+    ) -> Walked {
+        let (own, mut flow) = (self.table.methods.get(request.method), Continue(()));
+        let mut next = Some(if request.websocket { MethodIx::GET } else { own });
+        let (mut last, mut is_of_connect) = (request.websocket.then_some(own), false);
+        while let Some(method) = next.filter(|_| flow.is_continue()) {
+            let context = request.context;
+            if let Some((route, prepared)) = self.guarded(request.route) {
+                let taken_by = TakenBy::Route(route, prepared);
+                flow = visit(&RequestFacts { taken_by, method, is_of_connect, context });
+            } else {
+                let (mut next, mut last) = (Some(request.path), request.other_path);
+                while let Some(path) = next.filter(|_| flow.is_continue()) {
+                    self.table.resolve(method, path, |matched| {
+                        let taken_by = TakenBy::Patterns(matched);
+                        flow = visit(&RequestFacts { taken_by, method, is_of_connect, context });
+                        flow
+                    })?;
+                    next = last.take();
+                }
+            }
+            (next, is_of_connect) = (last.take(), true);
+        }
+        Ok(flow)
+    }
+
+    /// Calls `visit` with each requirement under each reading, until it breaks.
     pub(crate) fn for_each_requirement<'a>(
         &'a self,
         request: &Request<'_>,
         mut visit: impl FnMut(&Requirement<'a>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
     ) -> Walked {
-        let flow = self.requirements_as(self.method(request), request, &mut visit)?;
-        if request.websocket && flow.is_continue() {
-            return self.requirements_of_connect(request, &mut visit);
-        }
-        Ok(flow)
+        self.for_each_reading(request, |facts| self.requirements(facts, |it| visit(it, facts)))
     }
 
-    /// A WebSocket stands for a GET, and also meets whatever the policy says of CONNECT by name.
-    #[cold]
-    fn requirements_of_connect<'a>(
-        &'a self,
-        request: &Request<'_>,
-        visit: &mut dyn FnMut(&Requirement<'a>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
-    ) -> Walked {
-        let connect = self.table.methods.get(request.method);
-        let has_privilege = self.table.methods.privilege(connect).0.is_some();
-        let names_it = |pattern: &Entry| connect != MethodIx::ANY && pattern.method == connect;
-        self.requirements_as(connect, request, &mut |requirement, facts| match has_privilege
-            || requirement.pattern.is_some_and(names_it)
-        {
-            true => visit(requirement, facts),
-            false => Continue(()),
-        })
-    }
-
+    /// Calls `visit` with each requirement under one reading, until it breaks.
     #[inline]
-    fn requirements_as<'a>(
+    pub(super) fn requirements<'a>(
         &'a self,
-        method: MethodIx,
-        request: &Request<'_>,
-        visit: &mut impl FnMut(&Requirement<'a>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
-    ) -> Walked {
-        if let Some((route, prepared)) = self.guarded(request.route) {
-            let facts = RequestFacts { matched: None, context: request.context };
-            return Ok(route.needs().iter().zip(&prepared.found).try_for_each(|(need, &found)| {
-                visit(&self.requirement(Source::Route(route), Some((need, found)), method), &facts)
-            }));
-        }
-        self.for_each_match(method, request, |matched, facts| {
-            let mut meet = |pattern| visit(&self.requirement_of_pattern(pattern, method), facts);
-            match matched.only() {
-                only @ Some(_) => meet(only),
-                None => or_none(matched.applying().map(|entry| [entry; 2])).try_for_each(meet),
+        facts: &RequestFacts<'a, '_>,
+        mut visit: impl FnMut(&Requirement<'a>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let method = facts.method;
+        let mut visit = |it| match facts.is_of_connect && !self.names_method(&it, method) {
+            true => Continue(()),
+            false => visit(&it),
+        };
+        match facts.taken_by {
+            TakenBy::Route(route, prepared) => {
+                route.needs().iter().zip(&prepared.found).try_for_each(|(need, &found)| {
+                    visit(self.requirement(Source::Route(route), need, found, method))
+                })
             }
-        })
+            TakenBy::Patterns(matched) => {
+                let mut meet = |pattern| visit(self.requirement_of_pattern(pattern, method));
+                match matched.only() {
+                    only @ Some(_) => meet(only),
+                    None => or_none(matched.applying().map(|entry| [entry; 2])).try_for_each(meet),
+                }
+            }
+        }
+    }
+
+    /// As a CONNECT, a WebSocket meets only what the policy says of that method by name.
+    #[cold]
+    fn names_method(&self, requirement: &Requirement<'_>, method: MethodIx) -> bool {
+        self.table.methods.privilege(method).0.is_some()
+            || requirement.pattern.is_some_and(|it| method != MethodIx::ANY && it.method == method)
     }
 
     /// `pattern` is the one that applies, with one that has the same need.
@@ -148,8 +207,11 @@ impl Judge {
         pattern: Option<[&'a Entry; 2]>,
         method: MethodIx,
     ) -> Requirement<'a> {
-        let need = pattern.map(|[_, alike]| (&alike.route.need, alike.found));
-        let mut requirement = self.requirement(Source::Method, need, method);
+        /// Where no pattern applies: the method's privilege on all resources.
+        static DEFAULT: Need = Need::of_kind(Kind::Privilege);
+        let (need, found) =
+            pattern.map_or((&DEFAULT, Found::ALL), |[_, alike]| (&alike.route.need, alike.found));
+        let mut requirement = self.requirement(Source::Method, need, found, method);
         requirement.pattern = pattern.map(|[own, _]| own);
         let is_of_method = requirement.kind == Required::Check && requirement.of_method.is_some();
         match requirement.pattern {
@@ -163,82 +225,96 @@ impl Judge {
         requirement
     }
 
-    /// With no need, it is the method's privilege on all resources.
     #[inline]
     fn requirement<'a>(
         &'a self,
         source: Source<'a>,
-        need: Option<(&'a Need, Found)>,
+        need: &'a Need,
+        found: Found,
         method: MethodIx,
     ) -> Requirement<'a> {
-        let (need, mut found) =
-            need.map_or((None, Found::ALL), |(need, found)| (Some(need), found));
-        let (privilege, of_method) = match need.map(|need| &need.privilege) {
-            Some(Wanted::Named(id)) => (Some(id), None),
-            Some(Wanted::AllAtOnce) => (None, None),
-            Some(Wanted::OfMethod) | None => {
-                let (id, index) = self.table.methods.privilege(method);
-                found.privilege = Some(index);
-                (id, Some(method))
-            }
+        let (privilege, index) = need.privilege_for(method, &self.table.methods, found);
+        let kind = match need.kind {
+            Kind::Public => Required::Public,
+            Kind::Deferred => Required::Deferred,
+            Kind::PerObject => Required::ObjectCheck,
+            Kind::Privilege | Kind::ByPath => Required::Check,
         };
-        let kind = match need.map(|need| need.kind) {
-            Some(Kind::Public) => Required::Public,
-            Some(Kind::Deferred) => Required::Deferred,
-            Some(Kind::PerObject) => Required::ObjectCheck,
-            Some(Kind::Privilege | Kind::ByPath) | None => Required::Check,
-        };
-        let resource = need.and_then(Need::resource);
+        let (resource, found) = (need.resource(), Found { privilege: index, ..found });
+        let of_method = (need.privilege == Wanted::OfMethod).then_some(method);
         Requirement { kind, source, pattern: None, resource, privilege, of_method, found }
     }
 
-    /// Calls `visit` with the facts under each reading of the path, until it breaks. A guarded route
-    /// has one reading, which is its framework's.
-    pub(crate) fn for_each_reading<'a>(
-        &'a self,
-        request: &Request<'_>,
-        mut visit: impl FnMut(&RequestFacts<'a, '_>) -> ControlFlow<()>,
-    ) -> Walked {
-        match self.guarded(request.route) {
-            Some(_) => Ok(visit(&RequestFacts { matched: None, context: request.context })),
-            None => self.for_each_match(self.method(request), request, |_, facts| visit(facts)),
-        }
+    /// The first requirement that the request's route leaves to the object.
+    pub(crate) fn object_need(&self, request: &Request<'_>) -> Option<Requirement<'_>> {
+        let mut found = None;
+        let _ = self.for_each_requirement(request, |requirement, _| {
+            found = Some(*requirement).filter(|it| it.kind == Required::ObjectCheck);
+            if found.is_some() { Break(()) } else { Continue(()) }
+        });
+        found
     }
 
-    #[inline]
-    fn for_each_match<'a>(
-        &'a self,
-        method: MethodIx,
-        request: &Request<'_>,
-        mut visit: impl FnMut(&Matched<'a, '_>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
-    ) -> Walked {
-        let (mut flow, mut next, mut last) = (Continue(()), Some(request.path), request.other_path);
-        while let Some(path) = next.filter(|_| flow.is_continue()) {
-            self.table.resolve(method, path, |matched| {
-                let facts = RequestFacts { matched: Some(matched), context: request.context };
-                flow = visit(matched, &facts);
-                flow
-            })?;
-            next = last.take();
-        }
-        Ok(flow)
+    /// Whether a filter for this permission is the one that the request's route needs.
+    pub(crate) fn needs_filter(&self, request: &Request<'_>, on: Permission<'_>) -> bool {
+        let methods = &self.table.methods;
+        let is_for = |requirement: &Requirement<'_>| match requirement.of_method {
+            _ if requirement.permission().privilege == on.privilege => true,
+            Some(MethodIx::GET | MethodIx::HEAD) => true,
+            // A POST that lists is a search.
+            Some(method) if method == methods.get("POST") => {
+                self.reading(on.target).privilege == on.privilege
+            }
+            _ => false,
+        };
+        let walked = self.for_each_requirement(request, |requirement, _| {
+            let meets = is_for(requirement)
+                && self.lies_under(on.found.resource, requirement.found.resource);
+            if meets { Continue(()) } else { Break(()) }
+        });
+        walked == Ok(Continue(()))
     }
 
-    #[inline]
-    fn method(&self, request: &Request<'_>) -> MethodIx {
-        if request.websocket { MethodIx::GET } else { self.table.methods.get(request.method) }
+    /// Whether both are known, and the first is the second or lies below it.
+    pub(super) fn lies_under(
+        &self,
+        resource: Option<ResourceIx>,
+        outer: Option<ResourceIx>,
+    ) -> bool {
+        let tree = &self.acl.engine.model.resources;
+        resource.is_some_and(|resource| tree.chain(resource).any(|at| Some(at) == outer))
+    }
+
+    pub(crate) fn permission<'a>(
+        &self,
+        target: Target<'a>,
+        privilege: Option<&'a str>,
+    ) -> Permission<'a> {
+        let model = &self.acl.engine.model;
+        let found = Found {
+            resource: target.map_or(Some(ResourceIx::ALL), |(id, _)| model.resources.get(id)),
+            privilege: privilege.map_or(Some(PrivilegeIx::ALL), |id| model.privileges.get(id)),
+        };
+        Permission { target, privilege, found }
+    }
+
+    /// The privilege of GET. Whoever has it on an object may know that the object exists.
+    pub(crate) fn reading<'a>(&'a self, target: Target<'a>) -> Permission<'a> {
+        let (id, index) = self.table.methods.privilege(MethodIx::GET);
+        let found = Found { privilege: Some(index), ..self.permission(target, None).found };
+        Permission { target, privilege: id.map(|id| id.as_str()), found }
     }
 
     /// The resources that an annotation means where it names none; `None` is all.
     pub(crate) fn annotated<'a>(
         &'a self,
-        request: &Request<'_>,
         facts: &RequestFacts<'a, '_>,
     ) -> Vec<Option<&'a ResourceId>> {
-        let Some(matched) = facts.matched else {
-            let needs =
-                self.guarded(request.route).into_iter().flat_map(|(route, _)| route.needs());
-            return needs.filter_map(Need::resource).map(Some).collect();
+        let matched = match facts.taken_by {
+            TakenBy::Patterns(matched) => matched,
+            TakenBy::Route(route, _) => {
+                return route.needs().iter().filter_map(Need::resource).map(Some).collect();
+            }
         };
         let named =
             matched.naming_resources().into_iter().filter_map(|it| it.route.need.resource());

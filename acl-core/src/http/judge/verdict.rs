@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::requirements::{RequestFacts, Source, Walked};
+use super::requirements::{RequestFacts, Source};
 use crate::engine::callers::Judged;
 use crate::engine::decide::{SearchObserver, allows};
 use crate::engine::failure::ConditionError;
@@ -148,18 +148,11 @@ impl<'a> Verdict<'a> {
     ) -> ControlFlow<()> {
         if flow.is_break()
             && let Some(matched) =
-                facts.matched.filter(|it| it.reading.departure != Departure::None)
+                facts.matched().filter(|it| it.reading.departure != Departure::None)
         {
             self.reading = Some(matched.reading.to_string().into());
         }
         flow
-    }
-
-    #[inline]
-    pub(super) fn note_bad_path(&mut self, walked: Walked) {
-        if let Err(fault) = walked {
-            self.settle(Reason::BadPath(fault));
-        }
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::method::{MethodIx, Methods};
 use crate::engine::arguments::PrivilegeArg;
 use crate::error::Error;
 use crate::model::Model;
@@ -84,7 +85,7 @@ fn well_formed<T>(id: Result<T, Error>) -> T {
 }
 
 impl Need {
-    pub(crate) fn of_kind(kind: Kind) -> Self {
+    pub(crate) const fn of_kind(kind: Kind) -> Self {
         Self { kind, resource: None, privilege: Wanted::OfMethod, is_by_name: false }
     }
 
@@ -117,6 +118,21 @@ impl Need {
     #[track_caller]
     pub fn with_resource(self, resource: impl Resource) -> Self {
         Self { resource: Some(well_formed(ResourceId::new(resource.resource_id()))), ..self }
+    }
+
+    /// The privilege that it asks of a request with this method; `None` is all at once.
+    #[inline]
+    pub(crate) fn privilege_for<'a>(
+        &'a self,
+        method: MethodIx,
+        methods: &'a Methods,
+        found: Found,
+    ) -> (Option<&'a PrivilegeId>, Option<PrivilegeIx>) {
+        if self.privilege != Wanted::OfMethod {
+            return (self.privilege(), found.privilege);
+        }
+        let (id, index) = methods.privilege(method);
+        (id, Some(index))
     }
 
     /// Makes the handler check this need on an object that it builds or loads itself, as when it

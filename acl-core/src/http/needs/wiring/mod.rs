@@ -104,13 +104,17 @@ fn privileges(
     engine: &Engine,
     methods: &Methods,
 ) -> Vec<PrivilegeIx> {
-    let of_methods =
-        |names: &[&str]| names.iter().map(|name| methods.privilege(methods.get(name)).1).collect();
-    match (&need.privilege, route.method()) {
-        (Wanted::OfMethod, Some("GET")) => of_methods(&["GET", "HEAD"]),
-        (Wanted::OfMethod, method) => of_methods(method.as_slice()),
-        _ => Vec::from_iter(Found::new(&engine.model, need).privilege),
-    }
+    let names = match route.method() {
+        Some("GET") => vec!["GET", "HEAD"],
+        // A route for any method must name its privilege.
+        None if need.privilege == Wanted::OfMethod => vec![],
+        method => vec![method.unwrap_or_default()],
+    };
+    let found = Found::new(&engine.model, need);
+    let of = |name| need.privilege_for(methods.get(name), methods, found).1;
+    let mut privileges = Vec::from_iter(names.into_iter().filter_map(of));
+    privileges.dedup();
+    privileges
 }
 
 fn path_mistakes(route: &GuardedRoute, need: &Need, name: &str, key: KeyNames) -> Vec<String> {

@@ -4,7 +4,7 @@ use crate::engine::decide::Engine;
 use crate::engine::scopes::Scopes;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
-use crate::http::needs::need::{Kind, Need, Wanted};
+use crate::http::needs::need::{Found, Kind, Need, Wanted};
 use crate::model::shown::Shown;
 use crate::model::suggest::did_you_mean;
 
@@ -51,11 +51,12 @@ fn is_by_name(route: &GuardedRoute) -> bool {
 
 /// The method's privilege, where the policy's list leaves it out.
 fn unlisted_default(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Option<String> {
-    let asks_for_it = |need: &Need| {
+    let (method, mut needs) = (methods.get(route.method()?), route.needs().iter());
+    let need = needs.find(|need| {
         need.privilege == Wanted::OfMethod && matches!(need.kind, Kind::Privilege | Kind::PerObject)
-    };
-    let id = methods.privilege(methods.get(route.method()?)).0?;
-    (route.needs().iter().any(asks_for_it) && engine.model.privileges.get(id).is_none()).then(|| {
+    })?;
+    let id = need.privilege_for(method, methods, Found::ALL).0?;
+    engine.model.privileges.get(id).is_none().then(|| {
         format!(
             "the method's privilege {} is not in the policy's list, so only a rule for all privileges grants it: list it, or name another with `require(..)`",
             Shown(id)
