@@ -169,15 +169,13 @@ impl Conditions {
         query: &Query<'_>,
     ) -> Result<bool, ConditionError> {
         let mut failure = None;
-        let answer = condition.0.evaluate(&mut |name| {
-            self.call(name, query)
-                .map_err(|error| {
-                    // The message may quote a request, so it is escaped as any other input is.
-                    failure.get_or_insert_with(|| format!("{} failed: {:?}", Shown(name), error.0));
-                })
-                .ok()
+        let answer = condition.0.by_names(true, |name, wanted| {
+            self.call(name, query).map(|holds| holds == wanted).map_err(|error| {
+                // The message may quote a request, so it is escaped as any other input is.
+                failure.get_or_insert_with(|| format!("{} failed: {:?}", Shown(name), error.0));
+            })
         });
-        answer.ok_or_else(|| ConditionError::new(failure.unwrap_or_default()))
+        answer.map_err(|()| ConditionError::new(failure.unwrap_or_default()))
     }
 
     /// An expression runs the application's code too, in its `Attribute` impls.

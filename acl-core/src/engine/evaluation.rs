@@ -6,6 +6,7 @@ use super::failure::ConditionError;
 use super::query::{NO_OBJECT, Query};
 use crate::caller::id_spelling::is_near_miss;
 use crate::expression::tree::{Name, Operator, Origin, Term};
+use crate::model::logic::Formula;
 use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
 
 /// Why an expression fails.
@@ -91,7 +92,6 @@ impl Query<'_> {
         })
     }
 
-    /// A failure passes through `&&` and `||` only where the answer hangs on it.
     pub(crate) fn holds<'t>(&'t self, term: &'t Term) -> Result<bool, Failure<'t>> {
         match term {
             Term::Literal(_) | Term::Name(_) => {
@@ -102,17 +102,8 @@ impl Query<'_> {
                 value => value.into_declared(name.kind).map(|_| true).ok_or(Failure::Lacks(name)),
             },
             Term::Is(role) => Ok(self.holds_role(role)),
-            Term::Not(inner) => self.holds(inner).map(|holds| !holds),
-            Term::All(members) | Term::Any(members) => {
-                let decisive = matches!(term, Term::Any(_));
-                let mut answer = Ok(!decisive);
-                for member in members {
-                    match self.holds(member) {
-                        Ok(holds) if holds == decisive => return Ok(decisive),
-                        other => answer = answer.and(other),
-                    }
-                }
-                answer
+            Term::Not(_) | Term::All(_) | Term::Any(_) => {
+                term.comes_out(true, &mut |test, wanted| Ok(self.holds(test)? == wanted))
             }
             Term::Binary(operator, sides) => {
                 let left = self.value_of(&sides[0])?;

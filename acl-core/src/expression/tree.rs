@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::lists;
+use crate::model::logic::{Connective, Formula};
 use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue, Owned};
 use crate::value::timestamp::Timestamp;
 
@@ -129,6 +130,18 @@ impl Term {
 
     pub(crate) fn roles(&self) -> impl Iterator<Item = &str> {
         self.walk().filter_map(|term| if let Self::Is(role) = term { Some(&**role) } else { None })
+    }
+}
+
+impl Formula for Term {
+    #[inline]
+    fn connective(&self) -> Option<Connective<'_, Self>> {
+        match self {
+            Self::All(members) => Some(Connective::All(members)),
+            Self::Any(members) => Some(Connective::Any(members)),
+            Self::Not(inner) => Some(Connective::Not(inner)),
+            _ => None,
+        }
     }
 }
 

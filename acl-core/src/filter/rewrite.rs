@@ -9,6 +9,7 @@ use crate::engine::decide::Engine;
 use crate::engine::query::Query;
 use crate::expression::tree::{Name, Operator, Origin, Term};
 use crate::model::condition::Expression;
+use crate::model::logic::{Formula, Truth};
 use crate::model::slots::Hit;
 use crate::value::attribute::{AttributeOf, AttributeType, AttributeValue};
 
@@ -23,8 +24,10 @@ pub(super) struct Rewriter<'r, 'm> {
     pub(super) unknown: IfUnknown,
 }
 
-fn join(every: bool, members: impl IntoIterator<Item = Filter>) -> Filter {
-    if every { Filter::all(members) } else { Filter::any(members) }
+impl Truth for Filter {
+    fn join(needs_every: bool, members: impl Iterator<Item = Self>) -> Self {
+        if needs_every { Self::all(members) } else { Self::any(members) }
+    }
 }
 
 fn field_of(name: &Name) -> Option<Field> {
@@ -51,18 +54,11 @@ fn constant(value: AttributeValue<'_>) -> Option<Operand> {
 
 impl<'m> Rewriter<'_, 'm> {
     pub(super) fn condition(&self, condition: &'m Expression, wanted: bool) -> Filter {
-        let each =
-            |members: &'m [Expression]| members.iter().map(move |it| self.condition(it, wanted));
-        match condition {
-            Expression::Not(inner) => self.condition(inner, !wanted),
-            Expression::All(members) => join(wanted, each(members)),
-            Expression::Any(members) => join(!wanted, each(members)),
-            Expression::Named(name) => match self.engine.conditions.expression(name) {
-                Some(expression) => self.term(&expression.term, wanted),
-                None if **name == *OWNER => self.owner(wanted),
-                None => self.function(name, wanted),
-            },
-        }
+        condition.by_names(wanted, |name, wanted| match self.engine.conditions.expression(name) {
+            Some(expression) => self.term(&expression.term, wanted),
+            None if name == OWNER => self.owner(wanted),
+            None => self.function(name, wanted),
+        })
     }
 
     /// An empty id counts as none.
@@ -103,6 +99,10 @@ impl<'m> Rewriter<'_, 'm> {
     }
 
     fn term(&self, term: &Term, wanted: bool) -> Filter {
+        term.comes_out(wanted, &mut |test, wanted| self.test(test, wanted))
+    }
+
+    fn test(&self, term: &Term, wanted: bool) -> Filter {
         let obstacles = self.obstacles;
         obstacles.count_step();
         if obstacles.is_too_large() {
@@ -124,11 +124,6 @@ impl<'m> Rewriter<'_, 'm> {
                     })
                 });
                 if wanted { held } else { held.complement() }
-            }
-            (Term::Not(inner), _) => self.term(inner, !wanted),
-            (Term::All(members), _) => join(wanted, members.iter().map(|it| self.term(it, wanted))),
-            (Term::Any(members), _) => {
-                join(!wanted, members.iter().map(|it| self.term(it, wanted)))
             }
             (Term::Binary(operator, sides), _)
                 if self.query.near_miss(*operator, sides, wanted).is_some() =>
@@ -168,6 +163,6 @@ impl<'m> Rewriter<'_, 'm> {
         let to_fields =
             fields.iter().map(|field| test(left.clone(), Operator::Equal, field.clone(), wanted));
         let to_values = test(left.clone(), Operator::In, Operand::List(values.into()), wanted);
-        Some(Filter::all(whole.chain([join(!wanted, to_fields.chain([to_values]))])))
+        Some(Filter::all(whole.chain([Filter::join(!wanted, to_fields.chain([to_values]))])))
     }
 }

@@ -1,6 +1,7 @@
 //! A policy's rules, as its searches meet them.
 
 use std::collections::BTreeSet;
+use std::convert::Infallible;
 
 use crate::acl::Acl;
 use crate::caller::roles::Roles;
@@ -12,12 +13,14 @@ use crate::engine::decide::applies;
 use crate::engine::explanation::Explanation;
 use crate::engine::search::{forbids, search};
 use crate::error::{Error, IdKind};
+use crate::expression::tree::{Origin, Term};
 use crate::filter::answers::CheckWithoutObject;
 use crate::filter::tree::Filter;
 use crate::http::judge::hints;
 use crate::model::condition::Condition;
 use crate::model::id::{Resource, RoleId};
 use crate::model::index::{PrivilegeIx, ResourceIx};
+use crate::model::logic::Formula;
 use crate::model::roles::RoleRef;
 use crate::model::rule::{Effect, Rule};
 use crate::model::slots::Hit;
@@ -97,7 +100,8 @@ pub fn applies_when(
     condition: &Condition,
     mut named: impl FnMut(&str) -> Option<bool>,
 ) -> bool {
-    applies(effect, condition.0.evaluate(&mut named))
+    let test = |name, wanted| named(name).map(|holds| holds == wanted).ok_or(());
+    applies(effect, condition.0.by_names(true, test).ok())
 }
 
 /// Each role and scope that a caller or one of their limits names.
@@ -242,5 +246,27 @@ impl<'a> Searcher<'a> {
     /// Whether the policy declares its privileges.
     pub fn declares_privileges(self) -> bool {
         self.0.engine.model.privileges.declared().is_some()
+    }
+}
+
+impl Searcher<'_> {
+    /// Whether reading `caller.id` is what keeps a condition from ever being false for a caller who
+    /// has none. Whatever does not read it is taken to come out either way.
+    pub fn needs_caller_id(self, condition: &Condition) -> bool {
+        let can_be_false = |id_is_read: bool| {
+            let mut test = |term: &Term, wanted: bool| -> Result<bool, Infallible> {
+                Ok(match term {
+                    Term::Has(name) if name.origin == Origin::User => !wanted,
+                    Term::Binary(_, sides) if sides[0].is_bool() => true,
+                    _ => !id_is_read || term.names().all(|name| name.origin != Origin::User),
+                })
+            };
+            Ok(true)
+                == condition.0.by_names(false, |name, wanted| {
+                    let expression = self.0.engine.conditions.expression(name);
+                    expression.map_or(Ok(true), |it| it.term.comes_out(wanted, &mut test))
+                })
+        };
+        !can_be_false(true) && can_be_false(false)
     }
 }

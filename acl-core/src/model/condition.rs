@@ -1,7 +1,8 @@
 //! The `when` of a rule.
 
-use std::{fmt, ops};
+use std::fmt;
 
+use super::logic::{Connective, Formula, Truth};
 use super::shown::Shown;
 use crate::error::{Error, IdKind};
 use crate::limits;
@@ -89,23 +90,14 @@ impl Expression {
         })
     }
 
-    /// Kleene's three-valued logic, in which `None` is failure.
-    pub(crate) fn evaluate(&self, named: &mut impl FnMut(&str) -> Option<bool>) -> Option<bool> {
-        let decisive = match self {
-            Self::Named(name) => return named(name),
-            Self::Not(inner) => return inner.evaluate(named).map(ops::Not::not),
-            Self::All(_) => false,
-            Self::Any(_) => true,
-        };
-        let mut answer = Some(!decisive);
-        for member in self.members() {
-            match member.evaluate(named) {
-                Some(value) if value == decisive => return Some(decisive),
-                Some(_) => {}
-                None => answer = None,
-            }
-        }
-        answer
+    /// Whether it comes out as wanted, where `named` says that of each condition that it names.
+    #[inline]
+    pub(crate) fn by_names<'e, T: Truth>(
+        &'e self,
+        wanted: bool,
+        mut named: impl FnMut(&'e str, bool) -> T,
+    ) -> T {
+        self.comes_out(wanted, &mut |test, wanted| named(test.name().unwrap_or_default(), wanted))
     }
 
     /// One form for all that differ only in the order of members.
@@ -118,6 +110,18 @@ impl Expression {
             Self::All(_) => Self::All(members),
             Self::Any(_) => Self::Any(members),
             Self::Not(_) => Self::Not(Box::new(members.swap_remove(0))),
+        }
+    }
+}
+
+impl Formula for Expression {
+    #[inline]
+    fn connective(&self) -> Option<Connective<'_, Self>> {
+        match self {
+            Self::All(members) => Some(Connective::All(members)),
+            Self::Any(members) => Some(Connective::Any(members)),
+            Self::Not(inner) => Some(Connective::Not(inner)),
+            Self::Named(_) => None,
         }
     }
 }

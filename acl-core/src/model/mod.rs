@@ -10,6 +10,7 @@ pub(crate) mod id;
 pub(crate) mod id_set;
 pub(crate) mod index;
 pub(crate) mod lineage;
+pub(crate) mod logic;
 pub(crate) mod names;
 pub(crate) mod privileges;
 pub(crate) mod resources;
