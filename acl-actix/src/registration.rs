@@ -16,7 +16,7 @@ use actix_web::{HttpMessage, HttpResponse, Route, guard};
 use crate::endpoint::Endpoint;
 
 #[derive(Default)]
-pub(crate) struct Table {
+pub(crate) struct Registration {
     pub(crate) handlers: Vec<Endpoint>,
     pub(crate) mounts: Vec<Mount>,
     pub(crate) fallbacks: Vec<Fallback>,
@@ -37,7 +37,7 @@ pub(crate) struct Fallback {
 /// In a request's extensions: its path has guarded handlers, but only for these methods.
 struct OtherMethods(Vec<Method>);
 
-impl Table {
+impl Registration {
     /// Adds another table, with `full` making its paths.
     pub(crate) fn append(&mut self, other: Self, full: impl Fn(&str) -> String) {
         let Self { handlers, mounts, fallbacks } = other;

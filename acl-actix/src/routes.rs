@@ -16,7 +16,7 @@ use crate::handler::{Attributed, BehindGate};
 use crate::layer::AclMiddleware;
 use crate::loading::AppData;
 use crate::need::{HandlerNeed, RouteNeed};
-use crate::registration::{Fallback, Mount, Table, answer_wrong_method};
+use crate::registration::{Fallback, Mount, Registration, answer_wrong_method};
 
 /// A router in which each handler is registered with its [need](crate::Need), which is what the
 /// caller must be allowed before the handler runs.
@@ -63,7 +63,7 @@ use crate::registration::{Fallback, Mount, Table, answer_wrong_method};
 #[derive(Default)]
 #[must_use = "routes serve nothing until `guard` makes a configuration of them"]
 pub struct Routes {
-    table: Table,
+    table: Registration,
     pub(crate) list: RouteList<Actix>,
 }
 

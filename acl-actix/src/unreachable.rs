@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use actix_web::dev::ResourceDef;
 
-use crate::registration::Table;
+use crate::registration::Registration;
 
 /// The prefix without its parameters' names, which make no difference to what it matches.
 fn shape(prefix: &str) -> String {
@@ -22,7 +22,7 @@ fn repeated<'p>(prefixes: impl Iterator<Item = &'p String>) -> impl Iterator<Ite
     prefixes.filter(move |prefix| !shapes.insert(shape(prefix)))
 }
 
-impl Table {
+impl Registration {
     /// Warns of each route that something else hides.
     pub(crate) fn check_reach(&self) {
         for prefix in repeated(self.fallbacks.iter().map(|it| &it.prefix)) {

@@ -99,3 +99,18 @@ fn beside(revision: Option<Revision>, other: Option<Revision>) -> String {
         _ => named(revision),
     }
 }
+
+/// Reads an [`id`](Revision::id), or a bare number.
+impl std::str::FromStr for Revision {
+    type Err = StoreError;
+
+    fn from_str(text: &str) -> Result<Self, StoreError> {
+        let whole = || {
+            let (number, written) = text.split_once('-')?;
+            let written = u64::from_str_radix(written, 16).ok()?.cast_signed();
+            Some(Self::stored((number.parse().ok()?, written)))
+        };
+        let revision = text.parse().ok().map(Self::new).or_else(whole);
+        revision.ok_or_else(|| StoreError::NotARevision { text: text.to_owned() })
+    }
+}

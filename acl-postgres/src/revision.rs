@@ -3,10 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::str::FromStr;
 use std::time::SystemTime;
-
-use crate::error::StoreError;
 
 /// Identifies one stored version of a policy. Revisions are numbered from 1, and print and compare
 /// by their numbers.
@@ -59,21 +56,6 @@ impl Revision {
 
     pub(crate) fn identity(self) -> Identity {
         (self.number, self.written)
-    }
-}
-
-/// Reads an [`id`](Revision::id), or a bare number.
-impl FromStr for Revision {
-    type Err = StoreError;
-
-    fn from_str(text: &str) -> Result<Self, StoreError> {
-        let whole = || {
-            let (number, written) = text.split_once('-')?;
-            let written = u64::from_str_radix(written, 16).ok()?.cast_signed();
-            Some(Self::stored((number.parse().ok()?, written)))
-        };
-        let revision = text.parse().ok().map(Self::new).or_else(whole);
-        revision.ok_or_else(|| StoreError::NotARevision { text: text.to_owned() })
     }
 }
 

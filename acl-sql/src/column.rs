@@ -3,7 +3,6 @@
 use acl_core::AttributeType;
 pub(crate) use acl_core::internal::{Layout, Scalar};
 
-use crate::derived::FieldFacts;
 use crate::dialect::Dialect;
 use crate::sql::Sql;
 
@@ -194,4 +193,18 @@ pub(crate) enum Domain {
     /// Those of a `Timestamp`.
     Instants,
     Variants(&'static [&'static str]),
+}
+
+/// What the values of a field can be, which a column alone does not say.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct FieldFacts {
+    pub(crate) kind: Option<AttributeType>,
+    pub(crate) variants: Option<&'static [&'static str]>,
+    pub(crate) optional: bool,
+    pub(crate) may_overflow: bool,
+}
+
+impl FieldFacts {
+    pub(crate) const UNKNOWN: Self =
+        Self { kind: None, variants: None, optional: true, may_overflow: true };
 }

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use acl_core::internal::{FieldDescription, NoColumn};
 use acl_core::{Field, ObjectType};
 
-use crate::column::Column;
-use crate::derived::{self, FieldFacts};
+use crate::column::{Column, FieldFacts};
+use crate::derived;
 use crate::error::SqlError;
 
 /// Says which column holds each attribute of one kind of object, so that a filter can be written as

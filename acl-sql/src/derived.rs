@@ -5,21 +5,9 @@ use std::borrow::Cow;
 use acl_core::internal::{ColumnDescription, ColumnSource, FieldDescription, NoColumn};
 use acl_core::{Attribute, AttributeType, AttributeValue, Field, Filter, Resource};
 
-use crate::column::{Column, Expression, Layout, Source};
-
-/// What the values of a field can be, which a column alone does not say.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct FieldFacts {
-    kind: Option<AttributeType>,
-    pub(crate) variants: Option<&'static [&'static str]>,
-    pub(crate) optional: bool,
-    pub(crate) may_overflow: bool,
-}
+use crate::column::{Column, Expression, FieldFacts, Layout, Source};
 
 impl FieldFacts {
-    pub(crate) const UNKNOWN: Self =
-        Self { kind: None, variants: None, optional: true, may_overflow: true };
-
     pub(crate) fn of(field: &FieldDescription) -> Self {
         let FieldDescription { kind, variants, optional, may_overflow, .. } = *field;
         Self { kind, variants, optional, may_overflow }

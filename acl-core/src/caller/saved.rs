@@ -29,7 +29,7 @@ struct Written<'a> {
     user: Option<&'a str>,
     roles: Vec<&'a str>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    roles_in: BTreeMap<&'a str, Table>,
+    roles_in: BTreeMap<&'a str, SavedLevel>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     attributes: &'a BTreeMap<Box<str>, Owned>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
@@ -45,7 +45,7 @@ struct Written<'a> {
 struct Read {
     user: Option<Owned>,
     roles: Vec<String>,
-    roles_in: Pairs<Table>,
+    roles_in: Pairs<SavedLevel>,
     attributes: BTreeMap<String, Owned>,
     limits: Vec<Roles>,
 }
@@ -53,7 +53,7 @@ struct Read {
 impl Serialize for Roles {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let (roles_in, attributes) = (
-            self.scopes().map(|(scope, all)| (scope, Table::of(all))).collect(),
+            self.scopes().map(|(scope, all)| (scope, SavedLevel::of(all))).collect(),
             self.attributes(),
         );
         Written {
@@ -156,19 +156,19 @@ impl<'de> Visitor<'de> for AnyValue {
 pub(super) struct Pairs<V>(pub(super) Vec<(Box<str>, V)>);
 
 #[derive(Default, Deserialize)]
-#[serde(from = "Pairs<Entry>")]
-pub(super) struct Table(IndexMap<Box<str>, Entry>);
+#[serde(from = "Pairs<SavedValue>")]
+pub(super) struct SavedLevel(IndexMap<Box<str>, SavedValue>);
 
 /// What is held under one value.
 #[derive(Default)]
-struct Entry {
+struct SavedValue {
     roles: Option<Vec<Box<str>>>,
-    inner: Table,
+    inner: SavedLevel,
 }
 
-impl Table {
+impl SavedLevel {
     pub(super) fn of(memberships: &Memberships) -> Self {
-        let mut root = Entry::default();
+        let mut root = SavedValue::default();
         for (values, roles) in memberships.iter() {
             let entry = (values.into_iter())
                 .fold(&mut root, |outer, value| outer.inner.0.entry(value.into()).or_default());
@@ -177,8 +177,8 @@ impl Table {
         root.inner
     }
 
-    fn merge(&mut self, pairs: impl IntoIterator<Item = (Box<str>, Entry)>) {
-        for (value, Entry { roles, inner }) in pairs {
+    fn merge(&mut self, pairs: impl IntoIterator<Item = (Box<str>, SavedValue)>) {
+        for (value, SavedValue { roles, inner }) in pairs {
             let entry = self.0.entry(value).or_default();
             roles.into_iter().for_each(|roles| entry.roles.get_or_insert_default().extend(roles));
             entry.inner.merge(inner.0);
@@ -186,7 +186,7 @@ impl Table {
     }
 
     pub(super) fn add_to(&self, mut caller: Roles, scope: &str, outer: &[&str]) -> Roles {
-        for (value, Entry { roles, inner }) in &self.0 {
+        for (value, SavedValue { roles, inner }) in &self.0 {
             if let Some(roles) = roles {
                 caller =
                     caller.with_roles_within(scope, outer, value, roles.iter().map(|id| &**id));
@@ -199,15 +199,15 @@ impl Table {
     }
 }
 
-impl From<Pairs<Entry>> for Table {
-    fn from(Pairs(pairs): Pairs<Entry>) -> Self {
+impl From<Pairs<SavedValue>> for SavedLevel {
+    fn from(Pairs(pairs): Pairs<SavedValue>) -> Self {
         let mut table = Self::default();
         table.merge(pairs);
         table
     }
 }
 
-impl Serialize for Table {
+impl Serialize for SavedLevel {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         self.0.serialize(to)
     }
@@ -239,7 +239,7 @@ impl<'de, V: Deserialize<'de>> Visitor<'de> for EveryPair<V> {
     }
 }
 
-impl Serialize for Entry {
+impl Serialize for SavedValue {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let Some(roles) = &self.roles else { return self.inner.serialize(to) };
         let inner = Some(&self.inner).filter(|inner| !inner.0.is_empty());
@@ -254,10 +254,10 @@ impl Serialize for Entry {
 #[serde(untagged, expecting = "a role is a string")]
 enum Item {
     Role(Box<str>),
-    Inner(Table),
+    Inner(SavedLevel),
 }
 
-impl<'de> Deserialize<'de> for Entry {
+impl<'de> Deserialize<'de> for SavedValue {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
         source.deserialize_any(ListOrTable)
     }
@@ -266,13 +266,13 @@ impl<'de> Deserialize<'de> for Entry {
 struct ListOrTable;
 
 impl<'de> Visitor<'de> for ListOrTable {
-    type Value = Entry;
+    type Value = SavedValue;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a list of roles, or a table of the values within")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Entry, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<SavedValue, A::Error> {
         let (mut roles, mut inner) = (Vec::new(), None);
         while let Some(item) = items.next_element()? {
             match item {
@@ -283,11 +283,11 @@ impl<'de> Visitor<'de> for ListOrTable {
                 Item::Inner(table) => inner = Some(table),
             }
         }
-        Ok(Entry { roles: Some(roles), inner: inner.unwrap_or_default() })
+        Ok(SavedValue { roles: Some(roles), inner: inner.unwrap_or_default() })
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<Entry, A::Error> {
-        let inner = Table::deserialize(MapAccessDeserializer::new(entries))?;
-        Ok(Entry { roles: None, inner })
+    fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<SavedValue, A::Error> {
+        let inner = SavedLevel::deserialize(MapAccessDeserializer::new(entries))?;
+        Ok(SavedValue { roles: None, inner })
     }
 }

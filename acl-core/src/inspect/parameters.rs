@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::engine::check::Facts;
 use crate::http::judge::requirements::RequestFacts;
 use crate::http::needs::method::MethodIx;
-use crate::http::paths::matched::{Entry, Matched};
+use crate::http::paths::matched::{Matched, RouteEntry};
 use crate::http::paths::shape::{End, Part, Shape};
 
 /// Where one parameter of one request comes from.
@@ -32,10 +32,10 @@ struct Naming<'a> {
 
 /// Some parameters of one policy, looked up once for many requests.
 #[derive(Debug, Default)]
-pub struct Parameters<'a>(BTreeMap<&'a str, Vec<&'a Entry>>);
+pub struct Parameters<'a>(BTreeMap<&'a str, Vec<&'a RouteEntry>>);
 
 impl<'a> Parameters<'a> {
-    pub(super) fn new(entries: &'a [Entry], wanted: impl Fn(&str) -> bool) -> Self {
+    pub(super) fn new(entries: &'a [RouteEntry], wanted: impl Fn(&str) -> bool) -> Self {
         let mut by_name = BTreeMap::<_, Vec<_>>::new();
         for entry in entries {
             let pattern = &entry.route.pattern;
@@ -58,7 +58,7 @@ impl<'a> Parameters<'a> {
         method: MethodIx,
         facts: &RequestFacts<'a, '_>,
     ) -> BTreeMap<&'a str, ParameterSource<'a>> {
-        let source = |(&name, entries): (&&'a str, &Vec<&'a Entry>)| {
+        let source = |(&name, entries): (&&'a str, &Vec<&'a RouteEntry>)| {
             let text = facts.param(name).transpose()?.ok().map(String::from);
             let mut patterns = BTreeSet::new();
             let may_vary =
@@ -86,7 +86,7 @@ impl Naming<'_> {
 /// Those of the entries that match.
 fn namings<'a>(
     name: &str,
-    entries: &[&'a Entry],
+    entries: &[&'a RouteEntry],
     method: MethodIx,
     matched: &Matched<'a, '_>,
 ) -> BTreeSet<Naming<'a>> {
@@ -95,7 +95,7 @@ fn namings<'a>(
     let matching = entries
         .iter()
         .filter(|entry| entry.method.covers(method) && path.paths_lie_within(&entry.shape));
-    let naming = |&entry: &&'a Entry| Naming {
+    let naming = |&entry: &&'a RouteEntry| Naming {
         parts: &entry.shape.parts,
         is_open: entry.shape.end == End::Open,
         place: entry.route.pattern.place_of(name),

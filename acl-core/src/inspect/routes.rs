@@ -12,7 +12,7 @@ use crate::http::judge::prepared::Judge;
 use crate::http::judge::request::Request;
 use crate::http::judge::requirements::{Required, Requirement};
 use crate::http::judge::verdict::Reason;
-use crate::http::paths::matched::Origin;
+use crate::http::paths::matched::RouteOrigin;
 use crate::http::paths::reading::Departure;
 use crate::http::paths::route::Route;
 use crate::http::paths::shape::Shape;
@@ -91,7 +91,7 @@ impl<'a> RouteView<'a> {
     /// Every route in force, what it matches, and whether the resource tree derives it.
     pub fn routes(self) -> impl Iterator<Item = (&'a Route, &'a Shape, bool)> {
         let entries = self.0.table.entries.iter();
-        entries.map(|entry| (&entry.route, &entry.shape, entry.origin == Origin::Derived))
+        entries.map(|entry| (&entry.route, &entry.shape, entry.origin == RouteOrigin::Derived))
     }
 
     /// The methods that the settings or the routes name.

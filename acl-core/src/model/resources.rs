@@ -9,7 +9,7 @@ use crate::error::{Error, IdKind};
 use crate::limits;
 
 #[derive(Debug, Clone, Default)]
-struct Entry {
+struct ResourceEntry {
     /// `None` for "all resources" and for a removed resource.
     id: Option<ResourceId>,
     depth: u32,
@@ -19,7 +19,7 @@ struct Entry {
 #[derive(Debug, Clone)]
 pub(crate) struct ResourceTree {
     names: Names<ResourceIx>,
-    entries: Vec<Entry>,
+    entries: Vec<ResourceEntry>,
     /// Apart from the entries, so that climbing the tree stays within the cache. A root's parent
     /// is "all resources".
     parents: Vec<ResourceIx>,
@@ -28,7 +28,7 @@ pub(crate) struct ResourceTree {
 impl Default for ResourceTree {
     fn default() -> Self {
         let names = Names::default();
-        Self { names, entries: vec![Entry::default()], parents: vec![ResourceIx::ALL] }
+        Self { names, entries: vec![ResourceEntry::default()], parents: vec![ResourceIx::ALL] }
     }
 }
 
@@ -98,7 +98,7 @@ impl ResourceTree {
         let above = &mut self.entries[parent.get()];
         above.children += 1;
         let depth = above.depth + 1;
-        self.entries.push(Entry { id: Some(id), depth, children: 0 });
+        self.entries.push(ResourceEntry { id: Some(id), depth, children: 0 });
         self.parents.push(parent);
         index
     }

@@ -26,7 +26,7 @@ impl RoleRef {
 }
 
 #[derive(Debug, Clone)]
-struct Entry {
+struct RoleEntry {
     /// `None` for "all roles" and for a removed role.
     id: Option<RoleId>,
     parents: Parents,
@@ -36,7 +36,7 @@ struct Entry {
     kind: RoleKind,
 }
 
-impl Entry {
+impl RoleEntry {
     fn vacant() -> Self {
         let (id, parents, depth, children, kind) = Default::default();
         Self { id, parents, lineage: LineageIx::ALL, depth, children, kind }
@@ -46,7 +46,7 @@ impl Entry {
 #[derive(Debug, Clone)]
 pub(crate) struct RoleGraph {
     names: Names<RoleRef>,
-    entries: Vec<Entry>,
+    entries: Vec<RoleEntry>,
     lineages: Vec<Lineage>,
     lineage_by_parents: HashMap<Parents, LineageIx>,
     ancestors: usize,
@@ -57,7 +57,7 @@ impl Default for RoleGraph {
     fn default() -> Self {
         Self {
             names: Names::default(),
-            entries: vec![Entry::vacant()],
+            entries: vec![RoleEntry::vacant()],
             lineages: vec![Lineage::default()],
             lineage_by_parents: HashMap::default(),
             ancestors: 0,
@@ -183,13 +183,13 @@ impl RoleGraph {
             self.entries[parent.get()].children += 1;
         }
         let index = RoleIx::at(self.entries.len());
-        self.entries.push(Entry { id: Some(id), parents, kind, ..Entry::vacant() });
+        self.entries.push(RoleEntry { id: Some(id), parents, kind, ..RoleEntry::vacant() });
         self.link(index);
         index
     }
 
     pub(crate) fn remove(&mut self, role: RoleIx) {
-        let entry = std::mem::replace(&mut self.entries[role.get()], Entry::vacant());
+        let entry = std::mem::replace(&mut self.entries[role.get()], RoleEntry::vacant());
         self.limit_roles -= usize::from(entry.kind == RoleKind::Limit);
         if let Some(id) = &entry.id {
             self.names.remove(id);
@@ -215,7 +215,9 @@ impl RoleGraph {
 
     /// Works out what follows from a role's parents, which are linked already.
     fn link(&mut self, role: RoleIx) {
-        let Entry { id: Some(id), parents, kind, .. } = &self.entries[role.get()] else { return };
+        let RoleEntry { id: Some(id), parents, kind, .. } = &self.entries[role.get()] else {
+            return;
+        };
         let depth = self.depth_below(parents);
         let lineage = if *kind == RoleKind::Limit && parents.is_empty() {
             // Like "all roles", it has no ancestor.

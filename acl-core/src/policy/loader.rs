@@ -195,3 +195,15 @@ impl<'de> Deserialize<'de> for Acl {
             .map_err(serde::de::Error::custom)
     }
 }
+
+impl Node {
+    /// Reads any JSON or YAML document, for the command.
+    #[cfg(all(feature = "json", feature = "yaml"))]
+    pub fn of_data(text: &str) -> Result<Self, LoadError> {
+        let yaml = || super::yaml::parse(text, super::yaml::Tags::Any);
+        match text.trim_start().starts_with('{') {
+            true => super::json::parse(text).or_else(|error| yaml().map_err(|_| error)),
+            false => yaml(),
+        }
+    }
+}

@@ -34,16 +34,6 @@ pub(super) enum Value {
 }
 
 impl Node {
-    /// Reads any JSON or YAML document, for the command.
-    #[cfg(all(feature = "json", feature = "yaml"))]
-    pub fn of_data(text: &str) -> Result<Self, super::error::LoadError> {
-        let yaml = || super::yaml::parse(text, super::yaml::Tags::Any);
-        match text.trim_start().starts_with('{') {
-            true => super::json::parse(text).or_else(|error| yaml().map_err(|_| error)),
-            false => yaml(),
-        }
-    }
-
     /// A table's entries, repeated keys included.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &Self)> {
         let entries = if let Value::Table(entries) = &self.value { &entries[..] } else { &[] };

@@ -11,7 +11,7 @@ use crate::http::needs::wiring::{self, warnings};
 use crate::http::paths::overlaps::Overlaps;
 use crate::http::paths::route::Matching;
 use crate::http::paths::settings::Settings;
-use crate::http::paths::table::Table;
+use crate::http::paths::table::RouteTable;
 use crate::model::id::PrivilegeId;
 use crate::value::attribute::AttributeValue;
 
@@ -37,7 +37,7 @@ use crate::value::attribute::AttributeValue;
 #[derive(Debug)]
 pub struct Judge {
     pub(crate) acl: Arc<Acl>,
-    pub(crate) table: Table,
+    pub(crate) table: RouteTable,
     pub(crate) code: Arc<CodeSettings>,
     routes: Vec<PreparedRoute>,
 }
@@ -73,7 +73,7 @@ impl Judge {
 
     pub(crate) fn with_settings(acl: Arc<Acl>, code: Arc<CodeSettings>) -> Self {
         let model = &acl.engine.model;
-        let table = Table::new(model, &acl.http, &code.http, code.matching);
+        let table = RouteTable::new(model, &acl.http, &code.http, code.matching);
         let prepare = |route: &GuardedRoute| PreparedRoute {
             found: route.needs().iter().map(|need| Found::new(model, need)).collect(),
             mistakes: wiring::mistakes(route, &acl.engine, &table.methods),

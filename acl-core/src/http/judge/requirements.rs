@@ -13,7 +13,7 @@ use crate::engine::context::Context;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::MethodIx;
 use crate::http::needs::need::{Found, Kind, Need, Wanted};
-use crate::http::paths::matched::{Entry, Matched};
+use crate::http::paths::matched::{Matched, RouteEntry};
 use crate::http::paths::route::{Matching, Route};
 use crate::http::paths::spelling::BadPath;
 use crate::model::id::{PrivilegeId, ResourceId};
@@ -27,7 +27,7 @@ pub(crate) struct Requirement<'a> {
     /// Who asks for it, as the log says.
     pub(crate) source: Source<'a>,
     /// The pattern that it comes from.
-    pub(crate) pattern: Option<&'a Entry>,
+    pub(crate) pattern: Option<&'a RouteEntry>,
     /// `None` is all resources.
     pub(crate) resource: Option<&'a ResourceId>,
     /// `None` is all privileges at once. A public or deferred route has one too, for `Checked`.
@@ -204,7 +204,7 @@ impl Judge {
     #[inline]
     fn requirement_of_pattern<'a>(
         &'a self,
-        pattern: Option<[&'a Entry; 2]>,
+        pattern: Option<[&'a RouteEntry; 2]>,
         method: MethodIx,
     ) -> Requirement<'a> {
         /// Where no pattern applies: the method's privilege on all resources.

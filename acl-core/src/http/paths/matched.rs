@@ -13,7 +13,7 @@ use crate::http::needs::need::Found;
 
 /// Where a route comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Origin {
+pub(crate) enum RouteOrigin {
     /// The policy or the middleware's builder.
     Declared,
     /// The resource tree.
@@ -22,15 +22,15 @@ pub(crate) enum Origin {
 
 /// A route in a table.
 #[derive(Debug)]
-pub(crate) struct Entry {
+pub(crate) struct RouteEntry {
     pub(crate) route: Route,
-    pub(crate) origin: Origin,
+    pub(crate) origin: RouteOrigin,
     pub(crate) shape: Shape,
     pub(crate) method: MethodIx,
     pub(crate) found: Found,
 }
 
-impl Entry {
+impl RouteEntry {
     fn lies_within(&self, outer: &Self) -> bool {
         outer.method.covers(self.method) && self.shape.paths_lie_within(&outer.shape)
     }
@@ -81,7 +81,7 @@ pub(crate) struct Matches {
 }
 
 impl Matches {
-    pub(crate) fn new(table: &[Entry], matching: impl Iterator<Item = EntryIx>) -> Self {
+    pub(crate) fn new(table: &[RouteEntry], matching: impl Iterator<Item = EntryIx>) -> Self {
         let matching: SmallVec<[EntryIx; 8]> = matching.collect();
         let applies = |&at: &EntryIx| {
             let entry = &table[at as usize];
@@ -103,7 +103,7 @@ impl Matches {
 
 pub(crate) struct Matched<'t, 'r> {
     pub(crate) reading: Reading<'r>,
-    pub(crate) table: &'t [Entry],
+    pub(crate) table: &'t [RouteEntry],
     pub(crate) matches: &'r Matches,
     /// A shortcut's [`End::only`](super::shortcuts::End::only).
     pub(crate) only: Option<[EntryIx; 2]>,
@@ -111,27 +111,27 @@ pub(crate) struct Matched<'t, 'r> {
 
 impl<'t, 'r> Matched<'t, 'r> {
     #[inline]
-    fn entries(&self, numbers: &[EntryIx]) -> impl Iterator<Item = &'t Entry> {
+    fn entries(&self, numbers: &[EntryIx]) -> impl Iterator<Item = &'t RouteEntry> {
         numbers.iter().map(|&at| &self.table[at as usize])
     }
 
     /// The routes that have no other strictly inside them. All must allow.
     #[inline]
-    pub(crate) fn applying(&self) -> impl Iterator<Item = &'t Entry> {
+    pub(crate) fn applying(&self) -> impl Iterator<Item = &'t RouteEntry> {
         self.entries(&self.matches.all[..self.matches.applying])
     }
 
     /// If a shortcut has found just one route to apply: that, and one to read its need from. Many
     /// requests share the latter, which keeps it in the processor's cache.
     #[inline]
-    pub(crate) fn only(&self) -> Option<[&'t Entry; 2]> {
+    pub(crate) fn only(&self) -> Option<[&'t RouteEntry; 2]> {
         let [own, alike] = self.only?;
         Some([&self.table[own as usize], &self.table[alike as usize]])
     }
 
     /// The routes that would apply if none were public or deferred: they say which resource an
     /// annotation means.
-    pub(crate) fn naming_resources(&self) -> SmallVec<[&'t Entry; 4]> {
+    pub(crate) fn naming_resources(&self) -> SmallVec<[&'t RouteEntry; 4]> {
         let names = |&at: &EntryIx| self.table[at as usize].route.need.resource().is_some();
         let matches = Matches::new(self.table, self.matches.all.iter().copied().filter(names));
         Matched { matches: &matches, only: None, ..*self }.applying().collect()
@@ -151,7 +151,7 @@ impl<'t, 'r> Matched<'t, 'r> {
     /// A parameter of the routes that apply or, failing that, of wider ones.
     pub(crate) fn param(&self, name: &str) -> Result<Option<&'r str>, Ambiguous> {
         let agree =
-            |found: Option<&'r str>, entry: &Entry| match entry.param(name, &self.reading)? {
+            |found: Option<&'r str>, entry: &RouteEntry| match entry.param(name, &self.reading)? {
                 Some(value) if found.is_some_and(|found| found != value) => Err(Ambiguous),
                 value => Ok(value.or(found)),
             };

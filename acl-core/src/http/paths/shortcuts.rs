@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
-use super::matched::{Entry, EntryIx, Matches};
+use super::matched::{EntryIx, Matches, RouteEntry};
 use super::reading::{PLAIN_SEGMENTS, Segments};
 use super::trie::{Trie, Walk};
 use crate::http::needs::method::MethodIx;
@@ -53,7 +53,11 @@ pub(crate) struct Shortcuts {
 
 impl Shortcuts {
     /// A path at which some route is not `simple` is left to the trie.
-    pub(crate) fn new(trie: &Trie, entries: &[Entry], simple: impl Fn(&Entry) -> bool) -> Self {
+    pub(crate) fn new(
+        trie: &Trie,
+        entries: &[RouteEntry],
+        simple: impl Fn(&RouteEntry) -> bool,
+    ) -> Self {
         let mut firsts = HashMap::default();
         let firsts: Vec<EntryIx> = (0..)
             .zip(entries)
@@ -97,7 +101,7 @@ impl Shortcuts {
 
     fn add_ends(
         &mut self,
-        entries: &[Entry],
+        entries: &[RouteEntry],
         routes: &[EntryIx],
         firsts: &[EntryIx],
     ) -> Range<u32> {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::forks::OddPath;
 use super::homes::derive_homes;
-use super::matched::{Entry, EntryIx, Matched, Matches, Origin};
+use super::matched::{EntryIx, Matched, Matches, RouteEntry, RouteOrigin};
 use super::reading::{Departure, PLAIN_SEGMENTS, Reading, Segments, split_plain};
 use super::route::{Matching, Route};
 use super::settings::Settings;
@@ -18,17 +18,17 @@ use crate::http::needs::need::Found;
 use crate::model::Model;
 
 #[derive(Debug)]
-pub(crate) struct Table {
+pub(crate) struct RouteTable {
     pub(crate) implied: Implied,
     pub(crate) matching: Matching,
     pub(crate) methods: Methods,
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) entries: Vec<RouteEntry>,
     trie: Trie,
     shortcuts: Shortcuts,
     has_opaque: bool,
 }
 
-impl Table {
+impl RouteTable {
     /// Where `code` and `policy` both set an implied role or a method, `code` wins. Where their
     /// routes clash, both must allow.
     pub(crate) fn new(
@@ -48,29 +48,30 @@ impl Table {
             has_opaque: declared().any(|route| route.pattern.has_opaque()),
         };
         for route in declared() {
-            table.add(model, route.clone(), Origin::Declared);
+            table.add(model, route.clone(), RouteOrigin::Declared);
         }
         if table.matching == Matching::Covering {
             derive_homes(&model.resources, declared(), |route| {
                 if !policy.declares(&route) && !code.declares(&route) {
-                    table.add(model, route, Origin::Derived);
+                    table.add(model, route, RouteOrigin::Derived);
                 }
                 Some(())
             });
         }
-        let simple =
-            |entry: &Entry| table.matching == Matching::Covering || entry.shape.end != End::Slash;
+        let simple = |entry: &RouteEntry| {
+            table.matching == Matching::Covering || entry.shape.end != End::Slash
+        };
         table.shortcuts = Shortcuts::new(&table.trie, &table.entries, simple);
         table
     }
 
-    fn add(&mut self, model: &Model, route: Route, origin: Origin) {
+    fn add(&mut self, model: &Model, route: Route, origin: RouteOrigin) {
         let method = route.pattern.method.as_ref();
         let method = method.map_or(MethodIx::ANY, |name| self.methods.number(name));
         let shape = route.shape(self.matching);
         self.trie.insert(&shape, &route.pattern.segments, self.entries.len() as EntryIx);
         let found = Found::new(model, &route.need);
-        self.entries.push(Entry { route, origin, shape, method, found });
+        self.entries.push(RouteEntry { route, origin, shape, method, found });
     }
 
     /// Calls `visit` with what matches each reading of the path, until it breaks. A plain path has
@@ -196,8 +197,12 @@ mod tests {
         {
             let mut acl = Acl::new();
             acl.add_resource("a").unwrap().add_resource_route(pattern, "a").unwrap();
-            let table =
-                Table::new(&acl.engine.model, &acl.http, &Settings::default(), Matching::Covering);
+            let table = RouteTable::new(
+                &acl.engine.model,
+                &acl.http,
+                &Settings::default(),
+                Matching::Covering,
+            );
             let [few, many] = [100, 1_000].map(|count| {
                 let path = format!("/v2/a{}/blobs/a%2Fb", "/%2F".repeat(count));
                 SEGMENTS_READ.set(0);
@@ -228,8 +233,8 @@ mod tests {
                 pattern.pop();
                 let _ = acl.add_resource_route(&pattern, "a");
             }
-            let build = || Table::new(&acl.engine.model, &acl.http, &Settings::default(), Matching::Covering);
-            let (quick, slow) = (build(), Table { shortcuts: Shortcuts::default(), ..build() });
+            let build = || RouteTable::new(&acl.engine.model, &acl.http, &Settings::default(), Matching::Covering);
+            let (quick, slow) = (build(), RouteTable { shortcuts: Shortcuts::default(), ..build() });
             for (path, method) in paths.iter().zip(["GET", "HEAD", "POST", "PURGE", "LOCK"].iter().cycle()) {
                 let [quick, slow] = [&quick, &slow].map(|table| {
                     let mut found = Vec::new();

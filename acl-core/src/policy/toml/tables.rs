@@ -16,7 +16,7 @@ pub(super) type Fault = (At, String);
 
 /// What has made a table.
 #[derive(Clone, Copy, PartialEq)]
-enum Origin {
+enum MadeBy {
     /// A longer header that passes through it.
     Implied,
     Dotted,
@@ -28,7 +28,7 @@ enum Origin {
 pub(super) struct Table {
     at: At,
     depth: usize,
-    origin: Origin,
+    origin: MadeBy,
     entries: IndexMap<Box<str>, (At, Item), RandomState>,
 }
 
@@ -45,11 +45,11 @@ fn repeated((at, name): &Key<'_>) -> Fault {
 
 impl Table {
     pub(super) fn new(at: At, depth: usize) -> Self {
-        Self { at, depth, origin: Origin::Declared, entries: IndexMap::default() }
+        Self { at, depth, origin: MadeBy::Declared, entries: IndexMap::default() }
     }
 
     /// The table at the end of `path`. What is missing on the way is made with this origin.
-    fn descend(&mut self, path: &[Key<'_>], origin: Origin) -> Result<&mut Self, Fault> {
+    fn descend(&mut self, path: &[Key<'_>], origin: MadeBy) -> Result<&mut Self, Fault> {
         path.iter().try_fold(self, |table, key @ (at, name)| {
             if table.depth >= limits::NESTING {
                 return Err((*at, too_deep()));
@@ -60,9 +60,9 @@ impl Table {
             });
             match (&mut table.entries[number].1, origin) {
                 (Item::Tables(tables), _) => Ok(&mut tables.1),
-                (Item::Table(inner), Origin::Implied) => Ok(inner),
-                (Item::Table(inner), _) if inner.origin != Origin::Declared => {
-                    inner.origin = Origin::Dotted;
+                (Item::Table(inner), MadeBy::Implied) => Ok(inner),
+                (Item::Table(inner), _) if inner.origin != MadeBy::Declared => {
+                    inner.origin = MadeBy::Dotted;
                     Ok(inner)
                 }
                 _ => Err(repeated(key)),
@@ -73,15 +73,15 @@ impl Table {
     /// `[path]`, or if `listed`, `[[path]]`.
     pub(super) fn declare(&mut self, at: At, path: &[Key<'_>], listed: bool) -> Result<(), Fault> {
         let Some((key, path)) = path.split_last() else { return Ok(()) };
-        let parent = self.descend(path, Origin::Implied)?;
+        let parent = self.descend(path, MadeBy::Implied)?;
         let new = Self::new(at, parent.depth + 1 + usize::from(listed));
         match parent.entries.get_mut(&*key.1) {
             Some((_, Item::Tables(tables))) if listed => {
                 let (earlier, last) = &mut **tables;
                 earlier.push(std::mem::replace(last, new).finish());
             }
-            Some((_, Item::Table(table))) if !listed && table.origin == Origin::Implied => {
-                (table.at, table.origin) = (at, Origin::Declared);
+            Some((_, Item::Table(table))) if !listed && table.origin == MadeBy::Implied => {
+                (table.at, table.origin) = (at, MadeBy::Declared);
             }
             Some(_) => return Err(repeated(key)),
             None => {
@@ -104,8 +104,8 @@ impl Table {
         node: Node,
     ) -> Result<(), Fault> {
         let Some((key, path)) = path.split_last() else { return Ok(()) };
-        let parent = self.descend(header, Origin::Implied)?.descend(path, Origin::Dotted)?;
-        let is_foreign = !path.is_empty() && parent.origin == Origin::Declared;
+        let parent = self.descend(header, MadeBy::Implied)?.descend(path, MadeBy::Dotted)?;
+        let is_foreign = !path.is_empty() && parent.origin == MadeBy::Declared;
         match parent.entries.insert(key.1.as_ref().into(), (key.0, Item::Closed(node))) {
             None if !is_foreign => Ok(()),
             _ => Err(repeated(key)),
