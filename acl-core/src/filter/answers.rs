@@ -45,6 +45,14 @@ pub(crate) enum NoObject {
     Fault(CallerFault),
 }
 
+/// The resources whose objects are asked about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Resource,
+    /// Those below it too.
+    Subtree,
+}
+
 /// A check whose object is not known.
 pub(crate) struct CheckWithoutObject<'a> {
     pub(crate) engine: &'a Engine,
@@ -89,14 +97,14 @@ impl<'a> CheckWithoutObject<'a> {
         Ok(if filter.is_satisfiable() { filter } else { Filter::Nothing })
     }
 
-    /// `Some` only if no object, of this resource or one below it, could be allowed.
-    pub(crate) fn why_no_object(&self, place: Place) -> Option<NoObject> {
+    /// `Some` only if no object could be allowed.
+    pub(crate) fn why_no_object(&self, place: Place, reach: Reach) -> Option<NoObject> {
         if self.allows_likely_object(place) {
             return None;
         }
         let (callers, who) = (self.engine.callers(), self.check.who);
         let clock = Clock::of(&self.check);
-        let may = |limits| self.at(&clock).may_allow_any(place, &who.limits()[..limits]);
+        let may = |limits| self.at(&clock).may_allow_any(place, reach, &who.limits()[..limits]);
         if may(who.limits().len()) {
             return None;
         }
@@ -107,14 +115,20 @@ impl<'a> CheckWithoutObject<'a> {
         Some(passed.map_or(NoObject::OwnRoles, NoObject::Limit))
     }
 
-    pub(super) fn may_allow_any(&self, (resource, privilege): Place, limits: &[Roles]) -> bool {
+    pub(super) fn may_allow_any(
+        &self,
+        (resource, privilege): Place,
+        reach: Reach,
+        limits: &[Roles],
+    ) -> bool {
         let model = &self.engine.model;
         let may = |resource| {
             self.estimate((resource, privilege), Range::All, limits, IfUnknown::Include)
                 .is_satisfiable()
         };
         let has_rules = |&at: &_| at != resource && model.slots.on(at).next().is_some();
-        may(resource) || model.resources.subtree(resource).into_iter().filter(has_rules).any(may)
+        let below = || model.resources.subtree(resource).into_iter().filter(has_rules).any(may);
+        may(resource) || (reach == Reach::Subtree && below())
     }
 
     pub(crate) fn answer(&self, place: Place) -> Answer {

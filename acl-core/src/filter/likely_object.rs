@@ -3,6 +3,9 @@
 //! To learn whether any object is allowed takes a filter, which costs some twenty checks. If the
 //! ordinary check allows this one, the answer is yes. If it does not, nothing follows, so the choice
 //! of its values bears on speed alone.
+//!
+//! Without it, a whole `on_object` request under a rule for the owner takes 1.6 times as long. Where
+//! the guess is wrong, it costs such a request about a tenth.
 
 use std::borrow::Cow;
 
@@ -80,7 +83,7 @@ impl Resource for LikelyObject<'_, '_> {
 mod tests {
     use crate::engine::arguments::Who;
     use crate::engine::check::Check;
-    use crate::filter::answers::CheckWithoutObject;
+    use crate::filter::answers::{CheckWithoutObject, Reach};
     use crate::{Acl, Context, Format, Roles};
 
     const POLICY: &str = r#"
@@ -118,7 +121,10 @@ mod tests {
             let question = CheckWithoutObject { engine, check, implied: &acl.http.implied };
             let place = engine.place(&check).unwrap();
             let allows = question.allows_likely_object(place);
-            assert!(!allows || question.may_allow_any(place, caller.limits()), "{privilege:?}");
+            assert!(
+                !allows || question.may_allow_any(place, Reach::Resource, caller.limits()),
+                "{privilege:?}"
+            );
             allows
         };
         privileges.into_iter().filter(is_allowed).collect()

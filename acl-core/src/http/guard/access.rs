@@ -65,8 +65,12 @@ impl<F: Framework> Access<F> {
         self.obligations.admission.ask(self.line(), Question::Check(permission))
     }
 
-    fn conclude(&self, decision: Decision<'_>, evidence: Evidence<'_>) -> Result<(), Refusal<F>> {
-        let concluded = self.obligations.conclude(decision, evidence, self.line());
+    fn conclude(
+        &self,
+        mut decision: Decision<'_>,
+        evidence: Evidence<'_>,
+    ) -> Result<(), Refusal<F>> {
+        let concluded = self.obligations.conclude(&mut decision, evidence, self.line());
         concluded.map_err(|refused| Refusal(Box::new((refused, Some(self.clone())))))
     }
 
@@ -268,8 +272,10 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
     if is_as_at_gate == Some(true) && route.is_some_and(|(route, _)| is_left_to(route, need)) {
         return Ok(());
     }
-    let decision = admission.ask(line, Question::Annotation(need));
-    obligations.conclude(decision, Evidence::Check, line).map_err(|it| admission.respond(it, head))
+    let mut decision = admission.ask(line, Question::Annotation(need));
+    obligations
+        .conclude(&mut decision, Evidence::Check, line)
+        .map_err(|it| admission.respond(it, head))
 }
 
 /// Whether the route has decided this need already, or is `annotated()` and leaves it to the object.
@@ -301,7 +307,7 @@ pub fn filter_list<F: Framework, T: ObjectType>(
     if F::has_header(head, "authorization") {
         admission.note_anonymous_refusal(head, &mut decision);
     }
-    obligations.conclude(decision, Evidence::Check, line)?;
+    obligations.conclude(&mut decision, Evidence::Check, line)?;
     // Only report-only mode gets this far with an id that the policy lacks.
     let place = on.found.resource.zip(on.found.privilege).ok_or_else(|| {
         Refused::mistake(line, "no list can be filtered by a policy that lacks its ids")

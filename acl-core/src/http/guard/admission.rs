@@ -50,7 +50,7 @@ pub(super) struct Admission<F: Framework> {
 }
 
 impl<F: Framework> Admission<F> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         slot: Arc<ThreadSlot<Options<F>>>,
         route: Option<usize>,
@@ -101,7 +101,7 @@ impl<F: Framework> Admission<F> {
         self.refuse_path(F::line(head), BadPath::NotUtf8)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn request<'a>(&'a self, Line { method, path }: Line<'a>) -> Request<'a> {
         let (path, other_path) = match self.rewritten.as_deref() {
             Some((routed, other)) => (routed.as_str(), other.as_deref()),
@@ -110,6 +110,11 @@ impl<F: Framework> Admission<F> {
         let (caller, context) = (self.caller.as_ref(), &self.context);
         let (websocket, route) = (self.websocket, self.route);
         Request { method, path, other_path, caller, context, websocket, route }
+    }
+
+    #[inline(always)]
+    pub(super) fn undecided<'a>(&'a self, line: Line<'a>) -> Decision<'a> {
+        Decision::new(&self.judge().acl, self.request(line), Source::Method)
     }
 
     #[inline]
@@ -137,7 +142,7 @@ impl<F: Framework> Admission<F> {
 
     #[cold]
     pub(super) fn refuse_path(&self, line: Line<'_>, fault: BadPath) -> Result<(), Refused> {
-        let mut decision = Decision::new(&self.judge().acl, self.request(line), Source::Handler);
+        let mut decision = self.undecided(line);
         decision.verdict.settle(Reason::BadPath(fault));
         self.conclude(&mut decision)
     }

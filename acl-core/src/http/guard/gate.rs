@@ -5,13 +5,13 @@ use std::sync::{Arc, Once, OnceLock};
 
 use super::admission::{Admission, Options};
 use super::framework::{Framework, Line};
-use super::loading::{Absence, Fetching, Object, keep_loaded};
+use super::loading::{Absence, Fetching, Object};
 use super::obligations::{Deferral, Evidence, Obligations};
 use super::respond::Refused;
 use crate::engine::route_params::RouteParams;
 use crate::http::judge::deciding::Question;
 use crate::http::judge::decision::RefusalKind;
-use crate::http::judge::verdict::Reason;
+use crate::http::judge::verdict::{Pending, Reason};
 use crate::http::needs::guarded::Serves;
 use crate::http::paths::reading::is_plain;
 use crate::shared::SharedAcl;
@@ -39,8 +39,10 @@ impl<F: Framework> Gate<F> {
     /// something, it returns a [`Deferral`], which rejects an unchecked success.
     #[inline]
     pub fn admit(&self, head: &mut F::Head) -> Result<Option<Deferral<F>>, Box<F::Response>> {
-        let obligations = self.decide(head)?;
-        let deferral = obligations.deferral(head);
+        let mut obligations = Obligations::none(self.admission(head)?);
+        let pending =
+            decide(&mut obligations, head).map_err(|it| obligations.admission.respond(it, head))?;
+        let deferral = pending.map(|pending| obligations.defer(pending, F::line(head)));
         F::extend(head, obligations);
         Ok(deferral)
     }
@@ -52,7 +54,8 @@ impl<F: Framework> Gate<F> {
         head: &mut F::Head,
         load: impl FnOnce(&F::Head, &RouteParams) -> Result<Fetching, Absence>,
     ) -> Result<(), Box<F::Response>> {
-        let obligations = self.decide(head)?;
+        let mut obligations = Obligations::none(self.admission(head)?);
+        decide(&mut obligations, head).map_err(|it| obligations.admission.respond(it, head))?;
         // The gate has read the parameters if the policy has a use for them.
         let started = match obligations.admission.context.route_params() {
             read if !read.is_empty() => load(head, read),
@@ -63,33 +66,55 @@ impl<F: Framework> Gate<F> {
             Err(absence) => Err(absence),
         };
         let checked = check_loaded(&obligations, head, loaded);
-        keep_loaded::<F>(head, checked.map_err(|it| obligations.admission.respond(it, head))?);
+        let object = checked.map_err(|it| obligations.admission.respond(it, head))?;
+        obligations.keep_loaded(object);
         F::extend(head, obligations);
         Ok(())
     }
 
-    #[inline]
-    fn decide(&self, head: &mut F::Head) -> Result<Obligations<F>, Box<F::Response>> {
+    #[inline(always)]
+    fn admission(&self, head: &mut F::Head) -> Result<Admission<F>, Box<F::Response>> {
         let Some(Setup { view, route, first_request, .. }) = self.0.get() else {
             let line = F::line(head);
             return Err(Refused::mistake(line, F::MISSING_LAYER).plain_response::<F>(line));
         };
-        let mut admission = Admission::new(view.slot(), *route, head);
+        let admission = Admission::new(view.slot(), *route, head);
         first_request.call_once(|| warn_of_whole_path(&admission, head));
-        let read = check_spelling(&admission, head).and_then(|()| admission.read_params(head));
-        let decided = read.and_then(|()| {
-            let mut decision = admission.ask(F::line(head), Question::Request);
-            if decision.refusal() == Some(RefusalKind::Unauthenticated) {
-                admission.note_anonymous_refusal(head, &mut decision);
-            }
-            admission.conclude(&mut decision)?;
-            Ok((decision.outcome(), decision.verdict.pending))
-        });
-        match decided {
-            Ok(passed) => Ok(Obligations::new(admission, passed, head)),
-            Err(refused) => Err(admission.respond(refused, head)),
+        Ok(admission)
+    }
+}
+
+/// Holds the caller to the request's own requirements, and gives what is left to check further in.
+#[inline]
+fn decide<F: Framework>(
+    obligations: &mut Obligations<F>,
+    head: &mut F::Head,
+) -> Result<Option<Pending>, Refused> {
+    obligations.inherit(head);
+    obligations.admission.read_params(head)?;
+    let admission = &obligations.admission;
+    let mut line = F::line(head);
+    // A guarded route goes by its framework's match, which says nothing of how the path was spelled.
+    if let Some(route) = admission.route {
+        let current = F::current_path(head);
+        let is_tidy = is_plain(line.path) && (line.path == current || is_plain(current));
+        if !is_tidy || admission.judge().code.overlaps.doubts_plain_paths(route) {
+            check_spelling(admission, route, head)?;
+            line = F::line(head);
         }
     }
+    let mut decision = admission.undecided(line);
+    admission.judge().meet_requirements(&mut decision);
+    if admission.caller.is_none() && decision.refusal() == Some(RefusalKind::Unauthenticated) {
+        admission.note_anonymous_refusal(head, &mut decision);
+    }
+    admission.conclude(&mut decision)?;
+    // In report-only mode the refusal has been logged already, so nothing is left to check.
+    let pending = decision.verdict.pending.filter(|_| decision.passes());
+    if pending.is_none() {
+        obligations.record(decision.outcome(), Evidence::Admitted, line);
+    }
+    Ok(pending)
 }
 
 /// An object that the caller may not even read is refused as a missing one is, so that nothing in
@@ -122,7 +147,7 @@ fn check_loaded<F: Framework>(
     if decision.verdict.is_hidden {
         admission.note_anonymous_refusal(head, &mut decision);
     }
-    match obligations.conclude(decision, Evidence::NeedsOnObject, line) {
+    match obligations.conclude(&mut decision, Evidence::NeedsOnObject, line) {
         Ok(()) => Ok(object),
         Err(Refused { kind: kind @ RefusalKind::NotFound, .. }) => {
             Err(Refused::of(kind, &without_object(Reason::NoSuchObject)))
@@ -143,23 +168,8 @@ fn warn_of_whole_path<F: Framework>(admission: &Admission<F>, head: &mut F::Head
     }
 }
 
-/// A guarded route goes by its framework's match, which says nothing of how the path was spelled.
-#[inline]
-fn check_spelling<F: Framework>(
-    admission: &Admission<F>,
-    head: &mut F::Head,
-) -> Result<(), Refused> {
-    let Some(route) = admission.route else { return Ok(()) };
-    let (path, current) = (F::line(head).path, F::current_path(head));
-    let is_tidy = is_plain(path) && (path == current || is_plain(current));
-    match is_tidy && !admission.judge().code.overlaps.doubts_plain_paths(route) {
-        true => Ok(()),
-        false => check_untidy_spelling(admission, route, head),
-    }
-}
-
 #[cold]
-fn check_untidy_spelling<F: Framework>(
+fn check_spelling<F: Framework>(
     admission: &Admission<F>,
     route: usize,
     head: &mut F::Head,

@@ -1,11 +1,11 @@
-//! Loads the object of a route with `on_object`, and keeps it for `Loaded`.
+//! Loads the object of a route with `on_object`, and hands it to `Loaded`.
 
 use std::any::{Any, type_name};
 use std::borrow::Borrow;
 use std::pin::Pin;
-use std::sync::{Arc, Mutex, PoisonError};
 
 use super::framework::Framework;
+use super::obligations::Obligations;
 use super::respond::Refused;
 use crate::engine::route_params::RouteParams;
 use crate::http::needs::load::{KeyFault, KeyNames, Load, read_key};
@@ -66,20 +66,9 @@ pub(super) fn start<O: Load, P: Provides<O::State>>(
     }))
 }
 
-/// In a request's extensions: its checked object, until `Loaded` takes it.
-#[derive(Clone)]
-struct CheckedObject(Arc<Mutex<Option<Box<dyn Any + Send>>>>);
-
-pub(super) fn keep_loaded<F: Framework>(head: &mut F::Head, object: Box<dyn Object>) {
-    F::extend(head, CheckedObject(Arc::new(Mutex::new(Some(object)))));
-}
-
 /// Takes the checked object, for the extractor `Loaded`.
 pub fn take_loaded<F: Framework, T: Load>(head: &F::Head) -> Result<T, Refused> {
-    let taken = F::extension(head, |CheckedObject(kept)| {
-        kept.lock().unwrap_or_else(PoisonError::into_inner).take_if(|object| object.is::<T>())
-    });
-    taken.flatten().and_then(|object| object.downcast().ok()).map(|object| *object).ok_or_else(|| {
+    F::extension(head, Obligations::<F>::take_loaded).flatten().ok_or_else(|| {
         let name = type_name::<T>();
         let message = format!("there is no `Loaded<{name}>` here: give the route `on_object::<{name}>()`, and take it once");
         Refused::mistake(F::line(head), &message)

@@ -4,9 +4,10 @@
 //! can have several. [`Obligations::is_met_by`] is the one table of which evidence meets which, and
 //! a [`Deferral`] keeps a success from going out while one is unmet.
 
+use std::any::Any;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::admission::Admission;
 use super::framework::{Framework, Line, RefusalMark};
@@ -33,6 +34,8 @@ pub(super) struct Obligations<F: Framework> {
 struct Obligation {
     pending: Pending,
     progress: AtomicU8,
+    /// The object with which `on_object` has met it, until `Loaded` takes that.
+    loaded: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 /// How far the handler has got. It only moves forward, so a later failed check undoes nothing.
@@ -77,29 +80,31 @@ impl<F: Framework> Obligations<F> {
         }
     }
 
-    /// Those of a request that has passed a gate with this outcome, which leaves `pending` open.
-    #[inline]
-    pub(super) fn new(
-        admission: Admission<F>,
-        (outcome, pending): (Outcome, Option<Pending>),
-        head: &F::Head,
-    ) -> Self {
-        let is_open = |it: &Self| it.own.is_some() || it.outer.is_some();
-        let outer =
-            F::extension(head, |it| is_open(it).then(|| Arc::new(Self::clone(it)))).flatten();
-        // In report-only mode the refusal has been logged already, so nothing is left open.
-        let own = pending.filter(|_| outcome == Outcome::Deferred).map(|pending| {
-            let progress = AtomicU8::new(Progress::Unasked as u8);
-            Arc::new(Obligation { pending, progress })
-        });
-        if let (None, Some(outer)) = (&own, &outer) {
-            outer.record(outcome, Evidence::Admitted, F::line(head));
-        }
-        Self { admission, own, outer }
-    }
-
     pub(super) fn none(admission: Admission<F>) -> Self {
         Self { admission, own: None, outer: None }
+    }
+
+    /// Takes over what the gates further out have left open.
+    #[inline]
+    pub(super) fn inherit(&mut self, head: &F::Head) {
+        let is_open = |it: &Self| it.own.is_some() || it.outer.is_some();
+        self.outer =
+            F::extension(head, |it| is_open(it).then(|| Arc::new(Self::clone(it)))).flatten();
+    }
+
+    /// Leaves a check to the handler.
+    pub(super) fn defer(
+        &mut self,
+        pending: Pending,
+        Line { method, path }: Line<'_>,
+    ) -> Deferral<F> {
+        self.own = Some(Obligation::new(pending, Progress::Unasked, None));
+        Deferral(Box::new((self.clone(), method.into(), path.into())))
+    }
+
+    /// Keeps the object on which the gate itself has made the check.
+    pub(super) fn keep_loaded(&mut self, object: Box<dyn Any + Send>) {
+        self.own = Some(Obligation::new(Pending::Object, Progress::Met, Some(object)));
     }
 
     /// Those that the last gate left, with the parameters that routers have matched since.
@@ -128,8 +133,13 @@ impl<F: Framework> Obligations<F> {
         line: Line<'a>,
         object: &'a dyn Resource,
     ) -> Decision<'a> {
-        let decide = |gate: &'a Self| gate.admission.ask(line, Question::Object(object));
-        self.mounts().map(decide).find(|it| !it.passes()).unwrap_or_else(|| decide(self))
+        for mount in self.mounts() {
+            let decision = mount.admission.ask(line, Question::Object(object));
+            if !decision.passes() {
+                return decision;
+            }
+        }
+        self.admission.ask(line, Question::Object(object))
     }
 
     /// Each gate looks the names up in its own policy.
@@ -155,16 +165,17 @@ impl<F: Framework> Obligations<F> {
     /// Reports a decision made further in, which is this evidence if it passes.
     pub(super) fn conclude(
         &self,
-        mut decision: Decision<'_>,
+        decision: &mut Decision<'_>,
         evidence: Evidence<'_>,
         line: Line<'_>,
     ) -> Result<(), Refused> {
-        let result = self.admission.conclude(&mut decision);
+        let result = self.admission.conclude(decision);
         self.record(decision.outcome(), evidence, line);
         result
     }
 
-    fn record(&self, outcome: Outcome, evidence: Evidence<'_>, line: Line<'_>) {
+    #[inline]
+    pub(super) fn record(&self, outcome: Outcome, evidence: Evidence<'_>, line: Line<'_>) {
         for (gate, obligation) in self.open() {
             obligation.advance(match outcome {
                 Outcome::Refused => Progress::Refused,
@@ -188,16 +199,19 @@ impl<F: Framework> Obligations<F> {
         move || met.iter().for_each(|obligation| obligation.advance(Progress::Met))
     }
 
-    /// The gate's own part in an obligation that it has opened.
-    #[inline]
-    pub(super) fn deferral(&self, head: &F::Head) -> Option<Deferral<F>> {
-        self.own.as_ref()?;
-        let Line { method, path } = F::line(head);
-        Some(Deferral(Box::new((self.clone(), method.into(), path.into()))))
+    pub(super) fn take_loaded<T: Any>(&self) -> Option<T> {
+        let taken = self.open().find_map(|(_, it)| {
+            it.loaded.lock().unwrap_or_else(PoisonError::into_inner).take_if(|it| it.is::<T>())
+        });
+        Some(*taken?.downcast().ok()?)
     }
 }
 
 impl Obligation {
+    fn new(pending: Pending, progress: Progress, loaded: Option<Box<dyn Any + Send>>) -> Arc<Self> {
+        Arc::new(Self { pending, progress: AtomicU8::new(progress as u8), loaded: loaded.into() })
+    }
+
     fn advance(&self, progress: Progress) {
         self.progress.fetch_max(progress as u8, Ordering::AcqRel);
     }

@@ -12,16 +12,14 @@ use crate::engine::callers::Stop;
 use crate::engine::check::{Check, Facts};
 use crate::engine::decide::Place;
 use crate::error::IdKind;
-use crate::filter::answers::{Answer, CheckWithoutObject, NoObject};
+use crate::filter::answers::{Answer, CheckWithoutObject, NoObject, Reach};
 use crate::filter::tree::Filter;
 use crate::http::needs::need::{Found, Need};
 use crate::http::needs::typed::Form;
 use crate::model::id::Resource;
 
-/// What is asked about a request's caller. It must be allowed under every reading of the path.
+/// What is asked about a request's caller, further in than its gate.
 pub(crate) enum Question<'a, 'o> {
-    /// Whether they meet the request's own requirements.
-    Request,
     /// Whether they have each requirement's privilege on this object.
     Object(&'a dyn Resource),
     Annotation(&'a Need),
@@ -40,57 +38,71 @@ impl Judge {
     /// It logs nothing. Call [`Decision::log`] for that.
     #[inline]
     pub fn decide<'a>(&'a self, request: Request<'a>) -> Decision<'a> {
-        self.ask(request, Question::Request)
+        let mut decision = Decision::new(&self.acl, request, Source::Method);
+        self.meet_requirements(&mut decision);
+        decision
     }
 
+    /// Fills in a new decision, which is large enough that a gate would rather not move it.
     #[inline]
+    pub(crate) fn meet_requirements<'a>(&'a self, decision: &mut Decision<'a>) {
+        self.walk(decision, |verdict, request, facts| {
+            self.requirements(facts, |it| self.meet(verdict, request, it, facts))
+        });
+        let verdict = &mut decision.verdict;
+        if self.acl.engine.stale
+            && (verdict.pending.is_some() || matches!(verdict.reason, Reason::Unlisted))
+        {
+            verdict.settle(Reason::Stale);
+        }
+    }
+
     pub(crate) fn ask<'a>(
         &'a self,
         request: Request<'a>,
         mut question: Question<'a, '_>,
     ) -> Decision<'a> {
         let source = match question {
-            Question::Request => Source::Method,
             Question::Object(_) => Source::Object(self.guarded(request.route).map(|it| it.0)),
             Question::Annotation(_) => Source::Annotation,
             _ => Source::Handler,
         };
         let mut decision = Decision::new(&self.acl, request, source);
-        let (verdict, request) = (&mut decision.verdict, &request);
+        self.walk(&mut decision, |verdict, request, facts| match &mut question {
+            Question::Object(object) => self.requirements(facts, |it| {
+                self.check_object(verdict, request, (it, *object), facts)
+            }),
+            _ if facts.is_of_connect => Continue(()),
+            Question::Annotation(need) => self.check_annotation(verdict, request, need, facts),
+            Question::Check(permission) => self.check(verdict, request, *permission, facts),
+            Question::Filter(permission, filters) => {
+                self.add_filter(verdict, request, (*permission, filters), facts)
+            }
+            Question::Answer(permission, answers) => {
+                self.place(verdict, *permission).map_continue(|place| {
+                    answers.push(self.without_object(request, *permission, facts).answer(place))
+                })
+            }
+        });
+        decision
+    }
+
+    /// Every decision is this: one step under each reading of the path, until one breaks with a refusal.
+    #[inline]
+    fn walk<'a>(
+        &'a self,
+        Decision { verdict, request, .. }: &mut Decision<'a>,
+        mut step: impl FnMut(&mut Verdict<'a>, &Request<'a>, &RequestFacts<'a, '_>) -> ControlFlow<()>,
+    ) {
         let walked = self.for_each_reading(request, |facts| {
-            let flow = match &mut question {
-                Question::Request => {
-                    self.requirements(facts, |it| self.meet(verdict, request, it, facts))
-                }
-                Question::Object(object) => self.requirements(facts, |it| {
-                    self.check_object(verdict, request, (it, *object), facts)
-                }),
-                _ if facts.is_of_connect => Continue(()),
-                Question::Annotation(need) => self.check_annotation(verdict, request, need, facts),
-                Question::Check(permission) => self.check(verdict, request, *permission, facts),
-                Question::Filter(permission, filters) => {
-                    self.add_filter(verdict, request, (*permission, filters), facts)
-                }
-                Question::Answer(permission, answers) => {
-                    self.place(verdict, *permission).map_continue(|place| {
-                        answers.push(self.without_object(request, *permission, facts).answer(place))
-                    })
-                }
-            };
+            let flow = step(verdict, request, facts);
             verdict.note_reading(flow, facts)
         });
         if let Err(fault) = walked {
             verdict.settle(Reason::BadPath(fault));
         }
-        if self.acl.engine.stale
-            && (verdict.pending.is_some() || matches!(verdict.reason, Reason::Unlisted))
-        {
-            verdict.settle(Reason::Stale);
-        }
-        decision
     }
 
-    /// One of the request's own requirements. As each step below, it breaks with a refusal.
     #[inline]
     fn meet<'a>(
         &'a self,
@@ -142,7 +154,10 @@ impl Judge {
             return Break(());
         }
         let asked = self.without_object(request, permission, facts);
-        if let Some(cause) = asked.why_no_object(place) {
+        let form = route.and_then(|(route, _)| route.typed()).map(|typed| typed.form);
+        // The guard loads an object of the route's very resource. A handler may check one below it.
+        let reach = if let Some(Form::Object(_)) = form { Reach::Resource } else { Reach::Subtree };
+        if let Some(cause) = asked.why_no_object(place, reach) {
             verdict.search_notes.note_held_on_any_object(&asked);
             (verdict.reason, verdict.search_notes.limit) = match cause {
                 NoObject::OwnRoles => (Reason::NoObject, None),
@@ -151,10 +166,9 @@ impl Judge {
             };
             return Break(());
         }
-        let lists =
-            route.and_then(|(route, _)| route.typed()).is_some_and(|it| it.form == Form::List);
         verdict.reason = Reason::Deferred;
-        verdict.pending = Some(if lists { Pending::Filter } else { Pending::Object });
+        verdict.pending =
+            Some(if form == Some(Form::List) { Pending::Filter } else { Pending::Object });
         Continue(())
     }
 
@@ -170,13 +184,14 @@ impl Judge {
         let Permission { target, privilege, found } = requirement.permission();
         let id = object.resource_id();
         let own = self.acl.engine.model.resources.get(id);
-        let is_elsewhere =
-            requirement.kind == Required::ObjectCheck && !self.lies_under(own, found.resource);
-        let of_route = target.filter(|_| is_elsewhere).map(|(id, _)| (id, found.resource));
-        [(id, own)].into_iter().chain(of_route).try_for_each(|(id, resource)| {
+        let mut check = |id, resource| {
             let (target, found) = (Some((id, object)), Found { resource, ..found });
             self.check(verdict, request, Permission { target, privilege, found }, facts)
-        })
+        };
+        check(id, own)?;
+        let is_elsewhere =
+            requirement.kind == Required::ObjectCheck && !self.lies_under(own, found.resource);
+        target.filter(|_| is_elsewhere).map_or(Continue(()), |(id, _)| check(id, found.resource))
     }
 
     fn check_annotation<'a>(

@@ -173,21 +173,31 @@ impl Judge {
         mut visit: impl FnMut(&Requirement<'a>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let method = facts.method;
-        let mut visit = |it| match facts.is_of_connect && !self.names_method(&it, method) {
-            true => Continue(()),
-            false => visit(&it),
-        };
+        let counts = |it: &Requirement<'_>| !facts.is_of_connect || self.names_method(it, method);
         match facts.taken_by {
             TakenBy::Route(route, prepared) => {
-                route.needs().iter().zip(&prepared.found).try_for_each(|(need, &found)| {
-                    visit(self.requirement(Source::Route(route), need, found, method))
-                })
+                for (need, &found) in route.needs().iter().zip(&prepared.found) {
+                    let requirement = self.requirement(Source::Route(route), need, found, method);
+                    if counts(&requirement) {
+                        visit(&requirement)?;
+                    }
+                }
+                Continue(())
             }
             TakenBy::Patterns(matched) => {
-                let mut meet = |pattern| visit(self.requirement_of_pattern(pattern, method));
-                match matched.only() {
-                    only @ Some(_) => meet(only),
-                    None => or_none(matched.applying().map(|entry| [entry; 2])).try_for_each(meet),
+                let (mut pattern, mut others) = (matched.only(), None);
+                if pattern.is_none() {
+                    pattern = others.insert(matched.applying().map(|entry| [entry; 2])).next();
+                }
+                loop {
+                    let requirement = self.requirement_of_pattern(pattern, method);
+                    if counts(&requirement) {
+                        visit(&requirement)?;
+                    }
+                    pattern = pattern.and(others.as_mut()).and_then(Iterator::next);
+                    if pattern.is_none() {
+                        return Continue(());
+                    }
                 }
             }
         }
@@ -318,15 +328,11 @@ impl Judge {
         };
         let named =
             matched.naming_resources().into_iter().filter_map(|it| it.route.need.resource());
-        or_none(named)
-            .filter(|id| id.is_some() || self.table.matching == Matching::Covering)
-            .collect()
+        let named = Vec::from_iter(named.map(Some));
+        if named.is_empty() && self.table.matching == Matching::Covering {
+            vec![None]
+        } else {
+            named
+        }
     }
-}
-
-/// The items, or a lone `None` if there are none.
-#[inline]
-fn or_none<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = Option<T>> {
-    let mut items = items.fuse();
-    std::iter::once(items.next()).chain(items.map(Some))
 }

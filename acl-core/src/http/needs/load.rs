@@ -163,14 +163,14 @@ pub(crate) fn read_key<Key: DeserializeOwned>(
     names: &[&'static str],
     params: &RouteParams,
 ) -> Result<Key, KeyFault> {
-    let value = |&name: &&'static str| {
+    let mut fields = smallvec::SmallVec::<[_; 4]>::new();
+    for &name in names {
         let mut values = params.values_of(name);
         match (values.next(), values.next()) {
-            (Some(value), None) => Ok((name, value)),
-            _ => Err(KeyFault::NotOnce(name)),
+            (Some(value), None) => fields.push((name, value)),
+            _ => return Err(KeyFault::NotOnce(name)),
         }
-    };
-    let fields: smallvec::SmallVec<[_; 4]> = names.iter().map(value).collect::<Result<_, _>>()?;
+    }
     let text = fields.first().map_or("", |&(_, text)| text);
     Key::deserialize(Params { text, fields: &fields }).map_err(|_| KeyFault::Unparsable)
 }

@@ -235,3 +235,22 @@ fn annotations_access_and_an_outer_gate_work_as_on_any_route() {
         404
     );
 }
+
+/// The guard loads only objects of the route's own resource, so no filter is built for those below.
+#[test]
+fn rules_below_the_objects_resource_are_not_consulted() {
+    let (mut acl, asked) = (policy(), Arc::new(Mutex::new(0)));
+    let count = asked.clone();
+    let counted = move |_: &acl_core::Query<'_>| {
+        *count.lock().unwrap() += 1;
+        true
+    };
+    acl.add_role("clerk").unwrap().add_condition("counted", counted).unwrap();
+    for below in (0..50).map(|at| format!("docs-{at}")) {
+        acl.add_resource_under(&below, "docs").unwrap();
+        acl.allow_if("clerk", &below, "read", "counted").unwrap();
+    }
+    let app = guard(routes(), Layer::new(acl));
+    let status = app.status(call("GET /docs/2").by_caller(Roles::new(["clerk"])));
+    assert_eq!((status, loads(), *asked.lock().unwrap()), (403, 0, 0));
+}
