@@ -112,29 +112,15 @@ impl<F: Framework> Access<F> {
         self.for_each_privilege(|privilege| self.decide_answer(resource.target(), Some(privilege)))
     }
 
-    fn decide_answer<'a>(
-        &'a self,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
-    ) -> (Decision<'a>, Answer) {
+    fn decide_answer<'a>(&'a self, target: Target<'a>, privilege: Option<&'a str>) -> Answered<'a> {
         if target.is_some_and(|(_, it)| it.is_object()) {
-            return self.decide_at_hand(target, privilege);
+            return yes_or_no(self.decide(target, privilege));
         }
         let (on, mut answers) = (self.judge().permission(target, privilege), Vec::new());
         let decision =
             self.obligations.admission.ask(self.line(), Question::Answer(on, &mut answers));
         let mut least_first = [Answer::No, Answer::Depends, Answer::Yes].into_iter();
         (decision, least_first.find(|it| answers.contains(it)).unwrap_or(Answer::No))
-    }
-
-    fn decide_at_hand<'a>(
-        &'a self,
-        target: Target<'a>,
-        privilege: Option<&'a str>,
-    ) -> (Decision<'a>, Answer) {
-        let decision = self.decide(target, privilege);
-        let answer = if decision.passes() { Answer::Yes } else { Answer::No };
-        (decision, answer)
     }
 
     pub fn can(&self, resource: &impl ResourceArg, privilege: &impl PrivilegeArg) -> bool {
@@ -169,16 +155,15 @@ impl<F: Framework> Access<F> {
     }
 
     pub fn privileges(&self, resource: &impl ResourceArg) -> Vec<PrivilegeId> {
-        let answers = self.for_each_privilege(|privilege| {
-            self.decide_at_hand(resource.target(), Some(privilege))
-        });
+        let answers =
+            self.for_each_privilege(|it| yes_or_no(self.decide(resource.target(), Some(it))));
         answers.into_iter().filter(|&(_, answer)| answer == Answer::Yes).map(|(id, _)| id).collect()
     }
 
     /// A mistake is logged once, and gives no answers.
     fn for_each_privilege<'a>(
         &'a self,
-        decide: impl Fn(&'a str) -> (Decision<'a>, Answer),
+        decide: impl Fn(&'a str) -> Answered<'a>,
     ) -> Vec<(PrivilegeId, Answer)> {
         let answers =
             self.known_privileges().into_iter().map(|privilege| match decide(privilege) {
@@ -201,6 +186,13 @@ impl<F: Framework> Access<F> {
         *context = edit(std::mem::take(context));
         access
     }
+}
+
+type Answered<'a> = (Decision<'a>, Answer);
+
+fn yes_or_no(decision: Decision<'_>) -> Answered<'_> {
+    let answer = if decision.passes() { Answer::Yes } else { Answer::No };
+    (decision, answer)
 }
 
 impl<F: Framework> fmt::Debug for Access<F> {

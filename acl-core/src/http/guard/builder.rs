@@ -65,13 +65,8 @@ impl<F: Framework> Builder<F> {
         let mistakes = Vec::from_iter(view.slot().judge.mistakes().map(str::to_owned));
         assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
         for (number, gate) in gates.iter().enumerate() {
-            let (view, _policy) = (view.clone(), _policy.clone());
-            gate.set_up(|| Setup {
-                view,
-                route: Some(number),
-                first_request: Once::new(),
-                _policy,
-            });
+            let (view, _policy, first_request) = (view.clone(), _policy.clone(), Once::new());
+            gate.set_up(|| Setup { view, route: Some(number), first_request, _policy });
         }
     }
 

@@ -127,25 +127,22 @@ fn check_loaded<F: Framework>(
     let (admission, line) = (&obligations.admission, F::line(head));
     let without_object = |reason| admission.judge().refuse_need(admission.request(line), reason);
     let object = loaded.map_err(|absence| {
-        let (reason, kind, detail) = match absence {
-            Absence::NoSuchObject => (Reason::NoSuchObject, RefusalKind::NotFound, None),
-            Absence::BadKey => (Reason::BadKey, RefusalKind::NotFound, None),
-            Absence::Failure(why) => {
-                (Reason::NotLoaded, RefusalKind::Misconfigured, Some(why.into()))
-            }
+        let (reason, detail) = match absence {
+            Absence::NoSuchObject => (Reason::NoSuchObject, None),
+            Absence::BadKey => (Reason::BadKey, None),
+            Absence::Failure(why) => (Reason::NotLoaded, Some(why.into())),
         };
         let mut decision = without_object(reason);
         decision.verdict.detail = detail;
-        let _ = admission.conclude(&mut decision);
-        Refused::of(kind, &decision)
+        admission.conclude(&mut decision).err().unwrap_or(Refused::LOGGED_MISTAKE)
     })?;
     let mut decision = obligations.decide_object(line, &*object);
     if !decision.passes() {
         let reading = admission.judge().reading(Some((object.resource_id(), &*object)));
         decision.verdict.is_hidden = !admission.ask(line, Question::Check(reading)).passes();
-    }
-    if decision.verdict.is_hidden {
-        admission.note_anonymous_refusal(head, &mut decision);
+        if decision.verdict.is_hidden {
+            admission.note_anonymous_refusal(head, &mut decision);
+        }
     }
     match obligations.conclude(&mut decision, Evidence::NeedsOnObject, line) {
         Ok(()) => Ok(object),
@@ -161,9 +158,8 @@ fn check_loaded<F: Framework>(
 fn warn_of_whole_path<F: Framework>(admission: &Admission<F>, head: &mut F::Head) {
     let Some(params) = admission.route.and_then(|_| F::params(head)) else { return };
     let names: Vec<_> = params.iter().map(|(name, _)| name).collect();
-    for warning in
-        admission.judge().warnings_of_whole_path(admission.route, &names, &admission.context)
-    {
+    let Admission { route, context, .. } = admission;
+    for warning in admission.judge().warnings_of_whole_path(*route, &names, context) {
         tracing::warn!(target: "acl", "{warning}");
     }
 }

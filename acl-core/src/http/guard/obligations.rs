@@ -5,7 +5,6 @@
 //! a [`Deferral`] keeps a success from going out while one is unmet.
 
 use std::any::Any;
-use std::fmt;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -218,6 +217,7 @@ impl Obligation {
 }
 
 /// A request with an obligation, as its gate keeps it until the response is there.
+#[allow(missing_debug_implementations)]
 pub struct Deferral<F: Framework>(Box<(Obligations<F>, Box<str>, Box<str>)>);
 
 impl<F: Framework> Deferral<F> {
@@ -234,11 +234,5 @@ impl<F: Framework> Deferral<F> {
         let (line, reason) = (Line { method, path }, Reason::Unchecked(unmet.pending));
         let mut decision = admission.judge().refuse_need(admission.request(line), reason);
         Some(*admission.conclude(&mut decision).err()?.plain_response::<F>(line))
-    }
-}
-
-impl<F: Framework> fmt::Debug for Deferral<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Deferral").finish_non_exhaustive()
     }
 }

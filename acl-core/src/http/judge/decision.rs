@@ -28,7 +28,7 @@ impl<'a> Decision<'a> {
     /// A refusal, until something says otherwise.
     #[inline]
     pub(crate) fn new(acl: &'a Acl, request: Request<'a>, source: Source<'a>) -> Self {
-        Self { acl, request, verdict: Verdict::new(source), report_only: false }
+        Self { acl, request, verdict: Verdict { source, ..Verdict::default() }, report_only: false }
     }
 
     /// Each scope in which roles were held, with those roles. Its value is an attribute's.

@@ -70,8 +70,9 @@ impl<'a> Requirement<'a> {
 }
 
 /// Whose need was decided.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) enum Source<'a> {
+    #[default]
     Method,
     Pattern(&'a Route),
     Route(&'a GuardedRoute),

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::requirements::{RequestFacts, Source};
+use super::requirements::{Permission, RequestFacts, Source};
 use crate::engine::callers::Judged;
 use crate::engine::decide::{SearchObserver, allows};
 use crate::engine::failure::ConditionError;
@@ -19,6 +19,7 @@ use crate::model::slots::Hit;
 use crate::value::attribute::AttributeValue;
 
 /// What the latest check of a request came to.
+#[derive(Default)]
 pub(crate) struct Verdict<'a> {
     pub(crate) source: Source<'a>,
     /// `None` is all, or that no rule was consulted.
@@ -81,6 +82,12 @@ pub(crate) enum Reason<'a> {
     Stale,
 }
 
+impl Default for Reason<'_> {
+    fn default() -> Self {
+        Self::Rule(None)
+    }
+}
+
 /// What the engine told on the way to a rule.
 #[derive(Default)]
 pub(crate) struct SearchNotes<'a> {
@@ -115,22 +122,12 @@ impl<'a> SearchObserver<'a> for SearchNotes<'a> {
 }
 
 impl<'a> Verdict<'a> {
-    /// A refusal, until something says otherwise.
+    /// Forgets the last check, for this one.
     #[inline]
-    pub(super) fn new(source: Source<'a>) -> Self {
-        let (resource, privilege, pending, search_notes, detail, reading) = Default::default();
-        Self {
-            source,
-            resource,
-            privilege,
-            reason: Reason::Rule(None),
-            is_hidden: false,
-            is_always_anonymous: false,
-            pending,
-            search_notes,
-            detail,
-            reading,
-        }
+    pub(super) fn begin(&mut self, Permission { target, privilege, .. }: Permission<'a>) {
+        (self.resource, self.privilege) = (target.map(|(id, _)| id), privilege);
+        self.search_notes.held.clear();
+        (self.search_notes.limit, self.search_notes.unmet) = (None, None);
     }
 
     /// Settles it without consulting a rule.
