@@ -82,6 +82,15 @@ pub enum Error {
         /// What it was meant to do.
         usage: String,
     },
+    /// A role's [`held_in`](crate::Acl::set_held_in) conflicts with the rest of the policy.
+    #[error("the role {id:?} cannot have this `held_in`: {reason}")]
+    #[non_exhaustive]
+    HeldIn {
+        /// The role.
+        id: String,
+        /// The conflict, and the fix.
+        reason: String,
+    },
     /// A scope with [many values](crate::Acl::declare_scope_many) conflicts with the declaration of
     /// another scope, or of its own attribute.
     #[error("the scope {name:?} has `many`, so {reason}")]
@@ -166,6 +175,12 @@ impl Error {
 
     pub(crate) fn limit_role(id: &str, usage: impl Into<String>) -> Self {
         Self::LimitRole { id: id.to_owned(), usage: usage.into() }
+    }
+
+    pub(crate) fn not_global(id: &str, setting: &str) -> Self {
+        let reason =
+            format!("the `{setting}` role is held everywhere, so it must allow \"global\"");
+        Self::HeldIn { id: id.to_owned(), reason }
     }
 
     pub(crate) fn duplicate(kind: IdKind, id: &str) -> Self {

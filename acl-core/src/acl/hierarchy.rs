@@ -1,5 +1,4 @@
 use super::Acl;
-use crate::engine::callers::Implied;
 use crate::error::{Error, IdKind};
 use crate::model::id::{Resource, ResourceId, Role, RoleId};
 use crate::model::index::{ResourceIx, RoleIx};
@@ -67,11 +66,8 @@ impl Acl {
 
     fn remove_roles(&mut self, roles: &[RoleIx]) -> Result<&mut Self, Error> {
         let model = &mut self.engine.model;
-        let Implied { anonymous, signed_in } = &self.http.implied;
-        for (setting, id) in [("anonymous", anonymous), ("signed_in", signed_in)] {
-            if let Some(id) = id
-                && roles.iter().any(|&role| model.roles.id(role) == Some(id))
-            {
+        for id in roles.iter().filter_map(|&role| model.roles.id(role)) {
+            if let Some(setting) = self.http.implied.setting_of(id) {
                 let setting = format!("the `{setting}` setting");
                 return Err(Error::InUse { kind: IdKind::Role, id: id.to_string(), setting });
             }

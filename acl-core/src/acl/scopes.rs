@@ -1,6 +1,7 @@
 use super::Acl;
-use crate::engine::scopes::ScopeKind;
+use crate::engine::scopes::{GLOBAL, ScopeKind};
 use crate::error::Error;
+use crate::model::id::Role;
 
 /// # Scopes
 impl Acl {
@@ -50,6 +51,56 @@ impl Acl {
     /// Whether this scope was declared with [many values](Self::declare_scope_many).
     pub fn scope_is_many(&self, name: &str) -> bool {
         matches!(self.scope_kind(name), Some(ScopeKind::Many))
+    }
+
+    /// Says where callers may hold a role, as `held_in` does in a policy file: in these scopes, and
+    /// with `"global"` among the roles of [`Roles::new`](crate::Roles::new). Without it, a role may
+    /// be held anywhere.
+    ///
+    /// A role that a caller or a limit holds elsewhere is misplaced, and is logged as a mistake. It
+    /// grants nothing, but still counts as a ban: the caller must be allowed both with it and
+    /// without it. A check that asks about a role by its name is not affected.
+    ///
+    /// ```
+    /// use acl_core::{Acl, All, Context, Roles};
+    ///
+    /// let mut acl = Acl::new();
+    /// acl.declare_scope("org")?.add_role("admin")?.allow("admin", All, All)?;
+    /// acl.set_held_in("admin", ["org"])?;
+    ///
+    /// let acme = Context::new().with_attribute("org", "acme");
+    /// let at_acme = Roles::default().with_roles_in("org", "acme", ["admin"]);
+    /// assert!(acl.is_allowed_with(&at_acme, All, "read", &acme));
+    /// assert!(!acl.is_allowed_with(Roles::new(["admin"]), All, "read", &acme));
+    /// # Ok::<(), acl_core::Error>(())
+    /// ```
+    pub fn set_held_in(
+        &mut self,
+        role: impl Role,
+        scopes: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<&mut Self, Error> {
+        let (id, scopes) = (role.role_id(), Vec::from_iter(scopes));
+        let names = Vec::from_iter(scopes.iter().map(AsRef::as_ref));
+        if let Some(setting) = self.http.implied.setting_of(id).filter(|_| !names.contains(&GLOBAL))
+        {
+            return Err(Error::not_global(id, setting));
+        }
+        self.engine.set_held_in(id, &names)?;
+        Ok(self)
+    }
+
+    /// Lets a role be held anywhere again.
+    pub fn remove_held_in(&mut self, role: impl Role) -> Result<&mut Self, Error> {
+        let roles = &mut self.engine.model.roles;
+        roles.set_held_in(roles.find(role.role_id())?.index, None);
+        Ok(self)
+    }
+
+    /// Where a role [may be held](Self::set_held_in), or `None` if the policy does not say.
+    pub fn held_in(&self, role: impl Role) -> Option<Vec<&str>> {
+        let roles = &self.engine.model.roles;
+        let places = roles.held_in(roles.get(role.role_id())?.index)?;
+        Some(places.iter().map(|&at| self.engine.scopes.name(at)).collect())
     }
 
     fn scope_kind(&self, name: &str) -> Option<ScopeKind<'_>> {

@@ -37,6 +37,8 @@ struct Held {
     scopes: BTreeMap<Box<str>, Box<Memberships>>,
     /// None of them has limits of its own.
     limits: Vec<Roles>,
+    /// It stands for the command's question about roles by their names, and for no real caller.
+    is_by_name: bool,
 }
 
 impl Roles {
@@ -45,6 +47,7 @@ impl Roles {
     /// **These roles are held in every tenant**, so `Roles::new(["admin"])` is an admin of every
     /// organisation. For a customer, start from `Roles::default()`, which is signed in and holds no
     /// roles, and add each tenant's roles with [`with_roles_in`](Self::with_roles_in).
+    /// A role's [`held_in`](crate::Acl::set_held_in) makes this mistake harmless, and logs it.
     ///
     /// ```
     /// use acl_core::{Acl, All, Context, Roles};
@@ -170,6 +173,16 @@ impl Roles {
         self.0.roles.iter().map(RoleName::as_bytes)
     }
 
+    pub(crate) fn by_name(mut self) -> Self {
+        Arc::make_mut(&mut self.0).is_by_name = true;
+        self
+    }
+
+    #[inline]
+    pub(crate) fn is_by_name(&self) -> bool {
+        self.0.is_by_name
+    }
+
     #[inline]
     pub(crate) fn has_scopes(&self) -> bool {
         !self.0.scopes.is_empty()
@@ -219,7 +232,7 @@ impl<R: Role> FromIterator<R> for Roles {
 /// Attributes are shown by name alone.
 impl fmt::Debug for Roles {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Held { roles, user, attributes, scopes, limits } = &*self.0;
+        let Held { roles, user, attributes, scopes, limits, .. } = &*self.0;
         let mut fields = f.debug_struct("Roles");
         fields.field("roles", roles).field("user", user);
         if !scopes.is_empty() {

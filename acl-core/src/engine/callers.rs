@@ -2,17 +2,19 @@
 //!
 //! Checks and filters both learn here which roles count, so they cannot disagree about it.
 
+use std::cell::Cell;
+
 use smallvec::SmallVec;
 
 use super::arguments::Who;
 use super::check::Check;
-use super::mistakes::{CallerFault, MistakeLog, ScopeMistake};
+use super::mistakes::{CallerFault, Misplaced, MistakeLog, ScopeMistake};
 use super::scope_values::ScopeValues;
 use super::scopes::{ScopeFault, Scopes};
 use crate::caller::roles::Roles;
 use crate::error::{Error, IdKind};
 use crate::model::id::RoleId;
-use crate::model::roles::{RoleGraph, RoleRef};
+use crate::model::roles::{HeldAt, RoleGraph, RoleRef};
 
 /// The roles that callers hold without being given them.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -25,13 +27,19 @@ pub(crate) struct Implied {
 
 impl Implied {
     pub(crate) fn set_anonymous(&mut self, roles: &RoleGraph, id: &str) -> Result<(), Error> {
-        self.anonymous = Some(roles.find_ordinary(id, "be the `anonymous` role")?);
+        self.anonymous = Some(roles.find_implied(id, "anonymous")?);
         Ok(())
     }
 
     pub(crate) fn set_signed_in(&mut self, roles: &RoleGraph, id: &str) -> Result<(), Error> {
-        self.signed_in = Some(roles.find_ordinary(id, "be the `signed_in` role")?);
+        self.signed_in = Some(roles.find_implied(id, "signed_in")?);
         Ok(())
+    }
+
+    /// The setting that names this role.
+    pub(crate) fn setting_of(&self, role: &str) -> Option<&'static str> {
+        let settings = [("anonymous", &self.anonymous), ("signed_in", &self.signed_in)];
+        settings.into_iter().find(|(_, id)| id.as_deref() == Some(role)).map(|(name, _)| name)
     }
 
     pub(crate) fn or(&self, other: &Self) -> Self {
@@ -85,25 +93,56 @@ impl<'a> Holder<'a> {
     }
 }
 
+/// What becomes of a role that is held where its `held_in` does not allow. Such a role must grant
+/// nothing, and yet may be a ban. So whoever has one is decided both ways, and must be allowed in both.
+#[derive(Clone, Copy)]
+pub(crate) enum IfMisplaced<'e> {
+    Keep,
+    /// Keep it, log it, and leave it here.
+    Note(&'e Cell<Option<Misplaced>>),
+    Drop,
+}
+
 /// Looks up callers' roles in one policy.
 #[derive(Clone, Copy)]
 pub(crate) struct Callers<'e> {
     pub(crate) roles: &'e RoleGraph,
-    pub(super) scopes: &'e Scopes,
+    pub(crate) scopes: &'e Scopes,
     pub(super) log: &'e MistakeLog,
+    pub(super) if_misplaced: IfMisplaced<'e>,
 }
 
-impl Callers<'_> {
+impl<'e> Callers<'e> {
+    #[inline]
+    pub(crate) fn with(self, if_misplaced: IfMisplaced<'e>) -> Self {
+        Self { if_misplaced, ..self }
+    }
+
+    #[inline(always)]
+    fn counts(self, role: RoleRef, at: HeldAt) -> bool {
+        match self.if_misplaced {
+            IfMisplaced::Keep => true,
+            _ if self.roles.may_be_held(role, at) => true,
+            IfMisplaced::Drop => false,
+            IfMisplaced::Note(noted) => {
+                let misplaced = Misplaced { role: role.index, at };
+                self.log.of_misplaced(misplaced, self.roles, self.scopes);
+                noted.set(noted.get().or(Some(misplaced)));
+                true
+            }
+        }
+    }
+
     #[inline]
     fn find(self, id: &str) -> Result<RoleRef, Stop<'_>> {
         self.roles.get(id).ok_or(Stop::UnknownRole(Some(id)))
     }
 
-    /// A setting in code outlives a reload, which may remove its role or make it a limit role.
+    /// A setting in code outlives a reload, which may remove its role, or make it unfit.
     #[inline]
     fn find_implied(self, id: &str) -> Result<RoleRef, Stop<'_>> {
-        let ordinary = self.roles.get(id).filter(|&role| !self.roles.is_limit(role));
-        ordinary.ok_or(Stop::UnknownRole(Some(id)))
+        let is_fit = |&role: &_| !self.roles.is_limit(role) && self.roles.may_be_held(role, None);
+        self.roles.get(id).filter(is_fit).ok_or(Stop::UnknownRole(Some(id)))
     }
 
     /// Who stands in for a caller with no known role.
@@ -131,7 +170,9 @@ impl Callers<'_> {
             }
             Who::Held(held) => {
                 for role in held.names().filter_map(|id| self.roles.get_bytes(id)) {
-                    judged.push(role);
+                    if held.is_by_name() || self.counts(role, None) {
+                        judged.push(role);
+                    }
                 }
                 if let Some(id) = &implied.signed_in {
                     judged.push(self.find_implied(id)?);
@@ -153,7 +194,7 @@ impl Callers<'_> {
     #[inline]
     pub(crate) fn of_limit(self, limit: &Roles) -> impl Iterator<Item = RoleRef> {
         let known = limit.names().filter_map(move |id| self.roles.get_bytes(id));
-        known.filter(move |&role| self.roles.is_limit(role))
+        known.filter(move |&role| self.roles.is_limit(role) && self.counts(role, None))
     }
 
     /// The roles of a membership that count. A limit role is kept for a caller who has no limit, so
@@ -161,19 +202,23 @@ impl Callers<'_> {
     #[inline]
     pub(crate) fn of_membership(
         self,
-        scope: &str,
+        scope: usize,
         list: &[Box<str>],
         holder: Holder<'_>,
     ) -> impl Iterator<Item = RoleRef> {
         list.iter().filter_map(move |id| self.roles.get(id)).filter(move |&role| match holder {
-            Holder::Limit(..) => self.roles.is_limit(role),
+            Holder::Limit(..) => self.roles.is_limit(role) && self.counts(role, Some(scope)),
             Holder::Caller(Some(caller))
                 if self.roles.is_limit(role) && !caller.limits().is_empty() =>
             {
-                self.log.of_scope(ScopeMistake::LimitRole, scope, self.scopes);
+                self.log.of_scope(
+                    ScopeMistake::LimitRole,
+                    &self.scopes.declared[scope],
+                    self.scopes,
+                );
                 false
             }
-            Holder::Caller(_) => true,
+            Holder::Caller(_) => self.counts(role, Some(scope)),
         })
     }
 
@@ -259,7 +304,7 @@ impl Callers<'_> {
             let add = |list| {
                 hold(number, list);
                 let list = memberships.map_or(&[][..], |it| it.list(list));
-                self.of_membership(scope, list, holder).for_each(|role| judged.push(role));
+                self.of_membership(number, list, holder).for_each(|role| judged.push(role));
             };
             outcome = outcome.and_then(|()| values.for_each_list(number, memberships, add));
         }

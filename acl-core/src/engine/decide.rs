@@ -1,12 +1,14 @@
 //! From a check to the rule that decides it.
 
-use super::callers::{Callers, Implied, Judged, Stop};
+use std::cell::Cell;
+
+use super::callers::{Callers, IfMisplaced, Implied, Judged, Stop};
 use super::check::Check;
 use super::clock::Clock;
 use super::combine::Combine;
 use super::conditions::Conditions;
 use super::failure::ConditionError;
-use super::mistakes::MistakeLog;
+use super::mistakes::{Misplaced, MistakeLog};
 use super::query::Query;
 use super::scopes::Scopes;
 use super::search::{forbids, search};
@@ -43,6 +45,12 @@ pub(crate) trait SearchObserver<'m> {
     /// All has allowed so far, and what follows is about the caller's limit with this index.
     fn enter_limit(&mut self, _limit: usize) {}
 
+    /// The caller has a misplaced role.
+    fn misplaced(&mut self, _first: Misplaced) {}
+
+    /// All has allowed with the misplaced roles, and what follows starts again without them.
+    fn restart(&mut self) {}
+
     /// The search for this role is over.
     fn conclude(&mut self, _role: RoleRef, _found: Option<Hit<'m>>) {}
 }
@@ -65,7 +73,12 @@ pub(crate) fn applies(effect: Effect, holds: Option<bool>) -> bool {
 impl Engine {
     #[inline]
     pub(crate) fn callers(&self) -> Callers<'_> {
-        Callers { roles: &self.model.roles, scopes: &self.scopes, log: &self.mistakes }
+        Callers {
+            roles: &self.model.roles,
+            scopes: &self.scopes,
+            log: &self.mistakes,
+            if_misplaced: IfMisplaced::Keep,
+        }
     }
 
     /// The answer to the commonest check, unless it is a limit role's, meets a condition or may meet a
@@ -132,14 +145,59 @@ impl Engine {
         if self.stale {
             return Err(Stop::Stale);
         }
-        let (callers, mut judged) = (self.callers(), Judged::new());
+        if self.model.roles.uses_held_in() {
+            return self.decide_both_ways(check, place, implied, observer);
+        }
+        self.decide_for(self.callers(), &Clock::of(check), check, place, implied, observer)
+    }
+
+    /// With the caller's misplaced roles and, if there are any, without them.
+    #[inline(never)]
+    fn decide_both_ways<'m, 'c>(
+        &'m self,
+        check: &Check<'c>,
+        place: Place,
+        implied: &'c Implied,
+        observer: &mut impl SearchObserver<'m>,
+    ) -> Result<Option<Hit<'m>>, Stop<'c>> {
+        let (noted, clock) = (Cell::new(None), Clock::of(check));
+        let decide = |if_misplaced, observer: &mut _| {
+            self.decide_for(
+                self.callers().with(if_misplaced),
+                &clock,
+                check,
+                place,
+                implied,
+                observer,
+            )
+        };
+        let with = decide(IfMisplaced::Note(&noted), observer);
+        let Some(misplaced) = noted.get() else { return with };
+        observer.misplaced(misplaced);
+        if !with.is_ok_and(allows) {
+            return with;
+        }
+        observer.restart();
+        decide(IfMisplaced::Drop, observer)
+    }
+
+    #[inline(always)]
+    fn decide_for<'m, 'c>(
+        &'m self,
+        callers: Callers<'_>,
+        clock: &Clock<'_>,
+        check: &Check<'c>,
+        place: Place,
+        implied: &'c Implied,
+        observer: &mut impl SearchObserver<'m>,
+    ) -> Result<Option<Hit<'m>>, Stop<'c>> {
+        let mut judged = Judged::new();
         callers.gather(check, implied, &mut judged, |scope, list| observer.hold(scope, list))?;
         if let Some(fault) = callers.fault(check.who, &judged) {
             return Err(Stop::Caller(fault));
         }
-        let (clock, timed);
+        let timed;
         let check = if self.conditions.reads_clock() {
-            clock = Clock::of(check);
             timed = clock.time(check);
             &timed
         } else {
@@ -149,7 +207,7 @@ impl Engine {
         if check.who.limits().is_empty() || !allows(own) {
             return Ok(own);
         }
-        self.narrow(own, check, place, &mut judged, observer)
+        self.narrow(own, callers, check, place, &mut judged, observer)
     }
 
     /// `own` if every limit allows too. A limit's roles are put after the caller's own, which
@@ -158,6 +216,7 @@ impl Engine {
     fn narrow<'m>(
         &'m self,
         own: Option<Hit<'m>>,
+        callers: Callers<'_>,
         check: &Check<'_>,
         place: Place,
         judged: &mut Judged,
@@ -167,7 +226,7 @@ impl Engine {
         for (index, limit) in check.who.limits().iter().enumerate() {
             observer.enter_limit(index);
             judged.truncate(first);
-            self.callers().gather_limit(check, (index, limit), judged)?;
+            callers.gather_limit(check, (index, limit), judged)?;
             let found = self.judge(check, place, judged, (first..).zip(&judged[first..]), observer);
             if !allows(found) {
                 return Ok(found);

@@ -1,10 +1,12 @@
 //! Declarations that must fit the rest of the policy. Code and files both come through here.
 
 use super::decide::Engine;
-use super::scopes::ScopeKind;
-use crate::error::Error;
+use super::scopes::{GLOBAL, ScopeKind};
+use crate::error::{Error, IdKind};
 use crate::expression::parser::{Mistake, parse};
 use crate::expression::tree::Term;
+use crate::model::id::RoleId;
+use crate::model::lineage::RoleKind;
 use crate::value::attribute::{AttributeOf, AttributeType};
 
 /// Fails unless an attribute of this type can hold the values of a scope that has many.
@@ -16,6 +18,11 @@ fn check_list(scope: &str, kind: AttributeType) -> Result<(), Error> {
     }
 }
 
+fn clash_with_global(role: &str) -> Error {
+    let reason = "a scope is named \"global\", which `held_in` keeps for roles that are held everywhere: rename the scope";
+    Error::HeldIn { id: role.into(), reason: reason.into() }
+}
+
 impl Engine {
     pub(crate) fn declare_scope(&mut self, name: &str, kind: ScopeKind<'_>) -> Result<(), Error> {
         if let (ScopeKind::Many, Some(&declared)) =
@@ -23,7 +30,42 @@ impl Engine {
         {
             check_list(name, declared)?;
         }
+        let roles = &self.model.roles;
+        if name == GLOBAL
+            && let Some((_, id)) = roles.iter().find(|&(role, _)| roles.held_in(role).is_some())
+        {
+            return Err(clash_with_global(id));
+        }
         self.scopes.add(name, kind)
+    }
+
+    pub(crate) fn set_held_in(&mut self, role: &str, names: &[&str]) -> Result<(), Error> {
+        let found = self.model.roles.find(role)?;
+        if self.scopes.number(GLOBAL).is_some() {
+            return Err(clash_with_global(role));
+        }
+        if names.is_empty() {
+            return Err(Error::EmptyList { kind: IdKind::Scope });
+        }
+        let mut places = Vec::new();
+        for &name in names {
+            let at = self.scopes.number(name);
+            if at.is_none() && name != GLOBAL {
+                return Err(Error::unknown(IdKind::Scope, name));
+            }
+            places.extend((!places.contains(&at)).then_some(at));
+        }
+        self.model.roles.set_held_in(found.index, Some(places.into()));
+        Ok(())
+    }
+
+    /// The ordinary roles that any membership could name, in a policy that could say otherwise.
+    pub(crate) fn roles_without_held_in(&self) -> impl Iterator<Item = &RoleId> {
+        let roles = &self.model.roles;
+        let could = !self.scopes.declared.is_empty() && self.scopes.number(GLOBAL).is_none();
+        let lacks_it =
+            move |role| roles.held_in(role).is_none() && roles.kind(role) == RoleKind::Ordinary;
+        roles.iter().filter(move |&(role, _)| could && lacks_it(role)).map(|(_, id)| id)
     }
 
     pub(crate) fn declare_attribute(

@@ -6,6 +6,7 @@ use super::callers::{Implied, Stop};
 use super::check::Check;
 use super::decide::{Engine, Place, SearchObserver, allows, applies};
 use super::failure::ConditionError;
+use super::mistakes::Misplaced;
 use crate::error::{Error, IdKind};
 use crate::model::id::{ResourceId, RoleId};
 use crate::model::index::ResourceIx;
@@ -32,6 +33,7 @@ pub struct Explanation {
     findings: Vec<Finding>,
     /// What denied it, if not the rules.
     fault: Option<String>,
+    misplaced: Option<String>,
     limit: Option<usize>,
 }
 
@@ -122,11 +124,20 @@ struct Recorder<'m> {
     failure: Option<ConditionError>,
     findings: Vec<Finding>,
     limit: Option<usize>,
+    misplaced: Option<Misplaced>,
 }
 
 impl<'m> SearchObserver<'m> for Recorder<'m> {
     fn enter_limit(&mut self, limit: usize) {
         self.limit = Some(limit);
+    }
+
+    fn misplaced(&mut self, first: Misplaced) {
+        self.misplaced = Some(first);
+    }
+
+    fn restart(&mut self) {
+        (self.findings, self.limit) = Default::default();
     }
 
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>) {
@@ -173,8 +184,9 @@ impl Explanation {
         implied: &Implied,
     ) -> Result<Self, Error> {
         let (resource, _) = place;
-        let (skipped, failure, findings, limit) = Default::default();
-        let mut recorder = Recorder { engine, resource, skipped, failure, findings, limit };
+        let (skipped, failure, findings, limit, misplaced) = Default::default();
+        let mut recorder =
+            Recorder { engine, resource, skipped, failure, findings, limit, misplaced };
         let (hit, fault) = match engine.decide(check, place, implied, &mut recorder) {
             Err(Stop::Scope(scope, fault)) => {
                 (None, Some(fault.describe(&engine.scopes.declared[scope])))
@@ -189,6 +201,9 @@ impl Explanation {
             privilege: check.privilege.map(str::to_owned),
             findings: recorder.findings,
             fault,
+            misplaced: recorder
+                .misplaced
+                .map(|it| it.describe(&engine.model.roles, &engine.scopes)),
             limit: recorder.limit.filter(|_| !allows(hit)),
         })
     }
@@ -212,8 +227,8 @@ impl fmt::Display for Explanation {
             OrAll(IdKind::Privilege, self.privilege.as_deref()),
             OrAll(IdKind::Resource, self.resource.as_deref()),
         )?;
-        if let Some(fault) = &self.fault {
-            write!(f, "\n  {fault}")?;
+        for note in self.fault.iter().chain(&self.misplaced) {
+            write!(f, "\n  {note}")?;
         }
         self.findings.iter().try_for_each(|finding| finding.write(f))?;
         let Some(limit) = self.limit else { return Ok(()) };

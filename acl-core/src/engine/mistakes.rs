@@ -7,7 +7,7 @@ use super::scopes::Scopes;
 use crate::caller::memberships::Memberships;
 use crate::caller::roles::Roles;
 use crate::model::index::RoleIx;
-use crate::model::roles::RoleGraph;
+use crate::model::roles::{HeldAt, RoleGraph};
 use crate::model::suggest::Suggestions;
 
 /// Callers' scopes may come from tokens, so only so many of a kind are remembered as logged.
@@ -33,6 +33,35 @@ impl CallerFault {
                 everything: give a token's attributes to the caller"
                 .into(),
         }
+    }
+}
+
+/// A role that a caller or a limit holds where its `held_in` does not allow.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Misplaced {
+    pub(crate) role: RoleIx,
+    pub(crate) at: HeldAt,
+}
+
+impl Misplaced {
+    pub(crate) fn describe(self, roles: &RoleGraph, scopes: &Scopes) -> String {
+        let held =
+            |at: HeldAt| at.map_or("everywhere".into(), |_| format!("in {:?}", scopes.name(at)));
+        let allowed = roles.held_in(self.role).unwrap_or_default();
+        let call = |&at: &HeldAt| match at {
+            None => "`Roles::new`".into(),
+            Some(scope) => {
+                let method = if scopes.outer(scope).is_empty() { "in" } else { "within" };
+                format!("`with_roles_{method}({:?}, ..)`", scopes.name(at))
+            }
+        };
+        format!(
+            "the role {:?} is held {}, which its `held_in` does not allow, so it grants nothing and \
+             still counts as a ban: give it only with {}",
+            roles.id(self.role).map_or("", |id| id),
+            held(self.at),
+            Vec::from_iter(allowed.iter().map(call)).join(" or ")
+        )
     }
 }
 
@@ -109,6 +138,7 @@ impl ScopeMistake {
 enum Kind {
     Caller(Discriminant<CallerFault>),
     Scope(Discriminant<ScopeMistake>),
+    Misplaced(HeldAt),
 }
 
 /// What has been logged, each with the name that it was about. A copy starts afresh.
@@ -121,6 +151,14 @@ impl MistakeLog {
         let role = if let CallerFault::LimitRole(role) = fault { roles.id(role) } else { None };
         if self.is_new(Kind::Caller(discriminant(&fault)), role.map_or("", |id| id)) {
             tracing::error!(target: "acl", "{}", fault.describe(roles));
+        }
+    }
+
+    #[cold]
+    pub(crate) fn of_misplaced(&self, misplaced: Misplaced, roles: &RoleGraph, scopes: &Scopes) {
+        if self.is_new(Kind::Misplaced(misplaced.at), roles.id(misplaced.role).map_or("", |id| id))
+        {
+            tracing::error!(target: "acl", "{}", misplaced.describe(roles, scopes));
         }
     }
 

@@ -4,10 +4,14 @@ use super::check::Ambiguous;
 use crate::error::{Error, IdKind};
 use crate::expression::declared::check_word;
 use crate::limits;
+use crate::model::roles::HeldAt;
 use crate::model::suggest::Suggestions;
 
 pub(crate) const NO_NESTING: &str =
     "it takes no part in nesting: its values must be unique everywhere";
+
+/// In `held_in`, it stands for the roles that a caller holds everywhere.
+pub(crate) const GLOBAL: &str = "global";
 
 /// A scope comes after those that it lies within. Others name it by its position, its number.
 #[derive(Debug, Clone, Default)]
@@ -61,6 +65,11 @@ impl Scopes {
     #[inline]
     pub(crate) fn number(&self, name: &str) -> Option<usize> {
         self.declared.iter().position(|scope| **scope == *name)
+    }
+
+    /// As `held_in` names it.
+    pub(crate) fn name(&self, at: HeldAt) -> &str {
+        at.map_or(GLOBAL, |scope| &self.declared[scope])
     }
 
     pub(crate) fn kind(&self, scope: usize) -> ScopeKind<'_> {

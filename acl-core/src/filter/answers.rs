@@ -1,12 +1,14 @@
 //! The three questions about objects that are not at hand: which, whether any, and whether all.
 
+use std::cell::Cell;
+
 use super::held_roles::{Detail, HeldRoles};
 use super::partial::Partial;
 use super::scope_cases::{Case, Range, cases};
 use super::tree::Filter;
 use super::unknowns::{Functions, IfUnknown, Obstacles};
 use crate::caller::roles::Roles;
-use crate::engine::callers::{Holder, Implied, Judged, Stop};
+use crate::engine::callers::{Callers, Holder, IfMisplaced, Implied, Judged, Stop};
 use crate::engine::check::Check;
 use crate::engine::clock::Clock;
 use crate::engine::decide::{Engine, Place};
@@ -54,6 +56,7 @@ pub(crate) enum Reach {
 }
 
 /// A check whose object is not known.
+#[derive(Clone, Copy)]
 pub(crate) struct CheckWithoutObject<'a> {
     pub(crate) engine: &'a Engine,
     pub(crate) check: Check<'a>,
@@ -155,11 +158,29 @@ impl<'a> CheckWithoutObject<'a> {
         functions: Functions,
         obstacles: &Obstacles<'a>,
     ) -> Result<Filter, Stop<'a>> {
-        let Self { engine, check, implied } = *self;
-        if engine.stale {
+        if self.engine.stale {
             return Err(Stop::Stale);
         }
-        let (callers, mut global) = (engine.callers(), Judged::new());
+        let noted = Cell::new(None);
+        let build = |if_misplaced| {
+            let callers = self.engine.callers().with(if_misplaced);
+            self.build_for(callers, (place, range), limits, functions, obstacles)
+        };
+        match (build(IfMisplaced::Note(&noted))?, noted.get()) {
+            (filter, None) => Ok(filter),
+            (filter, Some(_)) => Ok(Filter::all([filter, build(IfMisplaced::Drop)?])),
+        }
+    }
+
+    fn build_for(
+        &self,
+        callers: Callers<'_>,
+        (place, range): (Place, Range),
+        limits: &[Roles],
+        functions: Functions,
+        obstacles: &Obstacles<'a>,
+    ) -> Result<Filter, Stop<'a>> {
+        let (Self { engine, check, implied }, mut global) = (*self, Judged::new());
         callers.everywhere(check.who, implied, &mut global)?;
         check.who.caller().into_iter().for_each(|caller| callers.log_scope_mistakes(caller));
         if callers.fault(check.who, &global).is_some() {
@@ -167,7 +188,7 @@ impl<'a> CheckWithoutObject<'a> {
         }
         let detail = if functions.run { Detail::Lists } else { Detail::Values };
         let filter_of = |Case { tests, known }| {
-            let held = |holder, global| HeldRoles::new(engine, holder, global, &known, detail);
+            let held = |holder, global| HeldRoles::new(callers, holder, global, &known, detail);
             let mut own = held(Holder::Caller(check.who.caller()), global.to_vec());
             callers.fault(check.who, &own.roles); // to log it; `unbarred` says where it denies
             if own.lacks_a_role_somewhere() {

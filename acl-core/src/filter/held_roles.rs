@@ -3,8 +3,7 @@
 use super::scope_cases::{Known, with_operand, with_value};
 use super::tree::{Field, Filter, Operand};
 use crate::caller::value_tree::ValueTree;
-use crate::engine::callers::Holder;
-use crate::engine::decide::Engine;
+use crate::engine::callers::{Callers, Holder};
 use crate::model::roles::RoleRef;
 use crate::value::attribute::AttributeType;
 
@@ -48,24 +47,24 @@ enum Places<'a> {
 impl<'a> HeldRoles<'a> {
     /// `everywhere` has the roles that are held whatever the scope.
     pub(super) fn new(
-        engine: &Engine,
+        callers: Callers<'_>,
         holder: Holder<'a>,
         mut everywhere: Vec<RoleRef>,
         known: &'a [Known],
         detail: Detail,
     ) -> Self {
         let limit = if let Holder::Limit(index, _) = holder { Some(index) } else { None };
-        let (callers, mut open, mut barred) = (engine.callers(), Vec::new(), Vec::new());
-        for (scope, name) in engine.scopes.declared.iter().enumerate() {
+        let (mut open, mut barred) = (Vec::new(), Vec::new());
+        for (scope, name) in callers.scopes.declared.iter().enumerate() {
             let Some(memberships) = holder.roles().and_then(|it| it.memberships(name)) else {
                 continue;
             };
-            let outer = engine.scopes.outer(scope).len();
+            let outer = callers.scopes.outer(scope).len();
             barred.extend(memberships.of_wrong_depth(outer).map(|it| known[scope].among(it)));
             let Some(tree) = memberships.within(outer) else { continue };
-            let levels = Vec::from_iter(engine.scopes.nesting(scope).map(|it| &known[it]));
+            let levels = Vec::from_iter(callers.scopes.nesting(scope).map(|it| &known[it]));
             if let Some(list) = tree.find(levels.iter().map(|level| level.value())) {
-                everywhere.extend(callers.of_membership(name, memberships.list(list), holder));
+                everywhere.extend(callers.of_membership(scope, memberships.list(list), holder));
             }
             let open_levels = levels.iter().filter_map(|it| it.open_field()).count();
             // Numbers would forget that only the request's value is meant.
@@ -81,7 +80,7 @@ impl<'a> HeldRoles<'a> {
                 }
                 _ => Places::Values(tree, levels),
             };
-            open.push((name, memberships, places));
+            open.push((scope, memberships, places));
         }
         let mut held = Self {
             everywhere: everywhere.len(),
@@ -90,9 +89,9 @@ impl<'a> HeldRoles<'a> {
             scopes: Vec::new(),
             unbarred: Filter::any(barred).complement(),
         };
-        for (name, memberships, places) in open {
+        for (scope, memberships, places) in open {
             let role_indexes = |list| {
-                callers.of_membership(name, list, holder).map(|role| held.index_of(role)).collect()
+                callers.of_membership(scope, list, holder).map(|role| held.index_of(role)).collect()
             };
             let lists = memberships.lists().map(role_indexes).collect();
             held.scopes.push(Scoped { places, lists });

@@ -104,6 +104,11 @@ pub fn applies_when(
     applies(effect, condition.0.by_names(true, test).ok())
 }
 
+/// A caller who stands for these roles wherever they are held, so that none is misplaced.
+pub fn by_name(roles: &[String]) -> Roles {
+    Roles::new(roles).by_name()
+}
+
 /// Each role and scope that a caller or one of their limits names.
 pub fn names_in(caller: &Roles) -> impl Iterator<Item = (IdKind, &str)> {
     [caller].into_iter().chain(caller.limits()).flat_map(|holder| {
@@ -235,6 +240,11 @@ impl<'a> Searcher<'a> {
     pub fn fault(self, caller: &Roles) -> Option<String> {
         let fault = self.0.engine.callers().fault_of(Who::Held(caller), &self.0.http.implied)?;
         Some(fault.describe(&self.0.engine.model.roles))
+    }
+
+    /// The ordinary roles that lack `held_in`, in a policy that could give it.
+    pub fn roles_without_held_in(self) -> impl Iterator<Item = &'a RoleId> {
+        self.0.engine.roles_without_held_in()
     }
 
     /// Whether a check may name this privilege. Only a method's default gets past a list that

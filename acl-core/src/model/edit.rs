@@ -144,7 +144,9 @@ impl Model {
         let mut roles = HashMap::from_iter([(RoleIx::ALL, RoleIx::ALL)]);
         for (old, id) in self.roles.iter() {
             let parents = self.roles.parents(old).iter().map(|parent| roles[parent]).collect();
-            roles.insert(old, fresh.roles.push(id.clone(), parents, self.roles.kind(old)));
+            let new = fresh.roles.push(id.clone(), parents, self.roles.kind(old));
+            fresh.roles.set_held_in(new, self.roles.held_in(old).map(Box::from));
+            roles.insert(old, new);
         }
         let mut resources = HashMap::from_iter([(ResourceIx::ALL, ResourceIx::ALL)]);
         for (old, id) in self.resources.iter() {

@@ -25,6 +25,9 @@ impl RoleRef {
     pub(crate) const ALL: Self = Self { index: RoleIx::ALL, lineage: LineageIx::ALL };
 }
 
+/// Where a `Roles` lists a role: in the scope with this number, or with `None` everywhere.
+pub(crate) type HeldAt = Option<usize>;
+
 #[derive(Debug, Clone)]
 struct RoleEntry {
     /// `None` for "all roles" and for a removed role.
@@ -34,12 +37,14 @@ struct RoleEntry {
     depth: u32,
     children: u32,
     kind: RoleKind,
+    /// Where it may be held; `None` is anywhere.
+    held_in: Option<Box<[HeldAt]>>,
 }
 
 impl RoleEntry {
     fn vacant() -> Self {
-        let (id, parents, depth, children, kind) = Default::default();
-        Self { id, parents, lineage: LineageIx::ALL, depth, children, kind }
+        let (id, parents, depth, children, kind, held_in) = Default::default();
+        Self { id, parents, lineage: LineageIx::ALL, depth, children, kind, held_in }
     }
 }
 
@@ -51,6 +56,7 @@ pub(crate) struct RoleGraph {
     lineage_by_parents: HashMap<Parents, LineageIx>,
     ancestors: usize,
     limit_roles: usize,
+    with_held_in: usize,
 }
 
 impl Default for RoleGraph {
@@ -62,6 +68,7 @@ impl Default for RoleGraph {
             lineage_by_parents: HashMap::default(),
             ancestors: 0,
             limit_roles: 0,
+            with_held_in: 0,
         }
     }
 }
@@ -86,11 +93,13 @@ impl RoleGraph {
         found.cloned().ok_or_else(|| Error::unknown(IdKind::Role, id))
     }
 
-    /// For a setting, where a limit role cannot `usage`.
-    pub(crate) fn find_ordinary(&self, id: &str, usage: &str) -> Result<RoleId, Error> {
-        match self.kind(self.find(id)?.index) {
-            RoleKind::Ordinary => self.find_id(id),
-            RoleKind::Limit => Err(Error::limit_role(id, usage)),
+    /// For the `anonymous` or the `signed_in` setting, whose role callers hold everywhere.
+    pub(crate) fn find_implied(&self, id: &str, setting: &str) -> Result<RoleId, Error> {
+        let role = self.find(id)?;
+        match self.kind(role.index) {
+            RoleKind::Limit => Err(Error::limit_role(id, format!("be the `{setting}` role"))),
+            _ if !self.may_be_held(role, None) => Err(Error::not_global(id, setting)),
+            _ => self.find_id(id),
         }
     }
 
@@ -107,6 +116,26 @@ impl RoleGraph {
     #[inline]
     pub(crate) fn is_limit(&self, role: RoleRef) -> bool {
         self.kind(role.index) == RoleKind::Limit
+    }
+
+    #[inline]
+    pub(crate) fn uses_held_in(&self) -> bool {
+        self.with_held_in > 0
+    }
+
+    pub(crate) fn held_in(&self, role: RoleIx) -> Option<&[HeldAt]> {
+        self.entries[role.get()].held_in.as_deref()
+    }
+
+    #[inline]
+    pub(crate) fn may_be_held(&self, role: RoleRef, at: HeldAt) -> bool {
+        !self.uses_held_in() || self.held_in(role.index).is_none_or(|all| all.contains(&at))
+    }
+
+    pub(crate) fn set_held_in(&mut self, role: RoleIx, held_in: Option<Box<[HeldAt]>>) {
+        self.with_held_in += usize::from(held_in.is_some());
+        let before = std::mem::replace(&mut self.entries[role.get()].held_in, held_in);
+        self.with_held_in -= usize::from(before.is_some());
     }
 
     pub(crate) fn id(&self, role: RoleIx) -> Option<&RoleId> {
@@ -189,6 +218,7 @@ impl RoleGraph {
     }
 
     pub(crate) fn remove(&mut self, role: RoleIx) {
+        self.set_held_in(role, None);
         let entry = std::mem::replace(&mut self.entries[role.get()], RoleEntry::vacant());
         self.limit_roles -= usize::from(entry.kind == RoleKind::Limit);
         if let Some(id) = &entry.id {

@@ -134,6 +134,10 @@ pub(super) struct Role<'a> {
     /// The role counts only in a caller's limits, such as an API token's scopes, and never grants.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     limit: bool,
+    /// The scopes in which callers may hold the role, and "global" for everywhere. Held elsewhere, it grants nothing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(with = "Ids<'static>", default))]
+    held_in: Option<Ids<'a>>,
 }
 
 #[derive(Serialize)]
@@ -216,7 +220,8 @@ impl<'a> Document<'a> {
     pub(super) fn of(acl: &'a Acl) -> Self {
         let model = &acl.engine.model;
         let Model { roles, resources, privileges, .. } = model;
-        let role = |at| Role {
+        let role = |at, id| Role {
+            held_in: acl.held_in(id).map(Ids::of),
             inherits: roles.parents(at).iter().filter_map(|&at| Some(&**roles.id(at)?)).collect(),
             limit: roles.kind(at) == RoleKind::Limit,
         };
@@ -234,7 +239,7 @@ impl<'a> Document<'a> {
             privileges: privileges.declared().map(|all| all.iter().map(|id| &**id).collect()),
             combine: (acl.combine() == Combine::DenyWins).then_some(Combination::DenyWins),
             scopes: acl.scopes().map(|name| Scope::of(acl, name)).collect(),
-            roles: roles.iter().map(|(at, id)| (id.as_str(), role(at))).collect(),
+            roles: roles.iter().map(|(at, id)| (id.as_str(), role(at, id))).collect(),
             resources: resources.iter().map(|(at, id)| (id.as_str(), resource(at))).collect(),
             attributes: Attributes { caller, resource: object, context },
             conditions: acl.expressions().collect(),
@@ -275,10 +280,13 @@ fn gather<'a, K: Hash + Eq>(
     for (key, id) in items {
         groups.entry((key, id == ALL)).or_default().push(id);
     }
-    groups.into_iter().map(|((key, _), ids)| match ids[..] {
-        [one] => (key, Ids::One(one)),
-        _ => (key, Ids::List(ids)),
-    })
+    groups.into_iter().map(|((key, _), ids)| (key, Ids::of(ids)))
+}
+
+impl<'a> Ids<'a> {
+    fn of(ids: Vec<&'a str>) -> Self {
+        if let [one] = ids[..] { Self::One(one) } else { Self::List(ids) }
+    }
 }
 
 impl<'a> When<'a> {

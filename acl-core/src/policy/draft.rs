@@ -22,7 +22,7 @@ pub(super) struct Draft<'n> {
     pub(super) scopes: Vec<Declared<'n>>,
     pub(super) many_scopes: HashSet<&'n str>,
     pub(super) roles: Vec<Declared<'n>>,
-    pub(super) limit_roles: HashSet<&'n str>,
+    pub(super) role_keys: RoleKeys<'n>,
     pub(super) resources: Vec<Declared<'n>>,
     pub(super) attributes: Vec<(AttributeOf, Word<'n>, AttributeType)>,
     /// Each name with its expression.
@@ -30,6 +30,13 @@ pub(super) struct Draft<'n> {
     /// In the order of the file.
     pub(super) rules: Vec<DraftRule<'n>>,
     pub(super) http: DraftHttp<'n>,
+}
+
+/// What roles say beside their parents.
+#[derive(Default)]
+pub(super) struct RoleKeys<'n> {
+    pub(super) limit: HashSet<&'n str>,
+    pub(super) held_in: Vec<(Word<'n>, Vec<Word<'n>>)>,
 }
 
 pub(super) struct DraftRule<'n> {
@@ -102,15 +109,14 @@ impl Report<'_> {
         }
         // A stable sort would allocate half as much again.
         rules.sort_unstable_by_key(|rule| (rule.at, rule.effect as u8));
-        let ((scopes, many_scopes), (roles, limit_roles)) =
-            (self.scopes(scopes), self.roles(roles));
+        let ((scopes, many_scopes), (roles, role_keys)) = (self.scopes(scopes), self.roles(roles));
         Some(Draft {
             privileges: privileges.map(|list| (list.at, self.words(privileges, "a privilege"))),
             combine: combine.and_then(|node| self.combine(node)).unwrap_or_default(),
             scopes,
             many_scopes,
             roles,
-            limit_roles,
+            role_keys,
             resources: self.resources(resources),
             attributes: self.attributes(attributes),
             conditions: (self.entries(conditions, "a table from names to expressions").into_iter())
@@ -193,21 +199,30 @@ impl Report<'_> {
         (scopes, with_many)
     }
 
-    /// All of them, and the ids of those with `limit`.
-    fn roles<'n>(&mut self, node: Option<&'n Node>) -> (Vec<Declared<'n>>, HashSet<&'n str>) {
-        let mut with_limit = HashSet::default();
+    fn roles<'n>(&mut self, node: Option<&'n Node>) -> (Vec<Declared<'n>>, RoleKeys<'n>) {
+        let mut keys = RoleKeys::default();
         let roles = self.entries(node, "a table of roles").into_iter().map(|(id, role)| {
-            let [inherits, limit] = self.fields(
+            let [inherits, limit, held_in] = self.fields(
                 Some(role),
-                "{} or a table with `inherits` or `limit`",
-                ["inherits", "limit"],
+                "{} or a table with `inherits`, `held_in` or `limit`",
+                ["inherits", "limit", "held_in"],
             );
             if limit.and_then(|node| self.flag(node)) == Some(true) {
-                with_limit.insert(id.text);
+                keys.limit.insert(id.text);
+            }
+            match held_in.map(|node| (node.at, &node.value)) {
+                None => {}
+                Some((at, value))
+                    if matches!(value, Value::Null)
+                        || matches!(value, Value::List(all) if all.is_empty()) =>
+                {
+                    self.add(at, "`held_in` is empty: name a scope, or \"global\"");
+                }
+                Some(_) => keys.held_in.push((id, self.words(held_in, "a scope"))),
             }
             (id, self.words(inherits, "a role"))
         });
-        (roles.collect(), with_limit)
+        (roles.collect(), keys)
     }
 
     fn resources<'n>(&mut self, node: Option<&'n Node>) -> Vec<Declared<'n>> {

@@ -44,6 +44,11 @@ fn so_does_every_answer_with_limits_nested_scopes_lists_and_time() {
     agree(include_str!("../data/tenancy-cases.jsonl"));
 }
 
+#[test]
+fn so_does_every_answer_with_misplaced_roles() {
+    agree(include_str!("../data/placed-cases.jsonl"));
+}
+
 fn agree(lines: &str) {
     let (mut cases, mut filtered) = (0, 0);
     for line in lines.lines() {

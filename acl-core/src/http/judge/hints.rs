@@ -3,7 +3,7 @@
 use super::request::Request;
 use crate::caller::roles::Roles;
 use crate::engine::decide::Engine;
-use crate::engine::mistakes::ScopeMistake;
+use crate::engine::mistakes::{Misplaced, ScopeMistake};
 use crate::error::IdKind;
 use crate::model::Model;
 use crate::model::suggest::Suggestions;
@@ -34,10 +34,23 @@ pub(crate) fn of_caller(
         );
     });
     let ignored = [
+        misplaced_role(engine, caller, &held),
         ignored_roles(&engine.model, roles.chain(in_limits.clone()), suggestions),
         ordinary_roles(&engine.model, in_limits),
     ];
     ignored.into_iter().flatten().chain(scopes).collect()
+}
+
+/// The first, of the roles in `held` and of those that the caller or a limit holds everywhere.
+fn misplaced_role(engine: &Engine, caller: &Roles, held: &[(&str, &[Box<str>])]) -> Option<String> {
+    let (roles, own) = (&engine.model.roles, caller.iter().filter(|_| !caller.is_by_name()));
+    let global = own.chain(caller.limits().iter().flat_map(Roles::iter)).map(|id| (id, None));
+    let declared = held.iter().filter_map(|(scope, ids)| Some((engine.scopes.number(scope)?, ids)));
+    let scoped = declared.flat_map(|(scope, ids)| ids.iter().map(move |id| (&**id, Some(scope))));
+    global.chain(scoped).find_map(|(id, at)| {
+        let role = roles.get(id).filter(|&role| !roles.may_be_held(role, at))?.index;
+        Some(Misplaced { role, at }.describe(roles, &engine.scopes))
+    })
 }
 
 fn ordinary_roles<'a>(model: &Model, in_limits: impl Iterator<Item = &'a str>) -> Option<String> {

@@ -114,6 +114,7 @@ impl Judge {
             .iter()
             .flat_map(|route| warnings::of_route(route, engine, &self.table.methods))
             .collect();
+        all.extend(warnings::roles_without_held_in(engine));
         let uses_patterns =
             routes.is_empty() || (0..routes.len()).any(|at| self.guarded(Some(at)).is_none());
         for scope in

@@ -116,6 +116,10 @@ impl<'a> SearchObserver<'a> for SearchNotes<'a> {
         self.held.push((scope, list));
     }
 
+    fn restart(&mut self) {
+        *self = Self::default();
+    }
+
     fn enter_limit(&mut self, limit: usize) {
         (self.limit, self.unmet) = (Some(limit), None);
     }

@@ -131,7 +131,7 @@ impl fmt::Display for Decision<'_> {
                  `#[require(..)]`, or `.on(\"..\")` to `require(..)`",
             ),
             Reason::Unknown(IdKind::Role) => {
-                write!(f, "{wanted}; the anonymous or the signed-in role is unknown, or is a limit role")
+                write!(f, "{wanted}; the anonymous or the signed-in role is unknown, is a limit role, or may not be held everywhere")
             }
             Reason::Unknown(kind) => {
                 let id = if kind == IdKind::Resource { resource } else { privilege };

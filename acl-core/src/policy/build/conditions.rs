@@ -1,7 +1,7 @@
-//! Applies `scopes`, `[attributes]` and `[conditions]`.
+//! Applies `scopes`, `held_in`, `[attributes]` and `[conditions]`.
 
 use crate::engine::decide::Engine;
-use crate::engine::scopes::ScopeKind;
+use crate::engine::scopes::{GLOBAL, ScopeKind};
 use crate::error::{Error, IdKind};
 use crate::expression::parser::Mistake;
 use crate::expression::tree::Term;
@@ -24,6 +24,19 @@ pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_
             let _ = engine.declare_scope(name.text, ScopeKind::Plain);
         }
     });
+    for (role, places) in &draft.role_keys.held_in {
+        let names = Vec::from_iter(places.iter().map(|word| word.text));
+        match engine.set_held_in(role.text, &names) {
+            Err(Error::Unknown { kind: IdKind::Scope, id }) => {
+                let known = engine.scopes.declared.iter().map(|it| &**it).chain([GLOBAL]);
+                let word = places.iter().find(|word| word.text == id).unwrap_or(role);
+                report.unknown(IdKind::Scope, *word, known);
+            }
+            Err(error @ Error::HeldIn { .. }) => report.add(role.at, error),
+            // Whatever else is wrong with the role or the list has been reported.
+            _ => {}
+        }
+    }
     for &(holder, name, kind) in &draft.attributes {
         if let Err(error) = engine.declare_attribute(holder, name.text, kind) {
             report.add(name.at, error);

@@ -75,8 +75,11 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
                 report.add(id.at, message);
             }
         }
-        let kind =
-            if draft.limit_roles.contains(id.text) { RoleKind::Limit } else { RoleKind::Ordinary };
+        let kind = if draft.role_keys.limit.contains(id.text) {
+            RoleKind::Limit
+        } else {
+            RoleKind::Ordinary
+        };
         if !overflowed && let Err(error) = model.roles.add(id.text, parents, kind) {
             overflowed = matches!(error, Error::TooManyAncestors { .. });
             report.add(id.at, error);

@@ -168,3 +168,14 @@ pub(crate) fn ignored_path(scope: &str, place: &str) -> String {
         "{place}: `attribute_from({scope:?}, ..)` wins over the path's {{{scope}}}, so the tenant in the path is not checked: keep one of the two"
     )
 }
+
+pub(crate) fn roles_without_held_in(engine: &Engine) -> Option<String> {
+    let mut roles = engine.roles_without_held_in().map(|id| Shown(id).to_string());
+    let mut listed = Vec::from_iter(roles.by_ref().take(8));
+    listed.extend(Some(roles.count()).filter(|&more| more > 0).map(|more| format!("{more} more")));
+    let scope = engine.scopes.declared.first().filter(|_| !listed.is_empty())?;
+    Some(format!(
+        "these roles lack `held_in`, so any membership may name them, and `Roles::new` gives them in every {scope}: {}; give each `held_in = {scope:?}`, or \"global\" for your own staff's",
+        listed.join(", ")
+    ))
+}
