@@ -21,56 +21,63 @@ pub(crate) struct Memberships {
     has_star: bool,
 }
 
+/// Values that gain the same roles in the same steps pass through the same lists. A list that
+/// continues another shares its names, so that a step costs only what it adds.
 #[derive(Clone, Default)]
 struct Lists {
-    /// Each list of roles, with how many values have it.
-    all: Vec<(RoleNames, usize)>,
-    /// The numbers of those after the first few, by the hash of the roles that they began with.
-    by_hash: HashMap<u64, usize>,
+    all: Vec<List>,
+    /// The numbers of those after the first few, by the hash of their last step.
+    by_step: HashMap<u64, usize>,
+}
+
+#[derive(Clone)]
+struct List {
+    /// The list that it continues.
+    earlier: Option<usize>,
+    /// Its roles are the first `len` names of the list with this number.
+    kept_by: usize,
+    len: usize,
+    names: RoleNames,
+    /// How many values have it.
+    users: usize,
 }
 
 /// Comparing with this many lists is quicker than hashing, and most callers have no more.
 const FEW_LISTS: usize = 4;
 
-/// A list of this many roles that only one value has grows in place. A shorter one is kept, since the
-/// next value that gains its roles one by one is likely to pass through it too.
-const LONG_LIST: usize = 4;
-
 impl Lists {
     /// The number of the list for a value that had the list `earlier`, and gains these roles.
     #[inline]
     fn take(&mut self, earlier: Option<usize>, roles: &[&str]) -> usize {
-        let Some(earlier) = earlier else { return self.share(roles) };
-        let (list, users) = &mut self.all[earlier];
-        if *users == 1 && list.len() >= LONG_LIST {
-            list.extend(roles.iter().map(|&role| role.into()));
-            return earlier;
-        }
-        *users -= 1;
-        let before = list.clone();
-        self.share(&Vec::from_iter(before.iter().map(|it| &**it).chain(roles.iter().copied())))
-    }
-
-    #[inline]
-    fn share(&mut self, roles: &[&str]) -> usize {
-        let is_it = |&at: &usize| self.get(at).iter().map(|it| &**it).eq(roles.iter().copied());
-        let hash = || self.by_hash.hasher().hash_one(roles);
+        let before = earlier.map_or(0, |at| self.all[at].len);
+        let is_it = |&at: &usize| {
+            let added = || self.get(at)[before..].iter().map(|it| &**it);
+            self.all[at].earlier == earlier && added().eq(roles.iter().copied())
+        };
+        let step = || self.by_step.hasher().hash_one((earlier, roles));
         let known = (0..self.all.len().min(FEW_LISTS)).find(is_it);
-        let known = known.or_else(|| self.by_hash.get(&hash()).copied().filter(is_it));
+        let known = known.or_else(|| self.by_step.get(&step()).copied().filter(is_it));
         let number = known.unwrap_or(self.all.len());
         if known.is_none() {
             if number >= FEW_LISTS {
-                self.by_hash.insert(hash(), number);
+                self.by_step.insert(step(), number);
             }
-            self.all.push((roles.iter().map(|&role| role.into()).collect(), 0));
+            // Only one list can go on where the earlier one's names end. Any other takes a copy.
+            let keeper = earlier.map(|at| self.all[at].kept_by);
+            let kept_by = keeper.filter(|&at| self.all[at].names.len() == before).unwrap_or(number);
+            let copied = earlier.filter(|_| kept_by == number);
+            let names = copied.map_or_else(Vec::new, |at| self.get(at).to_vec());
+            self.all.push(List { earlier, kept_by, len: before + roles.len(), names, users: 0 });
+            self.all[kept_by].names.extend(roles.iter().map(|&role| role.into()));
         }
-        self.all[number].1 += 1;
+        self.all[number].users += 1;
+        earlier.into_iter().for_each(|at| self.all[at].users -= 1);
         number
     }
 
     #[inline]
     fn get(&self, number: usize) -> &[Box<str>] {
-        self.all.get(number).map_or(&[], |(list, _)| list)
+        self.all.get(number).map_or(&[], |list| &self.all[list.kept_by].names[..list.len])
     }
 }
 
@@ -120,7 +127,9 @@ impl Memberships {
 
     /// Every list by its number. One that no value has any longer is empty.
     pub(crate) fn lists(&self) -> impl Iterator<Item = &[Box<str>]> {
-        self.lists.all.iter().map(|(list, users)| if *users > 0 { &list[..] } else { &[] })
+        (0..)
+            .zip(&self.lists.all)
+            .map(|(at, list)| if list.users > 0 { self.list(at) } else { &[] })
     }
 
     /// Those that name no outer value.

@@ -40,6 +40,8 @@ impl Suggestions {
         let (reach, mut nearest) = ((name.chars().count() / 3).clamp(1, 3), None);
         for candidate in candidates.into_iter() {
             if self.spent >= BUDGET {
+                // A nearer one may be among those that are left.
+                nearest.take_if(|&mut (edits, _)| edits > 1);
                 break;
             }
             let reach = nearest.map_or(reach, |(edits, _)| edits);
@@ -89,6 +91,12 @@ mod tests {
         let typed = ["STAFF", "stff", "stafff", "stuff", "satff", "stäff", "", "tsfaf"];
         let edits = |it: &str| Suggestions::default().edits_between(it.chars(), "staff".chars(), 5);
         assert_eq!(typed.map(edits), [0, 1, 1, 1, 1, 1, 5, 2].map(Some));
+    }
+
+    #[test]
+    fn a_search_that_is_cut_short_does_not_offer_a_distant_name() {
+        let candidates = std::iter::repeat_n("audits-exports", BUDGET).chain(["audits-imports"]);
+        assert_eq!(did_you_mean("audits-import", candidates), "");
     }
 
     #[test]

@@ -23,6 +23,37 @@ fn roles_that_are_added_one_by_one_cost_in_proportion() {
 }
 
 #[test]
+fn memberships_that_gain_the_same_roles_one_by_one_share_them() -> Result<(), Error> {
+    let mut acl = Acl::new();
+    acl.declare_scope("org")?.add_role("r8")?.add_resource("notes")?.allow("r8", All, All)?;
+    let [few, many] = [10, 1_000].map(|orgs| {
+        let pairs = (0..orgs).flat_map(|org| (0..9).map(move |role| (org, format!("r{role}"))));
+        let caller =
+            pairs.fold(Roles::default(), |it, (org, role)| it.with_roles_in("org", org, [role]));
+        let filter = || drop(acl.filter(&caller, "notes", "read").unwrap());
+        allocation_counter::measure(filter).count_total
+    });
+    assert!(many < few + 50, "{few}, {many}");
+    Ok(())
+}
+
+#[test]
+fn memberships_that_part_ways_keep_their_own_roles() {
+    let (mut rng, mut caller) = (fastrand::Rng::with_seed(1), Roles::default());
+    let mut expected = vec![Vec::<&str>::new(); 20];
+    for _ in 0..400 {
+        let (org, count) = (rng.usize(..20), rng.usize(..3));
+        let roles = Vec::from_iter((0..count).map(|_| ["a", "b"][rng.usize(..2)]));
+        expected[org].extend(&roles);
+        caller = caller.with_roles_in("org", org, roles);
+    }
+    for (org, expected) in expected.iter().enumerate() {
+        let held = caller.scoped().filter(|&(_, value, _)| value == org.to_string());
+        assert!(held.map(|(.., role)| role).eq(expected.iter().copied()));
+    }
+}
+
+#[test]
 fn wording_a_refusal_costs_the_same_however_many_roles_the_policy_has() {
     let uuid =
         |at: u128| format!("{:032x}", at.wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835));

@@ -172,3 +172,18 @@ fn a_second_fallback_stops_start_up() {
         assert!(std::panic::catch_unwind(start).is_err(), "{prefix}");
     }
 }
+
+#[test]
+fn what_report_only_lets_past_on_object_does_not_bind_a_gate_further_in() {
+    use crate::documents::{self, Doc};
+    let mut open = documents::policy();
+    open.allow(acl_core::All, "docs", acl_core::All).unwrap();
+    let inner = acl_axum::AclLayer::new(open).defer_all();
+    let handler = axum::handler::Handler::layer(
+        async |_: acl_axum::Checked<Doc>| crate::exchange::ran("ok"),
+        inner,
+    );
+    let routes = acl_axum::Routes::new().get("/docs/{id}", handler, acl_core::on_object::<Doc>());
+    let outer = acl_axum::AclLayer::new(documents::policy()).report_only();
+    assert_eq!(super::app::guard(routes, outer).status(call("GET /docs/2")), 200);
+}

@@ -20,7 +20,7 @@ use crate::filter::tree::Filter;
 use crate::http::judge::deciding::Question;
 use crate::http::judge::decision::Decision;
 use crate::http::judge::prepared::Judge;
-use crate::http::needs::guarded::GuardedRoute;
+use crate::http::needs::guarded::{GuardedRoute, Serves};
 use crate::http::needs::need::Need;
 use crate::http::needs::typed::Form;
 use crate::model::description::ObjectType;
@@ -271,10 +271,12 @@ pub fn enforce<F: Framework>(head: &mut F::Head, need: &Need) -> Result<(), Box<
 }
 
 /// Whether the route has decided this need already, or is `annotated()` and leaves it to the object.
+/// A mount has not, since it could not see the routes inside it.
 fn is_left_to(route: &GuardedRoute, need: &Need) -> bool {
     route.needs().iter().any(|own| {
         (own.resource(), &own.privilege) == (need.resource(), &need.privilege)
-            && (route.needs.are_annotations || !own.is_per_object())
+            && (route.needs.are_annotations
+                || (route.serves != Serves::Mount && !own.is_per_object()))
     })
 }
 

@@ -55,7 +55,8 @@ impl<F: Framework> Gate<F> {
         load: impl FnOnce(&F::Head, &RouteParams) -> Result<Fetching, Absence>,
     ) -> Result<(), Box<F::Response>> {
         let mut obligations = Obligations::none(self.admission(head)?);
-        decide(&mut obligations, head).map_err(|it| obligations.admission.respond(it, head))?;
+        let pending =
+            decide(&mut obligations, head).map_err(|it| obligations.admission.respond(it, head))?;
         // The gate has read the parameters if the policy has a use for them.
         let started = match obligations.admission.context.route_params() {
             read if !read.is_empty() => load(head, read),
@@ -67,7 +68,7 @@ impl<F: Framework> Gate<F> {
         };
         let checked = check_loaded(&obligations, head, loaded);
         let object = checked.map_err(|it| obligations.admission.respond(it, head))?;
-        obligations.keep_loaded(object);
+        obligations.keep_loaded(pending, object);
         F::extend(head, obligations);
         Ok(())
     }

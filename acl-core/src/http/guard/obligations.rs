@@ -101,9 +101,14 @@ impl<F: Framework> Obligations<F> {
         Deferral(Box::new((self.clone(), method.into(), path.into())))
     }
 
-    /// Keeps the object on which the gate itself has made the check.
-    pub(super) fn keep_loaded(&mut self, object: Box<dyn Any + Send>) {
-        self.own = Some(Obligation::new(Pending::Object, Progress::Met, Some(object)));
+    /// Keeps the object on which the gate itself has made the check. If report-only mode has left
+    /// nothing `pending`, the route's need does not bind the gates further in.
+    pub(super) fn keep_loaded(&mut self, pending: Option<Pending>, object: Box<dyn Any + Send>) {
+        self.own = Some(Obligation::new(
+            pending.unwrap_or(Pending::AnyCheck),
+            Progress::Met,
+            Some(object),
+        ));
     }
 
     /// Those that the last gate left, with the parameters that routers have matched since.

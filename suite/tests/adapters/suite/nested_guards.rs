@@ -139,3 +139,15 @@ fn an_annotation_that_repeats_a_mounts_need_sees_the_inner_routes_parameters() {
     let status = |org| app.status(call(&format!("GET /v1/{org}")).by_caller(caller.clone()));
     assert_eq!(["globex", "acme"].map(status), [200, 403]);
 }
+
+#[test]
+fn inside_a_mount_it_is_decided_again_even_with_the_same_parameters() {
+    #[require("read", on = "issues")]
+    async fn annotated() -> &'static str {
+        ran("ok")
+    }
+    let mounted = super::app::plain_route("/all", annotated);
+    let app = guard(Guarded::new().mount("/v1", mounted, require("read").on("issues")), layer());
+    let (_, log) = crate::log::logged(|| app.status(call("GET /v1/all").by("viewer")));
+    assert_eq!(log.matches("allowed:").count(), 2, "{log}");
+}
