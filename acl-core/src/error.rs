@@ -91,6 +91,16 @@ pub enum Error {
         /// The conflict, and the fix.
         reason: String,
     },
+    /// The policy uses `caller.holds`, and does not say whether this role is a
+    /// [ban](crate::Acl::set_ban).
+    #[error(
+        "the role {id:?} must say `ban = true` or `ban = false`, since a deny, a forbid or `caller.is` names it: with `caller.holds`, the banned could otherwise lift their own ban"
+    )]
+    #[non_exhaustive]
+    BanNotStated {
+        /// The role.
+        id: String,
+    },
     /// A scope with [many values](crate::Acl::declare_scope_many) conflicts with the declaration of
     /// another scope, or of its own attribute.
     #[error("the scope {name:?} has `many`, so {reason}")]

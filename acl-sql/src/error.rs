@@ -49,6 +49,16 @@ pub enum SqlError {
         /// The type of its field.
         found: AttributeType,
     },
+    /// A text is searched for the items of a list that another table holds, and that table could
+    /// capture the name of the text's column.
+    #[error(
+        "the attribute {name:?} is searched for the items of a list in another table: write its column with a table that the list does not read, as in \"d.name\""
+    )]
+    #[non_exhaustive]
+    Unqualified {
+        /// The text's attribute.
+        name: String,
+    },
     /// The filter has a part that this release does not know.
     #[error("this release of acl-sql cannot write `{part}`")]
     #[non_exhaustive]

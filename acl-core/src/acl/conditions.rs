@@ -3,6 +3,7 @@ use crate::engine::conditions::ConditionResult;
 use crate::engine::query::Query;
 use crate::error::{Error, IdKind};
 use crate::expression::parser::Mistake;
+use crate::model::lineage::RoleKind;
 use crate::value::attribute::{AttributeOf, AttributeType};
 
 /// # Conditions
@@ -51,6 +52,12 @@ impl Acl {
             reason,
         };
         let term = self.engine.parse(expression).map_err(invalid)?;
+        let (engine, had_holds) =
+            (&self.engine, self.engine.conditions.hands_on(RoleKind::Ordinary));
+        if had_holds || term.hands_on(RoleKind::Ordinary) {
+            let earlier = (!had_holds).then(|| engine.possible_bans()).into_iter().flatten();
+            earlier.chain(term.roles()).try_for_each(|id| engine.check_ban(id))?;
+        }
         self.engine.conditions.add_expression(name, expression, term)?;
         Ok(self)
     }

@@ -84,6 +84,23 @@ impl Acl {
         Ok(self)
     }
 
+    /// Says whether a role is a ban, as `ban` does in a policy file. `caller.holds` is false for a
+    /// ban and for each role that inherits one, so that the banned cannot lift their own ban.
+    ///
+    /// A policy that uses `caller.holds` must say this of each role that a deny, a forbid or
+    /// `caller.is` names. Say it first: an edit that would leave it unsaid fails.
+    pub fn set_ban(&mut self, role: impl Role, ban: bool) -> Result<&mut Self, Error> {
+        let roles = &mut self.engine.model.roles;
+        roles.set_ban(roles.find(role.role_id())?.index, Some(ban));
+        Ok(self)
+    }
+
+    /// Whether the role itself is a [ban](Self::set_ban), or `None` if the policy does not say.
+    pub fn ban(&self, role: impl Role) -> Option<bool> {
+        let roles = &self.engine.model.roles;
+        roles.ban(roles.get(role.role_id())?.index)
+    }
+
     /// Whether the policy has this role.
     pub fn has_role(&self, role: impl Role) -> bool {
         self.engine.model.roles.get(role.role_id()).is_some()

@@ -7,6 +7,7 @@ use crate::error::{Error, IdKind};
 use crate::model::condition::Condition;
 use crate::model::id::{Privilege, PrivilegeId};
 use crate::model::id_set::{PrivilegeSet, ResourceSet, RoleSet, Selection};
+use crate::model::lineage::RoleKind;
 use crate::model::privileges::PrivilegeList;
 use crate::model::rule::{Effect, Rule};
 
@@ -151,6 +152,9 @@ impl Acl {
         if let Some(condition) = &condition {
             condition.check_shape()?;
             condition.names().try_for_each(|name| self.engine.conditions.check_name(name))?;
+        }
+        if effect != Effect::Allow && self.engine.conditions.hands_on(RoleKind::Ordinary) {
+            slots[0].iter().flatten().try_for_each(|id| self.engine.check_ban(id))?;
         }
         self.engine.model.set_rules(effect, slots, condition.map(Arc::new))?;
         Ok(self)

@@ -24,6 +24,12 @@ fn integer(text: &str) -> Option<Id<'_>> {
     is_integer.then_some(Id::Integer { negative, digits })
 }
 
+/// The number of which this is the plain decimal spelling. No int is the text `07`.
+pub(crate) fn plain_int(text: &str) -> Option<i64> {
+    let is_plain = text == "0" || !text.strip_prefix('-').unwrap_or(text).starts_with(['0', '+']);
+    text.parse().ok().filter(|_| is_plain)
+}
+
 fn uuid(text: &str) -> Option<Id<'_>> {
     if text.len() < UUID_DIGITS {
         return None;

@@ -13,6 +13,7 @@ use crate::error::{Error, IdKind};
 use crate::expression::tree::{Origin, Term};
 use crate::model::condition::Condition;
 use crate::model::id::check_id;
+use crate::model::lineage::RoleKind;
 use crate::model::shown::Shown;
 
 /// The name of the built-in condition.
@@ -63,6 +64,8 @@ pub(crate) struct Conditions {
     may_read_params: bool,
     reads_clock: bool,
     has_functions: bool,
+    /// By the kind of role.
+    hands_on: [bool; 2],
     /// For tools that lack the functions: any name is accepted, and this is asked first.
     pub(crate) stand_in: Option<StandIn>,
 }
@@ -86,13 +89,16 @@ impl Conditions {
         text: &str,
         term: Term,
     ) -> Result<(), Error> {
+        let hands_on = RoleKind::ALL.map(|kind| self.hands_on(kind) || term.hands_on(kind));
         self.reads_clock |= term.walk().any(|part| *part == Term::Now);
         let reads_params = term.names().any(|name| name.origin == Origin::Param);
         self.define(
             name,
             Definition::Expression(Arc::new(Expression { text: text.into(), term })),
             reads_params,
-        )
+        )?;
+        self.hands_on = hands_on;
+        Ok(())
     }
 
     fn define(
@@ -112,10 +118,15 @@ impl Conditions {
     }
 
     pub(crate) fn remove(&mut self, name: &str) -> Result<(), Error> {
-        self.defined
-            .shift_remove(name)
-            .map(drop)
-            .ok_or_else(|| Error::unknown(IdKind::Condition, name))
+        self.defined.shift_remove(name).ok_or_else(|| Error::unknown(IdKind::Condition, name))?;
+        let is_left = |kind| self.expressions().any(|(_, it)| it.term.hands_on(kind));
+        self.hands_on = RoleKind::ALL.map(|kind| self.hands_on(kind) && is_left(kind));
+        Ok(())
+    }
+
+    /// Whether some expression asks if the caller may hand on roles of this kind.
+    pub(crate) fn hands_on(&self, kind: RoleKind) -> bool {
+        self.hands_on[kind as usize]
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {

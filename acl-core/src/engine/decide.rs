@@ -29,7 +29,7 @@ pub(crate) struct Engine {
     pub(crate) combine: Combine,
     /// The policy may be out of date, so it allows nothing.
     pub(crate) stale: bool,
-    mistakes: MistakeLog,
+    pub(crate) mistakes: MistakeLog,
 }
 
 /// A check's resource and privilege, looked up.
@@ -203,7 +203,8 @@ impl Engine {
         } else {
             check
         };
-        let own = self.judge(check, place, &judged, judged.iter().enumerate(), observer);
+        let own =
+            self.judge((&callers, check), place, &judged, judged.iter().enumerate(), observer);
         if check.who.limits().is_empty() || !allows(own) {
             return Ok(own);
         }
@@ -227,7 +228,13 @@ impl Engine {
             observer.enter_limit(index);
             judged.truncate(first);
             callers.gather_limit(check, (index, limit), judged)?;
-            let found = self.judge(check, place, judged, (first..).zip(&judged[first..]), observer);
+            let found = self.judge(
+                (&callers, check),
+                place,
+                judged,
+                (first..).zip(&judged[first..]),
+                observer,
+            );
             if !allows(found) {
                 return Ok(found);
             }
@@ -239,7 +246,7 @@ impl Engine {
     #[inline(always)]
     fn judge<'m, 'r>(
         &'m self,
-        check: &Check<'_>,
+        asked: (&Callers<'_>, &Check<'_>),
         (resource, privilege): Place,
         judged: &[RoleRef],
         roles: impl Iterator<Item = (usize, &'r RoleRef)> + Clone,
@@ -249,7 +256,7 @@ impl Engine {
             for (role_index, &role) in roles.clone() {
                 let mut listed = forbids(&self.model, role, resource, privilege);
                 if let found @ Some(_) =
-                    listed.find(|&hit| self.applies(hit, check, judged, role_index, observer))
+                    listed.find(|&hit| self.applies(hit, asked, judged, role_index, observer))
                 {
                     observer.conclude(role, found);
                     return found;
@@ -257,7 +264,7 @@ impl Engine {
             }
         }
         self.combine.pick(roles.map(|(role_index, &role)| {
-            let applies = |hit| self.applies(hit, check, judged, role_index, observer);
+            let applies = |hit| self.applies(hit, asked, judged, role_index, observer);
             let found = search(&self.model, role, resource, privilege, applies);
             observer.conclude(role, found);
             found
@@ -268,15 +275,14 @@ impl Engine {
     fn applies<'m>(
         &self,
         hit: Hit<'m>,
-        check: &Check<'_>,
+        (callers, check): (&Callers<'_>, &Check<'_>),
         judged: &[RoleRef],
         role_index: usize,
         observer: &mut impl SearchObserver<'m>,
     ) -> bool {
         let Some(condition) = &hit.slot.condition else { return true };
-        let holds = self
-            .conditions
-            .evaluate(condition, &Query::new(*check, &self.model.roles, judged, role_index));
+        let holds =
+            self.conditions.evaluate(condition, &Query::new(*check, callers, judged, role_index));
         let taken = applies(hit.slot.effect, holds.as_ref().ok().copied());
         observer.meet(hit, holds);
         taken

@@ -7,6 +7,7 @@ use crate::expression::parser::{Mistake, parse};
 use crate::expression::tree::Term;
 use crate::model::id::RoleId;
 use crate::model::lineage::RoleKind;
+use crate::model::rule::Effect;
 use crate::value::attribute::{AttributeOf, AttributeType};
 
 /// Fails unless an attribute of this type can hold the values of a scope that has many.
@@ -80,6 +81,21 @@ impl Engine {
             check_list(name, kind)?;
         }
         self.attributes.add(of, name, kind)
+    }
+
+    /// The roles that may be bans, since a deny, a forbid or `caller.is` names them.
+    pub(crate) fn possible_bans(&self) -> impl Iterator<Item = &str> {
+        let refusing = self.model.hits().filter(|hit| hit.slot.effect != Effect::Allow);
+        let in_rules = refusing.filter_map(|hit| Some(self.model.roles.id(hit.role)?.as_str()));
+        in_rules.chain(self.conditions.expressions().flat_map(|(_, it)| it.term.roles()))
+    }
+
+    /// In a policy that uses `caller.holds`, a role that may be a ban must say whether it is.
+    pub(crate) fn check_ban(&self, id: &str) -> Result<(), Error> {
+        match self.model.roles.get(id).map(|role| self.model.roles.ban(role.index)) {
+            Some(None) => Err(Error::BanNotStated { id: id.into() }),
+            _ => Ok(()),
+        }
     }
 
     /// `caller.is` sees only the caller's own roles, so it could never be true of a limit role.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::failure::ConditionError;
 use super::query::{NO_OBJECT, Query};
-use crate::caller::id_spelling::is_near_miss;
+use crate::caller::id_spelling::{is_near_miss, plain_int};
 use crate::expression::tree::{Name, Operator, Origin, Term};
 use crate::model::logic::Formula;
 use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
@@ -38,6 +38,7 @@ impl Failure<'_> {
                 format!("{name} is missing, since no object {NO_OBJECT}")
             }
             AttributeValue::Missing => format!("{name} is missing"),
+            _ if name.origin == Origin::User => format!("{name} is not a plainly written number"),
             _ => format!("{name} does not have the declared type {}", name.kind),
         })
     }
@@ -48,6 +49,12 @@ impl Query<'_> {
     fn lookup(&self, name: &Name) -> AttributeValue<'_> {
         let text = match name.origin {
             Origin::Attribute(holder) => return self.attribute(holder, &name.name),
+            Origin::User
+                if name.kind == AttributeType::Int
+                    && let Some(id) = self.user_id().and_then(plain_int) =>
+            {
+                return AttributeValue::Int(id);
+            }
             Origin::User => self.user_id(),
             Origin::Param => self.param(&name.name).ok(),
         };
@@ -102,6 +109,14 @@ impl Query<'_> {
                 value => value.into_declared(name.kind).map(|_| true).ok_or(Failure::Lacks(name)),
             },
             Term::Is(role) => Ok(self.holds_role(role)),
+            Term::HandsOn(kind, roles) => {
+                let (roles, may) = (self.value_of(roles)?, self.may_hand_on(*kind));
+                let may = |role: AttributeValue<'_>| role.into_text().is_some_and(|id| may(&id));
+                Ok(match roles {
+                    AttributeValue::List(roles) => !roles.any(|role| !may(role)),
+                    role => may(role),
+                })
+            }
             Term::Not(_) | Term::All(_) | Term::Any(_) => {
                 term.comes_out(true, &mut |test, wanted| Ok(self.holds(test)? == wanted))
             }

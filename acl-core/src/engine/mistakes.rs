@@ -1,14 +1,17 @@
 //! Mistakes in how the application made a caller. Each is logged once for a version of the policy.
 
+use std::fmt;
 use std::mem::{Discriminant, discriminant};
 use std::sync::{Mutex, PoisonError};
 
 use super::scopes::Scopes;
 use crate::caller::memberships::Memberships;
 use crate::caller::roles::Roles;
+use crate::expression::declared::Declared;
 use crate::model::index::RoleIx;
 use crate::model::roles::{HeldAt, RoleGraph};
 use crate::model::suggest::Suggestions;
+use crate::value::attribute::AttributeOf;
 
 /// Callers' scopes may come from tokens, so only so many of a kind are remembered as logged.
 const LOGGED: usize = 16;
@@ -134,11 +137,48 @@ impl ScopeMistake {
     }
 }
 
+/// An attribute that the policy does not declare, of a caller who lacks one that it does. Others may
+/// be meant for functions or for the application.
+pub(crate) struct Undeclared<'a> {
+    name: &'a str,
+    /// The one that is lacking, if that has a similar name.
+    near: Option<&'a str>,
+}
+
+impl<'a> Undeclared<'a> {
+    /// One that looks mistyped, or else the first.
+    pub(crate) fn of(
+        caller: &'a Roles,
+        declared: &'a Declared,
+        suggestions: &mut Suggestions,
+    ) -> Option<Self> {
+        let (own, declared) = (caller.attributes(), declared.of(AttributeOf::Caller));
+        let lacking = declared.keys().filter(|&name| !own.contains_key(name)).map(|name| &**name);
+        lacking.clone().next()?;
+        let others = own.keys().filter(|&name| !declared.contains_key(name));
+        let others =
+            others.map(|name| Self { name, near: suggestions.nearest(name, lacking.clone()) });
+        others.min_by_key(|it| it.near.is_none())
+    }
+}
+
+impl fmt::Display for Undeclared<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "the caller has the attribute {:?}, which the policy does not declare",
+            self.name
+        )?;
+        self.near.iter().try_for_each(|near| write!(f, "; did you mean {near:?}?"))
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Kind {
     Caller(Discriminant<CallerFault>),
     Scope(Discriminant<ScopeMistake>),
     Misplaced(HeldAt),
+    Undeclared,
 }
 
 /// What has been logged, each with the name that it was about. A copy starts afresh.
@@ -159,6 +199,16 @@ impl MistakeLog {
         if self.is_new(Kind::Misplaced(misplaced.at), roles.id(misplaced.role).map_or("", |id| id))
         {
             tracing::error!(target: "acl", "{}", misplaced.describe(roles, scopes));
+        }
+    }
+
+    /// For a filter, which leaves objects out with no refusal that could say why.
+    pub(crate) fn of_attributes(&self, caller: &Roles, declared: &Declared, filter_is_empty: bool) {
+        if let Some(undeclared) = Undeclared::of(caller, declared, &mut Suggestions::default())
+            && (filter_is_empty || undeclared.near.is_some())
+            && self.is_new(Kind::Undeclared, undeclared.name)
+        {
+            tracing::warn!(target: "acl", "a list may be too short: {undeclared}");
         }
     }
 

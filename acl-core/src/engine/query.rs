@@ -6,11 +6,13 @@ use std::cell::Cell;
 use std::fmt;
 
 use super::arguments::Who;
+use super::callers::{Callers, Implied, Judged};
 use super::check::Check;
 use super::clock::Now;
 use super::failure::ConditionError;
 use crate::model::id::Resource;
-use crate::model::roles::{RoleGraph, RoleRef};
+use crate::model::lineage::RoleKind;
+use crate::model::roles::RoleRef;
 use crate::value::attribute::{AttributeOf, AttributeValue};
 use crate::value::timestamp::Timestamp;
 
@@ -27,7 +29,7 @@ pub(super) const NO_OBJECT: &str = "is being checked (give the route `on_object:
 /// condition, which never grants access. So two missing values never compare as equal.
 pub struct Query<'a> {
     check: Check<'a>,
-    roles: &'a RoleGraph,
+    callers: &'a Callers<'a>,
     judged: &'a [RoleRef],
     /// Which of them is being judged.
     role_index: usize,
@@ -39,7 +41,7 @@ impl<'a> Query<'a> {
     #[inline]
     pub(crate) fn new(
         check: Check<'a>,
-        roles: &'a RoleGraph,
+        callers: &'a Callers<'a>,
         judged: &'a [RoleRef],
         role_index: usize,
     ) -> Self {
@@ -51,7 +53,7 @@ impl<'a> Query<'a> {
         };
         Self {
             check,
-            roles,
+            callers,
             judged,
             role_index,
             looked_at_object: Cell::new(false),
@@ -61,7 +63,7 @@ impl<'a> Query<'a> {
 
     /// The role being judged; `None` is all roles. A caller's roles are judged one by one.
     pub fn role(&self) -> Option<&str> {
-        self.roles.id(self.judged[self.role_index].index).map(|id| id.as_str())
+        self.callers.roles.id(self.judged[self.role_index].index).map(|id| id.as_str())
     }
 
     /// The resource asked about; `None` is all resources.
@@ -101,9 +103,36 @@ impl<'a> Query<'a> {
 
     /// Whether a role judged is, or inherits, this one.
     pub(super) fn holds_role(&self, id: &str) -> bool {
-        self.roles.get(id).is_some_and(|wanted| {
-            self.judged.iter().any(|&role| self.roles.is_or_inherits(role, wanted.index))
+        self.callers.roles.get(id).is_some_and(|wanted| {
+            self.judged.iter().any(|&role| self.callers.roles.is_or_inherits(role, wanted.index))
         })
+    }
+
+    /// Tells whether the caller may hand on a role: an ordinary one that they were given, or a limit
+    /// role that each of their limits has.
+    pub(super) fn may_hand_on(&self, kind: RoleKind) -> impl Fn(&str) -> bool {
+        let (callers, check) = (*self.callers, &self.check);
+        // Where the roles cannot be gathered, the whole check is denied.
+        let of_limit = |limit| {
+            let mut held = Judged::new();
+            let _ = callers.gather_limit(check, limit, &mut held);
+            held
+        };
+        let holders = if kind == RoleKind::Limit {
+            Vec::from_iter(check.who.limits().iter().enumerate().map(of_limit))
+        } else {
+            let mut given = Judged::new();
+            let _ = callers.gather(check, &Implied::default(), &mut given, |_, _| {});
+            vec![given]
+        };
+        move |id| {
+            let role =
+                callers.roles.get(id).filter(|it| callers.roles.can_be_handed_on(it.index, kind));
+            role.is_some_and(|role| {
+                let brings_it = |&held: &RoleRef| callers.roles.is_or_inherits(held, role.index);
+                holders.iter().all(|held| held.iter().any(brings_it))
+            })
+        }
     }
 
     /// An attribute of the caller, the checked object or the context, declared or not.

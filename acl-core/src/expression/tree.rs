@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::lists;
+use crate::model::lineage::RoleKind;
 use crate::model::logic::{Connective, Formula};
 use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue, Owned};
 use crate::value::timestamp::Timestamp;
@@ -16,6 +17,8 @@ pub(crate) enum Term {
     Has(Name),
     /// `caller.is(role)`
     Is(Box<str>),
+    /// `caller.holds` or `caller.can_issue`, of a text or of every item of a list.
+    HandsOn(RoleKind, Box<Term>),
     Not(Box<Term>),
     All(Vec<Term>),
     Any(Vec<Term>),
@@ -38,7 +41,7 @@ pub(crate) struct Name {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Origin {
     Attribute(AttributeOf),
-    /// `caller.id`
+    /// `caller.id`, as a text or as a number.
     User,
     Param,
 }
@@ -59,6 +62,9 @@ pub(crate) enum Operator {
     Overlaps,
     /// `a.all(x, x in b)`
     SubsetOf,
+    /// `b.exists(x, a.startsWith(x))`
+    StartsWithAny,
+    EndsWithAny,
 }
 
 impl Operator {
@@ -83,7 +89,19 @@ impl Operator {
             (Self::Contains, String(a), String(b)) => a.contains(&**b),
             (Self::Overlaps, List(a), List(b)) => lists::overlap(*a, *b),
             (Self::SubsetOf, List(a), List(b)) => lists::is_subset(*a, *b),
+            (_, _, List(items)) => {
+                self.for_one_item().is_some_and(|it| items.any(|item| it.apply(left, &item)))
+            }
             _ => false,
+        }
+    }
+
+    /// What it asks of some item of the list on its right, if it is about prefixes or suffixes.
+    pub(crate) fn for_one_item(self) -> Option<Self> {
+        match self {
+            Self::StartsWithAny => Some(Self::StartsWith),
+            Self::EndsWithAny => Some(Self::EndsWith),
+            _ => None,
         }
     }
 }
@@ -96,9 +114,10 @@ impl Term {
             let term = stack.pop()?;
             stack.extend(match term {
                 Self::List(parts) | Self::All(parts) | Self::Any(parts) => &parts[..],
-                Self::Not(inner) | Self::Size(inner) | Self::Moved(inner, _) => {
-                    std::slice::from_ref(&**inner)
-                }
+                Self::Not(inner)
+                | Self::Size(inner)
+                | Self::Moved(inner, _)
+                | Self::HandsOn(_, inner) => std::slice::from_ref(&**inner),
                 Self::Binary(_, sides) => &sides[..],
                 _ => &[],
             });
@@ -112,6 +131,7 @@ impl Term {
             Self::Name(name) => name.kind == AttributeType::Bool,
             Self::Has(_)
             | Self::Is(_)
+            | Self::HandsOn(..)
             | Self::Not(_)
             | Self::All(_)
             | Self::Any(_)
@@ -126,6 +146,11 @@ impl Term {
         self.walk().filter_map(|term| {
             if let Self::Name(it) | Self::Has(it) = term { Some(it) } else { None }
         })
+    }
+
+    /// Whether it asks if the caller may hand on roles of this kind.
+    pub(crate) fn hands_on(&self, kind: RoleKind) -> bool {
+        self.walk().any(|term| matches!(term, Self::HandsOn(of, _) if *of == kind))
     }
 
     pub(crate) fn roles(&self) -> impl Iterator<Item = &str> {

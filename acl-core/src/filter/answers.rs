@@ -14,6 +14,7 @@ use crate::engine::clock::Clock;
 use crate::engine::decide::{Engine, Place};
 use crate::engine::mistakes::CallerFault;
 use crate::error::Error;
+use crate::model::lineage::RoleKind;
 
 /// Whether a caller has a privilege on all of a resource's objects, on none, or on some. An
 /// adapter's `Access::answer` returns it, for menus.
@@ -97,7 +98,11 @@ impl<'a> CheckWithoutObject<'a> {
             let reason = "its conditions multiply out too far: compare fewer bools with ==, and alternate fewer allows and denies";
             return Err(Error::Unfilterable { reason: reason.into() });
         }
-        Ok(if filter.is_satisfiable() { filter } else { Filter::Nothing })
+        let is_empty = !filter.is_satisfiable();
+        if let Some(caller) = self.check.who.caller() {
+            self.engine.mistakes.of_attributes(caller, &self.engine.attributes, is_empty);
+        }
+        Ok(if is_empty { Filter::Nothing } else { filter })
     }
 
     /// `Some` only if no object could be allowed.
@@ -194,14 +199,33 @@ impl<'a> CheckWithoutObject<'a> {
             if own.lacks_a_role_somewhere() {
                 own.set_anonymous(callers.anonymous_role(implied)?);
             }
+            let of_limit = |(index, limit)| {
+                held(Holder::Limit(index, limit), callers.of_limit(limit).collect())
+            };
+            let holders = &RoleKind::ALL.map(|kind| match kind {
+                _ if !engine.conditions.hands_on(kind) => Vec::new(),
+                RoleKind::Limit => check.who.limits().iter().enumerate().map(of_limit).collect(),
+                RoleKind::Ordinary => {
+                    let mut given = Judged::new();
+                    let _ = callers.everywhere(check.who, &Implied::default(), &mut given);
+                    vec![held(Holder::Caller(check.who.caller()), given.to_vec())]
+                }
+            });
             let allowed = |held_roles: &HeldRoles<'_>| {
-                let partial =
-                    Partial { engine, check, held_roles, own_roles: &own, functions, obstacles };
+                let own_roles = &own;
+                let partial = Partial {
+                    engine,
+                    check,
+                    held_roles,
+                    own_roles,
+                    holders,
+                    callers,
+                    functions,
+                    obstacles,
+                };
                 Filter::all([held_roles.unbarred.clone(), partial.filter(place)])
             };
-            let limits = limits.iter().enumerate().map(|(index, limit)| {
-                allowed(&held(Holder::Limit(index, limit), callers.of_limit(limit).collect()))
-            });
+            let limits = limits.iter().enumerate().map(|limit| allowed(&of_limit(limit)));
             Ok(Filter::all(tests.into_iter().chain([allowed(&own)]).chain(limits)))
         };
         let filters = cases(engine, &check, limits, range).into_iter().flatten().map(filter_of);

@@ -2,6 +2,7 @@
 
 use super::tree::{Field, Filter, Operand, Relation};
 use crate::expression::tree::Operator;
+use crate::model::logic::Truth;
 use crate::value::attribute::Attribute;
 use crate::value::timestamp::Timestamp;
 
@@ -23,6 +24,10 @@ pub(super) fn test(left: Operand, operator: Operator, right: Operand, wanted: bo
                 among if wanted => among,
                 among => among.opposite().unwrap_or(Filter::Has(field.clone())),
             }
+        }
+        (Operand::Field(field), _, List(items)) if let Some(operator) = operator.for_one_item() => {
+            let each = items.iter().map(|item| test(left.clone(), operator, item.clone(), wanted));
+            if items.is_empty() { settled(field, !wanted) } else { Truth::join(!wanted, each) }
         }
         (_, Equal | NotEqual | Overlaps, _) if left.field().is_none() => {
             test(right, operator, left, wanted)

@@ -10,6 +10,7 @@
 use std::borrow::Cow;
 
 use super::answers::CheckWithoutObject;
+use crate::caller::id_spelling::plain_int;
 use crate::caller::roles::Roles;
 use crate::engine::check::Check;
 use crate::engine::decide::{Place, allows};
@@ -21,6 +22,7 @@ use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeVa
 struct LikelyObject<'o, 'a> {
     question: &'o CheckWithoutObject<'a>,
     user: Option<[&'a str; 1]>,
+    number: Option<[i64; 1]>,
 }
 
 impl CheckWithoutObject<'_> {
@@ -31,7 +33,11 @@ impl CheckWithoutObject<'_> {
             return false;
         }
         let user = check.who.caller().and_then(Roles::user).map(|user| [user]);
-        let object = LikelyObject { question: self, user };
+        let object = LikelyObject {
+            question: self,
+            user,
+            number: user.and_then(|[id]| Some([plain_int(id)?])),
+        };
         let check = Check { target: Some((object.resource_id(), &object)), ..*check };
         engine.decide(&check, place, implied, &mut ()).is_ok_and(allows)
     }
@@ -73,6 +79,7 @@ impl Resource for LikelyObject<'_, '_> {
             Some(_) if scope.is_some() => None,
             Some(AttributeType::Bool) => Some(AttributeValue::Bool(false)),
             Some(AttributeType::StringList) => self.user.as_ref().map(Attribute::to_attribute),
+            Some(AttributeType::IntList) => self.number.as_ref().map(Attribute::to_attribute),
             Some(_) => None,
         };
         value.unwrap_or(AttributeValue::Missing)

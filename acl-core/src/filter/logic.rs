@@ -1,11 +1,18 @@
 //! Making, negating and refuting filters.
 
 use super::tree::{Field, Filter, Operand, Relation};
+use crate::model::logic::Truth;
 use crate::value::attribute::Attribute;
 
 /// Past these, a filter is taken to be satisfiable.
 const STEPS: usize = 4096;
 const LIST_COMPARED: usize = 32;
+
+impl Truth for Filter {
+    fn join(needs_every: bool, members: impl Iterator<Item = Self>) -> Self {
+        if needs_every { Self::all(members) } else { Self::any(members) }
+    }
+}
 
 impl Filter {
     /// The field is among the values, which are distinct or few.

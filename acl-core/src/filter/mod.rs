@@ -2,6 +2,7 @@
 
 pub(crate) mod answers;
 mod comparison;
+mod handing_on;
 mod held_roles;
 mod likely_object;
 mod logic;

@@ -4,10 +4,12 @@
 //! holds, and those on which it is false. An allow needs the first, and to get past a deny or a
 //! forbid needs the second. A failure is in neither, and so never grants.
 
+use super::handing_on::Holders;
 use super::held_roles::HeldRoles;
 use super::rewrite::Rewriter;
 use super::tree::Filter;
 use super::unknowns::{Functions, IfUnknown, Obstacles};
+use crate::engine::callers::Callers;
 use crate::engine::check::Check;
 use crate::engine::decide::{Engine, Place};
 use crate::engine::query::Query;
@@ -40,6 +42,8 @@ pub(super) struct Partial<'p, 'm> {
     pub(super) held_roles: &'p HeldRoles<'p>,
     /// The roles that conditions see.
     pub(super) own_roles: &'p HeldRoles<'p>,
+    pub(super) holders: &'p Holders<'p>,
+    pub(super) callers: Callers<'p>,
     pub(super) functions: Functions,
     pub(super) obstacles: &'p Obstacles<'m>,
 }
@@ -130,10 +134,9 @@ impl<'m> Partial<'_, 'm> {
     fn rule(&self, hit: Hit<'m>, role_index: usize, wanted: Where, unknown: IfUnknown) -> Filter {
         let wanted = wanted == Where::Holds;
         let Some(condition) = &hit.slot.condition else { return Filter::of(wanted) };
-        let query =
-            &Query::new(self.check, &self.engine.model.roles, &self.held_roles.roles, role_index);
-        let Self { engine, own_roles: held_roles, functions, obstacles, .. } = *self;
-        Rewriter { engine, held_roles, functions, obstacles, query, hit, unknown }
+        let query = &Query::new(self.check, &self.callers, &self.held_roles.roles, role_index);
+        let Self { engine, own_roles: held_roles, holders, functions, obstacles, .. } = *self;
+        Rewriter { engine, held_roles, holders, functions, obstacles, query, hit, unknown }
             .condition(&condition.0, wanted)
     }
 }

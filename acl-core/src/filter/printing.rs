@@ -46,7 +46,11 @@ fn write_test(
         Relation::Contains => write!(f, "{left}.contains({right})"),
         Relation::Overlaps => write!(f, "{left}.exists(x, x in {right})"),
         Relation::SubsetOf => write!(f, "{left}.all(x, x in {right})"),
+        Relation::StartsWithAny => write!(f, "{right}.exists(x, {left}.startsWith(x))"),
+        Relation::EndsWithAny => write!(f, "{right}.exists(x, {left}.endsWith(x))"),
         Relation::NotStartsWith
+        | Relation::NotStartsWithAny
+        | Relation::NotEndsWithAny
         | Relation::NotEndsWith
         | Relation::NotContains
         | Relation::NotOverlaps

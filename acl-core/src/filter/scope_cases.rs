@@ -9,6 +9,7 @@
 use std::sync::Arc;
 
 use super::tree::{Field, Filter, Operand, Relation, Source};
+use crate::caller::id_spelling::plain_int;
 use crate::caller::roles::Roles;
 use crate::caller::value_tree::Values;
 use crate::engine::check::Check;
@@ -64,15 +65,13 @@ impl Known {
     }
 }
 
-/// The objects that have one of these values for a scope. No int is the text `07`.
+/// The objects that have one of these values for a scope.
 pub(super) fn with_value<'v>(
     field: &Field,
     values: impl IntoIterator<Item = &'v Arc<str>>,
 ) -> Filter {
     let operand = |value: &Arc<str>| match field.kind.item().unwrap_or(field.kind) {
-        AttributeType::Int => {
-            value.parse().ok().filter(|it: &i64| it.to_string() == **value).map(Operand::Int)
-        }
+        AttributeType::Int => plain_int(value).map(Operand::Int),
         _ => Some(Operand::String(value.clone())),
     };
     with_operand(field, values.into_iter().filter_map(operand).collect())

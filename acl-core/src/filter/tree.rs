@@ -178,10 +178,15 @@ pub enum Relation {
     /// Every item of the left list is in the right one.
     SubsetOf,
     NotSubsetOf,
+    /// The text on the left starts with some item of the list on the right, which is a field.
+    StartsWithAny,
+    NotStartsWithAny,
+    EndsWithAny,
+    NotEndsWithAny,
 }
 
 /// Each operator, with the relation in which it holds and the one in which it does not.
-const RELATIONS: [(Operator, [Relation; 2]); 12] = {
+const RELATIONS: [(Operator, [Relation; 2]); 14] = {
     use Relation::*;
     [
         (Operator::Equal, [Equal, NotEqual]),
@@ -196,6 +201,8 @@ const RELATIONS: [(Operator, [Relation; 2]); 12] = {
         (Operator::Contains, [Contains, NotContains]),
         (Operator::Overlaps, [Overlaps, NotOverlaps]),
         (Operator::SubsetOf, [SubsetOf, NotSubsetOf]),
+        (Operator::StartsWithAny, [StartsWithAny, NotStartsWithAny]),
+        (Operator::EndsWithAny, [EndsWithAny, NotEndsWithAny]),
     ]
 };
 

@@ -146,6 +146,7 @@ impl Model {
             let parents = self.roles.parents(old).iter().map(|parent| roles[parent]).collect();
             let new = fresh.roles.push(id.clone(), parents, self.roles.kind(old));
             fresh.roles.set_held_in(new, self.roles.held_in(old).map(Box::from));
+            fresh.roles.set_ban(new, self.roles.ban(old));
             roles.insert(old, new);
         }
         let mut resources = HashMap::from_iter([(ResourceIx::ALL, ResourceIx::ALL)]);

@@ -13,6 +13,10 @@ pub(crate) enum RoleKind {
     Limit,
 }
 
+impl RoleKind {
+    pub(crate) const ALL: [Self; 2] = [Self::Ordinary, Self::Limit];
+}
+
 /// The ancestors that one list of parents leads to. Roles with the same parents share one, so a
 /// thousand users in a group cost one lineage.
 ///

@@ -39,12 +39,13 @@ struct RoleEntry {
     kind: RoleKind,
     /// Where it may be held; `None` is anywhere.
     held_in: Option<Box<[HeldAt]>>,
+    ban: Option<bool>,
 }
 
 impl RoleEntry {
     fn vacant() -> Self {
-        let (id, parents, depth, children, kind, held_in) = Default::default();
-        Self { id, parents, lineage: LineageIx::ALL, depth, children, kind, held_in }
+        let (id, parents, depth, children, kind, held_in, ban) = Default::default();
+        Self { id, parents, lineage: LineageIx::ALL, depth, children, kind, held_in, ban }
     }
 }
 
@@ -136,6 +137,26 @@ impl RoleGraph {
         self.with_held_in += usize::from(held_in.is_some());
         let before = std::mem::replace(&mut self.entries[role.get()].held_in, held_in);
         self.with_held_in -= usize::from(before.is_some());
+    }
+
+    pub(crate) fn ban(&self, role: RoleIx) -> Option<bool> {
+        self.entries[role.get()].ban
+    }
+
+    pub(crate) fn set_ban(&mut self, role: RoleIx, ban: Option<bool>) {
+        self.entries[role.get()].ban = ban;
+    }
+
+    /// The role, and all that it inherits.
+    pub(crate) fn with_ancestors(&self, role: RoleIx) -> impl Iterator<Item = RoleIx> {
+        let all = iter::once(role).chain(self.above(role).order.iter().copied());
+        all.filter(|&it| it != RoleIx::ALL)
+    }
+
+    /// Whoever could hand on a ban could lift their own.
+    pub(crate) fn can_be_handed_on(&self, role: RoleIx, kind: RoleKind) -> bool {
+        let is_ban = || self.with_ancestors(role).any(|it| self.ban(it) == Some(true));
+        self.kind(role) == kind && (kind == RoleKind::Limit || !is_ban())
     }
 
     pub(crate) fn id(&self, role: RoleIx) -> Option<&RoleId> {

@@ -138,6 +138,10 @@ pub(super) struct Role<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(with = "Ids<'static>", default))]
     held_in: Option<Ids<'a>>,
+    /// The role is a ban, which `caller.holds` never lets anyone hand on or take away.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(with = "bool", default))]
+    ban: Option<bool>,
 }
 
 #[derive(Serialize)]
@@ -221,9 +225,10 @@ impl<'a> Document<'a> {
         let model = &acl.engine.model;
         let Model { roles, resources, privileges, .. } = model;
         let role = |at, id| Role {
-            held_in: acl.held_in(id).map(Ids::of),
             inherits: roles.parents(at).iter().filter_map(|&at| Some(&**roles.id(at)?)).collect(),
             limit: roles.kind(at) == RoleKind::Limit,
+            held_in: acl.held_in(id).map(Ids::of),
+            ban: roles.ban(at),
         };
         let resource = |at| Resource { parent: resources.id(resources.parent(at)).map(|id| &**id) };
         let [caller, object, context] = AttributeOf::ALL.map(|holder| {

@@ -37,6 +37,7 @@ pub(super) struct Draft<'n> {
 pub(super) struct RoleKeys<'n> {
     pub(super) limit: HashSet<&'n str>,
     pub(super) held_in: Vec<(Word<'n>, Vec<Word<'n>>)>,
+    pub(super) ban: Vec<(Word<'n>, bool)>,
 }
 
 pub(super) struct DraftRule<'n> {
@@ -202,14 +203,15 @@ impl Report<'_> {
     fn roles<'n>(&mut self, node: Option<&'n Node>) -> (Vec<Declared<'n>>, RoleKeys<'n>) {
         let mut keys = RoleKeys::default();
         let roles = self.entries(node, "a table of roles").into_iter().map(|(id, role)| {
-            let [inherits, limit, held_in] = self.fields(
+            let [inherits, limit, held_in, ban] = self.fields(
                 Some(role),
-                "{} or a table with `inherits`, `held_in` or `limit`",
-                ["inherits", "limit", "held_in"],
+                "{} or a table with `inherits`, `held_in`, `limit` or `ban`",
+                ["inherits", "limit", "held_in", "ban"],
             );
             if limit.and_then(|node| self.flag(node)) == Some(true) {
                 keys.limit.insert(id.text);
             }
+            keys.ban.extend(ban.and_then(|node| Some((id, self.flag(node)?))));
             match held_in.map(|node| (node.at, &node.value)) {
                 None => {}
                 Some((at, value))

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 const ROLES: [&str; 3] = ["r0", "r1", "r2"];
 const RESOURCES: [&str; 2] = ["top", "sub"];
 const PRIVILEGES: [&str; 2] = ["read", "update"];
-const EXPRESSIONS: [(&str, &str); 10] = [
+const EXPRESSIONS: [(&str, &str); 13] = [
     ("open", "resource.open"),
     ("sized", "has(resource.size)"),
     ("small", "resource.size < 2"),
@@ -23,6 +23,9 @@ const EXPRESSIONS: [(&str, &str); 10] = [
     ("senior", "caller.is('r1')"),
     ("hidden", "!resource.open && !caller.is('r2')"),
     ("named", "params.org == 'a'"),
+    ("gives", "caller.holds('r0')"),
+    ("keeps", "!caller.can_issue('l0') || resource.open"),
+    ("numbered", "caller.id != resource.size"),
     ("same", "resource.org == params.org"),
 ];
 const OTHER_CONDITIONS: [&str; 6] =
@@ -199,6 +202,12 @@ fn policy(rng: &mut Rng) -> Value {
             policy["http"][key] = json!(pick(rng, &ROLES));
         }
     }
+    for role in ROLES {
+        policy["roles"][role]["ban"] = (rng.u8(..6) == 0).into();
+        if rng.u8(..4) == 0 && !policy["http"].to_string().contains(role) {
+            policy["roles"][role]["held_in"] = pick(rng, &["global", "org", "team"]).into();
+        }
+    }
     let mut slots = Vec::new();
     for _ in 0..rng.usize(2..10) {
         let slot = [&ROLES[..], &RESOURCES, &PRIVILEGES]
@@ -248,7 +257,7 @@ impl Team {
             Self::Many => json!({ "name": "team", "many": true }),
         };
         for (role, effect) in [("l0", "allow"), ("l1", pick(rng, &["allow", "deny", "forbid"]))] {
-            policy["roles"][role] = json!({ "limit": true });
+            policy["roles"][role] = json!({ "limit": true, "ban": false });
             let mut rule = json!({ "roles": role, "resources": "*", "privileges": "*" });
             if rng.u8(..3) == 0 {
                 rule["when"] = condition(rng);

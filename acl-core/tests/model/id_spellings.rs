@@ -1,6 +1,6 @@
 //! A path parameter that spells an id in another way than the rules or the caller do.
 
-use acl_core::{Acl, All, Context, Filter, Format, Resource, Roles};
+use acl_core::{Acl, All, Condition, Context, Filter, Format, Resource, Roles};
 
 const UUID: &str = "67e55044-10b1-426f-9247-bb680e5fe0c8";
 
@@ -114,5 +114,25 @@ fn a_near_miss_does_not_matter_where_something_is_equal() {
         let acl = allowing(condition);
         assert!(acl.is_allowed_with(&caller, &user, "read", &path));
         assert!(acl.filter_with(&caller, "users", "read", &path).unwrap().matches(&user));
+    }
+}
+
+#[test]
+fn beside_ints_the_callers_id_is_a_number_only_in_its_plain_spelling() {
+    let outcomes = |id: &str| {
+        ["caller.id in [7, 0, -7]", "1 == caller.id"].map(|text| {
+            let mut acl = Acl::new();
+            acl.add_expression("c", text).unwrap().add_role("user").unwrap();
+            acl.allow_if("user", All, "true", "c").unwrap();
+            acl.allow_if("user", All, "false", Condition::not("c")).unwrap();
+            let caller = Roles::new(["user"]).with_user(id);
+            ["true", "false"].into_iter().find(|it| acl.is_allowed(&caller, All, *it))
+        })
+    };
+    for id in ["7", "0", "-7"] {
+        assert_eq!(outcomes(id), [Some("true"), Some("false")], "{id}");
+    }
+    for id in ["07", "+7", "-0", "00", "-07", "7 ", "7.0", "seven", "", "9223372036854775808"] {
+        assert_eq!(outcomes(id), [None, None], "{id}");
     }
 }

@@ -9,6 +9,7 @@ mod derives;
 mod edits;
 mod expressions;
 mod filters;
+mod handing_on;
 mod held_in;
 mod hints;
 mod id_spellings;

@@ -20,6 +20,8 @@ type Slot = (Id, Id, Id);
 pub struct Naive {
     pub roles: BTreeMap<String, Vec<String>>,
     pub limit_roles: BTreeSet<String>,
+    /// Those whose `held_in` does not allow `global`.
+    pub only_in_scopes: BTreeSet<String>,
     pub resources: BTreeMap<String, Id>,
     pub rules: BTreeMap<Slot, Rule>,
     /// Each with what its condition answers.
@@ -46,7 +48,25 @@ impl Naive {
         role.as_ref().is_some_and(|role| self.limit_roles.contains(role))
     }
 
-    /// For a caller with these roles of their own, and these in each limit.
+    /// For a `Roles` that holds these roles everywhere, and these in each limit.
+    pub fn allows_caller(
+        &self,
+        own: &[Id],
+        limits: &[Vec<Id>],
+        combine: Combine,
+        on: &Id,
+        to: &Id,
+    ) -> bool {
+        let is_placed = |role: &&Id| !role.iter().any(|it| self.only_in_scopes.contains(it));
+        let placed = |roles: &[Id]| Vec::from_iter(roles.iter().filter(is_placed).cloned());
+        let mut left = placed(own);
+        left.extend(left.is_empty().then_some(None));
+        let limits_left = Vec::from_iter(limits.iter().map(|it| placed(it)));
+        self.allows(own, limits, combine, on, to)
+            && self.allows(&left, &limits_left, combine, on, to)
+    }
+
+    /// For these roles by their names, and these in each limit.
     pub fn allows(
         &self,
         own: &[Id],

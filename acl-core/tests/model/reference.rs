@@ -20,6 +20,7 @@ enum Edit {
     Remove(bool, Place),
     Forbid(Place, Option<Option<bool>>),
     RemoveForbid(Place),
+    HoldInScope(Index),
     RemoveRole(Index),
     RemoveResource(Index),
     /// Roles and privileges that only take up positions, so that the filters' bits are shared.
@@ -42,6 +43,7 @@ fn edit() -> impl Strategy<Value = Edit> {
         12 => place().prop_map(Edit::RemoveForbid),
         140 => (any::<bool>(), place(), when).prop_map(|(allow, at, when)| Edit::Set(allow, at, when)),
         25 => (any::<bool>(), place()).prop_map(|(allow, at)| Edit::Remove(allow, at)),
+        12 => any::<Index>().prop_map(Edit::HoldInScope),
         8 => any::<Index>().prop_map(Edit::RemoveRole),
         5 => any::<Index>().prop_map(Edit::RemoveResource),
         3 => Just(Edit::Pad),
@@ -126,6 +128,12 @@ fn apply(acl: &mut Acl, naive: &mut Naive, step: usize, edit: Edit) -> Result<()
                 (by, to) != (&slot.0, &slot.2) || (slot.1.is_some() && *on != slot.1)
             });
         }
+        Edit::HoldInScope(at) => {
+            if let Some(role) = pick(&naive.roles, Some(at)) {
+                acl.set_held_in(&role, ["org"])?;
+                naive.only_in_scopes.insert(role);
+            }
+        }
         Edit::RemoveRole(at) => {
             if let Some(role) = pick(&naive.roles, Some(at)) {
                 acl.remove_role(&role)?;
@@ -162,7 +170,7 @@ proptest! {
     ) {
         let (mut acl, mut naive) = (Acl::new(), Naive::default());
         let combine = if deny_wins { Combine::DenyWins } else { Combine::Any };
-        acl.set_combine(combine);
+        acl.set_combine(combine).declare_scope("org")?;
         for holds in [Some(true), Some(false), None] {
             acl.add_condition(&format!("{holds:?}"), move |_| holds.ok_or(ConditionError::new("no")))?;
         }
@@ -178,12 +186,13 @@ proptest! {
                     (&own, &on, &to) else { continue };
                 let expected = naive.allows(&own, &[], combine, &on, &to);
                 prop_assert_eq!(acl.is_allowed([first, second], resource, privilege), expected);
+                let expected = naive.allows_caller(&own, &[], combine, &on, &to);
                 let held = Roles::new([second, "stranger", first]);
                 prop_assert_eq!(acl.explain(&held, resource, privilege)?.is_allowed(), expected);
 
                 let limit = Vec::from(of_limit.map(|at| pick(&naive.roles, Some(at))));
                 let limited = held.limited_to(limit.iter().flatten().collect());
-                let expected = naive.allows(&own, &[limit], combine, &on, &to);
+                let expected = naive.allows_caller(&own, &[limit], combine, &on, &to);
                 prop_assert_eq!(acl.is_allowed(&limited, resource, privilege), expected);
             }
         }

@@ -52,6 +52,10 @@ impl Writer<'_> {
             (GreaterOrEqual, _) if ordered => self.order("{a} >= {b}", sides),
             (StartsWith | NotStartsWith, _) => self.search(Search::Start, sides),
             (EndsWith | NotEndsWith, _) => self.search(Search::End, sides),
+            (StartsWithAny | NotStartsWithAny, _) => {
+                self.search_items(Search::Start, left, sides)?
+            }
+            (EndsWithAny | NotEndsWithAny, _) => self.search_items(Search::End, left, sides)?,
             (Contains | NotContains, _) => self.search(Search::Anywhere, sides),
             _ => None,
         };
@@ -71,6 +75,8 @@ impl Writer<'_> {
                 | NotContains
                 | NotOverlaps
                 | NotSubsetOf
+                | NotStartsWithAny
+                | NotEndsWithAny
         );
         let test = if negated { Sql::fill("NOT ({a})", &[&positive]) } else { positive };
         let columns = stored.into_iter().filter_map(|side| match side {
@@ -103,7 +109,7 @@ impl Writer<'_> {
         })
     }
 
-    fn search(&self, place: Search, [text, needle]: [Side<'_>; 2]) -> Option<Sql> {
+    pub(super) fn search(&self, place: Search, [text, needle]: [Side<'_>; 2]) -> Option<Sql> {
         if matches!(needle, Side::Value(value) if fit(value, Scalar::Text, self.dialect).is_none())
         {
             return Some(Sql::never());

@@ -1,8 +1,8 @@
 //! Subqueries over the items of an object's list.
 //!
-//! No other column of the object's is ever written inside one over `rows`, where that table could
-//! capture its name. So of two lists, an array is the outer one. A NULL is not an item, so a subquery
-//! never makes its test NULL.
+//! Inside one over `rows`, that table could capture the name of another column of the object's. So of
+//! two lists an array is the outer one, and a text that is searched for items must name its own table.
+//! A NULL is not an item, so a subquery never makes its test NULL.
 
 use std::collections::HashSet;
 
@@ -11,7 +11,8 @@ use acl_core::Operand;
 use super::Writer;
 use super::comparison::Side;
 use crate::column::{Column, Layout, Scalar, Source};
-use crate::dialect::{Dialect, ITEM};
+use crate::dialect::{Dialect, ITEM, Search};
+use crate::error::SqlError;
 use crate::sql::{Bind, Sql};
 
 /// A list as the rows of a table.
@@ -49,6 +50,21 @@ impl Items {
     }
 }
 
+/// Whether a column is written with a table that `from` does not name.
+fn is_of_another_table(column: &Source, from: &str) -> bool {
+    let is_of_name = |c: char| c.is_alphanumeric() || c == '_';
+    let table = match column {
+        Source::InTable(table, _) => Some(*table),
+        Source::Written(sql) => {
+            sql.rsplit_once('.').filter(|(_, name)| name.chars().all(is_of_name)).map(|it| it.0)
+        }
+        Source::Named(_) | Source::Computed(_) => None,
+    };
+    let table = table.filter(|it| it.chars().all(|c| is_of_name(c) || ".\"`".contains(c)));
+    let name = table.and_then(|it| it.split(|c| !is_of_name(c)).rfind(|word| !word.is_empty()));
+    name.is_some_and(|name| !from.split(|c| !is_of_name(c)).any(|it| it.eq_ignore_ascii_case(name)))
+}
+
 impl Writer<'_> {
     /// `None` if the column is not a list.
     pub(super) fn items(&self, list: &Column) -> Option<Items> {
@@ -77,6 +93,25 @@ impl Writer<'_> {
                 Sql::fill("{a} IN {b}", &[&outer, &items.select(&item, None)])
             }
         })
+    }
+
+    /// Some item of the list is at this place in the text.
+    pub(super) fn search_items(
+        &self,
+        place: Search,
+        operand: &Operand,
+        [text, list]: [Side<'_>; 2],
+    ) -> Result<Option<Sql>, SqlError> {
+        let Side::Column(list) = list else { return Ok(None) };
+        if let (Side::Column(text), Layout::Rows { from, .. }, Some(field)) =
+            (text, list.layout, operand.field())
+            && !is_of_another_table(&text.source, from)
+        {
+            return Err(SqlError::Unqualified { name: field.name().into() });
+        }
+        let found =
+            |items: Items| Some(items.any(self.search(place, [text, Side::Column(&items.item)])?));
+        Ok(self.items(list).and_then(found))
     }
 
     pub(super) fn overlap(&self, sides: [Side<'_>; 2]) -> Option<Sql> {

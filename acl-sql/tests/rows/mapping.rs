@@ -216,3 +216,18 @@ fn each_cause_of_a_field_with_no_column_has_its_own_fix() {
         assert!(in_sql.contains(fix) && at_start.contains(fix), "{in_sql}\n{at_start}");
     }
 }
+
+#[test]
+fn a_text_that_is_searched_for_another_tables_items_must_name_its_own_table() {
+    let mut acl: Acl = serde_json::from_value(crate::policies::declarations()).unwrap();
+    acl.add_expression("c", "resource.members.exists(x, resource.s.startsWith(x))").unwrap();
+    let filter = acl.allow_if(All, All, All, "c").unwrap().filter(All, "issues", "read").unwrap();
+    for (text, is_written) in [("i.s", true), ("s", false), ("x.s", false), ("s || i.s", false)] {
+        let columns = Columns::new()
+            .attribute("s", Column::text(text))
+            .attribute("members", Column::text("x.login").in_rows("members x", "x.issue = i.id"));
+        let written = columns.to_sql(&filter, Dialect::Sqlite);
+        assert_eq!(matches!(written, Err(SqlError::Unqualified { .. })), !is_written, "{text}");
+        assert_eq!(written.is_ok(), is_written, "{text}");
+    }
+}

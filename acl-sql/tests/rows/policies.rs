@@ -46,6 +46,17 @@ fn two_lists(rng: &mut Rng) -> String {
     format!("{a}.{}(x, x in {b})", one(rng, &["exists", "all"]))
 }
 
+fn affixes(rng: &mut Rng) -> String {
+    let names = ["resource.members", "resource.tags", "caller.ss"];
+    let list = list(rng, |rng| json!(text(rng)).to_string(), &names);
+    let mut text = string(rng);
+    // Beside a list in another table, a column must name its own table, and only this one does.
+    if list == names[0] && text.starts_with("resource.") {
+        text = "resource.org".into();
+    }
+    format!("{list}.exists(x, {text}.{}(x))", one(rng, &["startsWith", "endsWith"]))
+}
+
 fn list(rng: &mut Rng, item: fn(&mut Rng) -> String, names: &[&str]) -> String {
     if rng.u8(..3) > 0 {
         one(rng, names).into()
@@ -56,7 +67,7 @@ fn list(rng: &mut Rng, item: fn(&mut Rng) -> String, names: &[&str]) -> String {
 
 fn boolean(rng: &mut Rng, depth: u8) -> String {
     let below = depth.saturating_sub(1);
-    match rng.u8(..if depth == 0 { 11 } else { 19 }) {
+    match rng.u8(..if depth == 0 { 14 } else { 22 }) {
         0 => one(
             rng,
             &[
@@ -84,8 +95,18 @@ fn boolean(rng: &mut Rng, depth: u8) -> String {
         7 => format!("{} in {}", int(rng), list(rng, int, &["resource.marks", "caller.ns"])),
         8 => format!("caller.is('{}')", role(rng)),
         9 | 10 => two_lists(rng),
-        11..14 => format!("!({})", boolean(rng, below)),
-        14 => format!(
+        11 | 12 => affixes(rng),
+        13 => {
+            let forms = [
+                "caller.id == resource.n",
+                "resource.m != caller.id",
+                "caller.id in resource.marks",
+                "caller.id in [7, -1]",
+            ];
+            one(rng, &forms).into()
+        }
+        14..17 => format!("!({})", boolean(rng, below)),
+        17 => format!(
             "({}) {} ({})",
             boolean(rng, below),
             one(rng, &["==", "!="]),

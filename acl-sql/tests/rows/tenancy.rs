@@ -9,12 +9,13 @@ use serde_json::{Value, json};
 
 use crate::database::{Database, Way};
 use crate::mapping::{self, Owners};
-use crate::rows::{self, number, some, text};
+use crate::rows::{self, Row, number, some, text};
 use crate::seeded::allowed;
 use crate::{on_every_database, policies};
 
 on_every_database!(
     a_row_passes_exactly_when_the_caller_and_every_limit_allow,
+    so_it_does_with_held_in_and_with_roles_that_are_handed_on,
     thousands_of_nested_memberships_make_one_statement
 );
 
@@ -90,15 +91,57 @@ fn context(rng: &mut Rng) -> Context {
 }
 
 async fn a_row_passes_exactly_when_the_caller_and_every_limit_allow(dialect: Dialect) {
-    let rows = rows::random(&mut Rng::with_seed(5), Owners::Text);
-    let mut database = Database::holding(dialect, &rows).await;
+    agree(dialect, &rows::random(&mut Rng::with_seed(5), Owners::Text), policy).await;
+}
+
+const ALL_ROLES: [&str; 7] = ["r0", "r1", "r2", "r3", "l0", "l1", "l2"];
+
+fn about_handing_on(rng: &mut Rng) -> String {
+    let function = ["holds", "holds", "can_issue"][rng.usize(..3)];
+    let role = ALL_ROLES[rng.usize(..7)];
+    let test = match rng.u8(..5) {
+        0 => format!("caller.{function}('{role}')"),
+        1 => format!("caller.{function}(resource.t)"),
+        2 => format!("['{role}', 'r0'].all(x, caller.{function}(x))"),
+        3 => format!("resource.tags.all(x, caller.{function}(x))"),
+        _ => format!("resource.members.all(x, caller.{function}(x))"),
+    };
+    if rng.u8(..3) == 0 { format!("!{test}") } else { test }
+}
+
+async fn so_it_does_with_held_in_and_with_roles_that_are_handed_on(dialect: Dialect) {
+    let (rng, role) = (&mut Rng::with_seed(7), |rng: &mut Rng| ALL_ROLES[rng.usize(..7)]);
+    let mut rows = rows::random(rng, Owners::Text);
+    for row in rows.iter_mut().filter(|row| row.id % 3 > 0) {
+        row.texts[2] = Some(role(rng));
+        (row.tags, row.members) = (Some(some(rng, role)), some(rng, role));
+    }
+    let placed = |rng: &mut Rng| {
+        let mut policy = policy(rng);
+        for name in ["c0", "c1"] {
+            policy["conditions"][name] = about_handing_on(rng).into();
+        }
+        for role in ALL_ROLES {
+            policy["roles"][role]["ban"] = (rng.u8(..8) == 0).into();
+            if rng.u8(..3) == 0 && !policy["http"].to_string().contains(role) {
+                let places = ["global", "org", "team", "tags"].into_iter().filter(|_| rng.bool());
+                policy["roles"][role]["held_in"] = places.chain(["members"]).collect();
+            }
+        }
+        policy
+    };
+    agree(dialect, &rows, placed).await;
+}
+
+async fn agree(dialect: Dialect, rows: &[Row], policy: fn(&mut Rng) -> Value) {
+    let mut database = Database::holding(dialect, rows).await;
     let (mut partial, mut limited) = (0, 0);
     for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let (policy, caller, context) = (policy(rng), caller(rng), context(rng));
         let acl: Acl = serde_json::from_value(policy.clone()).unwrap();
         let filter = acl.filter_with(&caller, "issues", "read", &context).unwrap();
-        let expected = allowed(&rows, &acl, &caller, &context);
+        let expected = allowed(rows, &acl, &caller, &context);
         let story = format!("seed {seed}\n{filter}\n{policy}\n{caller:?}\n{context:?}");
         let matching = rows.iter().filter(|row| filter.matches(row)).map(|row| row.id);
         assert_eq!(BTreeSet::from_iter(matching), expected, "{story}");

@@ -132,3 +132,12 @@ impl<Key: serde::de::DeserializeOwned + Send + 'static> Load for By<Key> {
         Ok(Some(Self(docs().remove(1), key)))
     }
 }
+
+/// With a `held_in` for each role that lets it be held anywhere.
+pub fn placed(mut acl: Acl) -> Acl {
+    let places = Vec::from_iter(acl.scopes().chain(["global"]).map(String::from));
+    for role in Vec::from_iter(acl.roles().cloned()) {
+        acl.set_held_in(role, &places).unwrap();
+    }
+    acl
+}

@@ -24,6 +24,10 @@ fn boolean(rng: &mut Rng, depth: u8) -> String {
             format!("{} {} {}", int(rng), one(rng, &["==", "!=", "<", "<=", ">", ">="]), int(rng))
         }
         3 => format!("{} {} {}", string(rng), one(rng, &["==", "!="]), string(rng)),
+        4 if rng.bool() => {
+            let (list, text) = (list(rng, literal_string, "context.ss"), string(rng));
+            format!("{list}.exists(x, {text}.{}(x))", one(rng, &["startsWith", "endsWith"]))
+        }
         4 => format!(
             "{}.{}({})",
             string(rng),

@@ -5,7 +5,7 @@ use crate::expression::lexer::{Mistake, Token, mistake};
 use crate::expression::tree::{Operator, Term};
 use crate::value::attribute::AttributeType as Type;
 
-const FORMS: &str = "lists are compared only as `a.exists(x, x in b)`, for an item in common, and as `a.all(x, x in b)`, for every item of a being in b";
+const FORMS: &str = "lists are tested only as `a.exists(x, x in b)` and `a.all(x, x in b)`, as `a.exists(x, text.startsWith(x))` or with endsWith, and as `a.all(x, caller.holds(x))` or with can_issue";
 
 /// An item under one of these names would hide it, or is not CEL.
 const TAKEN: [&str; 8] = ["caller", "resource", "context", "params", "true", "false", "null", "in"];
@@ -69,7 +69,18 @@ impl Parser<'_> {
             (_, Token::Word(item)) => item,
             (at, _) => return mistake(at, FORMS),
         };
-        [",", item, "in"].into_iter().try_for_each(|text| self.demand_of_form(text))?;
+        self.demand_of_form(",")?;
+        if !self.take(item) {
+            let term = self.test_of_texts(list, operator, item)?;
+            return match kind.is_none_or(|kind| kind == Type::StringList) {
+                true => Ok(Typed::new(term, Type::Bool, start)),
+                false => mistake(
+                    start,
+                    format!("this needs a string list, and has the type {kind_name}"),
+                ),
+            };
+        }
+        self.demand_of_form("in")?;
         let other = self.deeper(Self::primary)?;
         self.demand_of_form(")")?;
         let (at, other_kind, other_name) = (other.at, other.kind, other.kind_name());
@@ -81,6 +92,35 @@ impl Parser<'_> {
             );
         }
         Ok(Typed::new(Term::Binary(operator, Box::new([list, other])), Type::Bool, start))
+    }
+
+    /// What follows the comma, in the forms that give the item to a function.
+    fn test_of_texts(
+        &mut self,
+        list: Term,
+        operator: Operator,
+        item: &str,
+    ) -> Result<Term, Mistake> {
+        let term = if operator == Operator::SubsetOf {
+            let kind = self.take("caller").then(|| self.handing_on()).flatten();
+            Term::HandsOn(kind.map_or_else(|| mistake(self.at(), FORMS), Ok)?, Box::new(list))
+        } else {
+            let at = self.at();
+            if let [.., (_, Token::Symbol("(")), _, _, (_, Token::Word("caller"))] = self.tokens[..]
+            {
+                return mistake(at, FORMS);
+            }
+            let text = self.deeper(Self::primary)?;
+            self.demand_of_form(".")?;
+            let operator = match self.word()?.1 {
+                "startsWith" => Operator::StartsWithAny,
+                "endsWith" => Operator::EndsWithAny,
+                _ => return mistake(at, FORMS),
+            };
+            self.demand_of_form("(")?;
+            Term::Binary(operator, Box::new([text.expect(Type::String, "this")?, list]))
+        };
+        [item, ")", ")"].into_iter().try_for_each(|text| self.demand_of_form(text)).map(|()| term)
     }
 
     fn demand_of_form(&mut self, text: &str) -> Result<(), Mistake> {

@@ -6,7 +6,7 @@ mod time;
 
 use super::declared::Declared;
 use super::lexer::{NOT_AN_INT, Token, mistake, tokens};
-use super::tree::{Operator, Term};
+use super::tree::{Operator, Origin, Term};
 use crate::limits;
 use crate::model::roles::RoleGraph;
 use crate::model::suggest::did_you_mean;
@@ -48,6 +48,15 @@ impl Typed {
 
     fn kind_name(&self) -> &'static str {
         self.kind.map_or("list", Type::as_str)
+    }
+
+    /// Beside ints, `caller.id` is one too.
+    fn take_id_as_int(&mut self, beside: Option<Type>) {
+        if let (Term::Name(name), Some(Type::Int | Type::IntList)) = (&mut self.term, beside)
+            && name.origin == Origin::User
+        {
+            (name.kind, self.kind) = (Type::Int, Some(Type::Int));
+        }
     }
 
     fn expect(self, kind: Type, by: &str) -> Result<Term, Mistake> {
@@ -169,13 +178,17 @@ impl<'t> Parser<'t> {
         self.compare(left)
     }
 
-    fn compare(&mut self, left: Typed) -> Result<Typed, Mistake> {
+    fn compare(&mut self, mut left: Typed) -> Result<Typed, Mistake> {
         let at = self.at();
         let mut operators = COMPARISONS.into_iter().chain([("in", Operator::In)]);
         let Some((symbol, operator)) = operators.find(|(symbol, _)| self.take(symbol)) else {
             return Ok(left);
         };
-        let right = self.sum()?;
+        let mut right = self.sum()?;
+        if matches!(operator, Operator::Equal | Operator::NotEqual | Operator::In) {
+            left.take_id_as_int(right.kind);
+            right.take_id_as_int(left.kind);
+        }
         let scalar = left.kind.filter(|kind| kind.item().is_none());
         let (fits, takes) = match operator {
             Operator::Equal | Operator::NotEqual => (
@@ -305,6 +318,17 @@ impl<'t> Parser<'t> {
             {
                 self.tokens.truncate(self.tokens.len() - 2);
                 self.role().map(|role| Typed::new(Term::Is(role), Type::Bool, at))
+            }
+            Token::Word("caller") if let Some(kind) = self.handing_on() => {
+                let role = self.deeper(Self::any)?;
+                if role.is_list() {
+                    return mistake(
+                        role.at,
+                        "this takes one role: for a list, write `list.all(x, caller.holds(x))`, or the same with can_issue",
+                    );
+                }
+                let term = Term::HandsOn(kind, Box::new(role.expect(Type::String, "a role")?));
+                self.demand(")").map(|()| Typed::new(term, Type::Bool, at))
             }
             Token::Word(root) if root != "not" => self.name((at, root)).map(|name| Typed {
                 kind: Some(name.kind),

@@ -3,6 +3,7 @@
 use super::{Parser, unexpected};
 use crate::expression::lexer::{Mistake, Token, mistake};
 use crate::expression::tree::{Name, Origin};
+use crate::model::lineage::RoleKind;
 use crate::model::suggest::did_you_mean;
 use crate::value::attribute::{AttributeOf, AttributeType as Type};
 
@@ -19,6 +20,23 @@ impl Parser<'_> {
             }
             other => unexpected(other, "a role in quotes"),
         }
+    }
+
+    /// Takes `.holds(` or `.can_issue(`, and gives the kind of role that it asks about. With no
+    /// parenthesis, they are attributes.
+    pub(super) fn handing_on(&mut self) -> Option<RoleKind> {
+        let [.., (_, Token::Symbol("(")), (_, Token::Word(name)), (_, Token::Symbol("."))] =
+            self.tokens[..]
+        else {
+            return None;
+        };
+        let kind = match name {
+            "holds" => RoleKind::Ordinary,
+            "can_issue" => RoleKind::Limit,
+            _ => return None,
+        };
+        self.tokens.truncate(self.tokens.len() - 3);
+        Some(kind)
     }
 
     pub(super) fn name(&mut self, (start, root): (usize, &str)) -> Result<Name, Mistake> {

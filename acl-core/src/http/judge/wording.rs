@@ -7,6 +7,7 @@ use super::hints;
 use super::requirements::Source;
 use super::verdict::{Pending, Reason, Verdict};
 use crate::engine::explanation::RefusedByLimit;
+use crate::engine::mistakes::Undeclared;
 use crate::engine::scopes::ScopeFault;
 use crate::error::IdKind;
 use crate::http::needs::guarded::GuardedRoute;
@@ -45,6 +46,8 @@ impl Decision<'_> {
                     self.scoped_roles(),
                     suggestions,
                 ));
+                let undeclared = Undeclared::of(caller, &self.acl.engine.attributes, suggestions);
+                notes.extend(undeclared.map(|it| it.to_string()));
             }
             notes.extend(unnamed);
         }

@@ -1,10 +1,13 @@
-//! Applies `scopes`, `held_in`, `[attributes]` and `[conditions]`.
+//! Applies `scopes`, `held_in`, `ban`, `[attributes]` and `[conditions]`.
+
+use foldhash::HashSet;
 
 use crate::engine::decide::Engine;
 use crate::engine::scopes::{GLOBAL, ScopeKind};
 use crate::error::{Error, IdKind};
 use crate::expression::parser::Mistake;
 use crate::expression::tree::Term;
+use crate::model::lineage::RoleKind;
 use crate::model::shown::Shown;
 use crate::policy::draft::Draft;
 use crate::policy::order::parents_first;
@@ -55,6 +58,20 @@ pub(super) fn add(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_
             }
             Err(error) => report.add(name.at, error),
             Ok(()) => {}
+        }
+    }
+}
+
+/// After the rules, which tell the roles that must say it.
+pub(super) fn add_bans(engine: &mut Engine, draft: &Draft<'_>, report: &mut Report<'_>) {
+    let roles = &mut engine.model.roles;
+    for &(id, ban) in &draft.role_keys.ban {
+        roles.get(id.text).into_iter().for_each(|role| roles.set_ban(role.index, Some(ban)));
+    }
+    if engine.conditions.hands_on(RoleKind::Ordinary) {
+        let possible = HashSet::from_iter(engine.possible_bans());
+        for (id, _) in draft.roles.iter().filter(|(id, _)| possible.contains(id.text)) {
+            engine.check_ban(id.text).unwrap_or_else(|error| report.add(id.at, error));
         }
     }
 }

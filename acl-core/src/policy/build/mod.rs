@@ -95,6 +95,7 @@ pub(super) fn build(draft: &Draft<'_>, conditions: Conditions, report: &mut Repo
     if !overflowed {
         conditions::add(&mut acl.engine, draft, report);
         rules::add(&mut acl.engine, &draft.rules, report);
+        conditions::add_bans(&mut acl.engine, draft, report);
         http::add(&mut acl, &draft.http, report);
     }
     acl

@@ -4,6 +4,7 @@ mod conditions;
 mod deferred;
 mod guarded_routes;
 mod guarded_spellings;
+mod held_in;
 mod limits;
 mod log_wording;
 mod nested_guards;

@@ -53,8 +53,8 @@ fn member() -> Roles {
 
 #[test]
 fn the_path_gives_each_level_of_a_nested_scope() {
-    let (guarded, log) =
-        logged(|| guard(Guarded::new().get(PROJECT, ok, on("projects")), Layer::new(nested())));
+    let layer = Layer::new(crate::documents::placed(nested()));
+    let (guarded, log) = logged(|| guard(Guarded::new().get(PROJECT, ok, on("projects")), layer));
     assert!(!log.contains("WARN"), "{log}");
     let of = |role| Roles::default().with_roles_within("project", [7], "web", [role]);
     let banned = Roles::new(["reader"]).with_roles_within("project", [7], "web", ["banned"]);

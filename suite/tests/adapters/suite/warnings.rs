@@ -5,9 +5,14 @@ use acl_core::{Acl, Resource, Roles, on, on_list, on_object, public};
 use super::app::{
     Guarded, Head, Layer, Routes, authentication_inside, guard, guard_under, require,
 };
-use crate::documents::{Doc, policy};
+use crate::documents::{self, Doc};
 use crate::exchange::{call, ok};
 use crate::log::{assert_has, logged};
+
+/// Each of its roles says where it may be held.
+fn policy() -> Acl {
+    documents::placed(documents::policy())
+}
 
 fn warnings(routes: Guarded, layer: Layer) -> Vec<String> {
     let (_, log) = logged(|| guard(routes, layer));
