@@ -7,6 +7,7 @@ use actix_web::{FromRequest, HttpRequest};
 
 use crate::framework::Actix;
 use crate::refusal::Refusal;
+use crate::send::SendAccess;
 
 /// An extractor with which a handler asks the policy about the request's caller.
 ///
@@ -38,7 +39,13 @@ use crate::refusal::Refusal;
 pub struct Access(pub(crate) internal::Access<Actix>);
 
 impl Access {
-    access_methods!(Refusal, TestRequest::default().to_http_request());
+    access_methods!(Refusal, TestRequest::default().to_http_request().into());
+
+    /// Returns a copy that can go to another thread, as into `web::block`. Its checks count for the
+    /// request as this one's do.
+    pub fn to_send(&self) -> SendAccess {
+        SendAccess(self.0.detached())
+    }
 }
 
 impl FromRequest for Access {

@@ -6,6 +6,8 @@ use actix_web::http::header::{HeaderName, HeaderValue};
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, body};
 use percent_encoding::percent_decode_str;
 
+use crate::authenticate::Authenticator;
+
 #[derive(Clone, Default)]
 pub(crate) struct Actix;
 
@@ -21,6 +23,7 @@ pub(crate) fn map_extension<T: 'static, U>(
 impl Framework for Actix {
     type Head = HttpRequest;
     type Response = HttpResponse;
+    type Authenticator = Authenticator;
 
     const MISSING_LAYER: &str = "`require` or `Access` has no AclMiddleware outside it: add \
         `.wrap(AclMiddleware::new(acl))` to the App, after any `.wrap(require(..))`";

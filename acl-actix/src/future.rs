@@ -10,6 +10,7 @@ use futures_util::future::{self, Either, Ready};
 use pin_project_lite::pin_project;
 
 use crate::framework::Actix;
+use crate::send::hooked;
 
 pin_project! {
     /// The future of [`AclService`](crate::AclService) and
@@ -52,11 +53,12 @@ where
         of_guard: impl FnOnce(ServiceResponse) -> ServiceResponse<C>,
     ) -> Poll<Result<ServiceResponse<C>, E>> {
         let this = self.project();
-        let response = match this.answer.as_pin_mut() {
+        let mut response = match this.answer.as_pin_mut() {
             Either::Left(inner) => ready!(inner.poll(cx))?,
             Either::Right(refusal) => return refusal.poll(cx).map(|it| Ok(of_guard(*it))),
         };
-        let replacement = this.deferral.take().and_then(|deferral| {
+        let replacement = hooked(&mut response).or_else(|| {
+            let deferral = this.deferral.take()?;
             let mark = response.response().extensions().get().copied();
             deferral.replacement(response.status().as_u16(), mark.as_ref())
         });

@@ -3,14 +3,17 @@
 use std::convert::identity;
 use std::future::{Ready, ready};
 use std::pin::Pin;
+use std::rc::Rc;
 use std::task::{Context, Poll};
 
 use acl_core::Need;
 use acl_core::internal::Gate;
 use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform};
 use actix_web::{FromRequest, Handler, Route};
+use futures_util::future::{Either, LocalBoxFuture};
 use pin_project_lite::pin_project;
 
+use crate::authenticate::authenticate;
 use crate::framework::Actix;
 use crate::future::ResponseFuture;
 use crate::need::HasAnnotations;
@@ -18,7 +21,7 @@ use crate::service::AclService;
 
 pub(crate) struct BehindGate(pub(crate) Gate<Actix>);
 
-impl<S: Service<ServiceRequest, Response = ServiceResponse>> Transform<S, ServiceRequest>
+impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Transform<S, ServiceRequest>
     for BehindGate
 {
     type Response = ServiceResponse;
@@ -28,27 +31,39 @@ impl<S: Service<ServiceRequest, Response = ServiceResponse>> Transform<S, Servic
     type Future = Ready<Result<Self::Transform, ()>>;
 
     fn new_transform(&self, inner: S) -> Self::Future {
-        ready(Ok(HandlerService(AclService { inner, gate: self.0.clone() })))
+        ready(Ok(HandlerService(Rc::new(AclService { inner, gate: self.0.clone() }))))
     }
 }
 
 /// A route's body is boxed already, as a refusal's is, so neither needs an `EitherBody` around it.
-pub(crate) struct HandlerService<S>(AclService<S>);
+pub(crate) struct HandlerService<S>(Rc<AclService<S>>);
 
-impl<S: Service<ServiceRequest, Response = ServiceResponse>> Service<ServiceRequest>
+impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Service<ServiceRequest>
     for HandlerService<S>
 {
     type Response = ServiceResponse;
     type Error = S::Error;
-    type Future = HandlerFuture<S::Future>;
+    type Future = Either<
+        HandlerFuture<S::Future>,
+        LocalBoxFuture<'static, Result<ServiceResponse, S::Error>>,
+    >;
 
     fn poll_ready(&self, cx: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
         self.0.poll_ready(cx)
     }
 
     #[inline]
-    fn call(&self, request: ServiceRequest) -> Self::Future {
-        HandlerFuture { inner: self.0.call(request) }
+    fn call(&self, mut request: ServiceRequest) -> Self::Future {
+        if self.0.gate.authentication().is_none() {
+            return Either::Left(HandlerFuture::new(self.0.call(request)));
+        }
+        let service = self.0.clone();
+        Either::Right(Box::pin(async move {
+            match authenticate(&service.gate, request.parts_mut().0).await {
+                Ok(()) => HandlerFuture::new(service.call(request)).await,
+                Err(response) => Ok(request.into_response(*response)),
+            }
+        }))
     }
 }
 
@@ -56,6 +71,12 @@ pin_project! {
     pub(crate) struct HandlerFuture<F> {
         #[pin]
         inner: ResponseFuture<F>,
+    }
+}
+
+impl<F> HandlerFuture<F> {
+    pub(crate) fn new(inner: ResponseFuture<F>) -> Self {
+        Self { inner }
     }
 }
 

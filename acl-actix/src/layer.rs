@@ -1,12 +1,14 @@
 use std::future::{Ready, ready};
 
-use acl_core::internal::{Builder, middleware_methods};
+use acl_core::Roles;
+use acl_core::internal::{Builder, Line, middleware_methods};
 use actix_web::body::EitherBody;
 use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform};
 use actix_web::{HttpRequest, Responder};
 
 use crate::framework::{Actix, map_extension};
 use crate::refusal::Refusal;
+use crate::send::SendAccess;
 use crate::service::AclService;
 
 /// The middleware that refuses the requests that a policy does not allow.
@@ -55,6 +57,16 @@ pub struct AclMiddleware(pub(crate) Builder<Actix>);
 
 impl AclMiddleware {
     middleware_methods!(HttpRequest, map_extension, 'static);
+
+    /// Makes a [`SendAccess`] for checks outside any request: in a job, about another
+    /// user, or in a test. Pass `None` for a caller who has not signed in.
+    ///
+    /// The checks have these settings, and are logged with `-` for the method. Each takes the
+    /// policy that is current at that moment. No request gives `attribute_from` or `value_from`
+    /// anything, so use `with_attribute` and `with_value` in their place.
+    pub fn access(&self, caller: impl Into<Option<Roles>>) -> SendAccess {
+        SendAccess(self.0.access(caller.into(), Line::NONE.into()))
+    }
 
     /// Sets the function that makes the response to a refused request.
     ///

@@ -2,6 +2,7 @@
 
 mod access;
 mod annotation;
+mod authenticate;
 mod checked;
 mod endpoint;
 mod filtered;
@@ -16,6 +17,7 @@ mod refusal;
 mod registration;
 mod require;
 mod routes;
+mod send;
 mod service;
 mod unreachable;
 #[cfg(feature = "utoipa")]
@@ -23,6 +25,7 @@ mod utoipa;
 
 pub use access::Access;
 pub use acl_core::*;
+pub use authenticate::Authenticate;
 pub use checked::Checked;
 pub use filtered::Filtered;
 pub use future::ResponseFuture;
@@ -32,6 +35,7 @@ pub use need::{Annotated, HandlerNeed, RouteNeed, annotated};
 pub use refusal::Refusal;
 pub use require::{Require, RequireService, require};
 pub use routes::Routes;
+pub use send::{SendAccess, SendRefusal};
 pub use service::AclService;
 
 // The macros' examples stand here because they cannot run in acl-macros. rustdoc shows each

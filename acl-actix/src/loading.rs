@@ -12,7 +12,10 @@ use actix_web::dev::{Service, ServiceRequest, ServiceResponse, Transform};
 use actix_web::web::Data;
 use futures_util::future::LocalBoxFuture;
 
+use crate::authenticate::authenticate;
 use crate::framework::Actix;
+use crate::future::ResponseFuture;
+use crate::handler::HandlerFuture;
 
 /// A request's application data, as a source of what loading needs.
 #[derive(Debug)]
@@ -72,11 +75,12 @@ impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Service<S
         let service = self.0.clone();
         Box::pin(async move {
             let (gate, start, inner) = &*service;
-            let load = |head: &HttpRequest, params: &_| start(params, &AppData(head.clone()));
-            match gate.admit_object(request.parts_mut().0, load).await {
-                Ok(()) => inner.call(request).await,
-                Err(refusal) => Ok(request.into_response(*refusal)),
+            if let Err(response) = authenticate(gate, request.parts_mut().0).await {
+                return Ok(request.into_response(*response));
             }
+            let load = |head: &HttpRequest, params: &_| start(params, &AppData(head.clone()));
+            let admitted = gate.admit_object(request.parts_mut().0, load).await.map(|()| None);
+            HandlerFuture::new(ResponseFuture::new(admitted, request, |it| inner.call(it))).await
         })
     }
 }

@@ -10,6 +10,7 @@ use actix_web::middleware::from_fn;
 use actix_web::web::{self, ServiceConfig};
 use actix_web::{FromRequest, Handler, Responder, Route};
 
+use crate::authenticate::Authenticate;
 use crate::endpoint::{Endpoint, Served};
 use crate::framework::Actix;
 use crate::handler::{Attributed, BehindGate};
@@ -192,6 +193,43 @@ impl Routes {
         self.nest("", routes)
     }
 
+    /// Sets the function that finds the caller, for a service that authenticates in an extractor.
+    ///
+    /// ```
+    /// use acl_actix::{Roles, Routes, on};
+    /// use actix_web::error::ErrorUnauthorized;
+    /// use actix_web::{HttpRequest, Result, web::Data};
+    /// # struct Sessions;
+    /// # impl Sessions { async fn find(&self, _: &[u8]) -> Option<Roles> { None } }
+    ///
+    /// async fn caller(all: Data<Sessions>, request: HttpRequest) -> Result<Roles> {
+    ///     let key = request.headers().get("x-session").ok_or(ErrorUnauthorized(""))?;
+    ///     all.find(key.as_bytes()).await.ok_or(ErrorUnauthorized(""))
+    /// }
+    ///
+    /// let routes = Routes::new().get("/news", async || "the news", on("news")).authenticate(caller);
+    /// ```
+    ///
+    /// The function takes extractors, and never gets the body. It returns [`Roles`](crate::Roles),
+    /// or an `Option` in which `None` has not signed in, or a `Result` of either. An extractor's
+    /// rejection or the function's error is the response, in report-only mode too.
+    ///
+    /// It runs once for each request, before the check, on every route that is not public, whether
+    /// that is added before or after. Nested or merged routes that have their own function keep it.
+    /// The handler still sees what an extractor leaves in the request's extensions.
+    ///
+    /// A request that has `Roles` already gets a logged 500.
+    ///
+    /// # Panics
+    ///
+    /// It panics if these routes have a function already. [`guard`](Self::guard) panics if it is
+    /// also given `roles_from`.
+    #[track_caller]
+    pub fn authenticate<T>(mut self, function: impl Authenticate<T>) -> Self {
+        self.list.authenticate(function.erase());
+        self
+    }
+
     /// Lists every route with its need. Print the list, or compare it with a snapshot in a test.
     pub fn list(&self) -> &[GuardedRoute] {
         self.list.routes()
@@ -200,8 +238,8 @@ impl Routes {
     /// Finishes the routes, and returns an argument for the `configure` of an `App` or a scope that
     /// checks each need with the policy and the settings of `middleware`.
     ///
-    /// Add your authentication to that `App` with `wrap`. **A route that you add to the `App`
-    /// itself is not checked.**
+    /// Unless the routes have [`authenticate`](Self::authenticate), add your authentication to that
+    /// `App` with `wrap`. **A route that you add to the `App` itself is not checked.**
     ///
     /// # Panics
     ///

@@ -34,7 +34,7 @@ use crate::routing::original_uri;
 pub struct Access(pub(crate) internal::Access<Axum>);
 
 impl Access {
-    access_methods!(Refusal, Request::new(()).into_parts().0);
+    access_methods!(Refusal, Request::new(()).into_parts().0.into());
 }
 
 impl<S: Sync> FromRequestParts<S> for Access {

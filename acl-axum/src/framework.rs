@@ -9,6 +9,7 @@ use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::Response;
 use hyper::ext::Protocol;
 
+use crate::authenticate::Authenticator;
 use crate::routing::{self, original_uri};
 
 #[derive(Clone, Default)]
@@ -25,6 +26,7 @@ pub(crate) fn map_extension<T: Send + Sync + 'static, U>(
 impl Framework for Axum {
     type Head = Parts;
     type Response = Response;
+    type Authenticator = Authenticator;
 
     const MISSING_LAYER: &str = "`require` or `Access` has no AclLayer outside it: add \
         `.layer(AclLayer::new(acl))` to the router, after its routes and their annotations";

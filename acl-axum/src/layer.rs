@@ -1,8 +1,11 @@
-use acl_core::internal::{Builder, middleware_methods};
+use acl_core::Roles;
+use acl_core::internal::{Builder, Line, middleware_methods};
+use axum::http::Request;
 use axum::http::request::Parts;
 use axum::response::IntoResponse;
 use tower_layer::Layer;
 
+use crate::access::Access;
 use crate::framework::{Axum, map_extension};
 use crate::refusal::Refusal;
 use crate::service::AclService;
@@ -50,6 +53,18 @@ pub struct AclLayer(pub(crate) Builder<Axum>);
 
 impl AclLayer {
     middleware_methods!(Parts, map_extension, Send + Sync + 'static);
+
+    /// Makes an [`Access`] for checks outside any request: in a job, about another
+    /// user, or in a test. Pass `None` for a caller who has not signed in.
+    ///
+    /// The checks have these settings, and are logged with `-` for the method. Each takes the
+    /// policy that is current at that moment. No request gives `attribute_from` or `value_from`
+    /// anything, so use `with_attribute` and `with_value` in their place.
+    pub fn access(&self, caller: impl Into<Option<Roles>>) -> Access {
+        let (mut head, ()) = Request::new(()).into_parts();
+        head.method = Line::NONE.method.parse().unwrap_or_default();
+        Access(self.0.access(caller.into(), head.into()))
+    }
 
     /// Sets the function that makes the response to a refused request.
     ///

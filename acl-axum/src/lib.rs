@@ -4,6 +4,7 @@ mod access;
 #[cfg(feature = "aide")]
 mod aide;
 mod annotation;
+mod authenticate;
 mod checked;
 mod filtered;
 mod framework;
@@ -23,6 +24,7 @@ mod utoipa;
 
 pub use access::Access;
 pub use acl_core::*;
+pub use authenticate::Authenticate;
 pub use checked::Checked;
 pub use filtered::Filtered;
 pub use future::ResponseFuture;

@@ -6,6 +6,7 @@ use axum::handler::Handler;
 use axum::response::Response;
 use futures_util::future::BoxFuture;
 
+use crate::authenticate::authenticate;
 use crate::framework::Axum;
 
 /// The router's state, as a source of what loading needs.
@@ -33,6 +34,9 @@ impl<H: Handler<T, S>, T, S: Clone + Send + Sync + 'static> Handler<T, S> for Af
     fn call(self, request: Request, state: S) -> Self::Future {
         let ((mut head, body), state) = (request.into_parts(), RouterState(state));
         Box::pin(async move {
+            if let Err(response) = authenticate(&self.gate, &mut head, Some(&state.0)).await {
+                return *response;
+            }
             let load = |_: &_, params: &_| (self.start)(params, &state);
             match self.gate.admit_object(&mut head, load).await {
                 Ok(()) => self.handler.call(Request::from_parts(head, body), state.0).await,

@@ -12,8 +12,9 @@ use axum::response::IntoResponse;
 use axum::routing::{MethodFilter, MethodRouter, any, on};
 use tower_service::Service;
 
+use crate::authenticate::{Authenticate, erase};
 use crate::framework::Axum;
-use crate::handler::BehindGate;
+use crate::handler::{BehindGate, ServiceBehindGate};
 use crate::layer::AclLayer;
 use crate::loading::AfterLoading;
 use crate::need::{HandlerNeed, RouteNeed};
@@ -124,7 +125,10 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         T: Clone + Send + Sync + 'static,
     {
         let gate = self.list.add(None, path, need.into_needs());
-        Self { router: self.router.route_service(path, AclService { inner, gate }), ..self }
+        Self {
+            router: self.router.route_service(path, ServiceBehindGate(AclService { inner, gate })),
+            ..self
+        }
     }
 
     /// Serves every path below `prefix` with one service, such as a `ServeDir` or a whole `Router`,
@@ -135,7 +139,8 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         T: Service<Request, Error = Infallible, Response: IntoResponse, Future: Send>,
         T: Clone + Send + Sync + 'static,
     {
-        let service = AclService { inner, gate: self.list.add_mount(prefix, need.into_needs()) };
+        let gate = self.list.add_mount(prefix, need.into_needs());
+        let service = ServiceBehindGate(AclService { inner, gate });
         let router = match prefix {
             "" | "/" => self.router.merge(Router::new().fallback_service(service)),
             _ => self.router.nest_service(prefix, service),
@@ -178,9 +183,48 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         Self { router: self.router.merge(routes.router), ..self }
     }
 
+    /// Sets the function that finds the caller, for a service that authenticates in an extractor.
+    ///
+    /// ```
+    /// use acl_axum::{Roles, Routes, on};
+    /// use axum::extract::State;
+    /// use axum::http::{HeaderMap, StatusCode};
+    /// # #[derive(Clone)] struct Sessions;
+    /// # impl Sessions { async fn find(&self, _: &[u8]) -> Option<Roles> { None } }
+    ///
+    /// async fn caller(State(all): State<Sessions>, headers: HeaderMap) -> Result<Roles, StatusCode> {
+    ///     let key = headers.get("x-session").ok_or(StatusCode::UNAUTHORIZED)?;
+    ///     all.find(key.as_bytes()).await.ok_or(StatusCode::UNAUTHORIZED)
+    /// }
+    ///
+    /// let routes: Routes<Sessions> = Routes::new().get("/news", "the news", on("news")).authenticate(caller);
+    /// ```
+    ///
+    /// The function takes extractors, and never gets the body. It returns [`Roles`](crate::Roles),
+    /// or an `Option` in which `None` has not signed in, or a `Result` of either. An extractor's
+    /// rejection or the function's error is the response, in report-only mode too.
+    ///
+    /// It runs once for each request, before the check, on every route that is not public, whether
+    /// that is added before or after. Nested or merged routes that have their own function keep it.
+    /// The handler still sees what an extractor leaves in the request's extensions.
+    ///
+    /// A request that has `Roles` already gets a logged 500.
+    ///
+    /// # Panics
+    ///
+    /// It panics if these routes have a function already. [`guard`](Self::guard) panics if it is
+    /// also given `roles_from`.
+    #[track_caller]
+    pub fn authenticate<T>(mut self, function: impl Authenticate<T, S>) -> Self {
+        let (function, router) = erase(function, self.router);
+        self.list.authenticate(function);
+        Self { router, ..self }
+    }
+
     /// Gives these routes their state, so that you can nest or merge them into routes with another
     /// type of state. Otherwise, give the state to the router that [`guard`](Self::guard) returns.
-    pub fn with_state<S2>(self, state: S) -> Routes<S2> {
+    pub fn with_state<S2>(mut self, state: S) -> Routes<S2> {
+        self.list.note_state();
         Routes { router: self.router.with_state(state), list: self.list }
     }
 
@@ -192,8 +236,8 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// Finishes the routes, and returns an ordinary `Router` that checks each need with the policy
     /// and the settings of `layer`.
     ///
-    /// Add your authentication to that router as a layer. **A route that you add to the router
-    /// itself is not checked.**
+    /// Unless the routes have [`authenticate`](Self::authenticate), add your authentication to that
+    /// router as a layer. **A route that you add to the router itself is not checked.**
     ///
     /// # Panics
     ///

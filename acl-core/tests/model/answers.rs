@@ -46,6 +46,7 @@ struct Paths;
 impl Framework for Paths {
     type Head = &'static str;
     type Response = ();
+    type Authenticator = ();
 
     const MISSING_LAYER: &'static str = "";
 
@@ -324,7 +325,7 @@ fn hold_answers_to_checks(team: Team, seeds: u64, least: usize) {
         for (path, within) in PATHS.into_iter().chain(PATHS) {
             let (caller, on, to) =
                 (team.caller(rng), pick(rng, &RESOURCES), pick(rng, &PRIVILEGES));
-            let access = Access::<Paths>::for_test(acl.clone(), caller.clone(), path);
+            let access = Access::<Paths>::for_test(acl.clone(), caller.clone(), path.into());
             let answer = access.answer(&on, &to);
             answers.push(answer);
             if answer == Answer::Depends {

@@ -11,6 +11,7 @@ use actix_files::Files;
 pub use actix_web::HttpResponse as Response;
 use actix_web::body::MessageBody;
 use actix_web::dev::{Service, ServiceFactory, ServiceRequest, ServiceResponse};
+use actix_web::error::InternalError;
 use actix_web::http::StatusCode;
 use actix_web::middleware::{Condition, NormalizePath};
 use actix_web::test::{self, TestRequest};
@@ -18,7 +19,7 @@ pub use actix_web::web::Json;
 use actix_web::{FromRequest, Handler, HttpMessage, HttpRequest, Responder, Route, web};
 
 use crate::documents::Doc;
-use crate::exchange::{Answer, App, ok};
+use crate::exchange::{Answer, App, Claims, User, ok};
 use crate::site::{Issue, Normaliser, secret};
 
 pub type Head = HttpRequest;
@@ -225,4 +226,23 @@ impl FromRequest for Doc {
     fn from_request(head: &HttpRequest, _: &mut actix_web::dev::Payload) -> Self::Future {
         std::future::ready(Self::at(head.path()).ok_or(actix_web::error::ErrorNotFound("")))
     }
+}
+
+impl FromRequest for User {
+    type Error = actix_web::Error;
+    type Future = std::future::Ready<actix_web::Result<Self>>;
+
+    fn from_request(head: &HttpRequest, _: &mut actix_web::dev::Payload) -> Self::Future {
+        head.extensions_mut().insert(Claims("left"));
+        let redirect = || InternalError::from_response("", response(303, "/login")).into();
+        std::future::ready(Self::look_up(header(head, "x-user")).ok_or_else(redirect))
+    }
+}
+
+pub fn failure(status: u16) -> actix_web::Error {
+    InternalError::new("", StatusCode::from_u16(status).unwrap()).into()
+}
+
+pub async fn claims(claims: web::ReqData<Claims>, body: String) -> String {
+    format!("{} {body}", claims.0)
 }

@@ -218,3 +218,38 @@ fn a_second_fallback_is_warned_of_with_the_one_that_is_reached() {
         assert_eq!(app.status(call("GET /v1/x")), status);
     }
 }
+
+#[test]
+fn checks_in_a_blocking_thread_count_for_the_request_and_refuse_through_the_hook() {
+    use crate::documents::{Doc, docs, editor, policy};
+    async fn edit(access: acl_actix::Access, id: Path<usize>) -> actix_web::Result<&'static str> {
+        let access = access.to_send();
+        web::block(move || access.require(&docs()[*id - 1], "update")).await??;
+        Ok(ran("ok"))
+    }
+    let routes = || {
+        let routes = Routes::new().put("/each/{id}", edit, on("docs").per_object());
+        routes.get("/loaded/{id}", edit, acl_actix::on_object::<Doc>())
+    };
+    let hook = |it: acl_actix::Refusal, head: &actix_web::HttpRequest| {
+        (format!("{} at {}", it.privilege().unwrap(), head.path()), it.status())
+    };
+    let layer = || AclMiddleware::new(policy());
+    let [plain, hooked] = [layer(), layer().on_refusal(hook)].map(|it| guard(routes(), it));
+    for start in ["PUT /each", "GET /loaded"] {
+        let by_editor = |id| call(&format!("{start}/{id}")).by_caller(editor());
+        assert_eq!([1, 2].map(|id| plain.status(by_editor(id))), [200, 403]);
+        let answer = hooked.send(by_editor(2));
+        assert_eq!((answer.status, answer.body), (403, format!("update at {}/2", &start[4..])));
+    }
+}
+
+#[test]
+fn the_function_that_authenticates_never_gets_the_body() {
+    let find = async |body: String| acl_actix::Roles::new([format!("viewer{body}")]);
+    let routes = Routes::new().get("/docs", async |body: String| body, on("docs"));
+    let mut acl = crate::documents::policy();
+    acl.remove_forbid(acl_core::All, "docs", "read").unwrap();
+    let app = guard(routes.authenticate(find), AclMiddleware::new(acl));
+    assert_eq!(app.send(call("GET /docs").json("[1]")).body, "[1]");
+}

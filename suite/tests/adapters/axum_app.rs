@@ -23,7 +23,7 @@ use tower_http::normalize_path::NormalizePathLayer;
 use tower_http::services::ServeDir;
 
 use crate::documents::Doc;
-use crate::exchange::{Answer, App, Call, ok};
+use crate::exchange::{Answer, App, Call, Claims, User, ok};
 use crate::site::{Issue, Normaliser, secret};
 
 pub type Head = Parts;
@@ -204,4 +204,24 @@ impl<S: Send + Sync> axum::extract::FromRequestParts<S> for Doc {
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, StatusCode> {
         Self::at(head.uri.path()).ok_or(StatusCode::NOT_FOUND)
     }
+}
+
+impl<S: Send + Sync> axum::extract::FromRequestParts<S> for User {
+    type Rejection = Response;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Response> {
+        head.extensions.insert(Claims("left"));
+        Self::look_up(header(head, "x-user")).ok_or_else(|| response(303, "/login"))
+    }
+}
+
+pub fn failure(status: u16) -> StatusCode {
+    StatusCode::from_u16(status).unwrap()
+}
+
+pub async fn claims(
+    axum::Extension(Claims(text)): axum::Extension<Claims>,
+    body: String,
+) -> String {
+    format!("{text} {body}")
 }

@@ -187,3 +187,37 @@ fn what_report_only_lets_past_on_object_does_not_bind_a_gate_further_in() {
     let outer = acl_axum::AclLayer::new(documents::policy()).report_only();
     assert_eq!(super::app::guard(routes, outer).status(call("GET /docs/2")), 200);
 }
+
+/// Its state is the caller's one role.
+fn authenticated_by_state() -> Routes<&'static str> {
+    let with_other_state = Routes::new().get("/inner", ok, on("docs")).with_state("stranger");
+    let own = Routes::new().authenticate(async |State(role): State<&str>| Roles::new([role]));
+    Routes::new()
+        .get("/plain", ok, on("docs"))
+        .mount("/mounted", Router::new().fallback(ok), on("docs"))
+        .service("/service", get(ok), on("docs"))
+        .merge(with_other_state)
+        .merge(own.with_state("banned").get("/own", ok, on("docs")))
+        .authenticate(async |State(role): State<&str>| Roles::new([role]))
+}
+
+#[test]
+fn the_function_that_authenticates_has_the_state_of_its_own_routes() {
+    let mut acl = crate::documents::policy();
+    acl.remove_forbid(acl_core::All, "docs", "read").unwrap();
+    let layer = || AclLayer::new(acl.clone());
+    let statuses = |router: Router| {
+        let app = serve(router);
+        let paths = ["plain", "mounted/x", "service", "inner", "own"];
+        paths.map(|path| app.status(call(&format!("GET /{path}"))))
+    };
+    let expected = [200, 200, 200, 200, 403];
+    assert_eq!(statuses(authenticated_by_state().guard(layer()).with_state("viewer")), expected);
+    assert_eq!(statuses(authenticated_by_state().with_state("viewer").guard(layer())), expected);
+
+    // With two copies, only a handler can tell which state is its own.
+    let router = authenticated_by_state().guard(layer());
+    let [first, second] = ["viewer", "stranger"].map(|role| router.clone().with_state(role));
+    assert_eq!(statuses(first), [200, 500, 500, 500, 403]);
+    assert_eq!(statuses(second), [403, 500, 500, 500, 403]);
+}

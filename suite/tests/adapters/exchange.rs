@@ -91,3 +91,21 @@ impl App {
         answer.status
     }
 }
+
+/// An extractor for the header `x-user`, which rejects a request without it by a redirect. It leaves
+/// [`Claims`] in the extensions.
+pub struct User(pub String);
+
+thread_local!(static LOOKUPS: Cell<usize> = const { Cell::new(0) });
+
+impl User {
+    pub fn look_up(header: Option<&str>) -> Option<Self> {
+        LOOKUPS.set(LOOKUPS.get() + 1);
+        header.map(|name| Self(name.into()))
+    }
+
+    /// How often this thread has looked one up since it last asked.
+    pub fn lookups() -> usize {
+        LOOKUPS.take()
+    }
+}

@@ -1,12 +1,13 @@
 //! The checks that are made further in than a gate: `Access`, annotations and `Filtered`.
 
 use std::any::type_name;
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::admission::Admission;
-use super::framework::{Framework, Line};
+use super::admission::{Admission, Options};
+use super::framework::{Framework, KeptRequest, Line, OwnedLine};
 use super::obligations::{Evidence, Obligations};
 use super::respond::Refused;
 use crate::acl::Acl;
@@ -25,16 +26,18 @@ use crate::http::needs::need::Need;
 use crate::http::needs::typed::Form;
 use crate::model::description::ObjectType;
 use crate::model::id::{PrivilegeId, Resource};
-use crate::shared::view::ThreadSlot;
+use crate::shared::SharedAcl;
+use crate::shared::view::{ThreadSlot, View};
 
 /// What an adapter's `Access` wraps; `methods` documents its methods.
 #[derive(Clone)]
-pub struct Access<F: Framework> {
+pub struct Access<F: Framework, K = Arc<<F as Framework>::Head>> {
     obligations: Obligations<F>,
-    head: Arc<F::Head>,
+    request: K,
+    /// Outside a request: where the current policy is, and what keeps it current.
+    follows: Option<(Arc<View<Options<F>>>, SharedAcl)>,
 }
 
-#[allow(missing_docs)]
 impl<F: Framework> Access<F> {
     /// `copy` is told whether a hook will want more of the request than its method and path.
     pub fn extract(
@@ -42,14 +45,43 @@ impl<F: Framework> Access<F> {
         copy: impl FnOnce(&F::Head, bool) -> F::Head,
     ) -> Result<Self, Refusal<F>> {
         let obligations = Obligations::<F>::find(head)?;
-        let head = Arc::new(copy(head, obligations.admission.options().hook.is_some()));
-        Ok(Self { obligations, head })
+        let request = Arc::new(copy(head, obligations.admission.options().hook.is_some()));
+        Ok(Self { obligations, request, follows: None })
     }
+}
 
-    pub fn for_test(acl: Arc<Acl>, caller: Option<Roles>, head: F::Head) -> Self {
+#[allow(missing_docs)]
+impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
+    pub fn for_test(acl: Arc<Acl>, caller: Option<Roles>, request: K) -> Self {
         let slot = ThreadSlot { judge: Arc::new(Judge::new(acl)), options: Arc::default() };
         let admission = Admission::without_request(Arc::new(slot), caller);
-        Self { obligations: Obligations::none(admission), head: Arc::new(head) }
+        Self { obligations: Obligations::none(admission), request, follows: None }
+    }
+
+    pub(super) fn following(
+        view: Arc<View<Options<F>>>,
+        policy: SharedAcl,
+        caller: Option<Roles>,
+        request: K,
+    ) -> Self {
+        let obligations = Obligations::none(Admission::without_request(view.slot(), caller));
+        Self { obligations, request, follows: Some((view, policy)) }
+    }
+
+    /// A request keeps one version of the policy. A job may run for hours, so each of its checks
+    /// takes the current one.
+    pub fn current(&self) -> Cow<'_, Self> {
+        let mut current = Cow::Borrowed(self);
+        if let Some((view, _)) = &self.follows {
+            current.to_mut().obligations.admission.slot = view.slot();
+        }
+        current
+    }
+
+    /// A copy that keeps nothing of the framework's request.
+    pub fn detached(&self) -> Access<F, OwnedLine> {
+        let Self { obligations, follows, .. } = self.clone();
+        Access { obligations, request: self.line().into(), follows }
     }
 
     fn judge(&self) -> &Judge {
@@ -57,7 +89,7 @@ impl<F: Framework> Access<F> {
     }
 
     fn line(&self) -> Line<'_> {
-        F::line(&self.head)
+        self.request.line()
     }
 
     fn decide<'a>(&'a self, target: Target<'a>, privilege: Option<&'a str>) -> Decision<'a> {
@@ -69,7 +101,7 @@ impl<F: Framework> Access<F> {
         &self,
         mut decision: Decision<'_>,
         evidence: Evidence<'_>,
-    ) -> Result<(), Refusal<F>> {
+    ) -> Result<(), Refusal<F, K>> {
         let concluded = self.obligations.conclude(&mut decision, evidence, self.line());
         concluded.map_err(|refused| Refusal(Box::new((refused, Some(self.clone())))))
     }
@@ -78,7 +110,7 @@ impl<F: Framework> Access<F> {
         &self,
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
-    ) -> Result<(), Refusal<F>> {
+    ) -> Result<(), Refusal<F, K>> {
         let target = resource.target();
         let object = target.map(|(_, object)| object).filter(|object| object.is_object());
         let evidence = object.map_or(Evidence::Check, Evidence::CheckOn);
@@ -86,7 +118,7 @@ impl<F: Framework> Access<F> {
     }
 
     /// Checks the route's own need on this object, and counts it as the handler's check.
-    pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F>> {
+    pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F, K>> {
         self.conclude(self.obligations.decide_object(self.line(), object), Evidence::NeedsOnObject)
     }
 
@@ -94,7 +126,7 @@ impl<F: Framework> Access<F> {
         &self,
         resource: &impl ResourceArg,
         privilege: &impl PrivilegeArg,
-    ) -> Result<Filter, Refusal<F>> {
+    ) -> Result<Filter, Refusal<F, K>> {
         let on = self.judge().permission(resource.target(), privilege.wanted());
         let admission = self.obligations.admission.at_one_instant();
         let (decision, filter) = admission.filter(self.line(), on);
@@ -195,7 +227,7 @@ fn yes_or_no(decision: Decision<'_>) -> Answered<'_> {
     (decision, answer)
 }
 
-impl<F: Framework> fmt::Debug for Access<F> {
+impl<F: Framework, K: KeptRequest<F>> fmt::Debug for Access<F, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Access").field("caller", &self.caller()).finish_non_exhaustive()
     }
@@ -203,9 +235,12 @@ impl<F: Framework> fmt::Debug for Access<F> {
 
 /// What an adapter's `Refusal` wraps: a refusal, and the request whose hook makes its response. The
 /// hook itself is given one without a request.
-pub struct Refusal<F: Framework>(Box<(Refused, Option<Access<F>>)>);
+#[derive(Clone)]
+pub struct Refusal<F: Framework, K = Arc<<F as Framework>::Head>>(
+    Box<(Refused, Option<Access<F, K>>)>,
+);
 
-impl<F: Framework> Refusal<F> {
+impl<F: Framework, K: KeptRequest<F>> Refusal<F, K> {
     /// A 500 for a mistake that has been logged.
     pub fn logged_mistake() -> Self {
         Refused::LOGGED_MISTAKE.into()
@@ -213,22 +248,26 @@ impl<F: Framework> Refusal<F> {
 
     /// The hook's response, or the default one.
     pub fn response(&self) -> F::Response {
-        match &*self.0 {
-            (refused, Some(access)) => {
-                *access.obligations.admission.respond(refused.clone(), &access.head)
-            }
-            (refused, None) => refused.default_response::<F>(),
-        }
+        let (refused, Some(Access { obligations, request, .. })) = &*self.0 else {
+            return self.default_response::<F>();
+        };
+        *obligations.admission.respond_to(refused.clone(), request.line(), request.head())
+    }
+
+    /// The hook's response to this request, if there is a hook.
+    pub fn hooked(&self, head: &F::Head) -> Option<F::Response> {
+        let admission = &self.0.1.as_ref()?.obligations.admission;
+        admission.options().hook.as_ref().map(|_| *admission.respond(self.0.0.clone(), head))
     }
 }
 
-impl<F: Framework> From<Refused> for Refusal<F> {
+impl<F: Framework, K> From<Refused> for Refusal<F, K> {
     fn from(refused: Refused) -> Self {
         Self(Box::new((refused, None)))
     }
 }
 
-impl<F: Framework> std::ops::Deref for Refusal<F> {
+impl<F: Framework, K> std::ops::Deref for Refusal<F, K> {
     type Target = Refused;
 
     fn deref(&self) -> &Refused {
@@ -236,7 +275,7 @@ impl<F: Framework> std::ops::Deref for Refusal<F> {
     }
 }
 
-impl<F: Framework> fmt::Debug for Refusal<F> {
+impl<F: Framework, K> fmt::Debug for Refusal<F, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Debug::fmt(&**self, f)
     }

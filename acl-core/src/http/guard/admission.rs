@@ -35,12 +35,12 @@ pub(super) struct Options<F: Framework> {
     pub(super) observers: Vec<Observer>,
     pub(super) challenge: Option<Box<str>>,
     pub(super) hook: Option<Hook<F>>,
-    anonymity: Arc<Anonymity>,
+    pub(super) anonymity: Arc<Anonymity>,
 }
 
 #[derive(Clone)]
 pub(super) struct Admission<F: Framework> {
-    slot: Arc<ThreadSlot<Options<F>>>,
+    pub(super) slot: Arc<ThreadSlot<Options<F>>>,
     pub(super) caller: Option<Roles>,
     pub(super) context: Context,
     pub(super) route: Option<usize>,
@@ -166,12 +166,21 @@ impl<F: Framework> Admission<F> {
         decision.refusal().map_or(Ok(()), |kind| Err(Refused::of(kind, decision)))
     }
 
-    /// The application's own fault never goes through its hook, which could hide it.
     #[cold]
     pub(super) fn respond(&self, refused: Refused, head: &F::Head) -> Box<F::Response> {
+        self.respond_to(refused, F::line(head), Some(head))
+    }
+
+    /// The application's own fault never goes through its hook, which could hide it.
+    pub(super) fn respond_to(
+        &self,
+        refused: Refused,
+        line: Line<'_>,
+        head: Option<&F::Head>,
+    ) -> Box<F::Response> {
         let Options { hook, challenge, .. } = self.options();
-        let mut response = match hook {
-            Some(hook) if refused.kind != RefusalKind::Misconfigured => {
+        let mut response = match hook.as_ref().zip(head) {
+            Some((hook, head)) if refused.kind != RefusalKind::Misconfigured => {
                 unstored::<F>(hook(refused, head))
             }
             _ => refused.default_response::<F>(),
@@ -181,6 +190,6 @@ impl<F: Framework> Admission<F> {
             F::default_header(&mut response, "www-authenticate", challenge);
         }
         F::mark(&mut response, RefusalMark);
-        Box::new(fit_to::<F>(F::line(head), response))
+        Box::new(fit_to::<F>(line, response))
     }
 }

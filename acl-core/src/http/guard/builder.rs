@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::{Arc, Once};
 
-use super::access::Refusal;
+use super::access::{Access, Refusal};
 use super::admission::Options;
-use super::framework::Framework;
-use super::gate::{Gate, Setup};
+use super::framework::{Framework, KeptRequest};
+use super::gate::{Gate, RouteGate, Setup};
 use crate::acl::Acl;
 use crate::caller::roles::Roles;
 use crate::engine::context::Context;
@@ -19,6 +19,7 @@ use crate::http::paths::overlaps::Overlaps;
 use crate::http::paths::route::{Matching, Route};
 use crate::http::paths::settings::Settings;
 use crate::shared::SharedAcl;
+use crate::shared::view::View;
 use crate::value::attribute::Attribute;
 
 /// What `AclLayer` and `AclMiddleware` wrap; `methods` documents its methods.
@@ -38,35 +39,58 @@ impl<F: Framework> Builder<F> {
     }
 
     pub fn gate(&self) -> Gate<F> {
-        self.gate.set_up(|| self.setup());
+        self.warn(self.gate.set_up(|| self.setup(self.view(), None)));
         self.gate.clone()
     }
 
-    fn setup(&self) -> Setup<F> {
-        if self.options.report_only {
-            tracing::warn!(
-                target: "acl",
-                "report-only mode: nothing is enforced, and what would be refused is logged"
-            );
-        }
-        let view = self.shared.view(&self.code, &self.options);
-        for warning in view.slot().judge.warnings(&self.options.attributes) {
-            tracing::warn!(target: "acl", "{warning}");
-        }
-        Setup { view, route: None, first_request: Once::new(), _policy: self.shared.clone() }
+    /// Makes checks outside any request, each by the policy of its moment.
+    pub fn access<K: KeptRequest<F>>(&self, caller: Option<Roles>, request: K) -> Access<F, K> {
+        let view = self.gate.set_up(|| self.setup(self.view(), None)).view.clone();
+        Access::following(view, self.shared.clone(), caller, request)
+    }
+
+    fn view(&self) -> Arc<View<Options<F>>> {
+        self.shared.view(&self.code, &self.options)
+    }
+
+    fn setup(&self, view: Arc<View<Options<F>>>, route: Option<usize>) -> Setup<F> {
+        let (warned, first_request, _policy) = (Once::new(), Once::new(), self.shared.clone());
+        Setup { view, route, authentication: None, warned, first_request, _policy }
+    }
+
+    fn warn(&self, setup: &Setup<F>) {
+        setup.warned.call_once(|| {
+            if self.options.report_only {
+                tracing::warn!(
+                    target: "acl",
+                    "report-only mode: nothing is enforced, and what would be refused is logged"
+                );
+            }
+            for warning in setup.view.slot().judge.warnings(&self.options.attributes) {
+                tracing::warn!(target: "acl", "{warning}");
+            }
+        });
     }
 
     /// Gives each route's gate its policy, or stops the program with every mistake.
     #[track_caller]
-    pub(super) fn guard(mut self, routes: Vec<GuardedRoute>, gates: &[Gate<F>]) {
+    pub(super) fn guard(mut self, routes: Vec<GuardedRoute>, gates: Vec<RouteGate<F>>) {
         let code = Arc::make_mut(&mut self.code);
         (code.overlaps, code.routes) = (Overlaps::new(&routes), routes);
-        let Setup { view, _policy, .. } = self.setup();
-        let mistakes = Vec::from_iter(view.slot().judge.mistakes().map(str::to_owned));
+        let view = self.view();
+        self.warn(&self.setup(view.clone(), None));
+        let mut mistakes = Vec::from_iter(view.slot().judge.mistakes().map(str::to_owned));
+        if self.options.roles_from.is_some() && gates.iter().any(|it| it.authentication.is_some()) {
+            let message = "`authenticate` and `roles_from` both give the caller, and either might drop the other's limits: keep one";
+            mistakes.push(message.into());
+        }
         assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
-        for (number, gate) in gates.iter().enumerate() {
-            let (view, _policy, first_request) = (view.clone(), _policy.clone(), Once::new());
-            gate.set_up(|| Setup { view, route: Some(number), first_request, _policy });
+        for (number, RouteGate { gate, authentication, .. }) in gates.into_iter().enumerate() {
+            let is_public = self.code.routes[number].needs().iter().all(Need::is_public);
+            let authentication = authentication.filter(|_| !is_public);
+            // Its requests are anonymous only if the function says so.
+            authentication.iter().for_each(|_| self.options.anonymity.note_caller());
+            gate.set_up(|| Setup { authentication, ..self.setup(view.clone(), Some(number)) });
         }
     }
 

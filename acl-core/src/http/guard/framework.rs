@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use crate::engine::route_params::RouteParams;
 
 /// Marks a response that was made for a refusal. Whatever status `on_refusal` gave it, it may go out
@@ -13,12 +15,57 @@ pub struct Line<'a> {
     pub path: &'a str,
 }
 
+impl Line<'_> {
+    /// What the log shows for a check outside any request.
+    pub const NONE: Self = Line { method: "-", path: "/" };
+}
+
+/// A [`Line`] that outlives its request, and can go to another thread.
+#[derive(Debug, Clone)]
+pub struct OwnedLine(Arc<[Box<str>; 2]>);
+
+impl From<Line<'_>> for OwnedLine {
+    fn from(Line { method, path }: Line<'_>) -> Self {
+        Self(Arc::new([method.into(), path.into()]))
+    }
+}
+
+/// What an `Access` keeps of its request.
+#[allow(missing_docs)]
+pub trait KeptRequest<F: Framework>: Clone {
+    fn line(&self) -> Line<'_>;
+
+    fn head(&self) -> Option<&F::Head>;
+}
+
+impl<F: Framework> KeptRequest<F> for OwnedLine {
+    fn line(&self) -> Line<'_> {
+        Line { method: &self.0[0], path: &self.0[1] }
+    }
+
+    fn head(&self) -> Option<&F::Head> {
+        None
+    }
+}
+
+impl<F: Framework> KeptRequest<F> for Arc<F::Head> {
+    fn line(&self) -> Line<'_> {
+        F::line(self)
+    }
+
+    fn head(&self) -> Option<&F::Head> {
+        Some(self)
+    }
+}
+
 /// What an adapter tells the core about its framework.
 pub trait Framework: Clone + Default + 'static {
     /// A request without its body, as the application's closures see it.
     type Head: Clone;
     /// A response.
     type Response;
+    /// What `Routes::authenticate` makes of its function.
+    type Authenticator: Clone + Send + Sync;
 
     /// The log line for an annotation or `Access` that has no middleware outside it.
     const MISSING_LAYER: &'static str;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, Once, OnceLock};
 
 use super::admission::{Admission, Options};
+use super::authentication::{Authentication, mistake};
 use super::framework::{Framework, Line};
 use super::loading::{Absence, Fetching, Object};
 use super::obligations::{Deferral, Evidence, Obligations};
@@ -22,17 +23,34 @@ use crate::shared::view::View;
 #[derive(Clone, Default)]
 pub struct Gate<F: Framework>(Arc<OnceLock<Setup<F>>>);
 
+/// A guarded route's gate, until it is set up.
+#[derive(Default)]
+pub(super) struct RouteGate<F: Framework> {
+    pub(super) gate: Gate<F>,
+    pub(super) authentication: Option<Authentication<F>>,
+    /// The route has been given its state, which may not be that of the routes that it joins.
+    pub(super) has_state: bool,
+}
+
 pub(super) struct Setup<F: Framework> {
     pub(super) view: Arc<View<Options<F>>>,
     pub(super) route: Option<usize>,
+    pub(super) authentication: Option<Authentication<F>>,
+    pub(super) warned: Once,
     pub(super) first_request: Once,
     /// Whatever keeps the policy current runs for as long as someone holds it.
     pub(super) _policy: SharedAcl,
 }
 
 impl<F: Framework> Gate<F> {
-    pub(super) fn set_up(&self, setup: impl FnOnce() -> Setup<F>) {
-        self.0.get_or_init(setup);
+    pub(super) fn set_up(&self, setup: impl FnOnce() -> Setup<F>) -> &Setup<F> {
+        self.0.get_or_init(setup)
+    }
+
+    /// What must find the caller before a request is admitted, if anything.
+    #[inline]
+    pub fn authentication(&self) -> Option<&Authentication<F>> {
+        self.0.get()?.authentication.as_ref()
     }
 
     /// Admits the request, or gives the response that refuses it. If the handler must still check
@@ -76,8 +94,7 @@ impl<F: Framework> Gate<F> {
     #[inline(always)]
     fn admission(&self, head: &mut F::Head) -> Result<Admission<F>, Box<F::Response>> {
         let Some(Setup { view, route, first_request, .. }) = self.0.get() else {
-            let line = F::line(head);
-            return Err(Refused::mistake(line, F::MISSING_LAYER).plain_response::<F>(line));
+            return Err(mistake::<F>(head, F::MISSING_LAYER));
         };
         let admission = Admission::new(view.slot(), *route, head);
         first_request.call_once(|| warn_of_whole_path(&admission, head));

@@ -6,6 +6,7 @@
 
 pub(crate) mod access;
 mod admission;
+pub(crate) mod authentication;
 pub(crate) mod builder;
 pub(crate) mod framework;
 pub(crate) mod gate;

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::admission::Admission;
-use super::framework::{Framework, Line, RefusalMark};
+use super::framework::{Framework, KeptRequest, Line, OwnedLine, RefusalMark};
 use super::respond::Refused;
 use crate::filter::tree::Filter;
 use crate::http::judge::deciding::Question;
@@ -92,13 +92,9 @@ impl<F: Framework> Obligations<F> {
     }
 
     /// Leaves a check to the handler.
-    pub(super) fn defer(
-        &mut self,
-        pending: Pending,
-        Line { method, path }: Line<'_>,
-    ) -> Deferral<F> {
+    pub(super) fn defer(&mut self, pending: Pending, line: Line<'_>) -> Deferral<F> {
         self.own = Some(Obligation::new(pending, Progress::Unasked, None));
-        Deferral(Box::new((self.clone(), method.into(), path.into())))
+        Deferral(Box::new((self.clone(), line.into())))
     }
 
     /// Keeps the object on which the gate itself has made the check. If report-only mode has left
@@ -223,12 +219,12 @@ impl Obligation {
 
 /// A request with an obligation, as its gate keeps it until the response is there.
 #[allow(missing_debug_implementations)]
-pub struct Deferral<F: Framework>(Box<(Obligations<F>, Box<str>, Box<str>)>);
+pub struct Deferral<F: Framework>(Box<(Obligations<F>, OwnedLine)>);
 
 impl<F: Framework> Deferral<F> {
     /// The response to send in place of one with this status and mark, if that must not go out.
     pub fn replacement(self, status: u16, mark: Option<&RefusalMark>) -> Option<F::Response> {
-        let (Obligations { admission, own, .. }, method, path) = &*self.0;
+        let (Obligations { admission, own, .. }, line) = &*self.0;
         let needed = match status {
             _ if mark.is_some() => Progress::Unasked,
             400.. => Progress::Unasked,
@@ -236,7 +232,7 @@ impl<F: Framework> Deferral<F> {
             _ => Progress::Reported,
         };
         let unmet = own.as_ref().filter(|it| it.progress.load(Ordering::Acquire) < needed as u8)?;
-        let (line, reason) = (Line { method, path }, Reason::Unchecked(unmet.pending));
+        let (line, reason) = (KeptRequest::<F>::line(line), Reason::Unchecked(unmet.pending));
         let mut decision = admission.judge().refuse_need(admission.request(line), reason);
         Some(*admission.conclude(&mut decision).err()?.plain_response::<F>(line))
     }

@@ -3,16 +3,19 @@
 use std::any::Any;
 use std::fmt;
 
+use super::authentication::Authentication;
 use super::builder::Builder;
 use super::framework::Framework;
-use super::gate::Gate;
+use super::gate::{Gate, RouteGate};
 use crate::http::needs::guarded::{GuardedRoute, RouteNeeds, Serves};
 
 /// Guarded routes, each with its gate.
 #[derive(Default)]
 pub struct RouteList<F: Framework> {
     routes: Vec<GuardedRoute>,
-    gates: Vec<Gate<F>>,
+    gates: Vec<RouteGate<F>>,
+    /// For each route that has none of its own, whenever that was listed.
+    authentication: Option<Authentication<F>>,
     /// By route, what an OpenAPI generator says of it, in that generator's own type.
     pub(crate) operations: Vec<Option<Box<dyn Any + Send + Sync>>>,
 }
@@ -42,17 +45,43 @@ impl<F: Framework> RouteList<F> {
     fn push(&mut self, route: GuardedRoute) -> Gate<F> {
         let gate = Gate::default();
         self.routes.push(route);
-        self.gates.push(gate.clone());
+        self.gates.push(RouteGate { gate: gate.clone(), ..RouteGate::default() });
         self.operations.push(None);
         gate
     }
 
     /// Lists other routes, with `full` making their paths.
-    pub fn append(&mut self, other: Self, full: impl Fn(&str) -> String) {
+    pub fn append(&mut self, mut other: Self, full: impl Fn(&str) -> String) {
+        other.share_authentication();
         let moved = |route: GuardedRoute| GuardedRoute { path: full(&route.path), ..route };
         self.routes.extend(other.routes.into_iter().map(moved));
         self.gates.extend(other.gates);
         self.operations.extend(other.operations);
+    }
+
+    /// Sets the function that finds the caller, or stops the program if there is one.
+    #[track_caller]
+    pub fn authenticate(&mut self, function: F::Authenticator) {
+        let earlier = self.authentication.replace(Authentication { function, shares_state: true });
+        assert!(
+            earlier.is_none(),
+            "these routes have `authenticate` already: keep one, or nest the routes that need the other"
+        );
+    }
+
+    /// Notes that the routes and the function so far have been given their state.
+    pub fn note_state(&mut self) {
+        self.share_authentication();
+        self.gates.iter_mut().for_each(|it| it.has_state = true);
+        self.authentication.iter_mut().for_each(|it| it.shares_state = false);
+    }
+
+    fn share_authentication(&mut self) {
+        let Some(own) = &self.authentication else { return };
+        for RouteGate { authentication, has_state, .. } in &mut self.gates {
+            let shares_state = own.shares_state && !*has_state;
+            authentication.get_or_insert_with(|| Authentication { shares_state, ..own.clone() });
+        }
     }
 
     /// The routes, in the order of their listing.
@@ -62,8 +91,9 @@ impl<F: Framework> RouteList<F> {
 
     /// Puts the policy behind every gate, or stops the program with every mistake.
     #[track_caller]
-    pub fn guard(self, builder: Builder<F>) {
-        builder.guard(self.routes, &self.gates);
+    pub fn guard(mut self, builder: Builder<F>) {
+        self.share_authentication();
+        builder.guard(self.routes, self.gates);
     }
 }
 

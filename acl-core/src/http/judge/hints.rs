@@ -14,7 +14,8 @@ const ROLES_LISTED: usize = 8;
 
 pub(crate) const ALWAYS_ANONYMOUS: &str = "no request has had `Roles` so far, so if this one was \
     signed in, authentication may be inside the guard: it must run first, so \
-    write its `.layer(..)` or `.wrap(..)` below the guard's, or above it in a `ServiceBuilder`";
+    write its `.layer(..)` or `.wrap(..)` below the guard's, or above it in a `ServiceBuilder`; if an \
+    extractor or the handler finds the user, that is too late: give it to `Routes::authenticate`";
 
 /// What the caller was given that counts for nothing. `held` has the roles held in scopes.
 pub(crate) fn of_caller(

@@ -1,5 +1,6 @@
 mod annotations;
 mod audit;
+mod authenticate;
 mod conditions;
 mod deferred;
 mod guarded_routes;
@@ -11,6 +12,7 @@ mod nested_guards;
 mod obligations;
 mod on_list;
 mod on_object;
+mod outside_requests;
 mod per_object;
 mod refusals;
 mod scopes;

@@ -23,7 +23,7 @@ macro_rules! __access_methods {
             resource: impl $crate::ResourceArg,
             privilege: impl $crate::PrivilegeArg,
         ) -> Result<(), $refusal> {
-            self.0.require(&resource, &privilege).map_err($refusal)
+            self.0.current().require(&resource, &privilege).map_err($refusal)
         }
 
         /// Returns whether the caller has the privilege. Use it to choose what to show.
@@ -36,7 +36,7 @@ macro_rules! __access_methods {
             resource: impl $crate::ResourceArg,
             privilege: impl $crate::PrivilegeArg,
         ) -> bool {
-            self.0.can(&resource, &privilege)
+            self.0.current().can(&resource, &privilege)
         }
 
         /// Lists the privileges that the caller has on a resource or an object, as for a menu.
@@ -45,7 +45,7 @@ macro_rules! __access_methods {
         /// those that rules, routes and methods name. Given only a resource's id, it leaves out the
         /// privileges that depend on the object, which [`answers`](Self::answers) includes.
         pub fn privileges(&self, resource: impl $crate::ResourceArg) -> Vec<$crate::PrivilegeId> {
-            self.0.privileges(&resource)
+            self.0.current().privileges(&resource)
         }
 
         /// Returns whether the caller has the privilege on all of a resource's objects, on none, or
@@ -59,7 +59,7 @@ macro_rules! __access_methods {
             resource: impl $crate::ResourceArg,
             privilege: impl $crate::PrivilegeArg,
         ) -> $crate::Answer {
-            self.0.answer(&resource, &privilege)
+            self.0.current().answer(&resource, &privilege)
         }
 
         /// Returns the [`answer`](Self::answer) for each privilege that
@@ -68,7 +68,7 @@ macro_rules! __access_methods {
             &self,
             resource: impl $crate::ResourceArg,
         ) -> Vec<($crate::PrivilegeId, $crate::Answer)> {
-            self.0.answers(&resource)
+            self.0.current().answers(&resource)
         }
 
         /// Returns a [`Filter`](crate::Filter) that passes the resource's objects on which the
@@ -85,7 +85,7 @@ macro_rules! __access_methods {
             resource: impl $crate::ResourceArg,
             privilege: impl $crate::PrivilegeArg,
         ) -> Result<$crate::Filter, $refusal> {
-            self.0.filter(&resource, &privilege).map_err($refusal)
+            self.0.current().filter(&resource, &privilege).map_err($refusal)
         }
 
         /// Returns the caller that the middleware saw, or `None` if they have not signed in.
