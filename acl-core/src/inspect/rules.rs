@@ -1,8 +1,5 @@
 //! A policy's rules, as its searches meet them.
 
-use std::collections::BTreeSet;
-use std::convert::Infallible;
-
 use crate::acl::Acl;
 use crate::caller::roles::Roles;
 use crate::engine::arguments::Who;
@@ -13,14 +10,12 @@ use crate::engine::decide::applies;
 use crate::engine::explanation::Explanation;
 use crate::engine::search::{forbids, search};
 use crate::error::{Error, IdKind};
-use crate::expression::tree::{Origin, Term};
 use crate::filter::answers::CheckWithoutObject;
 use crate::filter::tree::Filter;
 use crate::http::judge::hints;
 use crate::model::condition::Condition;
 use crate::model::id::{Resource, RoleId};
 use crate::model::index::{PrivilegeIx, ResourceIx};
-use crate::model::logic::Formula;
 use crate::model::roles::RoleRef;
 use crate::model::rule::{Effect, Rule};
 use crate::model::slots::Hit;
@@ -30,7 +25,7 @@ pub const OWNER: &str = crate::engine::conditions::OWNER;
 
 /// A role of one policy, looked up once for many searches.
 #[derive(Debug, Clone, Copy)]
-pub struct RoleKey(RoleRef);
+pub struct RoleKey(pub(super) RoleRef);
 
 impl RoleKey {
     /// All roles.
@@ -203,32 +198,6 @@ impl<'a> Searcher<'a> {
             .filter(engine.place(&check)?)
     }
 
-    /// The names that a condition reads, such as `resource.org`, if it is an expression.
-    pub fn reads(self, condition: &str) -> Vec<String> {
-        let expression = self.0.engine.conditions.expression(condition);
-        expression.iter().flat_map(|it| it.term.names()).map(ToString::to_string).collect()
-    }
-
-    /// Whether a condition may read a path parameter. A function may read any.
-    pub fn may_read_parameter(self, condition: &str, parameter: &str) -> bool {
-        match self.0.engine.conditions.expression(condition) {
-            Some(_) => self.reads(condition).contains(&format!("params.{parameter}")),
-            None => condition != OWNER,
-        }
-    }
-
-    /// Equal for two expressions that answer alike for every caller: the typed tree, and who
-    /// counts as each role that it asks about.
-    pub fn meaning(self, condition: &str) -> Option<String> {
-        let (acl, term) = (self.0, &self.0.engine.conditions.expression(condition)?.term);
-        let holders = term.roles().map(|role| {
-            let is_it = |id: &&RoleId| *id == role || acl.inherits_role(*id, role) == Ok(true);
-            let implied = [acl.anonymous(), acl.signed_in()].map(|id| id.map(|id| is_it(&id)));
-            (BTreeSet::from_iter(acl.roles().filter(is_it)), implied)
-        });
-        Some(format!("{term:?} {:?}", Vec::from_iter(holders)))
-    }
-
     /// The clauses of the audit log that name a caller's unknown roles and scopes.
     pub fn ignored_roles(self, caller: &Roles) -> Vec<String> {
         let scoped =
@@ -256,27 +225,5 @@ impl<'a> Searcher<'a> {
     /// Whether the policy declares its privileges.
     pub fn declares_privileges(self) -> bool {
         self.0.engine.model.privileges.declared().is_some()
-    }
-}
-
-impl Searcher<'_> {
-    /// Whether reading `caller.id` is what keeps a condition from ever being false for a caller who
-    /// has none. Whatever does not read it is taken to come out either way.
-    pub fn needs_caller_id(self, condition: &Condition) -> bool {
-        let can_be_false = |id_is_read: bool| {
-            let mut test = |term: &Term, wanted: bool| -> Result<bool, Infallible> {
-                Ok(match term {
-                    Term::Has(name) if name.origin == Origin::User => !wanted,
-                    Term::Binary(_, sides) if sides[0].is_bool() => true,
-                    _ => !id_is_read || term.names().all(|name| name.origin != Origin::User),
-                })
-            };
-            Ok(true)
-                == condition.0.by_names(false, |name, wanted| {
-                    let expression = self.0.engine.conditions.expression(name);
-                    expression.map_or(Ok(true), |it| it.term.comes_out(wanted, &mut test))
-                })
-        };
-        !can_be_false(true) && can_be_false(false)
     }
 }
