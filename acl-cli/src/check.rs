@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use acl_core::Roles;
+use acl_core::internal::rules::by_name;
 
 use crate::failure::{Failure, Status};
 use crate::output::{BAD, FormOption, GOOD, NOTE, Output};
@@ -21,7 +21,7 @@ Exit status 0 only if it is allowed however the unsettled conditions turn out.")
 pub struct Arguments {
     /// The policy file
     policy: PathBuf,
-    /// A role that the caller holds; repeat for several [default: an anonymous caller]
+    /// A role that the caller holds, whatever its `held_in`; repeat for several [default: an anonymous caller]
     #[arg(long = "role", value_name = "ROLE")]
     roles: Vec<String>,
     /// A role that the caller holds and the policy may lack, as identity providers send; repeat for
@@ -75,7 +75,7 @@ pub fn run(arguments: Arguments, out: &mut Output) -> Result<Status, Failure> {
     let [resource, privilege] = [resource, privilege].map(|id| id.filter(|id| id != "*"));
     let about = request.map_or(About::Access { resource, privilege }, About::Request);
     roles.extend(extra_roles.iter().cloned());
-    let named = (!roles.is_empty()).then(|| Roles::new(roles));
+    let named = (!roles.is_empty()).then(|| by_name(&roles));
     let mut oracle = Oracle::load(&policy)?;
     oracle.extra_roles = extra_roles;
     named.iter().try_for_each(|caller| oracle.check_caller(caller))?;

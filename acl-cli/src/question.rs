@@ -273,9 +273,7 @@ impl Oracle {
                 if way.add(&searcher.explain(caller, resource, privilege.as_deref(), context)?) {
                     way.answer = Conclusion::Allowed;
                 } else {
-                    way.why.extend(
-                        caller.into_iter().flat_map(|caller| searcher.ignored_roles(caller)),
-                    );
+                    way.note(caller.into_iter().flat_map(|it| searcher.ignored_roles(it)));
                 }
                 return Ok(way);
             }
@@ -297,7 +295,7 @@ impl Oracle {
                 way.why.push("an annotation or the handler decides".into());
             }
         }
-        way.why.extend(RouteView::notes(&decision).iter().map(|note| printable(note)));
+        way.note(RouteView::notes(&decision).iter().map(|note| printable(note)));
         if question.object.is_some() && decision.refusal().is_none() {
             let resources = self.policy.view().annotated(RequestKind::Method(method), path);
             let objects: Vec<_> = resources.into_iter().flatten().filter_map(object_of).collect();
@@ -321,6 +319,12 @@ impl Oracle {
 }
 
 impl Way {
+    /// Adds the notes that no explanation has made already.
+    fn note(&mut self, notes: impl Iterator<Item = String>) {
+        let new = Vec::from_iter(notes.filter(|note| self.why.iter().all(|it| it.trim() != note)));
+        self.why.extend(new);
+    }
+
     /// Records one check, and says whether it allowed.
     fn add(&mut self, explanation: &Explanation) -> bool {
         self.rules.extend(explanation.rule().map(ToString::to_string));

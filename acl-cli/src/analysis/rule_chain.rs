@@ -103,6 +103,12 @@ impl<'a> RuleChain<'a> {
         }
     }
 
+    /// The names of the conditions that it may consult.
+    pub fn conditions(&self) -> impl Iterator<Item = &'a str> {
+        let chains = std::iter::successors(Some(self), |chain| chain.beside.as_deref());
+        chains.flat_map(|chain| &chain.rules).flat_map(|&(when, _)| when.names())
+    }
+
     pub fn is_conditional(&self) -> bool {
         !self.rules.is_empty() || self.beside.is_some()
     }

@@ -119,8 +119,8 @@ fn question(case: &Row, values: Option<Values>, oracle: &Oracle) -> Result<Quest
         None => Err(bad("`roles` is empty: write - for a caller who has not signed in"))?,
         Some("-") => None,
         Some("()") => Some(Roles::default()),
-        Some(cell) => Some(Roles::new(
-            table::roles(cell, |id| oracle.knows_role(id)).map_err(Failure::Input)?,
+        Some(cell) => Some(acl_core::internal::rules::by_name(
+            &table::roles(cell, |id| oracle.knows_role(id)).map_err(Failure::Input)?,
         )),
     };
     let id = |id: &str| (id != "*").then(|| id.to_owned());

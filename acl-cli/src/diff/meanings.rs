@@ -1,9 +1,13 @@
-//! What has changed beneath the rules: conditions' meanings, scopes, and which roles are limit roles.
+//! What has changed beneath the rules: conditions' meanings, scopes, which roles are limit roles, and
+//! where roles may be held.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
+use acl_core::RoleId;
 use acl_core::internal::rules::Searcher;
 use acl_core::internal::shown::Shown;
+use serde::Serialize;
 
 use super::parameters;
 use crate::analysis::requests::Requests;
@@ -16,6 +20,15 @@ pub struct Changes {
     pub scopes: Vec<String>,
     /// The roles that have become limit roles or ceased to be, each with which it is.
     pub roles: Vec<String>,
+    pub held_in: Vec<HeldIn>,
+}
+
+/// Where a role is misplaced it grants nothing, and still bans. So a new place can only be a gain.
+#[derive(Serialize)]
+pub struct HeldIn {
+    pub role: String,
+    pub gained: Vec<String>,
+    pub lost: Vec<String>,
 }
 
 pub fn changes(policies: [&Policy; 2], requests: &Requests) -> Changes {
@@ -27,8 +40,11 @@ pub fn changes(policies: [&Policy; 2], requests: &Requests) -> Changes {
             || conditions.iter().any(|name| new.may_read_parameter(name, parameter))
     });
 
+    let handed_on = [false, true]
+        .map(|of_limits| LazyCell::new(move || handed_on_differs([old, new], of_limits)));
     let differs = |name: &&str| {
         old.meaning(name) != new.meaning(name)
+            || new.hands_on(name).into_iter().zip(&handed_on).any(|(asks, it)| asks && **it)
             || moved.iter().any(|parameter| new.may_read_parameter(name, parameter))
     };
     let change = |scope: &&str| match scopes.each_ref().map(|all| all.contains(scope)) {
@@ -46,6 +62,7 @@ pub fn changes(policies: [&Policy; 2], requests: &Requests) -> Changes {
         redefined: conditions.into_iter().filter(differs).map(String::from).collect(),
         scopes: scopes[0].union(&scopes[1]).filter_map(change).collect(),
         roles: changed_roles(policies),
+        held_in: changed_held_in(policies),
     }
 }
 
@@ -63,4 +80,36 @@ fn changed_roles(policies: [&Policy; 2]) -> Vec<String> {
         new.roles().filter(|id| old.has_role(id) && old.is_limit_role(id) != new.is_limit_role(id));
     let word = |id| if new.is_limit_role(id) { "now" } else { "no longer" };
     changed.map(|id| format!("{} is {} a limit role", Shown(id), word(id))).collect()
+}
+
+/// Whether some role that both policies have brings other roles to hand on. A caller with no limit may
+/// issue any limit role, so a new one of those counts too.
+fn handed_on_differs([old, new]: [Searcher<'_>; 2], of_limits: bool) -> bool {
+    let mut roles = old.0.roles().chain(new.0.roles());
+    roles.any(|id| {
+        let sets = [old, new].map(|side| {
+            let role = side.role(id).filter(|&role| side.is_limit(role) == of_limits)?;
+            Some(BTreeSet::from_iter(side.handed_on_by(role)))
+        });
+        sets[0] != sets[1] && (of_limits || sets.iter().all(Option::is_some))
+    })
+}
+
+fn changed_held_in(policies: [&Policy; 2]) -> Vec<HeldIn> {
+    let [old, new] = policies.map(Policy::acl);
+    // A scope that only one policy has is reported as such.
+    let shared = new.scopes().filter(|&scope| old.scopes().any(|it| it == scope));
+    let places = BTreeSet::from_iter(shared.chain(["global"]));
+    let change = |id: &RoleId| {
+        let [before, after] = [old, new].map(|acl| acl.held_in(id));
+        let allows =
+            |all: &Option<Vec<&str>>, place| all.as_ref().is_none_or(|it| it.contains(place));
+        let only = |with, without| {
+            let places = places.iter().filter(|it| allows(with, *it) && !allows(without, *it));
+            Vec::from_iter(places.map(|&it| String::from(it)))
+        };
+        let (gained, lost) = (only(&after, &before), only(&before, &after));
+        (gained.len() + lost.len() > 0).then(|| HeldIn { role: id.to_string(), gained, lost })
+    };
+    new.roles().filter(|id| old.has_role(id)).filter_map(change).collect()
 }

@@ -56,11 +56,11 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
 pub fn compare<'a>(old: &'a Policy, new: &'a Policy) -> Result<Report<'a>, Failure> {
     let mut grids = [Grid::new(old), Grid::new(new)];
     let requests = Requests::of(&[old, new])?;
-    let meanings = meanings::changes([old, new], &requests);
-    grids[1].redefined = meanings.redefined.into();
+    let mut meanings = meanings::changes([old, new], &requests);
+    grids[1].redefined = std::mem::take(&mut meanings.redefined).into();
     let callers = callers::of(&grids);
     let methods = methods::changes(&grids, &callers, &requests)?;
     let (access, requests) =
         (access::changes(&grids, &callers)?, requests::changes(&grids, &callers, &requests)?);
-    Ok(Report::new(access, requests, methods, meanings.scopes, meanings.roles))
+    Ok(Report::new(access, requests, methods, meanings))
 }

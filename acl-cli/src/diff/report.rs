@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 
 use super::access::{self, Direction};
 use super::callers::Who;
-use super::{methods, requests};
+use super::{meanings, methods, requests};
 use crate::analysis::grid::Wanted;
 use crate::output::{BAD, GOOD, NOTE, STRONG, list};
 
@@ -28,6 +28,8 @@ pub struct Report<'a> {
     /// So may each of these.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     roles: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    held_in: Vec<meanings::HeldIn>,
 }
 
 #[derive(Serialize)]
@@ -68,19 +70,19 @@ impl<'a> Report<'a> {
         access: access::Changes<'a>,
         requests: Vec<requests::Change<'a>>,
         methods: Vec<methods::Change<'a>>,
-        scopes: Vec<String>,
-        roles: Vec<String>,
+        meanings::Changes { scopes, roles, held_in, .. }: meanings::Changes,
     ) -> Self {
         let has = |gain| {
             !scopes.is_empty()
                 || !roles.is_empty()
+                || held_in.iter().any(|it| !if gain { &it.gained } else { &it.lost }.is_empty())
                 || access.changes.iter().any(|change| change.kind.direction.is_gain() == gain)
         };
         let of_methods = methods.iter().map(|change| (&change.gains, &change.losses));
         let mut effects = requests.iter().map(|it| (&it.gains, &it.losses)).chain(of_methods);
         let any_gain = has(true) || effects.clone().any(|(gains, _)| !gains.is_empty());
         let any_loss = has(false) || effects.any(|(_, losses)| !losses.is_empty());
-        Self { any_gain, any_loss, access, requests, methods, scopes, roles }
+        Self { any_gain, any_loss, access, requests, methods, scopes, roles, held_in }
     }
 
     fn privileges(&self, entry: &Entry<'_>) -> String {
@@ -146,8 +148,16 @@ impl<'a> Report<'a> {
             by_who.entry(&change.who).or_default().push(entry(change));
         }
         let (title, sign, style) = if gains { ("Gains", '+', GOOD) } else { ("Losses", '-', BAD) };
-        if !by_who.is_empty() {
+        let places =
+            self.held_in.iter().map(|it| (&it.role, if gains { &it.gained } else { &it.lost }));
+        let places = Vec::from_iter(places.filter(|(_, places)| !places.is_empty()));
+        if !by_who.is_empty() || !places.is_empty() {
             writeln!(f, "{style}{title}{style:#}")?;
+        }
+        for (role, places) in places {
+            let now = if gains { "now" } else { "no longer" };
+            writeln!(f, "  {STRONG}{}{STRONG:#}", Shown(role))?;
+            writeln!(f, "    {style}{sign}{style:#} may {now} be held in {}", list(places))?;
         }
         let sizes = self.subtree_sizes(self.access.parents.keys().copied());
         for (who, entries) in by_who {

@@ -1,6 +1,7 @@
 //! `acl lint`.
 
 mod coverage;
+mod escalation;
 mod http;
 mod leaks;
 mod lost_deny;
@@ -36,6 +37,10 @@ enum Kind {
     UnmappedHome,
     /// A strict pattern for a folder that leaves what is in it to a wider resource
     OpenBelow,
+    /// A role that may hand on one that it inherits, which is allowed more
+    Escalation,
+    /// A role that lacks `held_in`, where others have it
+    HeldIn,
     /// A condition that restricts nothing, since a wider allow follows
     IdleCondition,
     /// A deny to all roles that is beaten by a role's own allow, or by an allow on a resource below
@@ -113,6 +118,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     rules::inspect(&grid, &mut report)?;
     http::inspect(&grid, &mut report)?;
     refusals::inspect(&grid, &mut report);
+    escalation::inspect(&grid, &mut report)?;
     unused::inspect(&policy, &mut report);
     names::inspect(&policy, &mut report);
     report.findings.retain(|finding| !arguments.ignore.contains(&finding.kind));

@@ -12,6 +12,7 @@ mod declared_privileges;
 mod diff;
 mod files;
 mod folder;
+mod handing_on;
 mod import;
 mod known_faults;
 mod lint;

@@ -3,7 +3,7 @@
 use crate::folder::{Folder, items};
 
 /// It holds the policy of this name as `p.toml`, and its cases as `cases.jsonl`.
-fn with(name: &str) -> Folder {
+pub fn with(name: &str) -> Folder {
     let read = |extension| {
         let path = format!("{}/tests/data/{name}.{extension}", env!("CARGO_MANIFEST_DIR"));
         std::fs::read_to_string(path).unwrap()
@@ -14,7 +14,7 @@ fn with(name: &str) -> Folder {
 }
 
 /// The same, with one part of the policy replaced in `new.toml`.
-fn edited(name: &str, from: &str, to: &str) -> Folder {
+pub fn edited(name: &str, from: &str, to: &str) -> Folder {
     let folder = with(name);
     assert!(folder.read("p.toml").contains(from), "{from}");
     folder.write("new.toml", folder.read("p.toml").replace(from, to));
@@ -23,7 +23,16 @@ fn edited(name: &str, from: &str, to: &str) -> Folder {
 
 #[test]
 fn each_policy_gives_its_cases_their_answers_and_lints_clean() {
-    for name in ["nested", "unit-tree", "token", "two-reasons"] {
+    for name in [
+        "nested",
+        "unit-tree",
+        "token",
+        "two-reasons",
+        "staff-role-in-tenant",
+        "grant",
+        "mint",
+        "name-prefix",
+    ] {
         let folder = with(name);
         folder.acl("test p.toml cases.jsonl").gives(0, &["0 failed"]);
         folder.acl("lint p.toml").gives(0, &["0 findings"]);

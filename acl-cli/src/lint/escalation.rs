@@ -1,0 +1,132 @@
+//! Findings about roles that could reach someone who should not have them.
+
+use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
+
+use acl_core::IdKind;
+use acl_core::internal::Subject;
+use acl_core::internal::rules::RoleKey;
+use acl_core::internal::shown::{OrAll, Shown};
+use foldhash::HashMap;
+use indexmap::IndexSet;
+
+use super::{Kind, Report};
+use crate::analysis::grid::Grid;
+use crate::analysis::outcomes::ConditionOutcomes;
+use crate::analysis::rule_chain::{Answer, RuleChain};
+use crate::failure::Failure;
+
+pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
+    without_held_in(grid, report);
+    heirs_allowed_less(grid, report)
+}
+
+fn without_held_in(grid: &Grid<'_>, report: &mut Report) {
+    let acl = grid.policy.acl();
+    if acl.roles().all(|id| acl.held_in(id).is_none()) {
+        return;
+    }
+    for id in grid.searcher.roles_without_held_in() {
+        let message = format!(
+            "{} lacks `held_in`, so any membership may name it, and `Roles::new` gives it in every \
+             tenant: name its scopes, or \"global\"",
+            Shown(id)
+        );
+        report.add(Kind::HeldIn, Subject::Id(IdKind::Role, id.to_string()), message);
+    }
+}
+
+/// A role, with the others that it may hand on and that have not been reported for it.
+struct Heir<'a> {
+    id: &'a str,
+    key: RoleKey,
+    ancestors: Vec<(&'a str, RoleKey)>,
+}
+
+fn heirs<'a>(grid: &Grid<'a>) -> Vec<Heir<'a>> {
+    let searcher = grid.searcher;
+    let conditions = grid.policy.conditions();
+    let is_used = [0, 1].map(|kind| conditions.iter().any(|name| searcher.hands_on(name)[kind]));
+    let keyed = |id: &'a str| Some((id, searcher.role(id)?));
+    let roles = grid.policy.acl().roles().filter_map(|id| keyed(id));
+    let heir = |(id, key)| {
+        let others = searcher.handed_on_by(key).filter(|&other| other != id);
+        Heir { id, key, ancestors: others.filter_map(keyed).collect() }
+    };
+    roles.filter(|&(_, key)| is_used[usize::from(searcher.is_limit(key))]).map(heir).collect()
+}
+
+fn heirs_allowed_less(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
+    let (searcher, mut heirs) = (grid.searcher, heirs(grid));
+    for resource in grid.resources() {
+        for wanted in grid.askable_classes(grid.named_for(resource)) {
+            if heirs.iter().all(|heir| heir.ancestors.is_empty()) {
+                return Ok(());
+            }
+            // Roles have few different answers between them, so each pair of those is compared once.
+            let (place, mut chains) = (grid.place(resource, wanted), IndexSet::new());
+            let mut numbers = vec![0; grid.inheritance.end];
+            for Heir { key, .. } in &heirs {
+                numbers[key.position()] =
+                    chains.insert_full(grid.chain(grid.holder(*key), place)).0;
+            }
+            let all = chains.iter().flat_map(RuleChain::conditions);
+            let of_roles = BTreeSet::from_iter(all.filter(|name| searcher.reads_roles(name)));
+            let mut compared = HashMap::default();
+            for Heir { id, key, ancestors } in &mut heirs {
+                for at in (0..ancestors.len()).rev() {
+                    let (other, roles) = (ancestors[at].0, [ancestors[at].1, *key]);
+                    let pair = roles.map(|role| numbers[role.position()]);
+                    if pair[0] == pair[1] && of_roles.is_empty() {
+                        continue;
+                    }
+                    let turns = of_roles.iter().map(|&it| (it, searcher.turns_for_heir(it, roles)));
+                    let compared = compared.entry((pair, Vec::from_iter(turns)));
+                    let loses = match compared {
+                        Entry::Occupied(known) => *known.get(),
+                        Entry::Vacant(new) => {
+                            let loses = may_lose(pair.map(|it| &chains[it]), &new.key().1)?;
+                            *new.insert(loses)
+                        }
+                    };
+                    if loses {
+                        let [heir, other] = [*id, other].map(Shown);
+                        let on = OrAll(IdKind::Resource, resource);
+                        let message = format!(
+                            "{heir} may hand on {other}, which it inherits, and which is allowed \
+                             {wanted} on {on} where {heir} is not: let both inherit from a role \
+                             that has only what they share"
+                        );
+                        report.add(
+                            Kind::Escalation,
+                            Subject::Id(IdKind::Role, (*id).into()),
+                            message,
+                        );
+                        ancestors.swap_remove(at);
+                    }
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether the role can be allowed while its heir is not. A condition answers alike for both, unless
+/// `turns` says that it can turn true, or turn false, for the heir.
+fn may_lose(
+    [role, heir]: [&RuleChain<'_>; 2],
+    turns: &[(&str, [bool; 2])],
+) -> Result<bool, Failure> {
+    ConditionOutcomes::any(|outcomes| {
+        let is_allowed = role.answer(&mut |name| outcomes.value(name)) == Answer::Allow;
+        let mut for_heir = |name: &str| {
+            let own = outcomes.value(name);
+            let turns = turns.iter().find(|(it, _)| *it == name).map_or([false; 2], |it| it.1);
+            // No id has a space at its edge. From false through failure to true is the order.
+            let other = if turns == [false; 2] { own } else { outcomes.value(&format!("{name} ")) };
+            let rank = |value: Option<bool>| value.map_or(1, |it| 2 * u8::from(it));
+            if turns[usize::from(rank(other) < rank(own))] { other } else { own }
+        };
+        is_allowed && heir.answer(&mut for_heir) != Answer::Allow
+    })
+}
