@@ -195,3 +195,36 @@ fn limits_shapes_of_scopes_shared_slots_list_tests_and_time_mean_what_they_alway
         }
     }
 }
+
+#[test]
+fn so_do_its_keys_for_held_in_bans_and_handing_on() {
+    #[derive(acl_core::Resource)]
+    #[acl(resource = "grants")]
+    struct Grant {
+        org: &'static str,
+        roles: [&'static str; 1],
+        readers: [i64; 1],
+    }
+    let member = Roles::default().with_roles_in("org", "north", ["member", "muted"]).with_user(7);
+    let token = member.clone().limited_to(Roles::new(["mints"]));
+    let cases = [
+        (member.clone(), "give", "member", true),
+        (member.clone(), "give", "muted", false),
+        (Roles::new(["member"]), "give", "member", false),
+        (token.clone(), "mint", "mints", true),
+        (token, "mint", "reads", false),
+        (member.clone().with_attribute("prefixes", ["no"]), "read", "", true),
+        (member.with_attribute("prefixes", ["so"]), "read", "", false),
+    ];
+    for (format, text) in [
+        (Format::Toml, include_str!("../fixtures/v1-granting/policy.toml")),
+        (Format::Json, include_str!("../fixtures/v1-granting/policy.json")),
+        (Format::Yaml, include_str!("../fixtures/v1-granting/policy.yaml")),
+    ] {
+        let acl = Acl::load_str(text, format).unwrap();
+        for (at, (caller, privilege, role, allowed)) in cases.iter().enumerate() {
+            let grant = Grant { org: "north", roles: [role], readers: [7] };
+            assert_eq!(acl.is_allowed(caller, grant, privilege), *allowed, "{format}: {at}");
+        }
+    }
+}
