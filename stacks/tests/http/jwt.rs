@@ -1,6 +1,6 @@
 use crate::server::{Server, example};
 
-const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/cms.toml");
+const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/jwt-cors/policy.toml");
 
 #[test]
 fn the_jwt_example_verifies_tokens_and_every_answer_has_cors_headers() {
