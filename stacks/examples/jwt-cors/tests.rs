@@ -201,8 +201,8 @@ fn a_user_of_another_realm_with_the_same_sub_owns_nothing_of_ours() {
     let acl = Acl::load_str(policy, Format::Toml).unwrap();
     let namesake = Token { signer: GLOBEX_REALM, ..keycloak().with("iss", GLOBEX_REALM) };
     let draft = Draft { author: format!("{ACME_REALM}#ann") };
-    assert!(acl.is_allowed(&keycloak().caller(), &draft, "read"));
-    assert!(!acl.is_allowed(&namesake.caller(), &draft, "read"));
+    assert!(acl.is_allowed(keycloak().caller(), &draft, "read"));
+    assert!(!acl.is_allowed(namesake.caller(), &draft, "read"));
 }
 
 #[tokio::test]
