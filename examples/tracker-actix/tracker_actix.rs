@@ -3,16 +3,13 @@
 use acl_actix::{
     Access, AclMiddleware, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
 };
-use actix_web::body::BoxBody;
-use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::error::InternalError;
 use actix_web::http::{StatusCode, header::AUTHORIZATION};
-use actix_web::middleware::{Next, from_fn};
 use actix_web::web::{Data, Json, Path, Query};
-use actix_web::{App, Error, HttpMessage, HttpResponse, HttpServer, Result};
+use actix_web::{App, Error, HttpRequest, HttpResponse, HttpServer, Result};
 use example_tracker::{
-    Destination, Draft, Failure, Issue, POLICY, Page, Permissions, Site, Tracker, Trouble,
-    exit_code, print_tour,
+    Destination, Draft, Failure, Issue, Membership, Minted, POLICY, Page, Permissions, Site,
+    Staged, TokenDraft, Tracker, Trouble, exit_code, print_tour,
 };
 
 fn failed(trouble: Trouble) -> Error {
@@ -76,11 +73,41 @@ async fn move_issue(
 
 async fn define_role(
     tracker: Data<Tracker>,
+    access: Access,
     path: Path<(String, String)>,
     Json(grants): Json<Vec<String>>,
 ) -> Result<HttpResponse> {
-    tracker.define_role(&path.0, &path.1, &grants).await.map_err(failed)?;
+    let (org, name) = path.into_inner();
+    keep(&access, tracker.stage_role(org, &name, grants).await.map_err(failed)?).await
+}
+
+async fn set_member(
+    tracker: Data<Tracker>,
+    access: Access,
+    path: Path<(String, String)>,
+    Json(new): Json<Membership>,
+) -> Result<HttpResponse> {
+    let (org, user) = path.into_inner();
+    keep(&access, tracker.stage_member(org, &user, new).await.map_err(failed)?).await
+}
+
+/// Commits a change if the caller holds every role that it gives or takes away.
+async fn keep(access: &Access, change: Staged) -> Result<HttpResponse> {
+    access.require(&change.grant, "update")?;
+    change.commit().await.map_err(failed)?;
     Ok(HttpResponse::NoContent().finish())
+}
+
+async fn mint(
+    tracker: Data<Tracker>,
+    access: Access,
+    org: Path<String>,
+    Json(draft): Json<TokenDraft>,
+) -> Result<(Json<Minted>, StatusCode)> {
+    let token =
+        tracker.prepare_token(org.into_inner(), draft, access.caller()).await.map_err(failed)?;
+    access.require(&token, "create")?;
+    Ok((json(tracker.mint(token).await)?, StatusCode::CREATED))
 }
 
 async fn permissions(access: Access) -> Json<Permissions> {
@@ -89,16 +116,8 @@ async fn permissions(access: Access) -> Json<Permissions> {
     Json(held.map(|(_, org, _)| (org.into(), answers(org))).collect())
 }
 
-async fn authenticate(
-    tracker: Data<Tracker>,
-    request: ServiceRequest,
-    next: Next<BoxBody>,
-) -> Result<ServiceResponse> {
-    let token = request.headers().get(AUTHORIZATION).map(AsRef::as_ref);
-    if let Some(roles) = tracker.sign_in(token).await.map_err(failed)? {
-        request.extensions_mut().insert(roles);
-    }
-    next.call(request).await
+async fn caller(tracker: Data<Tracker>, request: HttpRequest) -> Result<Option<Roles>> {
+    tracker.sign_in(request.headers().get(AUTHORIZATION).map(AsRef::as_ref)).await.map_err(failed)
 }
 
 fn routes() -> Routes {
@@ -114,8 +133,11 @@ fn routes() -> Routes {
             create,
             require("create").on("issues").per_object(),
         )
-        .put("/orgs/{org}/roles/{name}", define_role, on("roles").by_name())
+        .put("/orgs/{org}/roles/{name}", define_role, on("grants").per_object())
+        .put("/orgs/{org}/members/{user}", set_member, on("grants").per_object())
+        .post("/orgs/{org}/tokens", mint, on("tokens").per_object())
         .get("/me/permissions", permissions, on("me"))
+        .authenticate(caller)
 }
 
 async fn serve() -> Result<(), Failure> {
@@ -125,7 +147,6 @@ async fn serve() -> Result<(), Failure> {
         App::new()
             .app_data(Data::new(tracker.clone()))
             .configure(routes().guard(AclMiddleware::new(acl.clone())))
-            .wrap(from_fn(authenticate))
     };
     print_tour(listener.local_addr()?);
     Ok(HttpServer::new(app).listen(listener)?.run().await?)

@@ -4,13 +4,12 @@ use acl_axum::{
     Access, AclLayer, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
 };
 use axum::Json;
-use axum::extract::{Path, Query, Request, State};
-use axum::http::{StatusCode, header::AUTHORIZATION};
-use axum::middleware::map_request_with_state;
+use axum::extract::{Path, Query, State};
+use axum::http::{HeaderMap, StatusCode, header::AUTHORIZATION};
 use axum::response::{ErrorResponse, IntoResponse, Response, Result};
 use example_tracker::{
-    Destination, Draft, Failure, Issue, POLICY, Page, Permissions, Site, Tracker, Trouble,
-    exit_code, print_tour,
+    Destination, Draft, Failure, Issue, Membership, Minted, POLICY, Page, Permissions, Site,
+    Staged, TokenDraft, Tracker, Trouble, exit_code, print_tour,
 };
 
 fn failed(trouble: Trouble) -> Response {
@@ -74,11 +73,38 @@ async fn move_issue(
 
 async fn define_role(
     tracker: State<Tracker>,
+    access: Access,
     Path((org, name)): Path<(String, String)>,
     Json(grants): Json<Vec<String>>,
 ) -> Result<StatusCode> {
-    tracker.define_role(&org, &name, &grants).await.map_err(failed)?;
+    keep(&access, tracker.stage_role(org, &name, grants).await.map_err(failed)?).await
+}
+
+async fn set_member(
+    tracker: State<Tracker>,
+    access: Access,
+    Path((org, user)): Path<(String, String)>,
+    Json(new): Json<Membership>,
+) -> Result<StatusCode> {
+    keep(&access, tracker.stage_member(org, &user, new).await.map_err(failed)?).await
+}
+
+/// Commits a change if the caller holds every role that it gives or takes away.
+async fn keep(access: &Access, change: Staged) -> Result<StatusCode> {
+    access.require(&change.grant, "update")?;
+    change.commit().await.map_err(failed)?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+async fn mint(
+    tracker: State<Tracker>,
+    access: Access,
+    Path(org): Path<String>,
+    Json(draft): Json<TokenDraft>,
+) -> Result<(StatusCode, Json<Minted>)> {
+    let token = tracker.prepare_token(org, draft, access.caller()).await.map_err(failed)?;
+    access.require(&token, "create")?;
+    Ok((StatusCode::CREATED, json(tracker.mint(token).await)?))
 }
 
 async fn permissions(access: Access) -> Json<Permissions> {
@@ -87,12 +113,8 @@ async fn permissions(access: Access) -> Json<Permissions> {
     Json(held.map(|(_, org, _)| (org.into(), answers(org))).collect())
 }
 
-async fn authenticate(tracker: State<Tracker>, mut request: Request) -> Result<Request, Response> {
-    let token = request.headers().get(AUTHORIZATION).cloned();
-    if let Some(roles) = tracker.sign_in(token.as_ref().map(AsRef::as_ref)).await.map_err(failed)? {
-        request.extensions_mut().insert(roles);
-    }
-    Ok(request)
+async fn caller(tracker: State<Tracker>, headers: HeaderMap) -> Result<Option<Roles>, Response> {
+    tracker.sign_in(headers.get(AUTHORIZATION).map(AsRef::as_ref)).await.map_err(failed)
 }
 
 async fn serve() -> Result<(), Failure> {
@@ -110,11 +132,13 @@ async fn serve() -> Result<(), Failure> {
             create,
             require("create").on("issues").per_object(),
         )
-        .put("/orgs/{org}/roles/{name}", define_role, on("roles").by_name())
+        .put("/orgs/{org}/roles/{name}", define_role, on("grants").per_object())
+        .put("/orgs/{org}/members/{user}", set_member, on("grants").per_object())
+        .post("/orgs/{org}/tokens", mint, on("tokens").per_object())
         .get("/me/permissions", permissions, on("me"))
+        .authenticate(caller)
         .guard(AclLayer::new(acl))
-        .with_state(tracker.clone())
-        .layer(map_request_with_state(tracker, authenticate));
+        .with_state(tracker);
     print_tour(listener.local_addr()?);
     Ok(axum::serve(tokio::net::TcpListener::from_std(listener)?, app).await?)
 }

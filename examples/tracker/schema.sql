@@ -1,8 +1,8 @@
-CREATE TABLE users (name TEXT PRIMARY KEY, role TEXT CHECK (role = 'support'));
+CREATE TABLE users (name TEXT PRIMARY KEY, role TEXT);
 CREATE TABLE members (
     org TEXT NOT NULL,
     user TEXT NOT NULL REFERENCES users,
-    role TEXT CHECK (role IN ('owner', 'member', 'viewer')),
+    role TEXT CHECK (role IN ('owner', 'member', 'viewer', 'suspended')),
     own_role TEXT
 );
 -- An organisation's own roles. A name never reaches the policy, only what it grants.
@@ -11,8 +11,9 @@ CREATE VIEW held AS
     SELECT user, org, role FROM members WHERE role IS NOT NULL
     UNION SELECT user, m.org, grants FROM members m JOIN own_roles r ON r.org = m.org AND r.name = m.own_role;
 CREATE TABLE team_members (team TEXT NOT NULL, user TEXT NOT NULL REFERENCES users);
--- An API token acts for a user, within a limit role.
-CREATE TABLE tokens (name TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users, limit_role TEXT NOT NULL);
+-- An API token acts for a user in one organisation, within its scopes, which are limit roles.
+CREATE TABLE tokens (name TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users, org TEXT NOT NULL, expires INTEGER NOT NULL);
+CREATE TABLE token_scopes (token TEXT NOT NULL REFERENCES tokens, role TEXT NOT NULL);
 
 CREATE TABLE projects (id INTEGER PRIMARY KEY, org TEXT NOT NULL, private BOOLEAN NOT NULL);
 CREATE TABLE insiders (project INTEGER NOT NULL REFERENCES projects, user TEXT NOT NULL REFERENCES users);
@@ -28,13 +29,16 @@ CREATE TABLE issues (
 
 INSERT INTO users VALUES
     ('owner', NULL), ('member', NULL), ('viewer', NULL), ('publisher', NULL), ('outsider', NULL), ('support', 'support'),
-    ('auditor', NULL);
+    ('auditor', NULL), ('manager', NULL), ('suspended', NULL), ('newcomer', NULL),
+    ('misplaced', 'owner'); -- a mistake, which the policy's `held_in` makes harmless
 INSERT INTO team_members VALUES ('auditors', 'auditor');
-INSERT INTO tokens VALUES ('token', 'owner', 'read-only');
+INSERT INTO tokens VALUES ('token', 'owner', 'acme', unixepoch('now', '+1 year')), ('minter', 'member', 'acme', unixepoch('now', '+1 day'));
+INSERT INTO token_scopes VALUES ('token', 'read-only'), ('minter', 'read-only'), ('minter', 'mint');
 INSERT INTO members VALUES
     ('acme', 'owner', 'owner', NULL), ('acme', 'member', 'member', NULL), ('globex', 'member', 'viewer', NULL),
-    ('acme', 'viewer', 'viewer', NULL), ('acme', 'publisher', NULL, 'press'), ('globex', 'outsider', 'owner', NULL);
-INSERT INTO own_roles VALUES ('acme', 'press', 'can-read'), ('acme', 'press', 'can-publish');
+    ('acme', 'viewer', 'viewer', NULL), ('acme', 'publisher', NULL, 'press'), ('globex', 'outsider', 'owner', NULL),
+    ('acme', 'manager', 'member', 'people'), ('acme', 'suspended', 'owner', NULL), ('acme', 'suspended', 'suspended', NULL);
+INSERT INTO own_roles VALUES ('acme', 'press', 'can-read'), ('acme', 'press', 'can-publish'), ('acme', 'people', 'can-manage');
 INSERT INTO projects VALUES (1, 'acme', FALSE), (2, 'acme', TRUE), (3, 'globex', FALSE);
 INSERT INTO insiders VALUES (2, 'member');
 INSERT INTO shares VALUES (3, 'auditors');

@@ -1,4 +1,4 @@
-//! All that ties the tracker to its policy: what an issue is, how it is loaded, and who calls.
+//! All that ties the tracker to its policy: its resources, how they load, and who calls.
 
 use acl_core::{Load, Resource, Roles};
 
@@ -35,6 +35,37 @@ impl Load for Issue {
 
     async fn load(id: i64, tracker: &Tracker) -> Result<Option<Self>, sqlx::Error> {
         tracker.get(id).await
+    }
+}
+
+/// A change to a membership or to an organisation's own role.
+#[derive(Debug, Resource)]
+#[acl(resource = "grants")]
+pub struct Grant {
+    pub(crate) org: String,
+    /// The policy's roles before the change and after it. Taking a role away needs it as much as
+    /// giving it does.
+    pub(crate) roles: Vec<String>,
+}
+
+/// An API token, without its secret.
+#[derive(Debug, Resource)]
+#[acl(resource = "tokens")]
+pub struct Token {
+    #[acl(owner)]
+    pub(crate) user: String,
+    pub(crate) org: String,
+    /// Its scopes.
+    pub(crate) roles: Vec<String>,
+    /// In seconds since 1970.
+    pub(crate) expires: i64,
+}
+
+impl Token {
+    /// A token with no scopes gets a limit too, or it would have all of its user's rights.
+    pub(crate) fn limit(self, user: Roles) -> Roles {
+        let limit = Roles::default().with_roles_in("org", self.org, self.roles);
+        user.with_attribute("expires", self.expires).limited_to(limit)
     }
 }
 

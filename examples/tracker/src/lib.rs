@@ -1,11 +1,13 @@
 //! An issue tracker with organisations, on SQLite: all of it but the routes.
 
 mod authorization;
+mod granting;
 mod store;
 mod tour;
 
-pub use authorization::Issue;
+pub use authorization::{Grant, Issue, Token};
 pub use example_site::{Failure, Site, exit_code};
+pub use granting::{Membership, Minted, Staged, TokenDraft};
 pub use store::{Destination, Draft, Page, Permissions, Tracker, Trouble};
 pub use tour::print_tour;
 

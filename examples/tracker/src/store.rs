@@ -8,18 +8,18 @@ use serde::Deserialize;
 use sqlx::sqlite::{SqlitePoolOptions, SqliteRow};
 use sqlx::{QueryBuilder, Row, Sqlite, SqlitePool, query, query_as, query_scalar};
 
-use crate::authorization::{Issue, caller};
+use crate::authorization::{Issue, Token, caller};
 
 const PAGE: i64 = 3;
 
 /// Why a query gave no answer.
 #[derive(Debug, thiserror::Error)]
 pub enum Trouble {
-    /// There is no such project.
-    #[error("there is no such project")]
+    /// There is no such project or user.
+    #[error("there is no such project or user")]
     NotFound,
-    /// A role was to grant something other than a `can-*` role.
-    #[error("a role can grant only the policy's can-* roles")]
+    /// A membership or an organisation's own role was to have a role that is not meant for it.
+    #[error("that role cannot be given here")]
     NotGrantable,
     /// The database failed.
     #[error("the database failed")]
@@ -70,7 +70,7 @@ pub type Permissions = BTreeMap<String, BTreeMap<PrivilegeId, Answer>>;
 
 /// A database in memory. Clones share it.
 #[derive(Debug, Clone)]
-pub struct Tracker(SqlitePool);
+pub struct Tracker(pub(crate) SqlitePool);
 
 fn select(columns: &str, rest: &str) -> QueryBuilder<Sqlite> {
     QueryBuilder::new(format!(
@@ -121,12 +121,20 @@ impl Tracker {
         let name =
             authorization.and_then(|it| str::from_utf8(it.strip_prefix(b"Bearer demo-")?).ok());
         let Some(name) = name else { return Ok(None) };
-        let token = query_as("SELECT user, limit_role FROM tokens WHERE name = ?").bind(name);
-        let Some((user, limit)): Option<(String, String)> = token.fetch_optional(&self.0).await?
-        else {
-            return self.user(name).await;
+        let Some(token) = self.token(name).await? else { return self.user(name).await };
+        Ok(self.user(&token.user).await?.map(|user| token.limit(user)))
+    }
+
+    /// A token that has not expired.
+    async fn token(&self, name: &str) -> Result<Option<Token>, Trouble> {
+        let row = query_as(
+            "SELECT user, org, expires FROM tokens WHERE name = ? AND expires > unixepoch()",
+        );
+        let Some((user, org, expires)) = row.bind(name).fetch_optional(&self.0).await? else {
+            return Ok(None);
         };
-        Ok(self.user(&user).await?.map(|user| user.limited_to(Roles::new([limit]))))
+        let roles = query_scalar("SELECT role FROM token_scopes WHERE token = ?").bind(name);
+        Ok(Some(Token { user, org, expires, roles: roles.fetch_all(&self.0).await? }))
     }
 
     /// A user with their memberships and teams.
@@ -218,28 +226,5 @@ impl Tracker {
             .execute(&self.0)
             .await?;
         Ok(Issue { published: true, ..issue })
-    }
-
-    /// Sets what one of an organisation's own roles grants.
-    pub async fn define_role(
-        &self,
-        org: &str,
-        name: &str,
-        grants: &[String],
-    ) -> Result<(), Trouble> {
-        let mut transaction = self.0.begin().await?;
-        let clear = query("DELETE FROM own_roles WHERE org = ? AND name = ?");
-        clear.bind(org).bind(name).execute(&mut *transaction).await?;
-        for role in grants {
-            let insert =
-                query("INSERT INTO own_roles VALUES (?, ?, ?)").bind(org).bind(name).bind(role);
-            insert.execute(&mut *transaction).await.map_err(|error| {
-                match error.as_database_error() {
-                    Some(cause) if cause.is_check_violation() => Trouble::NotGrantable,
-                    _ => error.into(),
-                }
-            })?;
-        }
-        Ok(transaction.commit().await?)
     }
 }

@@ -3,6 +3,8 @@
 use std::net::SocketAddr;
 
 const TITLE: &str = r#"{"title":"Hello"}"#;
+const MEMBER: &str = r#"{"role":"member"}"#;
+const READER: &str = r#"{"scopes":["read-only"],"seconds":60}"#;
 
 /// Prints curl lines to try in order, each with the status that the stock policy gives it.
 pub fn print_tour(address: SocketAddr) {
@@ -67,8 +69,33 @@ pub fn print_tour(address: SocketAddr) {
             "PUT /orgs/acme/roles/press",
             r#"["support"]"#,
         ),
-        (204, "an owner narrows it", "owner", "PUT /orgs/acme/roles/press", r#"["can-read"]"#),
+        (
+            403,
+            "a manager cannot grant what they lack",
+            "manager",
+            "PUT /orgs/acme/roles/people",
+            r#"["can-manage","can-edit"]"#,
+        ),
+        (204, "an owner narrows press", "owner", "PUT /orgs/acme/roles/press", r#"["can-read"]"#),
         (403, "so it no longer publishes", "publisher", "POST /orgs/acme/issues/1/publish", ""),
+        (204, "a manager adds a member", "manager", "PUT /orgs/acme/members/newcomer", MEMBER),
+        (
+            403,
+            "but makes no owner",
+            "manager",
+            "PUT /orgs/acme/members/newcomer",
+            r#"{"role":"owner"}"#,
+        ),
+        (403, "and demotes none", "manager", "PUT /orgs/acme/members/owner", MEMBER),
+        (
+            403,
+            "an owner of no organisation in particular is nobody",
+            "misplaced",
+            "GET /orgs/acme/issues",
+            "",
+        ),
+        (201, "a token mints a narrower one", "minter", "POST /orgs/acme/tokens", READER),
+        (403, "but none for another organisation", "minter", "POST /orgs/globex/tokens", READER),
         (200, "yes, no or depends, for a menu", "member", "GET /me/permissions", ""),
     ] {
         let (method, path) = line.split_once(' ').unwrap_or_default();
