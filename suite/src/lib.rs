@@ -18,6 +18,7 @@ pages! {
     tutorial: "docs/tutorial.md",
     recipes_callers: "docs/recipes/callers.md",
     recipes_changing: "docs/recipes/changing.md",
+    recipes_granting: "docs/recipes/granting.md",
     recipes_seeing: "docs/recipes/seeing.md",
     architecture: "docs/architecture.md",
     command: "docs/command.md",
