@@ -20,7 +20,7 @@ pub(crate) type Authenticator =
 /// other crates.
 #[diagnostic::on_unimplemented(
     message = "this function cannot find the caller",
-    note = "it is async, takes only extractors, and returns `Roles`, `Option<Roles>` or a `Result` of either"
+    note = "it is async, takes only extractors, and returns `Roles`, `Option<Roles>` or a `Result` of either whose error a handler could return"
 )]
 pub trait Authenticate<T> {
     #[doc(hidden)]

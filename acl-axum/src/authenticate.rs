@@ -33,7 +33,7 @@ pub(crate) type Authenticator =
 /// is not for implementing in other crates.
 #[diagnostic::on_unimplemented(
     message = "this function cannot find the caller",
-    note = "it is async, takes only extractors that leave the body alone, and returns `Roles`, `Option<Roles>` or a `Result` of either"
+    note = "it is async, takes only extractors that leave the body alone, and returns `Roles`, `Option<Roles>` or a `Result` of either whose error a handler could return"
 )]
 pub trait Authenticate<T, S>: Send + Sync + 'static {
     #[doc(hidden)]
@@ -58,9 +58,13 @@ impl IntoCaller for Option<Roles> {
     }
 }
 
-impl<T: Into<Option<Roles>>, E: IntoResponse> IntoCaller for Result<T, E> {
+/// axum's own `ErrorResponse` becomes a response only within a `Result`.
+impl<T: Into<Option<Roles>>, E> IntoCaller for Result<T, E>
+where
+    Result<(), E>: IntoResponse,
+{
     fn into_caller(self) -> Found {
-        self.map(T::into).map_err(E::into_response)
+        self.map(T::into).map_err(|error| Err::<(), E>(error).into_response())
     }
 }
 

@@ -215,8 +215,8 @@ impl<S: Send + Sync> axum::extract::FromRequestParts<S> for User {
     }
 }
 
-pub fn failure(status: u16) -> StatusCode {
-    StatusCode::from_u16(status).unwrap()
+pub fn failure(status: u16) -> axum::response::ErrorResponse {
+    StatusCode::from_u16(status).unwrap().into()
 }
 
 pub async fn claims(
