@@ -135,6 +135,10 @@ async fn so_it_does_with_held_in_and_with_roles_that_are_handed_on(dialect: Dial
 
 async fn agree(dialect: Dialect, rows: &[Row], policy: fn(&mut Rng) -> Value) {
     let mut database = Database::holding(dialect, rows).await;
+    if dialect == Dialect::Postgres {
+        // Compiling these filters' subqueries takes a hundred times as long as running them.
+        database.run("SET jit = off").await;
+    }
     let (mut partial, mut limited) = (0, 0);
     for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
