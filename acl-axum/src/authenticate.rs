@@ -127,8 +127,8 @@ pub(crate) fn erase<T, S: Clone + Send + Sync + 'static>(
     (erased, router)
 }
 
-const SEVERAL_STATES: &str = "`authenticate` cannot tell which state is this route's, since copies \
-    of the guarded router were each given one: call `Routes::with_state` before `guard`";
+const SEVERAL_STATES: &str = "`authenticate` cannot tell which state is this route's, since the \
+    guarded router is in use more than once: call `Routes::with_state` before `guard`";
 
 struct Caught<S> {
     state: OnceLock<S>,

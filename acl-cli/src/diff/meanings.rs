@@ -23,7 +23,8 @@ pub struct Changes {
     pub held_in: Vec<HeldIn>,
 }
 
-/// Where a role is misplaced it grants nothing, and still bans. So a new place can only be a gain.
+/// Where a role is misplaced it grants nothing, and still bans. So a new place is a gain, to a caller
+/// with no other misplaced role. Those who have several are not compared.
 #[derive(Serialize)]
 pub struct HeldIn {
     pub role: String,

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 
-use acl_core::IdKind;
 use acl_core::internal::Subject;
 use acl_core::internal::rules::RoleKey;
 use acl_core::internal::shown::{OrAll, Shown};
-use foldhash::HashMap;
+use acl_core::{Combine, Effect, IdKind, Rule};
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::{Kind, Report};
@@ -18,7 +18,33 @@ use crate::failure::Failure;
 
 pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
     without_held_in(grid, report);
-    heirs_allowed_less(grid, report)
+    for (condition, message) in grid.searcher.never_handed_on() {
+        report.add(Kind::NeverHeld, Subject::Id(IdKind::Condition, condition.into()), message);
+    }
+    let conditions = grid.policy.conditions();
+    let is_used = [0, 1].map(|kind| conditions.iter().any(|it| grid.searcher.hands_on(it)[kind]));
+    if let [_, true] = is_used {
+        restricting_limit_roles(grid, report);
+    }
+    heirs_allowed_less(grid, heirs(grid, is_used), report)
+}
+
+/// `can_issue` asks only about the roles that a new token has, and not about those that it lacks.
+fn restricting_limit_roles(grid: &Grid<'_>, report: &mut Report) {
+    let vetoes = |rule: &&Rule| match rule.effect() {
+        Effect::Deny => grid.combine == Combine::DenyWins,
+        effect => effect == Effect::Forbid,
+    };
+    for rule in grid.policy.rules.iter().filter(vetoes) {
+        if let Some(id) = rule.role().filter(|id| grid.policy.acl().is_limit_role(id)) {
+            let message = format!(
+                "`{rule}` narrows a token that has {}, which may mint one without it: let limit \
+                 roles only allow",
+                Shown(id)
+            );
+            report.add(Kind::Escalation, Subject::from(rule), message);
+        }
+    }
 }
 
 fn without_held_in(grid: &Grid<'_>, report: &mut Report) {
@@ -43,10 +69,9 @@ struct Heir<'a> {
     ancestors: Vec<(&'a str, RoleKey)>,
 }
 
-fn heirs<'a>(grid: &Grid<'a>) -> Vec<Heir<'a>> {
+/// `is_used` says whether the policy hands on ordinary roles, and whether limit roles.
+fn heirs<'a>(grid: &Grid<'a>, is_used: [bool; 2]) -> Vec<Heir<'a>> {
     let searcher = grid.searcher;
-    let conditions = grid.policy.conditions();
-    let is_used = [0, 1].map(|kind| conditions.iter().any(|name| searcher.hands_on(name)[kind]));
     let keyed = |id: &'a str| Some((id, searcher.role(id)?));
     let roles = grid.policy.acl().roles().filter_map(|id| keyed(id));
     let heir = |(id, key)| {
@@ -56,9 +81,24 @@ fn heirs<'a>(grid: &Grid<'a>) -> Vec<Heir<'a>> {
     roles.filter(|&(_, key)| is_used[usize::from(searcher.is_limit(key))]).map(heir).collect()
 }
 
-fn heirs_allowed_less(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
-    let (searcher, mut heirs) = (grid.searcher, heirs(grid));
-    for resource in grid.resources() {
+/// Only where a rule refuses a role, or has a condition that can turn against an heir.
+fn heirs_allowed_less(
+    grid: &Grid<'_>,
+    mut heirs: Vec<Heir<'_>>,
+    report: &mut Report,
+) -> Result<(), Failure> {
+    let searcher = grid.searcher;
+    let may_harm = |rule: &&Rule| {
+        let is_allow = rule.effect() == Effect::Allow;
+        (!is_allow && rule.role().is_some())
+            || rule
+                .condition()
+                .is_some_and(|when| searcher.may_turn_with_more_roles(when, !is_allow))
+    };
+    let harmful = grid.policy.rules.iter().filter(may_harm);
+    let harmful = HashSet::from_iter(harmful.map(|rule| rule.resource().map(|id| id.as_str())));
+    for resource in grid.resources().filter(|&it| grid.upwards(it).any(|at| harmful.contains(&at)))
+    {
         for wanted in grid.askable_classes(grid.named_for(resource)) {
             if heirs.iter().all(|heir| heir.ancestors.is_empty()) {
                 return Ok(());

@@ -37,8 +37,10 @@ enum Kind {
     UnmappedHome,
     /// A strict pattern for a folder that leaves what is in it to a wider resource
     OpenBelow,
-    /// A role that may hand on one that it inherits, which is allowed more
+    /// A role or a token that may hand on more than it is allowed
     Escalation,
+    /// A role in quotes of which `caller.holds` or `caller.can_issue` is never true
+    NeverHeld,
     /// A role that lacks `held_in`, where others have it
     HeldIn,
     /// A condition that restricts nothing, since a wider allow follows

@@ -105,3 +105,28 @@ fn so_it_does_for_limit_roles_and_not_in_a_policy_that_hands_nothing_on() {
         .write("new.toml", folder.read("new.toml").replace("caller.can_issue(r)", "r in ['see']"));
     assert!(!folder.acl("lint new.toml").out.contains("escalation"));
 }
+
+#[test]
+fn lint_reports_a_limit_role_that_a_token_could_leave_out_of_a_new_one() {
+    let forbid =
+        "forbid = [{ roles = 'issue', resources = 'sheets', privileges = 'update' }]\nallow = [";
+    edited("mint", "allow = [", forbid).acl("lint new.toml").gives(1, &["may mint one without it"]);
+}
+
+#[test]
+fn lint_reports_a_role_in_quotes_of_which_the_function_is_never_true() {
+    let lint = |text| {
+        edited("mint", "resource.wanted.all(r, caller.can_issue(r))", text).acl("lint new.toml")
+    };
+    for (text, cause) in [
+        ("caller.holds('clrk')", "the policy has no such role"),
+        ("caller.holds('see')", "it is a limit role"),
+        (
+            "['see', 'clerk'].all(r, caller.can_issue(r))",
+            r#"of "clerk", since it is no limit role"#,
+        ),
+    ] {
+        assert_eq!(lint(text).gives(1, &[cause]).out.matches("never-held").count(), 1);
+    }
+    assert!(!lint("caller.holds('clerk')").out.contains("never-held"));
+}

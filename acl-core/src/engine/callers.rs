@@ -169,8 +169,9 @@ impl<'e> Callers<'e> {
                 }
             }
             Who::Held(held) => {
+                let placing = if held.is_by_name() { self.with(IfMisplaced::Keep) } else { self };
                 for role in held.names().filter_map(|id| self.roles.get_bytes(id)) {
-                    if held.is_by_name() || self.counts(role, None) {
+                    if placing.counts(role, None) {
                         judged.push(role);
                     }
                 }

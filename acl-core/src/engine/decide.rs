@@ -148,7 +148,7 @@ impl Engine {
         if self.model.roles.uses_held_in() {
             return self.decide_both_ways(check, place, implied, observer);
         }
-        self.decide_for(self.callers(), &Clock::of(check), check, place, implied, observer)
+        self.decide_for(IfMisplaced::Keep, &Clock::of(check), check, place, implied, observer)
     }
 
     /// With the caller's misplaced roles and, if there are any, without them.
@@ -162,14 +162,7 @@ impl Engine {
     ) -> Result<Option<Hit<'m>>, Stop<'c>> {
         let (noted, clock) = (Cell::new(None), Clock::of(check));
         let decide = |if_misplaced, observer: &mut _| {
-            self.decide_for(
-                self.callers().with(if_misplaced),
-                &clock,
-                check,
-                place,
-                implied,
-                observer,
-            )
+            self.decide_for(if_misplaced, &clock, check, place, implied, observer)
         };
         let with = decide(IfMisplaced::Note(&noted), observer);
         let Some(misplaced) = noted.get() else { return with };
@@ -184,14 +177,14 @@ impl Engine {
     #[inline(always)]
     fn decide_for<'m, 'c>(
         &'m self,
-        callers: Callers<'_>,
+        if_misplaced: IfMisplaced<'_>,
         clock: &Clock<'_>,
         check: &Check<'c>,
         place: Place,
         implied: &'c Implied,
         observer: &mut impl SearchObserver<'m>,
     ) -> Result<Option<Hit<'m>>, Stop<'c>> {
-        let mut judged = Judged::new();
+        let (callers, mut judged) = (self.callers().with(if_misplaced), Judged::new());
         callers.gather(check, implied, &mut judged, |scope, list| observer.hold(scope, list))?;
         if let Some(fault) = callers.fault(check.who, &judged) {
             return Err(Stop::Caller(fault));
@@ -204,11 +197,11 @@ impl Engine {
             check
         };
         let own =
-            self.judge((&callers, check), place, &judged, judged.iter().enumerate(), observer);
+            self.judge((check, if_misplaced), place, &judged, judged.iter().enumerate(), observer);
         if check.who.limits().is_empty() || !allows(own) {
             return Ok(own);
         }
-        self.narrow(own, callers, check, place, &mut judged, observer)
+        self.narrow(own, if_misplaced, check, place, &mut judged, observer)
     }
 
     /// `own` if every limit allows too. A limit's roles are put after the caller's own, which
@@ -217,7 +210,7 @@ impl Engine {
     fn narrow<'m>(
         &'m self,
         own: Option<Hit<'m>>,
-        callers: Callers<'_>,
+        if_misplaced: IfMisplaced<'_>,
         check: &Check<'_>,
         place: Place,
         judged: &mut Judged,
@@ -227,9 +220,9 @@ impl Engine {
         for (index, limit) in check.who.limits().iter().enumerate() {
             observer.enter_limit(index);
             judged.truncate(first);
-            callers.gather_limit(check, (index, limit), judged)?;
+            self.callers().with(if_misplaced).gather_limit(check, (index, limit), judged)?;
             let found = self.judge(
-                (&callers, check),
+                (check, if_misplaced),
                 place,
                 judged,
                 (first..).zip(&judged[first..]),
@@ -246,7 +239,7 @@ impl Engine {
     #[inline(always)]
     fn judge<'m, 'r>(
         &'m self,
-        asked: (&Callers<'_>, &Check<'_>),
+        asked: (&Check<'_>, IfMisplaced<'_>),
         (resource, privilege): Place,
         judged: &[RoleRef],
         roles: impl Iterator<Item = (usize, &'r RoleRef)> + Clone,
@@ -275,14 +268,16 @@ impl Engine {
     fn applies<'m>(
         &self,
         hit: Hit<'m>,
-        (callers, check): (&Callers<'_>, &Check<'_>),
+        (check, if_misplaced): (&Check<'_>, IfMisplaced<'_>),
         judged: &[RoleRef],
         role_index: usize,
         observer: &mut impl SearchObserver<'m>,
     ) -> bool {
         let Some(condition) = &hit.slot.condition else { return true };
-        let holds =
-            self.conditions.evaluate(condition, &Query::new(*check, callers, judged, role_index));
+        let holds = self.conditions.evaluate(
+            condition,
+            &Query::new(*check, &self.callers().with(if_misplaced), judged, role_index),
+        );
         let taken = applies(hit.slot.effect, holds.as_ref().ok().copied());
         observer.meet(hit, holds);
         taken

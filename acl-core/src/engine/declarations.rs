@@ -8,7 +8,7 @@ use crate::expression::tree::Term;
 use crate::model::id::RoleId;
 use crate::model::lineage::RoleKind;
 use crate::model::rule::Effect;
-use crate::value::attribute::{AttributeOf, AttributeType};
+use crate::value::attribute::{AttributeOf, AttributeType, Owned};
 
 /// Fails unless an attribute of this type can hold the values of a scope that has many.
 fn check_list(scope: &str, kind: AttributeType) -> Result<(), Error> {
@@ -90,9 +90,41 @@ impl Engine {
         in_rules.chain(self.conditions.expressions().flat_map(|(_, it)| it.term.roles()))
     }
 
-    /// In a policy that uses `caller.holds`, a role that may be a ban must say whether it is.
+    /// Each condition that asks `holds` or `can_issue` about a literal of which that is never true,
+    /// with what to do. In a deny or a forbid, such a slip would let everyone through.
+    pub(crate) fn never_handed_on(&self) -> Vec<(&str, String)> {
+        let (roles, mut found) = (&self.model.roles, Vec::new());
+        for (name, expression) in self.conditions.expressions() {
+            for term in expression.term.walk() {
+                let Term::HandsOn(kind, asked) = term else { continue };
+                for literal in asked.walk() {
+                    let Term::Literal(Owned::String(id)) = literal else { continue };
+                    let (function, other) = match kind {
+                        RoleKind::Ordinary => {
+                            ("holds", "it is a limit role, for `caller.can_issue`")
+                        }
+                        RoleKind::Limit => ("can_issue", "it is no limit role"),
+                    };
+                    let cause = match roles.get(id).map(|role| role.index) {
+                        Some(role) if roles.can_be_handed_on(role, *kind) => continue,
+                        Some(role) if roles.kind(role) != *kind => other,
+                        Some(_) => "it is or inherits a ban, which only `caller.is` finds",
+                        None => "the policy has no such role",
+                    };
+                    let message = format!(
+                        "in the condition {name:?}, `caller.{function}` is never true of {id:?}, since {cause}"
+                    );
+                    found.push((name, message));
+                }
+            }
+        }
+        found
+    }
+
+    /// In a policy that uses `caller.holds`, an ordinary role that may be a ban must say whether it is.
     pub(crate) fn check_ban(&self, id: &str) -> Result<(), Error> {
-        match self.model.roles.get(id).map(|role| self.model.roles.ban(role.index)) {
+        let roles = &self.model.roles;
+        match roles.get(id).filter(|&role| !roles.is_limit(role)).map(|it| roles.ban(it.index)) {
             Some(None) => Err(Error::BanNotStated { id: id.into() }),
             _ => Ok(()),
         }

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::handing_on::HandingOn;
 use super::held_roles::{Detail, HeldRoles};
 use super::partial::Partial;
 use super::scope_cases::{Case, Range, cases};
@@ -202,7 +203,7 @@ impl<'a> CheckWithoutObject<'a> {
             let of_limit = |(index, limit)| {
                 held(Holder::Limit(index, limit), callers.of_limit(limit).collect())
             };
-            let holders = &RoleKind::ALL.map(|kind| match kind {
+            let holders = RoleKind::ALL.map(|kind| match kind {
                 _ if !engine.conditions.hands_on(kind) => Vec::new(),
                 RoleKind::Limit => check.who.limits().iter().enumerate().map(of_limit).collect(),
                 RoleKind::Ordinary => {
@@ -211,6 +212,7 @@ impl<'a> CheckWithoutObject<'a> {
                     vec![held(Holder::Caller(check.who.caller()), given.to_vec())]
                 }
             });
+            let handing_on = &HandingOn::new(callers.roles, holders);
             let allowed = |held_roles: &HeldRoles<'_>| {
                 let own_roles = &own;
                 let partial = Partial {
@@ -218,7 +220,7 @@ impl<'a> CheckWithoutObject<'a> {
                     check,
                     held_roles,
                     own_roles,
-                    holders,
+                    handing_on,
                     callers,
                     functions,
                     obstacles,

@@ -4,7 +4,9 @@
 //! could be handed on are grouped by where the caller has them. The test is true if every role that is
 //! asked about is in some group, and the caller has each group that is touched.
 
-use indexmap::{IndexMap, IndexSet};
+use std::cell::RefCell;
+
+use indexmap::IndexMap;
 
 use super::comparison::test;
 use super::held_roles::HeldRoles;
@@ -14,30 +16,65 @@ use crate::model::lineage::RoleKind;
 use crate::model::logic::Truth;
 use crate::model::roles::RoleGraph;
 
-/// By the kind of role, those who must each have it: the caller as given, or all of their limits.
-pub(super) type Holders<'h> = [Vec<HeldRoles<'h>>; 2];
+/// Answers for one caller. A rule asks once for each of their roles, so the answers are kept.
+pub(super) struct HandingOn<'h> {
+    graph: &'h RoleGraph,
+    /// By the kind of role, those who must each have it: the caller as given, or all of their limits.
+    holders: [Vec<HeldRoles<'h>>; 2],
+    answers: RefCell<Vec<((RoleKind, Operand, bool), Filter)>>,
+}
 
-/// `asked` is one role's name, or a list of them.
-pub(super) fn handing_on(
-    graph: &RoleGraph,
-    kind: RoleKind,
-    holders: &[HeldRoles<'_>],
-    asked: Operand,
-    wanted: bool,
-) -> Filter {
-    let candidates: IndexSet<_> = match holders.first() {
-        Some(first) => first.roles.iter().flat_map(|it| graph.with_ancestors(it.index)).collect(),
-        None => graph.iter().map(|(role, _)| role).collect(),
-    };
-    // By which of each holder's roles bring them.
-    let mut groups = IndexMap::<Vec<Vec<bool>>, Vec<Operand>>::new();
-    for role in candidates.into_iter().filter(|&role| graph.can_be_handed_on(role, kind)) {
-        let bringing = |holder: &HeldRoles<'_>| {
-            holder.roles.iter().map(|&held| graph.is_or_inherits(held, role)).collect()
-        };
-        let name = graph.id(role).map(|id| Operand::String(id.as_str().into()));
-        groups.entry(holders.iter().map(bringing).collect()).or_default().extend(name);
+impl<'h> HandingOn<'h> {
+    pub(super) fn new(graph: &'h RoleGraph, holders: [Vec<HeldRoles<'h>>; 2]) -> Self {
+        Self { graph, holders, answers: RefCell::default() }
     }
+
+    /// `asked` is one role's name, or a list of them.
+    pub(super) fn filter(&self, kind: RoleKind, asked: Operand, wanted: bool) -> Filter {
+        let (mut answers, question) = (self.answers.borrow_mut(), (kind, asked, wanted));
+        let at = answers.iter().position(|(known, _)| *known == question).unwrap_or_else(|| {
+            let filter = build(self.graph, &self.holders[kind as usize], &question);
+            answers.push((question, filter));
+            answers.len() - 1
+        });
+        answers[at].1.clone()
+    }
+}
+
+/// The names of the roles that could be handed on, by which of each holder's roles bring them.
+fn groups(
+    graph: &RoleGraph,
+    holders: &[HeldRoles<'_>],
+    kind: RoleKind,
+) -> IndexMap<Vec<Vec<usize>>, Vec<Operand>> {
+    let mut bringing = IndexMap::<_, Vec<Vec<usize>>>::new();
+    if holders.is_empty() {
+        bringing.extend(graph.iter().map(|(role, _)| (role, Vec::new())));
+    }
+    for (number, holder) in holders.iter().enumerate() {
+        for (at, held) in holder.roles.iter().enumerate() {
+            for role in graph.with_ancestors(held.index) {
+                bringing.entry(role).or_insert_with(|| vec![Vec::new(); holders.len()])[number]
+                    .push(at);
+            }
+        }
+    }
+    let mut groups = IndexMap::<_, Vec<_>>::new();
+    for (role, by) in bringing {
+        if graph.can_be_handed_on(role, kind) && by.iter().all(|roles| !roles.is_empty()) {
+            let name = graph.id(role).map(|id| Operand::String(id.as_str().into()));
+            groups.entry(by).or_default().extend(name);
+        }
+    }
+    groups
+}
+
+fn build(
+    graph: &RoleGraph,
+    holders: &[HeldRoles<'_>],
+    &(kind, ref asked, wanted): &(RoleKind, Operand, bool),
+) -> Filter {
+    let groups = groups(graph, holders, kind);
     let is_list = matches!(asked, Operand::List(_))
         || asked.field().is_some_and(|it| it.kind.item().is_some());
     let [within, touches] =
@@ -47,7 +84,12 @@ pub(super) fn handing_on(
     };
     let known = against(within, groups.values().flatten().cloned().collect(), wanted);
     let each = groups.into_iter().map(|(bringing, names)| {
-        let held = Filter::all(holders.iter().zip(bringing).map(|(it, by)| it.held(|at| by[at])));
+        let held = Filter::all(
+            holders
+                .iter()
+                .zip(bringing)
+                .map(|(it, by)| it.held(|at| by.binary_search(&at).is_ok())),
+        );
         let held = if wanted { held } else { held.complement() };
         Truth::join(!wanted, [held, against(touches, names, !wanted)].into_iter())
     });

@@ -4,7 +4,7 @@
 //! holds, and those on which it is false. An allow needs the first, and to get past a deny or a
 //! forbid needs the second. A failure is in neither, and so never grants.
 
-use super::handing_on::Holders;
+use super::handing_on::HandingOn;
 use super::held_roles::HeldRoles;
 use super::rewrite::Rewriter;
 use super::tree::Filter;
@@ -42,7 +42,7 @@ pub(super) struct Partial<'p, 'm> {
     pub(super) held_roles: &'p HeldRoles<'p>,
     /// The roles that conditions see.
     pub(super) own_roles: &'p HeldRoles<'p>,
-    pub(super) holders: &'p Holders<'p>,
+    pub(super) handing_on: &'p HandingOn<'p>,
     pub(super) callers: Callers<'p>,
     pub(super) functions: Functions,
     pub(super) obstacles: &'p Obstacles<'m>,
@@ -135,8 +135,8 @@ impl<'m> Partial<'_, 'm> {
         let wanted = wanted == Where::Holds;
         let Some(condition) = &hit.slot.condition else { return Filter::of(wanted) };
         let query = &Query::new(self.check, &self.callers, &self.held_roles.roles, role_index);
-        let Self { engine, own_roles: held_roles, holders, functions, obstacles, .. } = *self;
-        Rewriter { engine, held_roles, holders, functions, obstacles, query, hit, unknown }
+        let Self { engine, own_roles: held_roles, handing_on, functions, obstacles, .. } = *self;
+        Rewriter { engine, held_roles, handing_on, functions, obstacles, query, hit, unknown }
             .condition(&condition.0, wanted)
     }
 }

@@ -1,7 +1,7 @@
 //! From a rule's condition to the objects on which it holds, or to those on which it is false.
 
 use super::comparison::test;
-use super::handing_on::{Holders, handing_on};
+use super::handing_on::HandingOn;
 use super::held_roles::HeldRoles;
 use super::tree::{Field, Filter, Operand, Relation, Source};
 use super::unknowns::{Functions, IfUnknown, Obstacles};
@@ -18,7 +18,7 @@ use crate::value::attribute::{AttributeOf, AttributeType, AttributeValue};
 pub(super) struct Rewriter<'r, 'm> {
     pub(super) engine: &'m Engine,
     pub(super) held_roles: &'r HeldRoles<'r>,
-    pub(super) holders: &'r Holders<'r>,
+    pub(super) handing_on: &'r HandingOn<'r>,
     pub(super) functions: Functions,
     pub(super) obstacles: &'r Obstacles<'m>,
     pub(super) query: &'r Query<'r>,
@@ -121,17 +121,9 @@ impl<'m> Rewriter<'_, 'm> {
                 });
                 if wanted { held } else { held.complement() }
             }
-            (Term::HandsOn(kind, roles), _) => {
-                self.operand(roles).map_or(Filter::Nothing, |roles| {
-                    handing_on(
-                        &self.engine.model.roles,
-                        *kind,
-                        &self.holders[*kind as usize],
-                        roles,
-                        wanted,
-                    )
-                })
-            }
+            (Term::HandsOn(kind, roles), _) => self
+                .operand(roles)
+                .map_or(Filter::Nothing, |roles| self.handing_on.filter(*kind, roles, wanted)),
             (Term::Binary(operator, sides), _)
                 if self.query.near_miss(*operator, sides, wanted).is_some() =>
             {

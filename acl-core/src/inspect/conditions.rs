@@ -63,6 +63,11 @@ impl<'a> Searcher<'a> {
         RoleKind::ALL.map(|kind| expression.is_some_and(|it| it.term.hands_on(kind)))
     }
 
+    /// Each condition that asks to hand on a literal that never can be, with the message.
+    pub fn never_handed_on(self) -> Vec<(&'a str, String)> {
+        self.0.engine.never_handed_on()
+    }
+
     /// The roles that whoever has this one may hand on.
     pub fn handed_on_by(self, role: RoleKey) -> impl Iterator<Item = &'a str> {
         let (roles, role) = (&self.0.engine.model.roles, role.0.index);
@@ -74,14 +79,29 @@ impl<'a> Searcher<'a> {
     /// Whether a condition can be false for a role and true for one that inherits it, and whether
     /// the reverse can be.
     pub fn turns_for_heir(self, condition: &str, [role, heir]: [RoleKey; 2]) -> [bool; 2] {
-        let (roles, mut turns) = (&self.0.engine.model.roles, [false; 2]);
+        let roles = &self.0.engine.model.roles;
         let is =
             |it: RoleKey, id| roles.get(id).is_some_and(|id| roles.is_or_inherits(it.0, id.index));
-        let grows = |term: &'a Term| match term {
+        self.turns(condition, |term| match term {
             Term::Is(id) => is(heir, &**id) && !is(role, &**id),
             Term::HandsOn(kind, _) => roles.kind(heir.0.index) == *kind,
             _ => false,
-        };
+        })
+    }
+
+    /// Whether a `when` can turn to this value because the caller has more roles.
+    pub fn may_turn_with_more_roles(self, when: &Condition, to: bool) -> bool {
+        let mut may = false;
+        let _ = when.0.by_names(to, |name, wanted| -> Result<bool, ()> {
+            may |= self.turns(name, is_about_roles)[usize::from(!wanted)];
+            Err(())
+        });
+        may
+    }
+
+    /// Whether it can turn true, and whether false, when the tests that `grows` picks turn true.
+    fn turns(self, condition: &str, grows: impl Fn(&'a Term) -> bool + Copy) -> [bool; 2] {
+        let mut turns = [false; 2];
         if let Some(expression) = self.0.engine.conditions.expression(condition) {
             // Each test fails, so that none is skipped.
             let _ = expression.term.comes_out(true, &mut |test, wanted| -> Result<bool, ()> {
@@ -98,8 +118,10 @@ impl<'a> Searcher<'a> {
 
     /// Whether a condition asks anything about the caller's roles.
     pub fn reads_roles(self, condition: &str) -> bool {
-        let expression = self.0.engine.conditions.expression(condition);
-        let asks = |term: &Term| matches!(term, Term::Is(_) | Term::HandsOn(..));
-        expression.is_some_and(|it| it.term.walk().any(asks))
+        self.turns(condition, is_about_roles) != [false; 2]
     }
+}
+
+fn is_about_roles(term: &Term) -> bool {
+    matches!(term, Term::Is(_) | Term::HandsOn(..))
 }

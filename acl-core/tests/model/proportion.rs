@@ -124,3 +124,24 @@ fn a_filter_does_not_double_with_each_scope_that_the_request_names() -> Result<(
     assert!((200..2_000).contains(&allowed), "{allowed}");
     Ok(())
 }
+
+#[test]
+fn what_a_caller_may_hand_on_is_worked_out_once_for_a_filter() -> Result<(), Error> {
+    let mut acl = Acl::new();
+    acl.declare_scope("org")?.add_resource("grants")?.add_role("base")?;
+    acl.declare_attribute(
+        acl_core::AttributeOf::Resource,
+        "role",
+        acl_core::AttributeType::String,
+    )?;
+    acl.add_expression("own", "caller.holds(resource.role)")?.allow_if("base", All, All, "own")?;
+    (0..400).try_for_each(|org| acl.add_role_inheriting(format!("r{org}"), ["base"]).map(drop))?;
+    let [few, many] = [40, 400].map(|orgs| {
+        let own = |it: Roles, org| it.with_roles_in("org", org, [format!("r{org}")]);
+        let caller = (0..orgs).fold(Roles::default(), own);
+        bytes(|| acl.filter(&caller, "grants", "create").unwrap())
+    });
+    // Each role's rule takes a copy of the one answer.
+    assert!(many < 110 * few, "{few}, {many}");
+    Ok(())
+}

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::authentication::{CallerSource, TWO_SOURCES};
 use super::framework::{Framework, Line, RefusalMark};
 use super::log::Anonymity;
 use super::respond::{Refused, fit_to, unstored};
@@ -45,6 +46,7 @@ pub(super) struct Admission<F: Framework> {
     pub(super) context: Context,
     pub(super) route: Option<usize>,
     pub(super) websocket: bool,
+    pub(super) source: CallerSource,
     /// What [`Framework::rewritten`] gave at the gate.
     rewritten: Option<Arc<(String, Option<String>)>>,
 }
@@ -54,6 +56,7 @@ impl<F: Framework> Admission<F> {
     pub(super) fn new(
         slot: Arc<ThreadSlot<Options<F>>>,
         route: Option<usize>,
+        source: CallerSource,
         head: &mut F::Head,
     ) -> Self {
         let Options { roles_from, context_from, anonymity, .. } = &*slot.options;
@@ -67,15 +70,15 @@ impl<F: Framework> Admission<F> {
             Some(_) => None,
             None => F::rewritten(head).map(Arc::new),
         };
-        Self { slot, caller, context, route, websocket: F::is_websocket(head), rewritten }
+        Self { slot, caller, context, route, websocket: F::is_websocket(head), source, rewritten }
     }
 
     pub(super) fn without_request(
         slot: Arc<ThreadSlot<Options<F>>>,
         caller: Option<Roles>,
     ) -> Self {
-        let (context, route, websocket, rewritten) = Default::default();
-        Self { slot, caller, context, route, websocket, rewritten }
+        let (context, route, websocket, source, rewritten) = Default::default();
+        Self { slot, caller, context, route, websocket, source, rewritten }
     }
 
     #[inline]
@@ -86,6 +89,27 @@ impl<F: Framework> Admission<F> {
     #[inline]
     pub(super) fn options(&self) -> &Options<F> {
         &self.slot.options
+    }
+
+    /// Holds where this gate's caller comes from against a gate further out.
+    #[cold]
+    pub(super) fn compare_source(&self, outer: &Self, line: Line<'_>) -> Result<(), Refused> {
+        use CallerSource::{Extension, Function, RolesFrom};
+        match (self.source, outer.source) {
+            (Function, RolesFrom) | (RolesFrom, Function) if outer.caller.is_some() => {
+                return Err(Refused::mistake(line, TWO_SOURCES));
+            }
+            (Extension, _) => outer.warn_if_unasked(line),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// For a check that is made further in than this gate.
+    pub(super) fn warn_if_unasked(&self, line: Line<'_>) {
+        if self.source == CallerSource::Unasked && self.caller.is_none() {
+            self.options().anonymity.note_unasked(line);
+        }
     }
 
     /// On a guarded route, conditions see the framework's parameters.

@@ -4,6 +4,18 @@ use super::framework::{Framework, RefusalMark};
 use super::respond::Refused;
 use crate::caller::roles::Roles;
 
+/// Where a gate's caller comes from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum CallerSource {
+    /// The `Roles` among the request's extensions.
+    #[default]
+    Extension,
+    RolesFrom,
+    Function,
+    /// The routes have a function, which does not run on this public one.
+    Unasked,
+}
+
 /// One route's function.
 #[derive(Debug, Clone)]
 pub struct Authentication<F: Framework> {
@@ -37,8 +49,8 @@ impl<F: Framework> Authentication<F> {
     }
 }
 
-const TWO_SOURCES: &str = "the routes have `authenticate`, and something else has left `Roles` in \
-    the request: keep one source of callers, since either might drop the other's limits";
+pub(super) const TWO_SOURCES: &str = "the routes have `authenticate`, and something else has given the \
+    request a caller, as `Roles` or by `roles_from`: keep one source of callers, since either might drop the other's limits";
 
 /// Logs a mistake in the application's wiring, and gives its 500.
 pub fn mistake<F: Framework>(head: &F::Head, message: &str) -> Box<F::Response> {

@@ -5,6 +5,7 @@ use std::sync::{Arc, Once};
 
 use super::access::{Access, Refusal};
 use super::admission::Options;
+use super::authentication::CallerSource;
 use super::framework::{Framework, KeptRequest};
 use super::gate::{Gate, RouteGate, Setup};
 use crate::acl::Acl;
@@ -55,7 +56,12 @@ impl<F: Framework> Builder<F> {
 
     fn setup(&self, view: Arc<View<Options<F>>>, route: Option<usize>) -> Setup<F> {
         let (warned, first_request, _policy) = (Once::new(), Once::new(), self.shared.clone());
-        Setup { view, route, authentication: None, warned, first_request, _policy }
+        let source = self
+            .options
+            .roles_from
+            .as_ref()
+            .map_or(CallerSource::Extension, |_| CallerSource::RolesFrom);
+        Setup { view, route, source, authentication: None, warned, first_request, _policy }
     }
 
     fn warn(&self, setup: &Setup<F>) {
@@ -80,17 +86,30 @@ impl<F: Framework> Builder<F> {
         let view = self.view();
         self.warn(&self.setup(view.clone(), None));
         let mut mistakes = Vec::from_iter(view.slot().judge.mistakes().map(str::to_owned));
-        if self.options.roles_from.is_some() && gates.iter().any(|it| it.authentication.is_some()) {
+        let authenticates = gates.iter().any(|it| it.authentication.is_some());
+        if self.options.roles_from.is_some() && authenticates {
             let message = "`authenticate` and `roles_from` both give the caller, and either might drop the other's limits: keep one";
             mistakes.push(message.into());
         }
         assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
+        let mut left_out = Vec::new();
         for (number, RouteGate { gate, authentication, .. }) in gates.into_iter().enumerate() {
-            let is_public = self.code.routes[number].needs().iter().all(Need::is_public);
-            let authentication = authentication.filter(|_| !is_public);
-            // Its requests are anonymous only if the function says so.
-            authentication.iter().for_each(|_| self.options.anonymity.note_caller());
-            gate.set_up(|| Setup { authentication, ..self.setup(view.clone(), Some(number)) });
+            let (route, mut setup) =
+                (&self.code.routes[number], self.setup(view.clone(), Some(number)));
+            match (authentication, route.needs().iter().all(Need::is_public)) {
+                (Some(_), true) => setup.source = CallerSource::Unasked,
+                (Some(found), false) => {
+                    (setup.source, setup.authentication) = (CallerSource::Function, Some(found));
+                    // Its requests are anonymous only if the function says so.
+                    self.options.anonymity.note_caller();
+                }
+                (None, false) if authenticates => left_out.push(route),
+                (None, _) => {}
+            }
+            gate.set_up(|| setup);
+        }
+        if let Some(first) = left_out.first().map(|route| route.line()) {
+            tracing::warn!(target: "acl", "{first}: nested or merged routes have `authenticate`, and {} others such as this have none, so their callers are anonymous: give it to the outermost `Routes`", left_out.len());
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, Once, OnceLock};
 
 use super::admission::{Admission, Options};
-use super::authentication::{Authentication, mistake};
+use super::authentication::{Authentication, CallerSource, mistake};
 use super::framework::{Framework, Line};
 use super::loading::{Absence, Fetching, Object};
 use super::obligations::{Deferral, Evidence, Obligations};
@@ -36,6 +36,7 @@ pub(super) struct Setup<F: Framework> {
     pub(super) view: Arc<View<Options<F>>>,
     pub(super) route: Option<usize>,
     pub(super) authentication: Option<Authentication<F>>,
+    pub(super) source: CallerSource,
     pub(super) warned: Once,
     pub(super) first_request: Once,
     /// Whatever keeps the policy current runs for as long as someone holds it.
@@ -93,10 +94,10 @@ impl<F: Framework> Gate<F> {
 
     #[inline(always)]
     fn admission(&self, head: &mut F::Head) -> Result<Admission<F>, Box<F::Response>> {
-        let Some(Setup { view, route, first_request, .. }) = self.0.get() else {
+        let Some(Setup { view, route, source, first_request, .. }) = self.0.get() else {
             return Err(mistake::<F>(head, F::MISSING_LAYER));
         };
-        let admission = Admission::new(view.slot(), *route, head);
+        let admission = Admission::new(view.slot(), *route, *source, head);
         first_request.call_once(|| warn_of_whole_path(&admission, head));
         Ok(admission)
     }
@@ -108,7 +109,7 @@ fn decide<F: Framework>(
     obligations: &mut Obligations<F>,
     head: &mut F::Head,
 ) -> Result<Option<Pending>, Refused> {
-    obligations.inherit(head);
+    obligations.inherit(head)?;
     obligations.admission.read_params(head)?;
     let admission = &obligations.admission;
     let mut line = F::line(head);

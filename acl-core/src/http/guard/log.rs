@@ -1,10 +1,11 @@
-//! The audit log, and the warning that no request ever has a caller.
+//! The audit log, and the warnings that requests have no caller by mistake.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use tracing::Level;
 
+use super::framework::Line;
 use crate::caller::roles::Roles;
 use crate::http::judge::decision::{Decision, Outcome};
 use crate::http::judge::hints::ALWAYS_ANONYMOUS;
@@ -55,6 +56,7 @@ pub(super) struct Anonymity {
     has_seen_a_caller: AtomicBool,
     refusals: AtomicU32,
     has_warned: AtomicBool,
+    has_warned_of_public: AtomicBool,
 }
 
 impl Anonymity {
@@ -63,6 +65,13 @@ impl Anonymity {
     pub(super) fn note_caller(&self) {
         if !self.has_seen_a_caller.load(Relaxed) {
             self.has_seen_a_caller.store(true, Relaxed);
+        }
+    }
+
+    #[cold]
+    pub(super) fn note_unasked(&self, Line { method, path }: Line<'_>) {
+        if !self.has_warned_of_public.swap(true, Relaxed) {
+            tracing::warn!(target: "acl", method, path, "a check behind a public route takes everyone for anonymous, since `authenticate` does not run there: give the route a need that anonymous callers meet");
         }
     }
 

@@ -85,10 +85,13 @@ impl<F: Framework> Obligations<F> {
 
     /// Takes over what the gates further out have left open.
     #[inline]
-    pub(super) fn inherit(&mut self, head: &F::Head) {
-        let is_open = |it: &Self| it.own.is_some() || it.outer.is_some();
-        self.outer =
-            F::extension(head, |it| is_open(it).then(|| Arc::new(Self::clone(it)))).flatten();
+    pub(super) fn inherit(&mut self, head: &F::Head) -> Result<(), Refused> {
+        let inherited = F::extension(head, |outer: &Self| {
+            let is_open = outer.own.is_some() || outer.outer.is_some();
+            self.outer = is_open.then(|| Arc::new(outer.clone()));
+            self.admission.compare_source(&outer.admission, F::line(head))
+        });
+        inherited.unwrap_or(Ok(()))
     }
 
     /// Leaves a check to the handler.
@@ -111,6 +114,7 @@ impl<F: Framework> Obligations<F> {
     pub(super) fn find(head: &mut F::Head) -> Result<Self, Refused> {
         let found = F::extension(head, Self::clone);
         let mut found = found.ok_or_else(|| Refused::mistake(F::line(head), F::MISSING_LAYER))?;
+        found.admission.warn_if_unasked(F::line(head));
         found.admission.read_params(head)?;
         Ok(found)
     }

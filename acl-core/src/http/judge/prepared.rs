@@ -115,6 +115,7 @@ impl Judge {
             .flat_map(|route| warnings::of_route(route, engine, &self.table.methods))
             .collect();
         all.extend(warnings::roles_without_held_in(engine));
+        all.extend(engine.never_handed_on().into_iter().map(|(_, message)| message));
         let uses_patterns =
             routes.is_empty() || (0..routes.len()).any(|at| self.guarded(Some(at)).is_none());
         for scope in

@@ -2,7 +2,9 @@
 
 use acl_core::{All, Roles, on, on_object, public};
 
-use super::app::{Access, Guarded, Layer, claims, existing_router, failure, guard, guard_behind};
+use super::app::{
+    Access, Guarded, Layer, claims, existing_router, failure, guard, guard_behind, mountable,
+};
 use crate::documents::{Doc, editor, policy};
 use crate::exchange::{App, Call, Claims, User, call, ok};
 use crate::log::{assert_has, logged};
@@ -97,7 +99,9 @@ fn nested_and_merged_routes_keep_their_own() {
         [200, 200, 303]
     );
     // Nor does it spread from them to their neighbours.
-    let app = guard(Guarded::new().merge(own("/b")).get("/c", ok, on("docs")), layer());
+    let routes = Guarded::new().merge(own("/b")).get("/c", ok, on("docs"));
+    let (app, log) = logged(|| guard(routes, layer()));
+    assert_has(&log, &["GET /c: nested or merged routes have `authenticate`"]);
     assert_eq!(app.status(call("GET /c")), 401);
 }
 
@@ -129,4 +133,33 @@ fn without_it_the_log_says_that_an_extractor_comes_too_late() {
     let app = guard(Guarded::new().get("/docs", async |_: User| "ok", on("docs")), layer());
     let (_, log) = logged(|| app.send(by("viewer", "GET /docs")));
     assert_has(&log, &["give it to `Routes::authenticate`"]);
+}
+
+#[test]
+fn a_check_behind_a_public_route_is_warned_of_once() {
+    let menu = async |access: Access| access.can("docs", "read").to_string();
+    let inner = || mountable(Guarded::new().get("/docs", ok, on("docs")), layer());
+    for line in ["GET /menu", "GET /inner/docs"] {
+        let routes = Guarded::new().get("/menu", menu, public()).mount("/inner", inner(), public());
+        let app = guard(routes.get("/open", ok, public()).authenticate(caller), layer());
+        let warnings = ["GET /open", line, line].map(|line| {
+            logged(|| app.send(by("viewer", line))).1.matches("behind a public route").count()
+        });
+        assert_eq!(warnings, [0, 1, 0], "{line}");
+    }
+}
+
+#[test]
+fn roles_from_on_another_guard_is_a_second_source_too() {
+    let reading = || layer().roles_from(|Claims(role)| Roles::new([role]));
+    let docs = || Guarded::new().get("/docs", ok, on("docs"));
+    let mounted = Guarded::new().mount("", mountable(docs(), reading()), on("docs"));
+    for app in [
+        guard_behind(reading().defer_all(), docs().authenticate(caller), layer()),
+        guard(mounted.authenticate(caller), layer()),
+    ] {
+        let request = Call { claims: Some(Claims("viewer")), ..by("viewer", "GET /docs") };
+        let (status, log) = logged(|| app.status(request));
+        assert!(status == 500 && log.contains("keep one source of callers"), "{log}");
+    }
 }

@@ -88,3 +88,11 @@ fn an_attribute_that_the_policy_does_not_declare_is_named() {
     let right = clerk.with_attribute("states", ["draft"]);
     assert!(!logged(|| app.send(call("GET /docs/2").by_caller(right))).1.contains("not declare"));
 }
+
+#[test]
+fn a_role_in_quotes_that_nobody_can_hold_is_warned_of() {
+    let mut acl = in_orgs();
+    acl.set_ban("banned", true).unwrap().add_expression("c", "caller.holds('banned')").unwrap();
+    let (_, log) = logged(|| app(acl));
+    assert_has(&log, &["WARN", r#"never true of "banned", since it is or inherits a ban"#]);
+}
