@@ -35,6 +35,17 @@ pub(crate) struct Engine {
 /// A check's resource and privilege, looked up.
 pub(crate) type Place = (ResourceIx, PrivilegeIx);
 
+/// [`IfMisplaced::Keep`] as a type, so that a policy without `held_in` has a search compiled for it alone.
+#[derive(Clone, Copy)]
+struct NoHeldIn;
+
+impl From<NoHeldIn> for IfMisplaced<'_> {
+    #[inline(always)]
+    fn from(NoHeldIn: NoHeldIn) -> Self {
+        Self::Keep
+    }
+}
+
 /// Told how the condition of each rule that is met comes out.
 pub(crate) trait SearchObserver<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>);
@@ -148,7 +159,7 @@ impl Engine {
         if self.model.roles.uses_held_in() {
             return self.decide_both_ways(check, place, implied, observer);
         }
-        self.decide_for(IfMisplaced::Keep, &Clock::of(check), check, place, implied, observer)
+        self.decide_for(NoHeldIn, &Clock::of(check), check, place, implied, observer)
     }
 
     /// With the caller's misplaced roles and, if there are any, without them.
@@ -175,16 +186,16 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn decide_for<'m, 'c>(
+    fn decide_for<'m, 'c, 'p>(
         &'m self,
-        if_misplaced: IfMisplaced<'_>,
+        if_misplaced: impl Into<IfMisplaced<'p>> + Copy,
         clock: &Clock<'_>,
         check: &Check<'c>,
         place: Place,
         implied: &'c Implied,
         observer: &mut impl SearchObserver<'m>,
     ) -> Result<Option<Hit<'m>>, Stop<'c>> {
-        let (callers, mut judged) = (self.callers().with(if_misplaced), Judged::new());
+        let (callers, mut judged) = (self.callers().with(if_misplaced.into()), Judged::new());
         callers.gather(check, implied, &mut judged, |scope, list| observer.hold(scope, list))?;
         if let Some(fault) = callers.fault(check.who, &judged) {
             return Err(Stop::Caller(fault));
@@ -201,7 +212,7 @@ impl Engine {
         if check.who.limits().is_empty() || !allows(own) {
             return Ok(own);
         }
-        self.narrow(own, if_misplaced, check, place, &mut judged, observer)
+        self.narrow(own, if_misplaced.into(), check, place, &mut judged, observer)
     }
 
     /// `own` if every limit allows too. A limit's roles are put after the caller's own, which
@@ -237,9 +248,9 @@ impl Engine {
 
     /// The rule that decides for `roles`, which are some of `judged` with their indexes.
     #[inline(always)]
-    fn judge<'m, 'r>(
+    fn judge<'m, 'r, 'p>(
         &'m self,
-        asked: (&Check<'_>, IfMisplaced<'_>),
+        asked: (&Check<'_>, impl Into<IfMisplaced<'p>> + Copy),
         (resource, privilege): Place,
         judged: &[RoleRef],
         roles: impl Iterator<Item = (usize, &'r RoleRef)> + Clone,
@@ -265,10 +276,10 @@ impl Engine {
     }
 
     #[inline]
-    fn applies<'m>(
+    fn applies<'m, 'p>(
         &self,
         hit: Hit<'m>,
-        (check, if_misplaced): (&Check<'_>, IfMisplaced<'_>),
+        (check, if_misplaced): (&Check<'_>, impl Into<IfMisplaced<'p>>),
         judged: &[RoleRef],
         role_index: usize,
         observer: &mut impl SearchObserver<'m>,
@@ -276,7 +287,7 @@ impl Engine {
         let Some(condition) = &hit.slot.condition else { return true };
         let holds = self.conditions.evaluate(
             condition,
-            &Query::new(*check, &self.callers().with(if_misplaced), judged, role_index),
+            &Query::new(*check, &self.callers().with(if_misplaced.into()), judged, role_index),
         );
         let taken = applies(hit.slot.effect, holds.as_ref().ok().copied());
         observer.meet(hit, holds);

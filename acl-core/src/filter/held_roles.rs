@@ -1,5 +1,7 @@
 //! On which objects a caller, or one of their limits, holds which roles.
 
+use foldhash::HashSet;
+
 use super::scope_cases::{Known, with_operand, with_value};
 use super::tree::{Field, Filter, Operand};
 use crate::caller::value_tree::ValueTree;
@@ -81,6 +83,11 @@ impl<'a> HeldRoles<'a> {
                 _ => Places::Values(tree, levels),
             };
             open.push((scope, memberships, places));
+        }
+        // Each role's rules are turned into filters, and a token may name one role any number of times.
+        if holder.roles().is_some() && everywhere.len() > 8 {
+            let mut seen = HashSet::default();
+            everywhere.retain(|role| seen.insert(role.index));
         }
         let mut held = Self {
             everywhere: everywhere.len(),

@@ -145,3 +145,15 @@ fn what_a_caller_may_hand_on_is_worked_out_once_for_a_filter() -> Result<(), Err
     assert!(many < 110 * few, "{few}, {many}");
     Ok(())
 }
+
+#[test]
+fn a_role_that_is_named_many_times_has_its_rules_filtered_once() -> Result<(), Error> {
+    let mut acl = Acl::new();
+    acl.add_role("member")?.add_resource("notes")?.allow_if("member", All, All, "owner")?;
+    let [few, many] = [10, 10_000].map(|times| {
+        let caller = Roles::new(vec!["member"; times]).with_user(7);
+        allocation_counter::measure(|| drop(acl.filter(&caller, "notes", "read"))).count_total
+    });
+    assert!(many < few + 20, "{few}, {many}");
+    Ok(())
+}
