@@ -1,5 +1,7 @@
 //! An issue tracker with organisations on actix-web: `cargo run --example tracker-actix -- [PORT] [POLICY]`.
 
+use std::collections::BTreeSet;
+
 use acl_actix::{
     Access, AclMiddleware, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
 };
@@ -75,7 +77,7 @@ async fn define_role(
     tracker: Data<Tracker>,
     access: Access,
     path: Path<(String, String)>,
-    Json(grants): Json<Vec<String>>,
+    Json(grants): Json<BTreeSet<String>>,
 ) -> Result<HttpResponse> {
     let (org, name) = path.into_inner();
     keep(&access, tracker.stage_role(org, &name, grants).await.map_err(failed)?).await

@@ -1,5 +1,7 @@
 //! An issue tracker with organisations on axum: `cargo run --example tracker-axum -- [PORT] [POLICY]`.
 
+use std::collections::BTreeSet;
+
 use acl_axum::{
     Access, AclLayer, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
 };
@@ -75,7 +77,7 @@ async fn define_role(
     tracker: State<Tracker>,
     access: Access,
     Path((org, name)): Path<(String, String)>,
-    Json(grants): Json<Vec<String>>,
+    Json(grants): Json<BTreeSet<String>>,
 ) -> Result<StatusCode> {
     keep(&access, tracker.stage_role(org, &name, grants).await.map_err(failed)?).await
 }

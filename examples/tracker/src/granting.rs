@@ -1,5 +1,7 @@
 //! The queries that hand on rights: to a member, to an organisation's own role, and to a token.
 
+use std::collections::BTreeSet;
+
 use acl_core::Roles;
 use serde::{Deserialize, Serialize};
 use sqlx::{Sqlite, Transaction, query, query_scalar};
@@ -19,7 +21,7 @@ pub struct Membership {
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct TokenDraft {
-    scopes: Vec<String>,
+    scopes: BTreeSet<String>,
     seconds: u32,
 }
 
@@ -85,11 +87,13 @@ impl Tracker {
     }
 
     /// Sets what one of an organisation's own roles grants. An empty list deletes the role.
+    ///
+    /// It takes a set, and stops at the first name that is no role, so a long list costs few writes.
     pub async fn stage_role(
         &self,
         org: String,
         name: &str,
-        grants: Vec<String>,
+        grants: BTreeSet<String>,
     ) -> Result<Staged, Trouble> {
         let mut transaction = self.0.begin().await?;
         let clear =
@@ -119,7 +123,7 @@ impl Tracker {
         let user = by.and_then(Roles::user).unwrap_or_default().to_owned();
         let expires =
             query_scalar("SELECT unixepoch() + ?").bind(draft.seconds).fetch_one(&self.0).await?;
-        Ok(Token { user, org, roles: draft.scopes, expires })
+        Ok(Token { user, org, roles: Vec::from_iter(draft.scopes), expires })
     }
 
     /// DEMO ONLY: stores a prepared token under its secret. A real service stores a hash.

@@ -65,13 +65,13 @@ impl Issuer {
             }
         };
         let roles = roles.as_array().into_iter().flatten().filter_map(Value::as_str);
-        let scopes = scopes.unwrap_or_default().split(' ');
+        let scopes = scopes.unwrap_or_default().split(' ').filter(|name| LIMITS.contains(name));
         let caller = Roles::default()
             // Another issuer may have a user with the same id.
             .with_user(format!("{}#{user}", self.url))
             .with_roles_in("org", org, roles.filter(|name| GRANTABLE.contains(name)))
             // A token with no scopes gets an empty limit, which allows nothing.
-            .limited_to(Roles::new(scopes.filter(|name| LIMITS.contains(name))));
+            .limited_to(Roles::default().with_roles_in("org", org, scopes));
         Some(caller)
     }
 }

@@ -184,10 +184,11 @@ fn a_user_of_another_realm_with_the_same_sub_owns_nothing_of_ours() {
     #[derive(Resource)]
     #[acl(resource = "drafts")]
     struct Draft {
+        org: &'static str,
         #[acl(owner)]
         author: String,
     }
-    // A rule for all roles holds in every tenant, so only the user's id keeps the two apart.
+    // Both drafts lie in the namesake's tenant, so only the user's id keeps them apart.
     let policy = r#"
         version = 1
         scopes = ["org"]
@@ -200,9 +201,10 @@ fn a_user_of_another_realm_with_the_same_sub_owns_nothing_of_ours() {
     "#;
     let acl = Acl::load_str(policy, Format::Toml).unwrap();
     let namesake = Token { signer: GLOBEX_REALM, ..keycloak().with("iss", GLOBEX_REALM) };
-    let draft = Draft { author: format!("{ACME_REALM}#ann") };
-    assert!(acl.is_allowed(keycloak().caller(), &draft, "read"));
-    assert!(!acl.is_allowed(namesake.caller(), &draft, "read"));
+    let draft = |realm| Draft { org: "globex", author: format!("{realm}#ann") };
+    assert_eq!(keycloak().caller().user(), Some(&*draft(ACME_REALM).author));
+    assert!(acl.is_allowed(namesake.caller(), draft(GLOBEX_REALM), "read"));
+    assert!(!acl.is_allowed(namesake.caller(), draft(ACME_REALM), "read"));
 }
 
 #[tokio::test]
