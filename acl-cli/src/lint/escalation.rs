@@ -81,16 +81,23 @@ fn heirs<'a>(grid: &Grid<'a>, is_used: [bool; 2]) -> Vec<Heir<'a>> {
     roles.filter(|&(_, key)| is_used[usize::from(searcher.is_limit(key))]).map(heir).collect()
 }
 
-/// Only where a rule refuses a role, or has a condition that can turn against an heir.
+/// Only where a rule refuses an heir, or has a condition that can turn against an heir.
 fn heirs_allowed_less(
     grid: &Grid<'_>,
     mut heirs: Vec<Heir<'_>>,
     report: &mut Report,
 ) -> Result<(), Failure> {
     let searcher = grid.searcher;
+    // Those with something to hand on, and all that they inherit. Parents come first in the list.
+    let with_ancestors = heirs.iter().filter(|heir| !heir.ancestors.is_empty());
+    let mut bearing = HashSet::from_iter(with_ancestors.map(|heir| heir.id));
+    for Heir { id, .. } in heirs.iter().rev() {
+        let parents = searcher.0.role_parents(id).into_iter().filter(|_| bearing.contains(id));
+        bearing.extend(Vec::from_iter(parents.flatten().map(|parent| parent.as_str())));
+    }
     let may_harm = |rule: &&Rule| {
         let is_allow = rule.effect() == Effect::Allow;
-        (!is_allow && rule.role().is_some())
+        (!is_allow && rule.role().is_some_and(|id| bearing.contains(id.as_str())))
             || rule
                 .condition()
                 .is_some_and(|when| searcher.may_turn_with_more_roles(when, !is_allow))

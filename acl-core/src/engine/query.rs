@@ -118,13 +118,17 @@ impl<'a> Query<'a> {
             let _ = callers.gather_limit(check, limit, &mut held);
             held
         };
-        let holders = if kind == RoleKind::Limit {
+        let mut holders = if kind == RoleKind::Limit {
             Vec::from_iter(check.who.limits().iter().enumerate().map(of_limit))
         } else {
             let mut given = Judged::new();
             let _ = callers.gather(check, &Implied::default(), &mut given, |_, _| {});
             vec![given]
         };
+        for held in &mut holders {
+            held.sort_unstable_by_key(|role| role.index);
+            held.dedup_by_key(|role| role.index);
+        }
         move |id| {
             let role =
                 callers.roles.get(id).filter(|it| callers.roles.can_be_handed_on(it.index, kind));

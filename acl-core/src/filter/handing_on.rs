@@ -16,12 +16,15 @@ use crate::model::lineage::RoleKind;
 use crate::model::logic::Truth;
 use crate::model::roles::RoleGraph;
 
+/// The kind of role, the name or the names that are asked about, and the answer that is wanted.
+type Question = (RoleKind, Operand, bool);
+
 /// Answers for one caller. A rule asks once for each of their roles, so the answers are kept.
 pub(super) struct HandingOn<'h> {
     graph: &'h RoleGraph,
     /// By the kind of role, those who must each have it: the caller as given, or all of their limits.
     holders: [Vec<HeldRoles<'h>>; 2],
-    answers: RefCell<Vec<((RoleKind, Operand, bool), Filter)>>,
+    answers: RefCell<Vec<(Question, Filter)>>,
 }
 
 impl<'h> HandingOn<'h> {
@@ -29,7 +32,6 @@ impl<'h> HandingOn<'h> {
         Self { graph, holders, answers: RefCell::default() }
     }
 
-    /// `asked` is one role's name, or a list of them.
     pub(super) fn filter(&self, kind: RoleKind, asked: Operand, wanted: bool) -> Filter {
         let (mut answers, question) = (self.answers.borrow_mut(), (kind, asked, wanted));
         let at = answers.iter().position(|(known, _)| *known == question).unwrap_or_else(|| {
@@ -72,7 +74,7 @@ fn groups(
 fn build(
     graph: &RoleGraph,
     holders: &[HeldRoles<'_>],
-    &(kind, ref asked, wanted): &(RoleKind, Operand, bool),
+    &(kind, ref asked, wanted): &Question,
 ) -> Filter {
     let groups = groups(graph, holders, kind);
     let is_list = matches!(asked, Operand::List(_))

@@ -221,3 +221,17 @@ fn the_function_that_authenticates_has_the_state_of_its_own_routes() {
     assert_eq!(statuses(first), [200, 500, 500, 500, 403]);
     assert_eq!(statuses(second), [403, 500, 500, 500, 403]);
 }
+
+#[test]
+fn middleware_inside_a_mount_may_not_replace_the_caller_that_was_authenticated() {
+    let layer = || AclLayer::new(newsroom());
+    for (inside, status) in [(None, 200), (Some("editor"), 500)] {
+        let mut inner = Routes::new().get("/news", ok, on("news")).guard(layer());
+        if let Some(role) = inside {
+            inner = inner.layer(axum::Extension(Roles::new([role])));
+        }
+        let routes = Routes::new().mount("/v1", inner, on("news"));
+        let app = guard(routes.authenticate(async || Roles::new(["writer"])), layer());
+        assert_eq!(app.status(call("GET /v1/news")), status);
+    }
+}

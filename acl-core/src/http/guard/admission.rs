@@ -47,6 +47,8 @@ pub(super) struct Admission<F: Framework> {
     pub(super) route: Option<usize>,
     pub(super) websocket: bool,
     pub(super) source: CallerSource,
+    /// What gave the gates further out their caller, or was not asked for one.
+    outer_source: CallerSource,
     /// What [`Framework::rewritten`] gave at the gate.
     rewritten: Option<Arc<(String, Option<String>)>>,
 }
@@ -70,15 +72,16 @@ impl<F: Framework> Admission<F> {
             Some(_) => None,
             None => F::rewritten(head).map(Arc::new),
         };
-        Self { slot, caller, context, route, websocket: F::is_websocket(head), source, rewritten }
+        let (websocket, outer_source) = (F::is_websocket(head), CallerSource::Extension);
+        Self { slot, caller, context, route, websocket, source, outer_source, rewritten }
     }
 
     pub(super) fn without_request(
         slot: Arc<ThreadSlot<Options<F>>>,
         caller: Option<Roles>,
     ) -> Self {
-        let (context, route, websocket, source, rewritten) = Default::default();
-        Self { slot, caller, context, route, websocket, source, rewritten }
+        let (context, route, websocket, source, outer_source, rewritten) = Default::default();
+        Self { slot, caller, context, route, websocket, source, outer_source, rewritten }
     }
 
     #[inline]
@@ -91,23 +94,30 @@ impl<F: Framework> Admission<F> {
         &self.slot.options
     }
 
-    /// Holds where this gate's caller comes from against a gate further out.
+    /// Refuses a request whose caller has a second source beside `authenticate`, at any gate.
     #[cold]
-    pub(super) fn compare_source(&self, outer: &Self, line: Line<'_>) -> Result<(), Refused> {
-        use CallerSource::{Extension, Function, RolesFrom};
-        match (self.source, outer.source) {
-            (Function, RolesFrom) | (RolesFrom, Function) if outer.caller.is_some() => {
-                return Err(Refused::mistake(line, TWO_SOURCES));
-            }
-            (Extension, _) => outer.warn_if_unasked(line),
-            _ => {}
+    pub(super) fn compare_source(&mut self, outer: &Self, line: Line<'_>) -> Result<(), Refused> {
+        use CallerSource::{Extension, Function, RolesFrom, Unasked};
+        self.outer_source = match (outer.source, &outer.caller) {
+            (Function | RolesFrom, Some(_)) => outer.source,
+            (Unasked, None) if outer.outer_source == Extension => Unasked,
+            _ => outer.outer_source,
+        };
+        match (self.source, self.outer_source) {
+            (Function, RolesFrom) | (RolesFrom, Function) => {}
+            (_, Function) if self.caller != outer.caller => {}
+            _ => return Ok(()),
         }
-        Ok(())
+        Err(Refused::mistake(line, TWO_SOURCES))
     }
 
-    /// For a check that is made further in than this gate.
+    /// For a check that may lie behind a public route.
+    #[inline]
     pub(super) fn warn_if_unasked(&self, line: Line<'_>) {
-        if self.source == CallerSource::Unasked && self.caller.is_none() {
+        use CallerSource::{Extension, Unasked};
+        if let (None, Unasked, _) | (None, Extension, Unasked) =
+            (&self.caller, self.source, self.outer_source)
+        {
             self.options().anonymity.note_unasked(line);
         }
     }

@@ -49,8 +49,8 @@ impl<F: Framework> Authentication<F> {
     }
 }
 
-pub(super) const TWO_SOURCES: &str = "the routes have `authenticate`, and something else has given the \
-    request a caller, as `Roles` or by `roles_from`: keep one source of callers, since either might drop the other's limits";
+pub(super) const TWO_SOURCES: &str = "the routes have `authenticate`, and other middleware has \
+    left `Roles` in the request, or another guard has `roles_from`: keep one source of callers, since either might drop the other's limits";
 
 /// Logs a mistake in the application's wiring, and gives its 500.
 pub fn mistake<F: Framework>(head: &F::Head, message: &str) -> Box<F::Response> {

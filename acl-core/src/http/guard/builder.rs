@@ -92,7 +92,7 @@ impl<F: Framework> Builder<F> {
             mistakes.push(message.into());
         }
         assert!(mistakes.is_empty(), "cannot guard the routes:\n  {}", mistakes.join("\n  "));
-        let mut left_out = Vec::new();
+        let mut left_out = None;
         for (number, RouteGate { gate, authentication, .. }) in gates.into_iter().enumerate() {
             let (route, mut setup) =
                 (&self.code.routes[number], self.setup(view.clone(), Some(number)));
@@ -103,13 +103,13 @@ impl<F: Framework> Builder<F> {
                     // Its requests are anonymous only if the function says so.
                     self.options.anonymity.note_caller();
                 }
-                (None, false) if authenticates => left_out.push(route),
+                (None, false) if authenticates => left_out = left_out.or(Some(route)),
                 (None, _) => {}
             }
             gate.set_up(|| setup);
         }
-        if let Some(first) = left_out.first().map(|route| route.line()) {
-            tracing::warn!(target: "acl", "{first}: nested or merged routes have `authenticate`, and {} others such as this have none, so their callers are anonymous: give it to the outermost `Routes`", left_out.len());
+        if let Some(first) = left_out.map(GuardedRoute::line) {
+            tracing::warn!(target: "acl", "{first}: nested or merged routes have `authenticate`, and this one has none, so its callers are anonymous: give it to the outermost `Routes`");
         }
     }
 

@@ -124,8 +124,11 @@ fn decide<F: Framework>(
     }
     let mut decision = admission.undecided(line);
     admission.judge().meet_requirements(&mut decision);
-    if admission.caller.is_none() && decision.refusal() == Some(RefusalKind::Unauthenticated) {
-        admission.note_anonymous_refusal(head, &mut decision);
+    if admission.caller.is_none() && !matches!(decision.verdict.reason, Reason::Public) {
+        admission.warn_if_unasked(line);
+        if decision.refusal() == Some(RefusalKind::Unauthenticated) {
+            admission.note_anonymous_refusal(head, &mut decision);
+        }
     }
     admission.conclude(&mut decision)?;
     // In report-only mode the refusal has been logged already, so nothing is left to check.

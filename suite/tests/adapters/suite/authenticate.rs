@@ -138,14 +138,16 @@ fn without_it_the_log_says_that_an_extractor_comes_too_late() {
 #[test]
 fn a_check_behind_a_public_route_is_warned_of_once() {
     let menu = async |access: Access| access.can("docs", "read").to_string();
-    let inner = || mountable(Guarded::new().get("/docs", ok, on("docs")), layer());
+    let inner = || {
+        mountable(Guarded::new().get("/docs", ok, on("docs")).get("/open", ok, public()), layer())
+    };
     for line in ["GET /menu", "GET /inner/docs"] {
         let routes = Guarded::new().get("/menu", menu, public()).mount("/inner", inner(), public());
         let app = guard(routes.get("/open", ok, public()).authenticate(caller), layer());
-        let warnings = ["GET /open", line, line].map(|line| {
+        let warnings = ["GET /open", "GET /inner/open", line, line].map(|line| {
             logged(|| app.send(by("viewer", line))).1.matches("behind a public route").count()
         });
-        assert_eq!(warnings, [0, 1, 0], "{line}");
+        assert_eq!(warnings, [0, 0, 1, 0], "{line}");
     }
 }
 
@@ -154,9 +156,15 @@ fn roles_from_on_another_guard_is_a_second_source_too() {
     let reading = || layer().roles_from(|Claims(role)| Roles::new([role]));
     let docs = || Guarded::new().get("/docs", ok, on("docs"));
     let mounted = Guarded::new().mount("", mountable(docs(), reading()), on("docs"));
+    let through_a_gate = |routes, inner| {
+        let between = Guarded::new().mount("", mountable(routes, inner), public());
+        Guarded::new().mount("", mountable(between, layer()), on("docs"))
+    };
     for app in [
         guard_behind(reading().defer_all(), docs().authenticate(caller), layer()),
         guard(mounted.authenticate(caller), layer()),
+        guard(through_a_gate(docs().authenticate(caller), layer()), reading()),
+        guard(through_a_gate(docs(), reading()).authenticate(caller), layer()),
     ] {
         let request = Call { claims: Some(Claims("viewer")), ..by("viewer", "GET /docs") };
         let (status, log) = logged(|| app.status(request));
