@@ -124,8 +124,11 @@ fn decide<F: Framework>(
     }
     let mut decision = admission.undecided(line);
     admission.judge().meet_requirements(&mut decision);
-    if admission.caller.is_none() && !matches!(decision.verdict.reason, Reason::Public) {
-        admission.warn_if_unasked(line);
+    if admission.caller.is_none() {
+        // A public or deferred route names no resource, since nothing was checked.
+        if decision.resource().is_some() {
+            admission.warn_if_unasked(line);
+        }
         if decision.refusal() == Some(RefusalKind::Unauthenticated) {
             admission.note_anonymous_refusal(head, &mut decision);
         }

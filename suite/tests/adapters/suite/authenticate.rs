@@ -152,6 +152,15 @@ fn a_check_behind_a_public_route_is_warned_of_once() {
 }
 
 #[test]
+fn a_guard_that_only_defers_is_no_such_check() {
+    let inner = Guarded::new().fallback(ok, acl_core::by_path());
+    let routes = Guarded::new().mount("", mountable(inner, layer().defer_all()), public());
+    let app = guard(routes.authenticate(caller), layer());
+    let (_, log) = logged(|| app.send(by("viewer", "GET /docs")));
+    assert!(log.contains("by defer_all") && !log.contains("behind a public route"), "{log}");
+}
+
+#[test]
 fn roles_from_on_another_guard_is_a_second_source_too() {
     let reading = || layer().roles_from(|Claims(role)| Roles::new([role]));
     let docs = || Guarded::new().get("/docs", ok, on("docs"));
