@@ -1,4 +1,5 @@
-//! Runs an expression. It allocates nothing unless it fails, or compares two long lists.
+//! Runs an expression. It allocates nothing unless it fails, compares two long lists, or asks
+//! `caller.holds` or `caller.can_issue`.
 
 use std::borrow::Cow;
 
