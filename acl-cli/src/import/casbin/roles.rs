@@ -54,7 +54,6 @@ pub fn add<'a>(
         root_roles.extend(roots.iter().map(|root| role(root, name)));
     }
     if model.matcher.domain.is_some() {
-        acl.declare_scope(SCOPE)?;
         // For the domains that no line names. With an `@` it could be another subject's role.
         root_roles.extend(roots.iter().filter(|root| !root.contains('@')).cloned());
     }
@@ -69,9 +68,21 @@ pub fn add<'a>(
             Effect::Deny => acl.forbid(root, All, All)?,
         };
     }
+    if model.matcher.domain.is_some() {
+        declare_domains(acl)?;
+    }
     if let Some((root, deny)) = roots.first().zip(lines.first_with(Effect::Deny)) {
         let message = format!("{root:?} matches every line, so this one denies it everything");
         findings.add(deny.line, Severity::Warning, message);
+    }
+    Ok(())
+}
+
+/// Only a root user's own role names no domain.
+fn declare_domains(acl: &mut Acl) -> Result<(), Failure> {
+    acl.declare_scope(SCOPE)?;
+    for role in Vec::from_iter(acl.roles().map(ToString::to_string)) {
+        acl.set_held_in(&role, [if role.contains('@') { SCOPE } else { "global" }])?;
     }
     Ok(())
 }

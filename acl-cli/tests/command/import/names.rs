@@ -1,5 +1,7 @@
 //! Subjects, domains and objects that are names.
 
+use acl_core::{Acl, Context, Roles};
+
 use super::{ACL, DOMAINS, Import, RBAC, model, model_with_denies};
 
 const GROUPS: &str = "g(r.sub, p.sub) && g2(r.obj, p.obj) && r.act == p.act";
@@ -18,6 +20,20 @@ fn a_line_counts_only_in_its_domain() {
         );
         import.0.acl(&line).gives(status, &[]);
     }
+}
+
+#[test]
+fn a_domains_role_is_held_only_in_a_domain_and_the_root_users_own_everywhere() {
+    let model = model(&format!("{DOMAINS} || r.sub == \"root\""));
+    let import = Import::new(model, include_str!("../../data/casbin-domains.csv"));
+    let acl = Acl::load(import.writes("", &[]).0.path("out.toml")).unwrap();
+    for role in acl.roles() {
+        let place = if role.as_str() == "root" { "global" } else { "domain" };
+        assert_eq!(Vec::from_iter(acl.held_in(role).unwrap()), [place], "{role}");
+    }
+    let north = Context::new().with_attribute("domain", "north");
+    let reads = |role| acl.is_allowed_with(Roles::new([role]), "ledger", "read", &north);
+    assert!(reads("root") && !reads("ann@east") && acl.is_allowed("ann@east", "ledger", "read"));
 }
 
 #[test]
