@@ -51,6 +51,23 @@ impl Config {
     pub fn get(&self, section: &str, key: &str) -> Option<&Entry> {
         self.0.get(&(section.to_owned(), key.to_owned())).filter(|entry| !entry.value.is_empty())
     }
+
+    /// `g`, `g2` and so on for `g`. casbin stops at the first number that is missing.
+    pub fn numbered(&self, section: &str, key: &str) -> impl Iterator<Item = (String, &Entry)> {
+        let later = (2..).map(move |number| format!("{key}{number}"));
+        let keys = std::iter::once(key.to_owned()).chain(later);
+        keys.map_while(move |key| self.get(section, &key).map(|entry| (key, entry)))
+    }
+}
+
+/// casbin for Go also starts a comment at a `;` within a line. The line may still be continued.
+pub fn without_semicolon_comments(text: &str) -> String {
+    let cut = |line: &str| match line.split_once(';').filter(|_| !is_blank(line)) {
+        Some((start, comment)) if comment.ends_with('\\') => format!("{start}\\\n"),
+        Some((start, _)) => format!("{start}\n"),
+        None => format!("{line}\n"),
+    };
+    text.lines().map(str::trim).map(cut).collect()
 }
 
 fn is_blank(line: &str) -> bool {

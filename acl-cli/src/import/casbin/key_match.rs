@@ -1,4 +1,4 @@
-//! The paths that a line's object matches under `keyMatch` or `keyMatch2`.
+//! The paths that a line's object matches under `==`, `keyMatch` or `keyMatch2`.
 
 use std::collections::BTreeMap;
 
@@ -6,10 +6,13 @@ use acl_core::Acl;
 use acl_core::internal::encode_segment;
 use percent_encoding::percent_decode_str;
 
+use super::regex::SPECIAL;
 use super::shape::{ANY, End, Segment, Shape};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Syntax {
+    /// A literal path, as under `==`.
+    Plain,
     /// A literal path, or a prefix that ends at the first `*`.
     KeyMatch,
     /// A regular expression, in which `/*` is any text and `:name` the rest of a segment.
@@ -36,6 +39,7 @@ impl Paths {
         let path = object.strip_prefix('/').ok_or("it does not start with a slash")?;
         let mut paths = Self::default();
         paths.shapes = match syntax {
+            Syntax::Plain => vec![exactly(literals(path)?)],
             Syntax::KeyMatch => key_match(path)?,
             Syntax::KeyMatch2 => paths.key_match2(path)?,
         };
@@ -87,7 +91,7 @@ impl Paths {
     fn unescape(&mut self, regex: &str) -> Result<String, String> {
         let parts: Vec<_> = regex.split("\\.").collect();
         let mut chars = parts.iter().flat_map(|part| part.chars());
-        if let Some(special) = chars.find(|&c| "\\+*?()|[]{}^$".contains(c)) {
+        if let Some(special) = chars.find(|c| SPECIAL.contains(c)) {
             return Err(format!(
                 "keyMatch2 reads {special} as part of a regular expression, and only :name and /* \
                  have a counterpart"
@@ -99,14 +103,26 @@ impl Paths {
 }
 
 fn key_match(path: &str) -> Result<Vec<Shape>, String> {
-    let literals = |path: &str| -> Result<Vec<_>, String> {
-        path.split('/').map(|text| as_sent(text).map(Segment::Literal)).collect()
-    };
     let Some((prefix, _)) = path.split_once('*') else { return Ok(vec![exactly(literals(path)?)]) };
     Ok(match prefix.rsplit_once('/') {
-        Some((head, last)) => starting_with(literals(head)?, &as_sent(last)?),
-        None => starting_with(Vec::new(), &as_sent(prefix)?),
+        Some((head, last)) => starting_with(literals(head)?, &literal(last)?),
+        None => starting_with(Vec::new(), &literal(prefix)?),
     })
+}
+
+fn literals(path: &str) -> Result<Vec<Segment>, String> {
+    path.split('/').map(|text| literal(text).map(Segment::Literal)).collect()
+}
+
+/// A route would refuse what looks like a parameter too, but with advice on its own syntax.
+fn literal(text: &str) -> Result<String, String> {
+    if text.starts_with([':', '{', '<']) || text.contains('*') {
+        return Err(format!(
+            "the matcher reads {text:?} as plain text; to match other paths, compare objects by \
+             keyMatch2, which reads :name as one segment and /* as the rest"
+        ));
+    }
+    as_sent(text)
 }
 
 /// A final slash is given as an empty last segment.

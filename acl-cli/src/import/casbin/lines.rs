@@ -1,8 +1,10 @@
 //! The lines of a policy file, read as casbin reads them.
 
 use super::findings::{Findings, Severity};
-use super::matcher::{Objects, Subjects};
+use super::key_match::{Syntax, as_regex};
+use super::matcher::{Actions, Objects, Subjects};
 use super::model::Model;
+use super::regex::surely_compiles;
 
 /// Where casbin keeps the links that name no domain.
 pub const NO_DOMAIN: &str = "DEFAULT";
@@ -13,13 +15,27 @@ pub enum Effect {
     Deny,
 }
 
+/// What a `p` line compares the request's action with.
+#[derive(Debug, Clone, Copy)]
+pub enum Action<'a> {
+    Any,
+    Text(&'a str),
+    Regex(&'a str),
+}
+
+impl<'a> Action<'a> {
+    pub fn regex(self) -> Option<&'a str> {
+        if let Self::Regex(regex) = self { Some(regex) } else { None }
+    }
+}
+
 /// A `p` line.
 pub struct Rule<'a> {
     pub line: usize,
     pub subject: &'a str,
     pub domain: Option<&'a str>,
     pub object: &'a str,
-    pub action: &'a str,
+    pub action: Action<'a>,
     pub effect: Effect,
 }
 
@@ -55,8 +71,6 @@ pub enum FirstLine {
 pub struct Lines<'a> {
     pub rules: Vec<Rule<'a>>,
     pub links: Vec<Link<'a>>,
-    /// The `p` lines that neither allow nor deny, as if they allowed. casbin still matches them.
-    pub without_effect: Vec<Rule<'a>>,
     p_lines: usize,
 }
 
@@ -65,10 +79,18 @@ impl<'a> Lines<'a> {
         let (mut lines, mut first_unknown) = (Self::default(), None);
         for (text, line) in text.lines().map(str::trim).zip(1..) {
             let all = fields(text);
-            if text.starts_with('#') || all.iter().all(|field| field.is_empty()) {
+            if text.starts_with(['#', ';']) || all.iter().all(|field| field.is_empty()) {
                 continue;
             }
             let Some((&key, fields)) = all.split_first() else { continue };
+            if model.other_policies.iter().any(|other| other == key) {
+                let message = format!(
+                    "cannot carry over a line of {key}, which `enforce` does not read: remove it \
+                     to import the lines of p"
+                );
+                findings.add(line, Severity::Fatal, message);
+                continue;
+            }
             let width = model.link_widths.get(key);
             if key != "p" && width.is_none() {
                 let message = format!("casbin ignores this line, since the model has no {key:?}");
@@ -76,7 +98,7 @@ impl<'a> Lines<'a> {
                 first_unknown.get_or_insert(line);
                 continue;
             }
-            if let Some(field) = fields.iter().find(|field| field.contains(" #")) {
+            if let Some(field) = fields.iter().find(|it| it.contains(" #") || it.contains(" ;")) {
                 let message =
                     format!("casbin reads {field:?} as one value: a comment needs its own line");
                 findings.add(line, Severity::Warning, message);
@@ -102,7 +124,7 @@ impl<'a> Lines<'a> {
                     match effect(line, fields, model, findings) {
                         Some(Effect::Allow) if in_doubt => {}
                         Some(effect) => lines.rules.push(Rule { effect, ..rule }),
-                        None => lines.without_effect.push(rule),
+                        None => check_ignored(&rule, model, findings),
                     }
                 }
             }
@@ -111,6 +133,13 @@ impl<'a> Lines<'a> {
             let message = "the file has no line such as `p, alice, news, read`, with commas \
                 between its fields";
             findings.add(first_unknown.unwrap_or(1), Severity::Fatal, message);
+        }
+        if let Some(first) = lines.rules.first().filter(|_| model.matcher.actions.is_none()) {
+            let message = format!(
+                "the matcher never compares r.{}, so each line covers every action",
+                model.matcher.action
+            );
+            findings.add(first.line, Severity::Warning, message);
         }
         lines
     }
@@ -147,9 +176,42 @@ fn rule<'a>(
         subject: fields[matcher.subject.column],
         domain: matcher.domain.as_ref().map(|domain| fields[domain.column]),
         object: fields[matcher.object.column],
-        action: fields[matcher.action.column],
+        action: matcher
+            .actions
+            .as_ref()
+            .map_or(Action::Any, |it| action(line, fields, it, findings)),
         effect: Effect::Allow,
     })
+}
+
+fn action<'a>(
+    line: usize,
+    fields: &[&'a str],
+    Actions { column, by_regex, wildcard }: &Actions,
+    findings: &mut Findings,
+) -> Action<'a> {
+    let text = fields[*column];
+    let Some(wildcard) = wildcard.as_ref().filter(|it| it.text == text) else {
+        return if *by_regex { Action::Regex(text) } else { Action::Text(text) };
+    };
+    if *by_regex && !wildcard.comes_first && !surely_compiles(text) {
+        let message = format!(
+            "casbin gives {text:?} to regexMatch first, and may fail on it: in the matcher, put \
+             the comparison with {text:?} before regexMatch"
+        );
+        findings.add(line, Severity::Fatal, message);
+    }
+    Action::Any
+}
+
+/// casbin still matches a line that neither allows nor denies.
+fn check_ignored(rule: &Rule<'_>, model: &Model, findings: &mut Findings) {
+    let path_is_regex = model.matcher.objects == Objects::Paths(Syntax::KeyMatch2);
+    let path = path_is_regex.then(|| as_regex(rule.object));
+    if !path.as_deref().into_iter().chain(rule.action.regex()).all(surely_compiles) {
+        let message = "casbin may fail on this line's regular expression: remove the line";
+        findings.add(rule.line, Severity::Fatal, message);
+    }
 }
 
 fn effect(line: usize, fields: &[&str], model: &Model, findings: &mut Findings) -> Option<Effect> {

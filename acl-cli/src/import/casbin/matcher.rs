@@ -1,7 +1,8 @@
 //! What a matcher compares, and how.
 //!
-//! It must compare each field of the request once, joined by `&&`, and may then name root users
-//! after `||`. Nothing is evaluated: whatever is not one of the known forms is refused.
+//! It must compare each field of the request once, joined by `&&`, though it may leave out the
+//! action. It may then name root users after `||`. Nothing is evaluated: whatever is not one of the
+//! known forms is refused.
 
 use indexmap::IndexMap;
 
@@ -27,10 +28,17 @@ pub enum Objects {
     Paths(Syntax),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Actions {
-    Equal,
-    Regex,
+pub struct Actions {
+    pub column: usize,
+    pub by_regex: bool,
+    pub wildcard: Option<Wildcard>,
+}
+
+/// `p.act == "*"`, as an alternative to a comparison.
+pub struct Wildcard {
+    pub text: String,
+    /// If so, casbin does not make the comparison for a line that has it.
+    pub comes_first: bool,
 }
 
 /// A field of the request, and the column of a `p` line that it is compared with.
@@ -43,10 +51,12 @@ pub struct Matcher {
     pub subject: Field,
     pub domain: Option<Field>,
     pub object: Field,
-    pub action: Field,
+    /// The name of the request's field.
+    pub action: String,
     pub subjects: Subjects,
     pub objects: Objects,
-    pub actions: Actions,
+    /// `None` if they are not compared.
+    pub actions: Option<Actions>,
     /// The subjects that match every line.
     pub roots: Vec<String>,
 }
@@ -58,6 +68,7 @@ struct Comparison<'a> {
     field: &'a str,
     column: usize,
     within: Option<&'a str>,
+    wildcard: Option<Wildcard>,
 }
 
 impl Matcher {
@@ -84,7 +95,7 @@ impl Matcher {
                 ));
             }
             for term in operands(alternative, "&&") {
-                comparisons.push(Comparison::read(term, columns).ok_or_else(|| {
+                comparisons.push(Comparison::with_wildcard(term, columns).ok_or_else(|| {
                     refuse(
                         term,
                         "it does not compare a field of the request with one of the policy",
@@ -105,11 +116,15 @@ impl Matcher {
                 Err(format!("cannot carry over the matcher `{text}`: it must compare r.{name}"))
             }
         };
-        let (subject, object, action) =
-            (take(names.subject)?, take(names.object)?, take(names.action)?);
+        let (subject, object) = (take(names.subject)?, take(names.object)?);
+        let action = take(names.action).ok();
         let domain = names.domain.map(take).transpose()?;
         if let Some(extra) = comparisons.first() {
             return Err(refuse(extra.text, "each field of the request must be compared once"));
+        }
+        let others = [Some(&subject), Some(&object), domain.as_ref()];
+        if let Some(other) = others.into_iter().flatten().find(|it| it.wildcard.is_some()) {
+            return Err(refuse(other.text, "only an action may have a wildcard"));
         }
 
         let width = |key: &str| link_widths.get(key).copied();
@@ -134,19 +149,12 @@ impl Matcher {
                 "objects are compared by `==`, `keyMatch`, `keyMatch2`, or a `g2 = _, _`",
             ))?,
         };
-        let actions = match (action.function, action.within, objects) {
-            (None, ..) => Actions::Equal,
-            (Some("regexMatch"), None, Objects::Paths(_)) => Actions::Regex,
-            _ => Err(refuse(
-                action.text,
-                "actions are compared by `==`, or by `regexMatch` where the objects are paths",
-            ))?,
-        };
+        let actions = action.map(Comparison::into_actions).transpose()?;
         if let Some(domain) = domain.as_ref().filter(|it| it.function.is_some()) {
             return Err(refuse(domain.text, "domains are compared by `==`"));
         }
         let field = |it: Comparison<'_>| Field { name: it.field.to_owned(), column: it.column };
-        let (subject, object, action) = (field(subject), field(object), field(action));
+        let (subject, object, action) = (field(subject), field(object), names.action.to_owned());
         let domain = domain.map(field);
         Ok(Self { subject, domain, object, action, subjects, objects, actions, roots })
     }
@@ -193,6 +201,21 @@ impl<'a> Names<'a> {
 }
 
 impl<'a> Comparison<'a> {
+    /// A comparison, perhaps with `p.column == "text"` for the same column on either side of `||`.
+    fn with_wildcard(text: &'a str, columns: &[String]) -> Option<Self> {
+        let [first, second] = operands(text, "||")[..] else { return Self::read(text, columns) };
+        let (comparison, other, comes_first) = match Self::read(first, columns) {
+            Some(comparison) => (comparison, second, false),
+            None => (Self::read(second, columns)?, first, true),
+        };
+        let [column, literal] = sides(other, "p.")?;
+        // The casbin crate reads only one character in single quotes.
+        let word = if literal == "'*'" { "*" } else { quoted(literal)? };
+        let wildcard = Some(Wildcard { text: word.to_owned(), comes_first });
+        let is_same = column.strip_prefix("p.")? == columns[comparison.column];
+        is_same.then_some(Self { text, wildcard, ..comparison })
+    }
+
     fn read(text: &'a str, columns: &[String]) -> Option<Self> {
         let (function, arguments) = match sides(text, "r.") {
             Some(sides) => (None, sides.to_vec()),
@@ -209,7 +232,16 @@ impl<'a> Comparison<'a> {
         let field = field.strip_prefix("r.").filter(|field| !field.contains('.'))?;
         let column = column.strip_prefix("p.").filter(|&column| column != "eft")?;
         let column = columns.iter().position(|it| it == column)?;
-        Some(Self { text, function, field, column, within })
+        Some(Self { text, function, field, column, within, wildcard: None })
+    }
+
+    fn into_actions(self) -> Result<Actions, String> {
+        let by_regex = match (self.function, self.within) {
+            (None, _) => false,
+            (Some("regexMatch"), None) => true,
+            _ => Err(refuse(self.text, "actions are compared by `==` or `regexMatch`"))?,
+        };
+        Ok(Actions { column: self.column, by_regex, wildcard: self.wildcard })
     }
 }
 
@@ -223,14 +255,19 @@ fn sides<'a>(text: &'a str, start: &str) -> Option<[&'a str; 2]> {
 /// The name in `r.sub == "name"`.
 fn root<'a>(text: &'a str, subject: &str) -> Option<&'a str> {
     let [field, literal] = sides(text, "r.")?;
+    let name = quoted(literal).filter(|name| ids::check_role(name).is_ok())?;
+    (field.strip_prefix("r.") == Some(subject)).then_some(name)
+}
+
+/// The text within double quotes, if casbin takes it as it is written.
+fn quoted(literal: &str) -> Option<&str> {
     let name = literal.strip_prefix('"')?.strip_suffix('"')?;
     // casbin rewrites `r.` and `p2.` even within quotes, and then means another name.
     let is_rewritten = name.match_indices('.').any(|(at, _)| {
         let word = name[..at].rsplit(|c: char| !c.is_alphanumeric() && c != '_').next();
         word.is_some_and(|word| matches!(word.trim_end_matches(char::is_numeric), "r" | "p"))
     });
-    let is_plain = !is_rewritten && !name.contains(['"', '\\']) && ids::check_role(name).is_ok();
-    (is_plain && field.strip_prefix("r.") == Some(subject)).then_some(name)
+    (!is_rewritten && !name.contains(['"', '\\'])).then_some(name)
 }
 
 /// What `operator` joins, however it is bracketed.
@@ -238,6 +275,10 @@ fn operands<'a>(text: &'a str, operator: &str) -> Vec<&'a str> {
     let mut text = text.trim();
     while let Some(inner) = without_parentheses(text) {
         text = inner.trim();
+    }
+    // `&&` binds more tightly, so it does not join the sides of `a && b || c`.
+    if operator == "&&" && split_outside_parentheses(text, "||").len() > 1 {
+        return vec![text];
     }
     match &split_outside_parentheses(text, operator)[..] {
         [whole] => vec![whole],

@@ -3,7 +3,9 @@
 //! Each step builds a policy that allows no more than casbin does, and records a finding wherever
 //! it allows less. `--partial` therefore changes only whether that policy is written.
 
+mod choice;
 mod config;
+mod exact_paths;
 mod final_slash;
 mod findings;
 mod hierarchy;
@@ -17,6 +19,7 @@ mod note;
 mod overlaps;
 mod parentheses;
 mod path_lines;
+mod privileges;
 mod regex;
 mod resources;
 mod roles;
@@ -40,8 +43,8 @@ use model::Model;
 
 #[derive(clap::Args)]
 #[command(after_help = "It reads plain ACLs, RBAC with g and g2, domains, denies that override \
-    allows, a root user, and keyMatch or keyMatch2 with HTTP methods. A line that cannot be \
-    carried over exactly is an error, and no file is written.")]
+    allows, a root user, a wildcard or a choice of actions, and paths with HTTP methods under ==, \
+    keyMatch or keyMatch2. A line that cannot be carried over exactly is an error, and no file is written.")]
 pub struct Arguments {
     /// casbin's model, such as model.conf
     model: PathBuf,
@@ -64,10 +67,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let text = read_text(&arguments.policy)?;
     let mut findings = Findings::new(&arguments.policy);
     let lines = Lines::read(&text, first_line(&arguments.policy)?, &model, &mut findings);
-    let acl = build(&model, &lines, &mut findings)?;
+    let (acl, has_routes) = build(&model, &lines, &mut findings)?;
     findings.check(arguments.partial)?;
 
-    let (note, left_out) = (note::on_callers(&model), findings.of(Severity::Inexact));
+    let (note, left_out) = (note::on_callers(&model, has_routes), findings.of(Severity::Inexact));
     let mut text = if format == Format::Json { String::new() } else { comment(&note, &left_out) };
     text += &acl.save_string(format)?;
     arguments.overwrite.write(&arguments.to, &text)?;
@@ -85,7 +88,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-fn build(model: &Model, lines: &Lines<'_>, findings: &mut Findings) -> Result<Acl, Failure> {
+/// The policy, and whether it judges requests.
+fn build(
+    model: &Model,
+    lines: &Lines<'_>,
+    findings: &mut Findings,
+) -> Result<(Acl, bool), Failure> {
     let mut acl = Acl::new();
     // Otherwise each resource would also guard a path, and everything below that.
     acl.set_strict(true)?;
@@ -94,7 +102,9 @@ fn build(model: &Model, lines: &Lines<'_>, findings: &mut Findings) -> Result<Ac
         Objects::Equal | Objects::Grouped => resources::add(&mut acl, model, lines, findings)?,
     };
     roles::add(&mut acl, model, lines, &targets, findings)?;
-    Ok(acl)
+    let has_routes = matches!(model.matcher.objects, Objects::Paths(_))
+        || exact_paths::add(&mut acl, lines, &targets, findings)?;
+    Ok((acl, has_routes))
 }
 
 /// Decoding drops a byte-order mark, so the file's start is read again.

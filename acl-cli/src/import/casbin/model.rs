@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::config::{Config, Entry};
+use super::config::{Config, Entry, without_semicolon_comments};
 use super::findings::Refusal;
 use super::matcher::Matcher;
 
@@ -12,6 +12,8 @@ const ALLOW_AND_NO_DENY: &str = "some(where (p.eft == allow)) && !some(where (p.
 pub struct Model {
     /// The fields of a `p` line.
     pub columns: Vec<String>,
+    /// `p2` and so on, which no line may use.
+    pub other_policies: Vec<String>,
     /// `g`, `g2` and so on, each with the number of fields in its lines.
     pub link_widths: IndexMap<String, usize>,
     /// If not, a line that denies does nothing.
@@ -20,10 +22,18 @@ pub struct Model {
 }
 
 impl Model {
+    /// The casbin crate keeps a `;` within a line, so it is a comment only if the model needs that.
     pub fn read(text: &str) -> Result<Self, Refusal> {
+        Self::read_as_written(text)
+            .or_else(|_| Self::read_as_written(&without_semicolon_comments(text)))
+    }
+
+    fn read_as_written(text: &str) -> Result<Self, Refusal> {
         let config = Config::read(text)?;
         let request = fields(only(&config, "request_definition", "r")?)?;
-        let columns = fields(only(&config, "policy_definition", "p")?)?;
+        let columns = fields(first(&config, "policy_definition", "p")?)?;
+        let other_policies = config.numbered("policy_definition", "p").skip(1);
+        let other_policies = other_policies.map(|(key, _)| key).collect();
         let link_widths = link_widths(&config)?;
         let Entry { line, value } = only(&config, "matchers", "m")?;
         let matcher = Matcher::read(value, &request, &columns, &link_widths)
@@ -36,7 +46,8 @@ impl Model {
             );
             return Err(Refusal::at(*line, reason));
         }
-        Ok(Self { columns, link_widths, denies_override: value == ALLOW_AND_NO_DENY, matcher })
+        let denies_override = value == ALLOW_AND_NO_DENY;
+        Ok(Self { columns, other_policies, link_widths, denies_override, matcher })
     }
 }
 
@@ -46,6 +57,10 @@ fn only<'c>(config: &'c Config, section: &str, key: &str) -> Result<&'c Entry, R
             format!("cannot carry over `{key}2`: import each set of definitions by itself");
         return Err(Refusal::at(second.line, reason));
     }
+    first(config, section, key)
+}
+
+fn first<'c>(config: &'c Config, section: &str, key: &str) -> Result<&'c Entry, Refusal> {
     config.get(section, key).ok_or_else(|| Refusal {
         line: None,
         reason: format!("the model has no `{key} = ...` under [{section}]"),
@@ -66,11 +81,10 @@ fn fields(Entry { line, value }: &Entry) -> Result<Vec<String>, Refusal> {
     Ok(names)
 }
 
-/// casbin stops at the first number that is missing.
 fn link_widths(config: &Config) -> Result<IndexMap<String, usize>, Refusal> {
-    let keys = std::iter::once("g".to_owned()).chain((2..).map(|number| format!("g{number}")));
-    keys.map_while(|key| Some((config.get("role_definition", &key)?, key)))
-        .map(|(Entry { line, value }, key)| match value.matches('_').count() {
+    config
+        .numbered("role_definition", "g")
+        .map(|(key, Entry { line, value })| match value.matches('_').count() {
             width @ (2 | 3) => Ok((key, width)),
             _ => Err(Refusal::at(
                 *line,

@@ -4,9 +4,9 @@ use super::matcher::{Matcher, Objects};
 use super::model::Model;
 use super::roles::SCOPE;
 
-pub fn on_callers(Model { matcher, .. }: &Model) -> Vec<String> {
+pub fn on_callers(Model { matcher, .. }: &Model, has_routes: bool) -> Vec<String> {
     let Matcher { subject, domain, object, action, .. } = matcher;
-    let (subject, object, action) = (&subject.name, &object.name, &action.name);
+    let (subject, object) = (&subject.name, &object.name);
     let domain = domain.as_ref().map(|domain| &domain.name);
     let mut note = match domain {
         None => format!(
@@ -20,13 +20,18 @@ pub fn on_callers(Model { matcher, .. }: &Model) -> Vec<String> {
              let caller = Roles::default().with_roles_in({SCOPE:?}, {domain}, [role]);\n"
         ),
     };
-    let has_paths = matches!(matcher.objects, Objects::Paths(_));
-    note += &match (has_paths, domain) {
-        (true, None) => "The middleware then judges each request by its method and path.\n".into(),
-        (true, Some(_)) => format!(
-            "The middleware then judges each request by its method and path. Give it the request's\n\
-             domain with attribute_from({SCOPE:?}, ..).\n"
-        ),
+    let has_patterns = matches!(matcher.objects, Objects::Paths(_));
+    if has_routes {
+        note += "The middleware then judges each request by its method and path.";
+        if domain.is_some() {
+            note += &format!(" Give it the request's\ndomain with attribute_from({SCOPE:?}, ..).");
+        }
+        note += "\n";
+    }
+    note += &match (has_patterns, domain) {
+        (true, _) => {
+            "The narrowest route applies, so a new route's resource needs the wider one as its parent.\n".into()
+        }
         (false, None) => {
             format!("In place of enforce, ask:\n    acl.is_allowed(&caller, {object}, {action})\n")
         }
@@ -36,10 +41,10 @@ pub fn on_callers(Model { matcher, .. }: &Model) -> Vec<String> {
              acl.is_allowed_with(&caller, {object}, {action}, &context)\n"
         ),
     };
-    if has_paths {
-        note += "The narrowest route applies, so a new route's resource needs the wider one as its parent.\n";
+    if matcher.actions.as_ref().is_some_and(|it| it.by_regex) && !has_patterns {
+        note += "regexMatch finds \"read\" in \"unread\". Here it is found only in actions that some line names.\n";
     }
-    if !matcher.roots.is_empty() && !has_paths {
+    if !matcher.roots.is_empty() && !has_patterns {
         note += "Even a root user is denied a resource that is not listed here.\n";
     }
     if !matcher.roots.is_empty() && domain.is_some() {

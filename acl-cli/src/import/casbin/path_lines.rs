@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
+use super::choice::Choice;
 use super::findings::{Findings, Severity};
 use super::key_match::{Paths, Syntax, as_regex};
 use super::lines::{Effect, Lines, Rule};
-use super::matcher::Actions;
-use super::methods::{self, Methods};
-use super::regex::surely_compiles;
+use super::methods;
+use super::regex::leave_out;
 use super::roles::Privilege;
 use super::shape::Shape;
 
@@ -22,30 +22,16 @@ pub struct Object<'a> {
 pub struct PathLines<'a> {
     pub objects: Vec<Object<'a>>,
     /// Those that get a privilege.
-    pub methods: Vec<&'static str>,
+    pub methods: IndexSet<&'a str>,
 }
 
 /// Positions in [`PathLines::objects`].
 pub type ObjectSet = BTreeSet<usize>;
 
 impl<'a> PathLines<'a> {
-    pub fn read(
-        lines: &'a Lines<'a>,
-        syntax: Syntax,
-        actions: Actions,
-        findings: &mut Findings,
-    ) -> Self {
-        for rule in &lines.without_effect {
-            let path = (syntax == Syntax::KeyMatch2).then(|| as_regex(rule.object));
-            let action = (actions == Actions::Regex).then_some(rule.action);
-            if !path.as_deref().into_iter().chain(action).all(surely_compiles) {
-                let message = "casbin may fail on this line's regular expression: remove the line";
-                findings.add(rule.line, Severity::Fatal, message);
-            }
-        }
+    pub fn read(lines: &'a Lines<'a>, syntax: Syntax, findings: &mut Findings) -> Self {
         let read = lines.rules.iter().filter_map(|rule| {
-            let (paths, methods) =
-                (paths(rule, syntax, findings), methods(rule, actions, findings));
+            let (paths, methods) = (paths(rule, syntax, findings), methods(rule, findings));
             Some((rule, paths?, methods?))
         });
         let read: Vec<_> = read.collect();
@@ -113,15 +99,6 @@ fn paths(rule: &Rule<'_>, syntax: Syntax, findings: &mut Findings) -> Option<Pat
     Some(paths)
 }
 
-fn methods(rule: &Rule<'_>, actions: Actions, findings: &mut Findings) -> Option<Methods> {
-    let regex = (actions == Actions::Regex).then_some(rule.action);
-    Methods::read(rule.action, actions).map_err(|it| leave_out(rule, it, regex, findings)).ok()
-}
-
-fn leave_out(rule: &Rule<'_>, message: String, regex: Option<&str>, findings: &mut Findings) {
-    if regex.is_none_or(surely_compiles) {
-        findings.add(rule.line, rule.loss(), message);
-    } else {
-        findings.add(rule.line, Severity::Fatal, message + "; casbin itself may fail on it");
-    }
+fn methods<'a>(rule: &Rule<'a>, findings: &mut Findings) -> Option<Choice<'a>> {
+    methods::read(rule.action).map_err(|it| leave_out(rule, it, rule.action.regex(), findings)).ok()
 }

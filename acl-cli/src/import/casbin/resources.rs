@@ -1,15 +1,16 @@
-//! Objects as resources, and actions as privileges.
+//! Objects as resources.
 
 use acl_core::Acl;
 use indexmap::IndexMap;
 
-use super::findings::{Findings, Severity};
+use super::findings::Findings;
 use super::hierarchy::Graph;
 use super::ids;
 use super::lines::{Lines, NO_DOMAIN};
 use super::matcher::Objects;
 use super::model::Model;
-use super::roles::{Privilege, Target};
+use super::privileges;
+use super::roles::Target;
 use crate::failure::Failure;
 
 pub fn add<'a>(
@@ -34,15 +35,10 @@ pub fn add<'a>(
     }
 
     let mut targets = Vec::new();
-    for rule in &lines.rules {
-        // No line can allow such a privilege either, so a deny of it is not missed.
-        if let Err(reason) = ids::check_privilege(rule.action) {
-            findings.add(rule.line, Severity::Inexact, reason);
-            continue;
-        }
+    for (rule, privileges) in privileges::of(&lines.rules, findings) {
         let resources = hierarchy.holders(rule.object, rule.effect);
         let resources = resources.iter().map(|&name| name.to_owned()).collect();
-        targets.push(Target { rule, resources, privileges: vec![Privilege::Named(rule.action)] });
+        targets.push(Target { rule, resources, privileges });
     }
     Ok(targets)
 }

@@ -29,7 +29,7 @@ pub fn add<'a>(
     lines: &'a Lines<'a>,
     findings: &mut Findings,
 ) -> Result<Vec<Target<'a>>, Failure> {
-    let mut lines = PathLines::read(lines, syntax, model.matcher.actions, findings);
+    let mut lines = PathLines::read(lines, syntax, findings);
     let mut shapes = final_slash::settle(&mut lines, findings)?;
     if !model.matcher.roots.is_empty() {
         shapes.extend([End::Open, End::Closed].map(|end| Shape { head: Vec::new(), end }));

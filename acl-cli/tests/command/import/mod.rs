@@ -1,5 +1,7 @@
 //! `acl import casbin`. The suite holds it to the casbin crate itself.
 
+mod actions;
+mod exact_paths;
 mod files;
 mod models;
 mod names;
@@ -38,6 +40,13 @@ impl Import {
         let folder = Folder::new();
         folder.write("model.conf", model).write("p.csv", policy);
         Self(folder)
+    }
+
+    /// The files `casbin-NAME.conf` and `casbin-NAME.csv`.
+    fn of_data(name: &str) -> Self {
+        let path = |end| format!("{}/tests/data/casbin-{name}.{end}", env!("CARGO_MANIFEST_DIR"));
+        let [model, policy] = ["conf", "csv"].map(|end| std::fs::read(path(end)).unwrap());
+        Self::new(model, policy)
     }
 
     fn run(&self, flags: &str) -> Ran {

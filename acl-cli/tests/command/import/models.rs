@@ -17,7 +17,7 @@ fn a_matcher_outside_the_list_is_refused_with_the_part_at_fault() {
         ("r.obj == p.obj", "regexMatch(r.obj, p.obj)"),
         ("r.obj == p.obj", "keyMatch3(r.obj, p.obj)"),
         ("r.obj == p.obj", "keyMatch(p.obj, r.obj)"),
-        ("r.act == p.act", "regexMatch(r.act, p.act)"),
+        ("r.act == p.act", "keyMatch(r.act, p.act)"),
     ] {
         let import = Import::new(model(&ACL.replace(usual, part)), POLICY);
         import.fails("--partial", &["model.conf:11:", &format!("`{part}`")]);
@@ -37,9 +37,53 @@ fn a_matcher_outside_the_list_is_refused_with_the_part_at_fault() {
 }
 
 #[test]
-fn a_matcher_that_ignores_a_field_is_refused() {
+fn only_the_comparison_of_actions_may_have_a_wildcard() {
+    for (rest, part) in [
+        ("r.obj == p.obj && r.act == p.act || p.act == \"*\"", "`p.act == \"*\"`"),
+        ("(r.obj == p.obj && r.act == p.act || p.act == \"*\")", "`r.obj == p.obj && r.act"),
+        ("(p.act == \"*\" || r.act == p.act && r.obj == p.obj)", "&& r.obj == p.obj`"),
+        ("r.obj == p.obj && (r.act == p.act || r.act == \"*\")", "r.act == \"*\"`"),
+        ("r.obj == p.obj && (r.act == p.act || p.obj == \"*\")", "p.obj == \"*\"`"),
+        ("r.obj == p.obj && (r.act == p.act || p.act != \"*\")", "p.act != \"*\"`"),
+        ("r.act == p.act && (r.obj == p.obj || p.obj == \"*\")", "only an action may"),
+    ] {
+        Import::new(model(&format!("r.sub == p.sub && {rest}")), POLICY)
+            .fails("--partial", &["model.conf:11:", part]);
+    }
+}
+
+#[test]
+fn a_second_policy_definition_is_passed_over_unless_a_line_uses_it() {
+    let model = model(RBAC).replace("[role_def", "p2 = sub, act\np3 = sub\n[role_def");
+    Import::new(&model, POLICY).writes("", &[]).answers(&["ann read news"], &["ann write news"]);
+    for line in ["p2, ann, read", "p3, ann"] {
+        Import::new(&model, format!("{POLICY}{line}\n"))
+            .fails("--partial", &["p.csv:3:", "remove it to import the lines of p"]);
+    }
+}
+
+#[test]
+fn a_semicolon_starts_a_comment() {
+    let matcher = "g(r.sub, p.sub) && r.obj == p.obj ; where \\\n && r.act == p.act;";
+    let model = model(matcher).replace("act\n", "act ; fields\n").replace("_\n", "_ ; a_link\n");
+    Import::new(model, format!("; Rules\n{POLICY} ; p, ann, news, write\n"))
+        .writes("", &[])
+        .answers(&["ann read news"], &["ann write news"]);
+}
+
+#[test]
+fn a_semicolon_that_the_casbin_crate_reads_as_text_stays_text() {
+    Import::new(model(&format!("{ACL} || r.sub == \"a;b\"")), "p, ann, news, read ; why\n")
+        .writes("", &["p.csv:1:", "a comment needs its own line"])
+        .answers(&["a;b write news"], &["ann read news"]);
+}
+
+#[test]
+fn a_matcher_that_ignores_a_field_other_than_the_action_is_refused() {
     Import::new(model(&DOMAINS.replace(" && r.dom == p.dom", "")), POLICY)
         .fails("", &["it must compare r.dom"]);
+    Import::new(model("r.sub == p.sub && r.act == p.act"), POLICY)
+        .fails("", &["it must compare r.obj"]);
     let two_fields = model("r.sub == p.sub && r.act == p.act").replace("obj, ", "");
     Import::new(two_fields, POLICY).fails("", &["but it is `sub, act`"]);
 }

@@ -57,6 +57,19 @@ fn key_match_takes_all_before_the_first_star_as_a_prefix() {
 }
 
 #[test]
+fn the_advice_for_a_parameter_under_key_match_works() {
+    let import = Import::of_data("colon");
+    let model = import.0.read("model.conf");
+    for path in ["/shed/:id", "/shed/{id}", "/shed/<id>", "/shed/:id/*", "/shed/:id*"] {
+        Import::new(&model, format!("p, hand, {path}, GET\n"))
+            .fails("", &["p.csv:1:", "as plain text", "by keyMatch2, which reads :name"]);
+    }
+    import.writes("--partial", &["p.csv:1:"]).answers(&[], &["hand GET /shed/4"]);
+    import.0.write("model.conf", model.replace("keyMatch", "keyMatch2"));
+    import.writes("--force", &[]).answers(&["hand GET /shed/4"], &["hand GET /shed"]);
+}
+
+#[test]
 fn a_final_slash_is_kept_unless_the_path_without_it_would_suffer() {
     let policy = "p, a, /users/, GET\np, a, /news/, GET\np, b, /news, GET\n";
     Import::new(model(KEY_MATCH), policy).writes("", &["p.csv:2: \"/news/\" is left out"]).answers(

@@ -35,6 +35,8 @@ pub struct Tally {
     pub refused: usize,
     pub allowed: usize,
     pub denied: usize,
+    /// The requests that were allowed where objects are names.
+    pub routed: usize,
 }
 
 pub struct Comparison {
@@ -54,8 +56,8 @@ impl Comparison {
         self.folder.path().join(name)
     }
 
-    /// An error must name a line and leave no file.
-    fn import(&self, flags: &[&str]) -> Option<Acl> {
+    /// The policy and the warnings. An error must name a line and leave no file.
+    fn import(&self, flags: &[&str]) -> Option<(Acl, String)> {
         let mut command = Command::new(self.folder.path().join(COMMAND.file_name().unwrap()));
         command.current_dir(&self.folder).args([
             "import",
@@ -73,7 +75,7 @@ impl Comparison {
         }
         let acl = Acl::load(self.path("out.toml")).unwrap();
         fs::rename(self.path("out.toml"), self.path("last.toml")).unwrap();
-        Some(acl)
+        Some((acl, String::from_utf8(output.stderr).unwrap()))
     }
 
     async fn casbin(&self) -> Enforcer {
@@ -100,7 +102,7 @@ impl Comparison {
         fs::write(self.path("p.csv"), policy).unwrap();
         let exact = self.import(&[]);
         let is_exact = exact.is_some();
-        let Some(acl) = exact.or_else(|| self.import(&["--partial"])) else {
+        let Some((acl, warnings)) = exact.or_else(|| self.import(&["--partial"])) else {
             self.tally.refused += 1;
             return;
         };
@@ -123,30 +125,42 @@ impl Comparison {
                             fields.into_iter().flatten().map(String::from).collect();
                         casbin.enforce(fields).unwrap_or(false)
                     };
-                    let (ours, must_allow) = if model.has_paths() {
-                        let request = Request::new(action, object).with_caller(&caller);
-                        (
-                            judge.decide(request.with_context(&context)).is_allowed(),
-                            is_plain(object),
-                        )
-                    } else {
-                        // casbin allows a root user even what the policy cannot be asked about.
-                        let acl = judge.acl();
-                        let must_allow =
-                            subject != "root" || (acl.has_resource(object) && action != "*");
-                        (acl.is_allowed_with(&caller, object, action, &context), must_allow)
-                    };
                     let theirs = ask(action);
-                    let is_right = match ours {
-                        true => theirs || (action == "HEAD" && head_follows_get && ask("GET")),
-                        false => !(theirs && is_exact && must_allow),
+                    let check = |way: &str, ours: bool, must_allow: bool| {
+                        let is_right = match ours {
+                            true => theirs || (action == "HEAD" && head_follows_get && ask("GET")),
+                            false => !(theirs && is_exact && must_allow),
+                        };
+                        assert!(
+                            is_right,
+                            "casbin says {theirs} to {subject} {domain:?} {action} {object} {way}\n\
+                             {}\n{policy}\n{saved}",
+                            model.text()
+                        );
+                        ours
                     };
-                    assert!(
-                        is_right,
-                        "casbin says {theirs} to {subject} {domain:?} {action} {object}\n\
-                         {}\n{policy}\n{saved}",
-                        model.text()
-                    );
+                    let request = Request::new(action, object).with_caller(&caller);
+                    let passes = judge.decide(request.with_context(&context)).is_allowed();
+                    let ours = if model.has_paths() {
+                        check("as a request", passes, is_plain(object))
+                    } else {
+                        // casbin allows even what the policy cannot be asked about.
+                        let acl = judge.acl();
+                        let must_allow = (subject != "root" || acl.has_resource(object))
+                            && !["*", " read"].contains(&action)
+                            && (!model.actions.contains("regexMatch") || is_named(action, policy));
+                        let has_route = object.starts_with('/')
+                            && ["GET", "HEAD", "PUT"].contains(&action)
+                            && (subject != "root" || saved.contains("[http.routes]"))
+                            && !warnings.contains(&format!("{object:?} gets no route"));
+                        self.tally.routed +=
+                            usize::from(check("as a request", passes, must_allow && has_route));
+                        check(
+                            "by name",
+                            acl.is_allowed_with(&caller, object, action, &context),
+                            must_allow,
+                        )
+                    };
                     *if ours { &mut self.tally.allowed } else { &mut self.tally.denied } += 1;
                 }
             }
@@ -160,6 +174,11 @@ fn caller(model: &Model, subject: &str, domain: Option<&str>) -> (Roles, Context
     let everywhere = Roles::new((model.has_root && subject == "root").then_some(subject));
     let hold = |caller: Roles, it| caller.with_roles_in("domain", it, [format!("{subject}@{it}")]);
     (DOMAINS.into_iter().fold(everywhere, hold), Context::new().with_attribute("domain", domain))
+}
+
+/// By a line that allows.
+fn is_named(action: &str, policy: &str) -> bool {
+    policy.lines().any(|line| line.contains(action) && !line.ends_with("deny"))
 }
 
 fn is_plain(path: &str) -> bool {

@@ -21,9 +21,12 @@ pub struct Model {
     pub has_domains: bool,
     pub effects: Effects,
     pub has_root: bool,
+    pub has_unused_p2: bool,
 }
 
 impl Model {
+    /// `actions` is empty if they are not compared.
+    ///
     /// Any 48 seeds in a row give each combination of subjects, domains, effects and root.
     pub fn numbered(seed: u64, objects: &'static str, actions: &'static str) -> Self {
         let (subjects, has_domains) = [
@@ -37,7 +40,8 @@ impl Model {
         let effects =
             [Effects::DeniesOverride, Effects::None, Effects::DeniesOverride, Effects::AllowsOnly]
                 [seed as usize / 6 % 4];
-        Self { subjects, objects, actions, has_domains, effects, has_root: seed / 24 % 2 == 1 }
+        let (has_root, has_unused_p2) = (seed / 24 % 2 == 1, seed % 5 == 4);
+        Self { subjects, objects, actions, has_domains, effects, has_root, has_unused_p2 }
     }
 
     pub fn has_paths(&self) -> bool {
@@ -56,14 +60,16 @@ impl Model {
         let third = only_if(self.links_have_domains(), ", _");
         let no_deny =
             only_if(self.effects == Effects::DeniesOverride, " && !some(where (p.eft == deny))");
+        let and = only_if(!actions.is_empty(), " && ");
         let domains = only_if(self.has_domains, " && r.dom == p.dom");
+        let second = only_if(self.has_unused_p2, "p2 = sub, act\n");
         let root = only_if(self.has_root, " || r.sub == \"root\"");
         format!(
             "[request_definition]\nr = sub, {dom}obj, act\n\
-             [policy_definition]\np = sub, {dom}obj, act{eft}\n\
+             [policy_definition]\np = sub, {dom}obj, act{eft}\n{second}\
              [role_definition]\ng = _, _{third}\ng2 = _, _\n\
              [policy_effect]\ne = some(where (p.eft == allow)){no_deny}\n\
-             [matchers]\nm = {subjects}{domains} && {objects} && {actions}{root}\n"
+             [matchers]\nm = {subjects}{domains} && {objects}{and}{actions}{root}\n"
         )
     }
 

@@ -9,18 +9,26 @@ const SUBJECTS: [&str; 6] = ["ann", "bo@example.com", "staff", "editor", "admin"
 const OBJECTS: [&str; 5] = ["news", "drafts", "site", "/files", "ledger 2"];
 const ACTIONS: [&str; 3] = ["read", "write", "GET"];
 
-/// Links are drawn freely, so they form cycles and give objects several groups.
 async fn compare(seeds: u64, subjects: &[&str], objects: &[&str], actions: &[&str]) -> Tally {
+    let asked = [subjects, objects, actions].map(|names| [names, &["other"]].concat());
+    let asked = Questions { subjects: &asked[0], objects: &asked[1], actions: &asked[2] };
+    compare_names(seeds, &["r.act == p.act"], [subjects, objects, actions], &asked).await
+}
+
+/// Links are drawn freely, so they form cycles and give objects several groups. The comparisons of
+/// actions take turns, each for 96 seeds.
+pub async fn compare_names(
+    seeds: u64,
+    of_actions: &[&'static str],
+    [subjects, objects, actions]: [&[&str]; 3],
+    questions: &Questions<'_>,
+) -> Tally {
     let mut comparison = Comparison::new();
-    let with_unknown = |names: &[&str]| -> Vec<String> {
-        names.iter().chain(&["other"]).map(|&name| name.to_owned()).collect()
-    };
-    let asked = [subjects, objects, actions].map(with_unknown);
-    let asked = asked.each_ref().map(|names| names.iter().map(String::as_str).collect::<Vec<_>>());
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
         let compared = ["g2(r.obj, p.obj)", "r.obj == p.obj"][seed as usize / 48 % 2];
-        let model = Model::numbered(seed, compared, "r.act == p.act");
+        let model =
+            Model::numbered(seed, compared, of_actions[seed as usize / 96 % of_actions.len()]);
         let mut lines = Vec::new();
         for _ in 0..rng.usize(1..9) {
             let [subject, object, action] = [subjects, objects, actions].map(|it| pick(rng, it));
@@ -33,8 +41,7 @@ async fn compare(seeds: u64, subjects: &[&str], objects: &[&str], actions: &[&st
             lines.push(format!("g2, {}, {}\n", pick(rng, objects), pick(rng, objects)));
         }
         rng.shuffle(&mut lines);
-        let questions = Questions { subjects: &asked[0], objects: &asked[1], actions: &asked[2] };
-        comparison.compare(&model, &lines.concat(), &questions).await;
+        comparison.compare(&model, &lines.concat(), questions).await;
     }
     comparison.tally
 }

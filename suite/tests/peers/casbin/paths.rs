@@ -17,6 +17,8 @@ struct Words {
     /// Whether a path may have one `*` before its end.
     has_inner_stars: bool,
     more_actions: &'static [&'static str],
+    /// The comparisons of actions by `==`, and by `regexMatch`.
+    compared: [&'static str; 2],
 }
 
 const KEY_MATCH: Words = Words {
@@ -25,6 +27,7 @@ const KEY_MATCH: Words = Words {
     ends: &["", "", "/*", "/*", "*", "/*/b"],
     has_inner_stars: false,
     more_actions: &[],
+    compared: ["r.act == p.act", "regexMatch(r.act, p.act)"],
 };
 
 const KEY_MATCH2: Words = Words {
@@ -32,7 +35,7 @@ const KEY_MATCH2: Words = Words {
     segments: &["a", "a", "b", "ab", ":id", ":id", ":domain", "a:x"],
     ends: &["", "", "/*"],
     has_inner_stars: true,
-    more_actions: &[],
+    ..KEY_MATCH
 };
 
 fn pattern(rng: &mut Rng, words: &Words) -> String {
@@ -84,8 +87,8 @@ async fn compare(seeds: u64, words: &Words) -> Tally {
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
         let (compared, actions) = match rng.bool() {
-            true => ("r.act == p.act", &METHODS[..]),
-            false => ("regexMatch(r.act, p.act)", &CHOICES[..]),
+            true => (words.compared[0], &METHODS[..]),
+            false => (words.compared[1], &CHOICES[..]),
         };
         let actions = [actions, actions, words.more_actions].concat();
         let model = Model::numbered(seed, words.function, compared);
@@ -119,6 +122,23 @@ async fn overlapping_paths_under_key_match_give_casbins_answers() {
 async fn overlapping_paths_under_key_match2_give_casbins_answers() {
     let tally = compare(240, &KEY_MATCH2).await;
     assert!(tally.exact == 240 && tally.allowed > 5000 && tally.denied > 5000, "{tally:?}");
+}
+
+#[tokio::test]
+async fn a_wildcard_for_methods_gives_casbins_answers() {
+    let compared =
+        [r#"(r.act == p.act || p.act == "*")"#, r#"(p.act == "*" || regexMatch(r.act, p.act))"#];
+    for words in [KEY_MATCH, KEY_MATCH2] {
+        let tally = compare(96, &Words { more_actions: &["*"; 5], compared, ..words }).await;
+        assert!(tally.exact == 96 && tally.allowed > 2000 && tally.denied > 2000, "{tally:?}");
+    }
+}
+
+#[tokio::test]
+async fn methods_that_are_never_compared_give_casbins_answers() {
+    let words = Words { more_actions: &["*", "read", "("], compared: ["", ""], ..KEY_MATCH2 };
+    let tally = compare(96, &words).await;
+    assert!(tally.exact == 96 && tally.allowed > 2000 && tally.denied > 2000, "{tally:?}");
 }
 
 #[tokio::test]

@@ -19,7 +19,7 @@ fn spell(rng: &mut Rng, line: &str) -> String {
         _ => text.to_owned(),
     };
     let fields: Vec<_> = line.trim_end().split(", ").map(field).collect();
-    let start = pick(rng, &["", "", "", "", "", "  ", "\n", "# ", " # "]);
+    let start = pick(rng, &["", "", "", "", "", "  ", "\n", "# ", " # ", "; "]);
     format!("{start}{}{}", fields.join(pick(rng, &[",", ", "])), pick(rng, &["\n", "\r\n", " \n"]))
 }
 
