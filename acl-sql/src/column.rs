@@ -88,7 +88,8 @@ impl Column {
     /// Makes a UUID column, for a `string` attribute that is a UUID in lower case with hyphens.
     ///
     /// The column is a `uuid` in PostgreSQL, and 16 bytes in the other databases, as sqlx stores
-    /// one. For a UUID that is stored as text, use [`text`](Self::text).
+    /// one. Anything else there passes no test. For a UUID that is stored as text, use
+    /// [`text`](Self::text).
     pub fn uuid(sql: impl Into<Expression>) -> Self {
         Self::new(sql.into(), Scalar::Uuid)
     }
@@ -163,11 +164,17 @@ impl Column {
         self.nullable || self.present.is_some() || self.is_json(dialect)
     }
 
+    /// Whether a row can give the attribute no value, which a field that is no `Option` rules out.
+    pub(crate) fn can_lack(&self, dialect: Dialect) -> bool {
+        self.may_be_missing(dialect) && self.field.optional
+    }
+
     /// `None` if the attribute can have every value that the column can.
-    pub(crate) fn domain(&self) -> Option<Domain> {
+    pub(crate) fn domain(&self, dialect: Dialect) -> Option<Domain> {
         self.field.variants.map(Domain::Variants).or(match self.kind {
             Scalar::Integer if self.field.may_overflow => Some(Domain::Int),
             Scalar::Timestamp => Some(Domain::Instants),
+            Scalar::Uuid if dialect != Dialect::Postgres => Some(Domain::Uuids),
             _ => None,
         })
     }
@@ -192,6 +199,8 @@ pub(crate) enum Domain {
     Int,
     /// Those of a `Timestamp`.
     Instants,
+    /// UUIDs in the one form that the column is searched for.
+    Uuids,
     Variants(&'static [&'static str]),
 }
 

@@ -45,6 +45,17 @@ impl Mapping {
             .map_or_else(|cause| Self::Field(FieldFacts::of(field), cause), Self::Column)
     }
 
+    fn column(&self, name: &str) -> Result<Option<&Column>, SqlError> {
+        match self {
+            Self::Column(column) => Ok(Some(column)),
+            Self::Absent => Ok(None),
+            Self::Field(_, cause) => {
+                Err(SqlError::FieldWithoutColumn { name: name.into(), fix: cause.fix() })
+            }
+            Self::Unmapped => Err(SqlError::Unmapped { name: name.into() }),
+        }
+    }
+
     fn set(&mut self, column: Column) {
         let field = match self {
             Self::Column(Column { field, .. }) | Self::Field(field, _) => *field,
@@ -99,20 +110,21 @@ impl Columns {
     /// `None` is absent.
     pub(crate) fn find(&self, field: &Field) -> Result<Option<&Column>, SqlError> {
         let (name, declared) = (|| field.name().to_owned(), field.kind());
-        let mapping =
-            if field.is_owner() { Some(&self.owner) } else { self.attributes.get(field.name()) };
-        match mapping {
-            Some(Mapping::Absent) => Ok(None),
-            Some(Mapping::Column(column)) => match column.field.type_at_odds_with(field) {
-                Some(found) => Err(SqlError::FieldMismatch { name: name(), declared, found }),
-                _ if !column.holds(declared) => Err(SqlError::Mismatch { name: name(), declared }),
-                _ => Ok(Some(column)),
-            },
-            Some(Mapping::Field(_, cause)) => {
-                Err(SqlError::FieldWithoutColumn { name: name(), fix: cause.fix() })
-            }
-            _ if field.is_owner() => Err(SqlError::UnmappedOwner),
-            _ => Err(SqlError::Unmapped { name: name() }),
+        let found = match &self.owner {
+            _ if !field.is_owner() => self.named(field.name()),
+            Mapping::Unmapped => Err(SqlError::UnmappedOwner),
+            owner => owner.column(field.name()),
+        };
+        let Some(column) = found? else { return Ok(None) };
+        match column.field.type_at_odds_with(field) {
+            Some(found) => Err(SqlError::FieldMismatch { name: name(), declared, found }),
+            _ if !column.holds(declared) => Err(SqlError::Mismatch { name: name(), declared }),
+            _ => Ok(Some(column)),
         }
+    }
+
+    /// The same for an attribute, whatever its type.
+    pub(crate) fn named(&self, name: &str) -> Result<Option<&Column>, SqlError> {
+        self.attributes.get(name).unwrap_or(&Mapping::Unmapped).column(name)
     }
 }

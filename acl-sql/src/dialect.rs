@@ -34,8 +34,17 @@ impl Dialect {
             Source::Written(sql) if is_name(sql) => (*sql).to_owned(),
             Source::Written(sql) => format!("({sql})"),
             Source::Named(name) => self.quoted(name),
-            Source::InTable(table, name) => format!("{table}.{}", self.quoted(name)),
+            Source::InTable(table, name) => format!("{}.{}", self.table(table), self.quoted(name)),
         })
+    }
+
+    /// A bare name may be a keyword, as `user` is. PostgreSQL would read it in lower case.
+    fn table(self, written: &str) -> String {
+        match self {
+            _ if !written.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') => written.into(),
+            Self::Postgres => self.quoted(&written.to_ascii_lowercase()),
+            _ => self.quoted(written),
+        }
     }
 
     /// SQLite takes a name in double quotes for a string if there is no such column.
@@ -73,31 +82,78 @@ impl Dialect {
         self.pick([plain, plain, uncached], &[select, from, condition])
     }
 
+    /// MariaDB's `IS NULL` also passes a zero date in a `NOT NULL` column.
+    pub(crate) fn is_null(self, column: &Sql, kind: Scalar) -> Sql {
+        let may_be_zero = self == Self::MySql && kind == Scalar::Timestamp;
+        Sql::fill(if may_be_zero { "{a} <=> NULL" } else { "{a} IS NULL" }, &[column])
+    }
+
     /// The type of a JSON value, in lower case.
     pub(crate) fn json_type(self, json: &Sql) -> Sql {
         self.pick(["jsonb_typeof({a})", "json_type({a})", "LOWER(JSON_TYPE({a}))"], &[json])
     }
 
-    /// The value as the application sees it in a string, compared byte for byte.
-    pub(crate) fn bytes(self, value: &Sql, kind: Scalar) -> Sql {
-        let text = match kind {
-            Scalar::Uuid => self.pick(
-                [
-                    "{a}",
-                    "lower(substr(hex({a}), 1, 8) || '-' || substr(hex({a}), 9, 4) || '-' || substr(hex({a}), 13, 4) \
-                     || '-' || substr(hex({a}), 17, 4) || '-' || substr(hex({a}), 21))",
-                    "LOWER(INSERT(INSERT(INSERT(INSERT(HEX({a}), 9, 0, '-'), 14, 0, '-'), 19, 0, '-'), 24, 0, '-'))",
-                ],
-                &[value],
-            ),
-            _ => value.clone(),
-        };
+    /// A text that is compared byte for byte.
+    pub(crate) fn bytes(self, text: &Sql) -> Sql {
         let forms = [
             "CAST({a} AS text) COLLATE \"C\"",
             "CAST({a} AS TEXT) COLLATE BINARY",
             "CAST(CONVERT({a} USING utf8mb4) AS BINARY)",
         ];
-        self.pick(forms, &[&text])
+        self.pick(forms, &[text])
+    }
+
+    /// The same for a column, as the application sees it in a string.
+    pub(crate) fn stored_text(self, column: &Sql, kind: Scalar) -> Sql {
+        // Drivers return a `char(n)` with the padding that the cast takes off, and that `concat` keeps.
+        let padded = "CAST({a} AS text) || substr(concat({a}), length(CAST({a} AS text)) + 1)";
+        self.bytes(&match kind {
+            Scalar::Uuid => self.uuid_text(column),
+            Scalar::Text => self.pick([padded, "{a}", "{a}"], &[column]),
+            // The sum has no ZEROFILL.
+            _ => self.pick(["{a}", "{a}", "{a} + 0"], &[column]),
+        })
+    }
+
+    /// A UUID column in lower case with hyphens.
+    pub(crate) fn uuid_text(self, column: &Sql) -> Sql {
+        let forms = [
+            "{a}",
+            "lower(substr(hex({a}), 1, 8) || '-' || substr(hex({a}), 9, 4) || '-' || substr(hex({a}), 13, 4) \
+             || '-' || substr(hex({a}), 17, 4) || '-' || substr(hex({a}), 21))",
+            "LOWER(INSERT(INSERT(INSERT(INSERT(HEX({a}), 9, 0, '-'), 14, 0, '-'), 19, 0, '-'), 24, 0, '-'))",
+        ];
+        self.pick(forms, &[column])
+    }
+
+    /// A UUID column holds a UUID as sqlx stores one, and not its text, say.
+    pub(crate) fn is_uuid(self, column: &Sql) -> Sql {
+        let sqlite = "typeof({a}) = 'blob' AND length({a}) = 16";
+        self.pick(["{a} IS NOT NULL", sqlite, "LENGTH(HEX({a})) = 32"], &[column])
+    }
+
+    /// These [`bytes`](Self::bytes) are a UUID in lower case with hyphens.
+    pub(crate) fn is_uuid_text(self, text: &Sql) -> Sql {
+        let groups = [8, 4, 4, 4, 12].map(|digits| "[0-9a-f]".repeat(digits));
+        let pattern = Sql::text(format!("'{}'", groups.join("-")));
+        let mysql = "LENGTH({a}) = 36 AND {a} REGEXP CAST({b} AS BINARY)";
+        self.pick(["{a} SIMILAR TO {b}", "{a} GLOB {b}", mysql], &[text, &pattern])
+    }
+
+    /// Two texts with `/:` between them.
+    pub(crate) fn joined(self, left: &Sql, right: &Sql) -> Sql {
+        let standard = "({a} || '/:' || {b})";
+        self.pick([standard, standard, "CONCAT({a}, '/:', {b})"], &[left, right])
+    }
+
+    /// The aggregate that makes a JSON array of an item. MariaDB cuts a long one to within a
+    /// character of its limit, and closes it again. Such a list becomes a text that is no JSON.
+    pub(crate) fn json_array(self, item: &Sql) -> Sql {
+        let mysql = "CASE WHEN COUNT(*) = 0 THEN '[]' WHEN JSON_LENGTH({b}) = COUNT(*) \
+            AND LENGTH({b}) + 4 NOT BETWEEN @@group_concat_max_len AND @@group_concat_max_len + 8 THEN {b} \
+            ELSE 'the list is longer than group_concat_max_len' END";
+        let all = Sql::fill("JSON_ARRAYAGG({a})", &[item]);
+        self.pick(["json_agg({a})", "json_group_array({a})", mysql], &[item, &all])
     }
 
     /// A UUID's hexadecimal digits as a UUID column holds them.
@@ -113,11 +169,17 @@ impl Dialect {
         // take `now`, a number, 30 February and the hour 24, which the test of the text keeps out.
         let sqlite = "CASE WHEN typeof({a}) = 'integer' THEN {a} * 1000000 \
             WHEN typeof({a}) = 'text' AND date(substr({a}, 1, 10), '+0 days') = substr({a}, 1, 10) AND substr({a}, 12, 2) < '24' \
-            THEN unixepoch(upper(substr({a}, 1, 19)) || {b}) * 1000000 \
+            THEN unixepoch(upper(substr({a}, 1, {c})) || {d}) * 1000000 \
             + CAST(substr(substr({a}, 21, max(length({a}) - 20 - length({b}), 0)) || '000000', 1, 6) AS INTEGER) END";
-        let zone = Sql::fill("ltrim(substr({a}, 20), '.0123456789')", &[column]);
+        let clock_end = Sql::fill("iif(substr({a}, 17, 1) = ':', 19, 16)", &[column]);
+        let zone = Sql::fill("ltrim(substr({a}, {b} + 1), '.0123456789')", &[column, &clock_end]);
+        // Drivers also read `+0500` and `+05`, which SQLite does not.
+        let with_colon = "CASE WHEN {a} GLOB '*:*[+-][0-9][0-9][0-9][0-9]' \
+            THEN substr({b}, -2, -99) || ':' || substr({a}, -2) \
+            WHEN {a} GLOB '*:*[+-][0-9][0-9]' THEN {b} || ':00' ELSE {b} END";
+        let offset = Sql::fill(with_colon, &[column, &zone]);
         let mysql = "TIMESTAMPDIFF(MICROSECOND, '1970-01-01 00:00:00', {a})";
-        self.pick([postgres, sqlite, mysql], &[column, &zone])
+        self.pick([postgres, sqlite, mysql], &[column, &zone, &clock_end, &offset])
     }
 
     /// Seconds since 1970 as a value to compare with a timestamp column itself. That is off by the

@@ -7,6 +7,7 @@ mod dialect;
 #[cfg(any(feature = "diesel-postgres", feature = "diesel-sqlite"))]
 mod diesel;
 mod error;
+mod link;
 mod narrow;
 #[cfg(any(feature = "postgres", feature = "sqlite", feature = "mysql"))]
 mod query_builder;

@@ -22,12 +22,14 @@ impl Columns {
             Filter::Any(members) => Filter::any(each(members)?),
             Filter::Has(field) => match self.find(field)? {
                 None => Filter::Nothing,
-                Some(it) if it.may_be_missing(dialect) || it.domain().is_some() => filter.clone(),
+                Some(it) if it.may_be_missing(dialect) || it.domain(dialect).is_some() => {
+                    filter.clone()
+                }
                 Some(_) => Filter::Everything,
             },
             Filter::Lacks(field) => match self.find(field)? {
                 None => Filter::Everything,
-                Some(it) if it.may_be_missing(dialect) && it.field.optional => filter.clone(),
+                Some(it) if it.can_lack(dialect) => filter.clone(),
                 Some(_) => Filter::Nothing,
             },
             Filter::Test(left, _, right) if is_absent(left)? | is_absent(right)? => Filter::Nothing,

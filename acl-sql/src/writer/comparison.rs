@@ -37,7 +37,7 @@ impl Writer<'_> {
         let sides = [0, 1].map(|at| computed[at].as_ref().map_or(stored[at], Side::Column));
         let positive = match (relation, sides) {
             (Equal, [Side::Column(column), Side::Value(Operand::Bool(flag))]) => {
-                Some(Sql::fill(if *flag { "{a}" } else { "NOT {a}" }, &[&self.name(column)]))
+                Some(self.is(column, *flag))
             }
             (Equal | NotEqual, [a, b]) => self.equal(a, b),
             (In | NotIn, [Side::Column(column), Side::Value(Operand::List(values))]) => {
@@ -99,11 +99,20 @@ impl Writer<'_> {
         })
     }
 
+    pub(super) fn is(&self, column: &Column, flag: bool) -> Sql {
+        Sql::fill(if flag { "{a}" } else { "NOT {a}" }, &[&self.name(column)])
+    }
+
+    /// The attribute's value as a string, compared byte for byte.
+    pub(super) fn text(&self, column: &Column) -> Sql {
+        self.dialect.stored_text(&self.name(column), column.kind)
+    }
+
     fn bytes(&self, side: Side<'_>) -> Option<Sql> {
         Some(match side {
-            Side::Column(column) => self.dialect.bytes(&self.name(column), column.kind),
+            Side::Column(column) => self.text(column),
             Side::Value(Operand::String(text)) => {
-                self.dialect.bytes(&Sql::bind(Bind::Text(text.clone())), Scalar::Text)
+                self.dialect.bytes(&Sql::bind(Bind::Text(text.clone())))
             }
             Side::Value(_) => return None,
         })
@@ -141,9 +150,6 @@ impl Writer<'_> {
     /// Two columns in forms that the database finds equal exactly when a check does.
     pub(super) fn comparable(&self, columns @ [a, b]: [&Column; 2]) -> [Sql; 2] {
         let as_they_stand = a.kind == b.kind && a.kind != Scalar::Text;
-        columns.map(|column| match self.name(column) {
-            name if as_they_stand => name,
-            name => self.dialect.bytes(&name, column.kind),
-        })
+        columns.map(|column| if as_they_stand { self.name(column) } else { self.text(column) })
     }
 }

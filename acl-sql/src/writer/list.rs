@@ -13,19 +13,23 @@ use super::comparison::Side;
 use crate::column::{Column, Layout, Scalar, Source};
 use crate::dialect::{Dialect, ITEM, Search};
 use crate::error::SqlError;
+use crate::link::is_of_another_table;
 use crate::sql::{Bind, Sql};
+
+/// Beyond this many values, SQLite does better to read an object's rows than to look up each value.
+const FEW_LOOKUPS: usize = 4;
 
 /// A list as the rows of a table.
 pub(super) struct Items {
     /// The item in one of those rows.
     pub(super) item: Column,
-    from: Sql,
+    pub(super) from: Sql,
     link: Option<Sql>,
     dialect: Dialect,
 }
 
 impl Items {
-    fn select(&self, what: &Sql, condition: Option<Sql>) -> Sql {
+    pub(super) fn select(&self, what: &Sql, condition: Option<Sql>) -> Sql {
         let is_item = Sql::fill("{a} IS NOT NULL", &[&self.dialect.source(&self.item.source)]);
         let conditions = self.link.clone().into_iter().chain([is_item]).chain(condition);
         self.dialect.subquery(what, &self.from, &Sql::all(conditions))
@@ -50,21 +54,6 @@ impl Items {
     }
 }
 
-/// Whether a column is written with a table that `from` does not name.
-fn is_of_another_table(column: &Source, from: &str) -> bool {
-    let is_of_name = |c: char| c.is_alphanumeric() || c == '_';
-    let table = match column {
-        Source::InTable(table, _) => Some(*table),
-        Source::Written(sql) => {
-            sql.rsplit_once('.').filter(|(_, name)| name.chars().all(is_of_name)).map(|it| it.0)
-        }
-        Source::Named(_) | Source::Computed(_) => None,
-    };
-    let table = table.filter(|it| it.chars().all(|c| is_of_name(c) || ".\"`".contains(c)));
-    let name = table.and_then(|it| it.split(|c| !is_of_name(c)).rfind(|word| !word.is_empty()));
-    name.is_some_and(|name| !from.split(|c| !is_of_name(c)).any(|it| it.eq_ignore_ascii_case(name)))
-}
-
 impl Writer<'_> {
     /// `None` if the column is not a list.
     pub(super) fn items(&self, list: &Column) -> Option<Items> {
@@ -85,13 +74,28 @@ impl Writer<'_> {
     }
 
     pub(super) fn member(&self, wanted: Side<'_>, list: &Column) -> Option<Sql> {
-        let items = self.items(list)?;
-        Some(match wanted {
-            Side::Value(value) => items.any(self.among(&items.item, std::slice::from_ref(value))),
+        match wanted {
+            Side::Value(value) => self.has_any(list, std::slice::from_ref(value)),
             Side::Column(column) => {
+                let items = self.items(list)?;
                 let [outer, item] = self.comparable([column, &items.item]);
-                Sql::fill("{a} IN {b}", &[&outer, &items.select(&item, None)])
+                Some(Sql::fill("{a} IN {b}", &[&outer, &items.select(&item, None)]))
             }
+        }
+    }
+
+    /// The list has one of these values.
+    fn has_any(&self, list: &Column, values: &[Operand]) -> Option<Sql> {
+        let items = self.items(list)?;
+        let mut is_wanted = self.among(&items.item, values);
+        if self.dialect == Dialect::Sqlite && values.len() > FEW_LOOKUPS {
+            // The plus keeps the test away from the indexes.
+            is_wanted = Sql::fill("+({a})", &[&is_wanted]);
+        }
+        Some(match self.array_overlap(list, values) {
+            Some(overlap) if list.kind != Scalar::Text => overlap,
+            Some(overlap) => Sql::all([overlap, self.dialect.recheck(&items.any(is_wanted))]),
+            None => items.any(is_wanted),
         })
     }
 
@@ -116,10 +120,7 @@ impl Writer<'_> {
 
     pub(super) fn overlap(&self, sides: [Side<'_>; 2]) -> Option<Sql> {
         match sides {
-            [Side::Column(list), Side::Value(Operand::List(values))] => {
-                let items = self.items(list)?;
-                Some(items.any(self.among(&items.item, values)))
-            }
+            [Side::Column(list), Side::Value(Operand::List(values))] => self.has_any(list, values),
             [Side::Column(a), Side::Column(b)] => self.overlap_of_columns(a, b),
             _ => None,
         }

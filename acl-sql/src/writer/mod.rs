@@ -4,13 +4,17 @@
 //! throughout. Only a test's own negation needs care, and it asks first that its columns have values.
 
 mod among;
+mod candidates;
 mod comparison;
 mod list;
 mod number;
 mod presence;
+mod select;
+mod tuples;
 
 use acl_core::{Field, Filter, Operand};
 
+use self::tuples::Sense;
 use crate::column::Column;
 use crate::columns::Columns;
 use crate::dialect::Dialect;
@@ -22,6 +26,8 @@ use crate::sql::{Bind, Part, Sql};
 const INLINE_VALUES: usize = 8_000;
 /// SQLite counts a chain's length as its depth, of which it allows 1,000.
 const CHAIN: usize = 32;
+/// The most joins that are added for the indexes' sake. Each multiplies the plans to choose from.
+const JOINS: usize = 2;
 
 /// How a list of values is bound.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +58,15 @@ impl Columns {
         } else {
             lists
         };
-        Writer { columns: self, dialect, lists }.filter(&filter)
+        let writer = Writer { columns: self, dialect, lists };
+        let conjuncts = if let Filter::All(members) = &filter {
+            members
+        } else {
+            std::slice::from_ref(&filter)
+        };
+        let mut conditions = vec![writer.filter(&filter)?];
+        conditions.extend(conjuncts.iter().filter_map(|it| writer.candidates(it)).take(JOINS));
+        Ok(if conditions.len() == 1 { conditions.remove(0) } else { chain(conditions, " AND ") })
     }
 
     /// Writes the filter as the text of a condition and the values to bind to it, for any database
@@ -104,14 +118,12 @@ fn chain(mut members: Vec<Sql>, joint: &str) -> Sql {
 impl Writer<'_> {
     /// Always in parentheses.
     fn filter(&self, filter: &Filter) -> Result<Sql, SqlError> {
-        let each =
-            |members: &[Filter]| members.iter().map(|it| self.filter(it)).collect::<Result<_, _>>();
         let sql = match filter {
             Filter::All(members) if !members.is_empty() => {
-                return Ok(chain(each(members)?, " AND "));
+                return Ok(chain(self.members(members, Sense::Outside)?, " AND "));
             }
             Filter::Any(members) if !members.is_empty() => {
-                return Ok(chain(each(members)?, " OR "));
+                return Ok(chain(self.members(members, Sense::Among)?, " OR "));
             }
             Filter::Everything => Sql::always(),
             Filter::Nothing => Sql::never(),

@@ -6,7 +6,7 @@
 use acl_core::{Operand, Timestamp};
 
 use super::Writer;
-use crate::column::{Column, Domain};
+use crate::column::{Column, Domain, Scalar};
 use crate::sql::Sql;
 
 impl Writer<'_> {
@@ -17,7 +17,7 @@ impl Writer<'_> {
     pub(super) fn lacks(&self, column: &Column) -> Sql {
         let name = self.name(column);
         let ways = [
-            column.nullable.then(|| Sql::fill("{a} IS NULL", &[&name])),
+            column.nullable.then(|| self.dialect.is_null(&name, column.kind)),
             self.json_type(column).map(|it| Sql::fill("{a} = 'null'", &[&it])),
             self.stated_presence(column).map(|it| Sql::fill("{a} IS NOT TRUE", &[&it])),
         ];
@@ -43,7 +43,7 @@ impl Writer<'_> {
 
     /// The value, or each item of the list, is one that the attribute can have.
     pub(super) fn in_domain(&self, column: &Column) -> Option<Sql> {
-        let domain = column.domain()?;
+        let domain = column.domain(self.dialect)?;
         Some(match self.items(column) {
             None => self.dialect.recheck(&self.within(column, domain)),
             Some(items) => items.all(&self.within(&items.item, domain)),
@@ -61,6 +61,10 @@ impl Writer<'_> {
                     .map(|it| Sql::text(it.unix_micros().to_string()));
                 Sql::fill("{a} BETWEEN {b} AND {c}", &[&self.micros(column), &min, &max])
             }
+            Domain::Uuids if column.kind == Scalar::Uuid => {
+                self.dialect.is_uuid(&self.name(column))
+            }
+            Domain::Uuids => self.dialect.is_uuid_text(&self.text(column)),
             Domain::Variants(labels) => {
                 let labels = labels.iter().map(|&label| Operand::String(label.into()));
                 self.among(column, &Vec::from_iter(labels))

@@ -1,12 +1,11 @@
 //! Each kind of disagreement between a column and its field, alone, negated and under OR.
 
-use std::collections::BTreeSet;
-
 use acl_core::{Acl, Filter, Filtered, Roles};
 use acl_sql::{Columns, Dialect, SqlError};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::awkward_rows::{Issue, NAMES, by_hand, declarations, seeded};
+use crate::conditions::{Table, callers, ids, policies};
 use crate::database::Way;
 
 crate::on_every_database!(
@@ -25,40 +24,6 @@ crate::on_every_database!(
     an_integer_field_that_is_declared_a_string_is_refused
 );
 
-/// Policies that use one condition in each way. It is an expression, or `owner`.
-fn policies(condition: &str, attributes: &Value) -> Vec<Acl> {
-    let (name, expression) =
-        if condition == "owner" { ("owner", "true") } else { ("c", condition) };
-    let rule = |when| json!([{ "roles": "*", "resources": "*", "privileges": "*", "when": when }]);
-    let ways = [json!(name), json!({ "not": name })].into_iter().flat_map(|when| {
-        [
-            (rule(when.clone()), json!([])),
-            (rule(json!({ "any": ["flag", when] })), json!([])),
-            (rule(json!("always")), rule(json!({ "all": ["flag", when] }))),
-        ]
-    });
-    let policy = |(allow, forbid)| {
-        json!({
-            "version": 1,
-            "resources": { "issues": {} },
-            "attributes": { "resource": attributes, "caller": { "names": "string list" } },
-            "conditions": { "c": expression, "flag": "resource.flag", "always": "true" },
-            "allow": allow,
-            "forbid": forbid,
-        })
-    };
-    ways.map(|way| serde_json::from_value(policy(way)).unwrap()).collect()
-}
-
-fn ids(issues: &[Issue], keep: impl Fn(&Issue) -> bool) -> BTreeSet<i64> {
-    issues.iter().filter(|issue| keep(issue)).map(|issue| issue.id).collect()
-}
-
-fn callers(users: &[&str]) -> Vec<Roles> {
-    users.iter().map(|user| Roles::default().with_user(user)).collect()
-}
-
-/// No list has a row that its check denies, and each has every allowed row that it may not hide.
 async fn compare(
     dialect: Dialect,
     conditions: &[&str],
@@ -66,31 +31,9 @@ async fn compare(
     mappings: [Columns; 2],
     may_hide: fn(&Issue) -> bool,
 ) {
-    let (issues, mut database) = seeded(dialect).await;
-    for condition in conditions {
-        let mut partial = 0;
-        for acl in policies(condition, &declarations()) {
-            for caller in callers {
-                let filter = acl.filter(caller, "issues", "read").unwrap();
-                let allowed = ids(&issues, |issue| acl.is_allowed(caller, issue, "read"));
-                let due = &allowed - &ids(&issues, may_hide);
-                partial += usize::from(!due.is_empty() && allowed.len() < issues.len());
-                for (columns, source) in mappings.iter().zip(["derived", "by hand"]) {
-                    for way in Way::all(dialect) {
-                        let story = format!("{source}, {way:?}: {:.200}", filter.to_string());
-                        let found = database.select(&filter, columns, way).await;
-                        let found = found.unwrap_or_else(|error| panic!("{story}: {error}"));
-                        let (leaked, hidden) = (&found - &allowed, &due - &found);
-                        assert!(
-                            leaked.is_empty() && hidden.is_empty(),
-                            "{story} leaks {leaked:?} and hides {hidden:?}"
-                        );
-                    }
-                }
-            }
-        }
-        assert!(partial >= 3, "{condition} tells too few rows apart");
-    }
+    let (issues, database) = seeded(dialect).await;
+    let mut table = Table { database, dialect, issues, attributes: declarations() };
+    table.compare(conditions, callers, &mappings, may_hide).await;
 }
 
 async fn agree(dialect: Dialect, conditions: &[&str], callers: &[Roles]) {

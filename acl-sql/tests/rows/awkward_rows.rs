@@ -32,18 +32,18 @@ pub struct Issue {
     #[acl(column = "org")]
     org: Option<&'static str>,
     #[acl(column = "s.org", rows = "shares s", link = "s.issue = issues.id")]
-    shared: Vec<&'static str>,
+    pub shared: Vec<&'static str>,
     #[acl(array)]
-    readers: Vec<&'static str>,
+    pub readers: Vec<&'static str>,
     #[acl(column = "c.login", rows = "crews c", link = "c.name = issues.crew")]
-    mates: Vec<&'static str>,
+    pub mates: Vec<&'static str>,
     #[acl(array)]
-    tags: Option<Names>,
+    pub tags: Option<Names>,
     #[acl(column = "w.login", rows = "watchers w", link = "w.issue = issues.id")]
-    watchers: Names,
+    pub watchers: Names,
     #[acl(column = "m.login", rows = "members m", link = "m.project = issues.project")]
     #[acl(present = "issues.project > 0")]
-    members: Option<Vec<&'static str>>,
+    pub members: Option<Vec<&'static str>>,
     #[acl(owner)]
     big: Option<u64>,
     #[acl(column = "q.big", rows = "quotas q", link = "q.issue = issues.id")]

@@ -6,7 +6,7 @@ use acl_core::Filter;
 use acl_sql::{Columns, Dialect, PushFilter};
 use sea_query::{MysqlQueryBuilder, PostgresQueryBuilder, Query, SqliteQueryBuilder, Value};
 use sqlx::{
-    AssertSqlSafe, Connection, MySqlConnection, PgConnection, QueryBuilder, SqliteConnection,
+    AssertSqlSafe, Connection, MySqlConnection, PgConnection, QueryBuilder, Row, SqliteConnection,
 };
 
 use crate::servers::{preparation, url};
@@ -99,6 +99,22 @@ impl Database {
             }
         };
         Ok(ids.into_iter().collect())
+    }
+
+    /// One column of a query that has the filter between these two texts.
+    pub async fn texts(
+        &mut self,
+        [start, end]: [&str; 2],
+        filter: &Filter,
+        columns: &Columns,
+        column: usize,
+    ) -> Vec<Option<String>> {
+        with!(self, |connection| {
+            let mut query = QueryBuilder::new(start);
+            query.push_filter(filter, columns).unwrap().push(end);
+            let rows = query.build().fetch_all(connection).await.unwrap();
+            rows.iter().map(|row| row.get_unchecked(column)).collect()
+        })
     }
 
     /// How many rows the statement changes.

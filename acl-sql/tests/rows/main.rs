@@ -4,14 +4,20 @@
 
 mod awkward;
 mod awkward_rows;
+mod conditions;
 mod database;
 mod json_numbers;
 mod list_pairs;
+mod lookups;
 mod mapping;
+mod nested;
+mod plans;
 mod policies;
 mod rows;
 mod seeded;
+mod selecting;
 mod servers;
+mod spellings;
 mod tables;
 mod tenancy;
 mod times;

@@ -87,7 +87,7 @@ fn a_derived_type_lacks_what_it_says_and_a_field_with_no_column_is_an_error() {
         Columns::of::<Issue>().to_sql(&filter, Dialect::Sqlite).map(|(sql, _)| sql)
     };
     assert_eq!(write("resource.m == 1 || !has(resource.n)").unwrap(), "(1 = 0)");
-    assert_eq!(write("resource.n != 1").unwrap(), "(NOT (i.`n` = ?))");
+    assert_eq!(write("resource.n != 1").unwrap(), "(NOT (`i`.`n` = ?))");
     assert!(
         matches!(write("resource.b"), Err(SqlError::FieldWithoutColumn { name, .. }) if name == "b")
     );

@@ -66,15 +66,24 @@ fn with_offset(rng: &mut Rng, instant: Timestamp) -> String {
     shown(instant, minutes) + zone
 }
 
+/// As sqlx reads them too: an offset with no colon or no minutes, after a time that may have no seconds.
+fn shortened(rng: &mut Rng, instant: Timestamp) -> String {
+    let zones = [(345, "+0545"), (-300, "-0500"), (300, "+05"), (60, " +0100"), (345, "+05:45")];
+    let (minutes, zone) = zones[rng.usize(..zones.len())];
+    let clock = shown(instant, minutes);
+    format!("{}{zone}", clock.strip_suffix(":00").filter(|_| rng.bool()).unwrap_or(&clock))
+}
+
 fn literal(rng: &mut Rng, dialect: Dialect, instant: Option<Timestamp>, is_zoned: bool) -> String {
     let Some(instant) = instant else { return "NULL".into() };
     let (plain, micros) = (shown(instant, 0).replace('T', " "), instant.unix_micros());
-    let text = match (dialect, rng.u8(..6)) {
+    let text = match (dialect, rng.u8(..8)) {
         (Dialect::Sqlite, 0) if micros % 1_000_000 == 0 => return (micros / 1_000_000).to_string(),
         (Dialect::Sqlite, 1) if plain.contains('.') => plain.trim_end_matches('0').into(),
         (Dialect::Sqlite, 2) if plain.contains('.') => plain + "999",
         (Dialect::Sqlite, 3) => with_offset(rng, instant).replace('T', " "),
         (Dialect::Sqlite, 4) => with_offset(rng, instant),
+        (Dialect::Sqlite, 5 | 6) => shortened(rng, instant),
         (Dialect::Postgres, _) if is_zoned => with_offset(rng, instant),
         _ => plain,
     };
@@ -203,6 +212,8 @@ async fn the_first_and_last_instants_compare_and_what_is_no_instant_passes_no_te
             "'2027-03-01 24:00:00'",
             "'2027-03-01 00:00:00 or so'",
             "'0000-06-01 00:00:00'",
+            "'2027-03-01 00:00:00+050'",
+            "'2027-03-01 00:00:00+0560'",
         ],
         _ => &["'0000-00-00 00:00:00'", "'2027-00-01 00:00:00'", "'0000-06-01 00:00:00'"],
     };
@@ -223,6 +234,24 @@ async fn the_first_and_last_instants_compare_and_what_is_no_instant_passes_no_te
                 let found = database.select(&filter, &Columns::of::<Row>(), way).await.unwrap();
                 assert_eq!(Vec::from_iter(found), expected, "{way:?}: {filter}");
             }
+        }
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs a MariaDB server at MARIADB_URL"]
+async fn a_zero_date_is_not_missing_in_a_column_that_is_not_null() {
+    let rows = ["(0, NULL, '0000-00-00')".into(), "(1, NULL, '2027-03-01')".into()];
+    let mut database = holding(Dialect::MySql, &rows).await;
+    database.run("ALTER TABLE issues MODIFY plain DATETIME NOT NULL").await;
+    for (name, privilege, expected) in
+        [("plain", "yes", &[1][..]), ("plain", "no", &[]), ("zoned", "no", &[0, 1])]
+    {
+        let acl = policy(&format!("has(resource.{name})"));
+        let filter = acl.filter(All, "issues", privilege).unwrap();
+        for way in Way::all(Dialect::MySql) {
+            let found = database.select(&filter, &Columns::of::<Row>(), way).await.unwrap();
+            assert_eq!(Vec::from_iter(found), expected, "{way:?}: {filter}");
         }
     }
 }

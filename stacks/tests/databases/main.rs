@@ -13,8 +13,12 @@ mod two_steps;
 mod awkward;
 #[path = "../../../acl-sql/tests/rows/awkward_rows.rs"]
 mod awkward_rows;
+#[path = "../../../acl-sql/tests/rows/conditions.rs"]
+mod conditions;
 #[path = "../../../acl-sql/tests/rows/list_pairs.rs"]
 mod list_pairs;
+#[path = "../../../acl-sql/tests/rows/lookups.rs"]
+mod lookups;
 #[path = "../../../acl-sql/tests/rows/mapping.rs"]
 mod mapping;
 #[path = "../../../acl-sql/tests/rows/policies.rs"]

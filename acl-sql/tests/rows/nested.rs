@@ -1,0 +1,113 @@
+//! Callers with a nested membership in each of very many organisations.
+
+use acl_core::{Acl, All, Context, Filter, Roles};
+use acl_sql::{Columns, Dialect};
+use fastrand::Rng;
+
+use crate::database::{Database, Way};
+use crate::mapping::{self, Owners};
+use crate::rows::{self, Row, UUIDS, maybe, number};
+use crate::seeded::allowed;
+
+crate::on_every_database!(
+    many_nested_memberships_allow_and_ban_exactly_their_own_rows,
+    a_hundred_thousand_nested_memberships_make_a_statement_of_constant_size
+);
+
+/// Some are equal under a collation, and some pairs would be if they were simply joined.
+const NAMES: [&str; 9] = ["a", "A", "a ", "", "é", "a/", "/:a", "a/:", "/"];
+
+fn name(rng: &mut Rng) -> &'static str {
+    NAMES[rng.usize(..NAMES.len())]
+}
+
+fn issues(rng: &mut Rng) -> Vec<Row> {
+    let mut rows = rows::random(rng, Owners::Text);
+    for row in &mut rows {
+        (row.texts[0], row.texts[1]) = (maybe(rng, name), maybe(rng, name));
+    }
+    rows
+}
+
+/// Each scope lies within the one before it.
+fn policy(scopes: &[&str]) -> Acl {
+    let mut acl = Acl::new();
+    acl.declare_scope(scopes[0]).unwrap();
+    for pair in scopes.windows(2) {
+        acl.declare_scope_within(pair[1], pair[0]).unwrap();
+    }
+    acl.add_resource("issues").unwrap().add_role("member").unwrap().add_role("banned").unwrap();
+    acl.allow("member", All, All).unwrap().forbid("banned", All, All).unwrap();
+    acl
+}
+
+/// A value that some row may have, or with a number one that no row has.
+fn value(rng: &mut Rng, scope: &str, unused: Option<usize>) -> String {
+    match (scope, unused) {
+        ("team", Some(at)) => (at + 100).to_string(),
+        ("u", Some(at)) => format!("00000000-0000-4000-8000-{at:012}"),
+        (_, Some(at)) => format!("name-{at}"),
+        ("team" | "u", None) if rng.u8(..9) == 0 => "07".into(),
+        ("team", None) => number(rng).to_string(),
+        ("u", None) => UUIDS[rng.usize(..2)].into(),
+        (_, None) => name(rng).into(),
+    }
+}
+
+/// With this role in a few places that rows have, and in one place in each of `count` others.
+fn holding(mut caller: Roles, rng: &mut Rng, scopes: &[&str], role: &str, count: usize) -> Roles {
+    let used = 5_usize.pow(scopes.len() as u32 - 1);
+    for unused in (0..count).map(Some).chain(vec![None; used]) {
+        let mut place = Vec::from_iter(scopes.iter().map(|scope| value(rng, scope, unused)));
+        let innermost = place.pop().unwrap();
+        caller = caller.with_roles_within(scopes[scopes.len() - 1], place, innermost, [role]);
+    }
+    caller
+}
+
+fn size(filter: &Filter, columns: &Columns, dialect: Dialect) -> [usize; 2] {
+    let (text, binds) = columns.to_sql(filter, dialect).unwrap();
+    [text.len(), binds.len()]
+}
+
+async fn many_nested_memberships_allow_and_ban_exactly_their_own_rows(dialect: Dialect) {
+    let rows = issues(&mut Rng::with_seed(10));
+    let mut database = Database::holding(dialect, &rows).await;
+    let mappings = [mapping::derived(Owners::Text), mapping::columns(Owners::Text, false)];
+    let nestings = [&["org", "s"][..], &["team", "org"], &["u", "team"], &["org", "team", "s"]];
+    let mut partial = 0;
+    for seed in 0..96 {
+        let (rng, scopes) = (&mut Rng::with_seed(seed), nestings[seed as usize % 4]);
+        let mut caller = Roles::new((seed % 3 == 0).then_some("member"));
+        for (role, is_held) in [("member", seed % 3 != 0), ("banned", seed % 3 != 1)] {
+            if is_held {
+                caller = holding(caller, rng, scopes, role, 70);
+            }
+        }
+        let acl = policy(scopes);
+        let filter = acl.filter(&caller, "issues", "read").unwrap();
+        let expected = allowed(&rows, &acl, &caller, &Context::new());
+        for (way, columns) in Way::all(dialect).into_iter().zip(mappings.iter().cycle()) {
+            assert!(columns.to_sql(&filter, dialect).unwrap().0.matches(" AND ").count() < 50);
+            let found = database.select(&filter, columns, way).await.unwrap();
+            assert_eq!(found, expected, "seed {seed}, {way:?}");
+        }
+        partial += usize::from(!expected.is_empty() && expected.len() < rows.len());
+    }
+    assert!(partial > 80, "{partial}");
+}
+
+async fn a_hundred_thousand_nested_memberships_make_a_statement_of_constant_size(dialect: Dialect) {
+    let (rows, scopes) = (issues(&mut Rng::with_seed(10)), ["org", "s"]);
+    let mut database = Database::holding(dialect, &rows).await;
+    let (acl, columns) = (policy(&scopes), mapping::derived(Owners::Text));
+    let [fewer, caller] = [10_000, 100_000].map(|count| {
+        let member = holding(Roles::default(), &mut Rng::with_seed(1), &scopes, "member", count);
+        holding(member, &mut Rng::with_seed(2), &scopes, "banned", count / 10)
+    });
+    let [of_fewer, filter] = [&fewer, &caller].map(|it| acl.filter(it, "issues", "read").unwrap());
+    assert_eq!(size(&filter, &columns, dialect), size(&of_fewer, &columns, dialect));
+    let expected = allowed(&rows, &acl, &caller, &Context::new());
+    assert!(!expected.is_empty() && expected.len() < rows.len());
+    assert_eq!(database.select(&filter, &columns, Way::Sqlx).await.unwrap(), expected);
+}
