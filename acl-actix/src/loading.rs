@@ -1,4 +1,4 @@
-//! A handler of a route with `on_object`, behind its gate.
+//! A handler of a route with `on_object` or `on_change`, behind its gate.
 
 use std::any::{Any, type_name};
 use std::future::{Ready, ready};
@@ -79,7 +79,7 @@ impl<S: Service<ServiceRequest, Response = ServiceResponse> + 'static> Service<S
                 return Ok(request.into_response(*response));
             }
             let load = |head: &HttpRequest, params: &_| start(params, &AppData(head.clone()));
-            let admitted = gate.admit_object(request.parts_mut().0, load).await.map(|()| None);
+            let admitted = gate.admit_object(request.parts_mut().0, load).await;
             HandlerFuture::new(ResponseFuture::new(admitted, request, |it| inner.call(it))).await
         })
     }

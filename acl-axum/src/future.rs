@@ -48,11 +48,16 @@ impl<F: Future> ResponseFuture<F> {
             Either::Left(inner) => respond(ready!(inner.poll(cx)))?,
             Either::Right(refusal) => *ready!(refusal.poll(cx)),
         };
-        let Some(deferral) = this.deferral.take() else { return Poll::Ready(Ok(response)) };
-        let replacement =
-            deferral.replacement(response.status().as_u16(), response.extensions().get());
-        Poll::Ready(Ok(replacement.unwrap_or(response)))
+        Poll::Ready(Ok(or_replacement(response, this.deferral.take())))
     }
+}
+
+/// The response, unless it is a success and the handler has not made the check that was left to it.
+#[inline]
+pub(crate) fn or_replacement(response: Response, deferral: Option<Deferral<Axum>>) -> Response {
+    let Some(deferral) = deferral else { return response };
+    let replacement = deferral.replacement(response.status().as_u16(), response.extensions().get());
+    replacement.unwrap_or(response)
 }
 
 impl<F, R, E> Future for ResponseFuture<F>

@@ -1,4 +1,4 @@
-//! A handler of a route with `on_object`, behind its gate.
+//! A handler of a route with `on_object` or `on_change`, behind its gate.
 
 use acl_core::internal::{Gate, Provides, StartLoading};
 use axum::extract::{FromRef, Request};
@@ -8,6 +8,7 @@ use futures_util::future::BoxFuture;
 
 use crate::authenticate::authenticate;
 use crate::framework::Axum;
+use crate::future::or_replacement;
 
 /// The router's state, as a source of what loading needs.
 #[derive(Debug)]
@@ -39,7 +40,10 @@ impl<H: Handler<T, S>, T, S: Clone + Send + Sync + 'static> Handler<T, S> for Af
             }
             let load = |_: &_, params: &_| (self.start)(params, &state);
             match self.gate.admit_object(&mut head, load).await {
-                Ok(()) => self.handler.call(Request::from_parts(head, body), state.0).await,
+                Ok(deferral) => {
+                    let request = Request::from_parts(head, body);
+                    or_replacement(self.handler.call(request, state.0).await, deferral)
+                }
                 Err(refusal) => *refusal,
             }
         })

@@ -17,20 +17,21 @@ use crate::require::Require;
 /// implementing in other crates.
 #[diagnostic::on_unimplemented(
     message = "this route cannot take this need",
-    note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`, and `on_object` and `on_list` are only for handlers"
+    note = "give `on(..)`, `require(..).on(..)`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`, and the needs that name a type are only for handlers"
 )]
 pub trait RouteNeed<T>: IntoNeeds<T> {}
 #[diagnostic::do_not_recommend]
 impl<T, N: IntoNeeds<T>> RouteNeed<T> for N {}
 
 /// A value that [`Routes`](crate::Routes) accepts as the need of a handler: any [`RouteNeed`], or
-/// the result of [`on_object`](crate::on_object) or [`on_list`](crate::on_list).
+/// the result of [`on_object`](crate::on_object), [`on_list`](crate::on_list),
+/// [`on_create`](crate::on_create) or [`on_change`](crate::on_change).
 ///
 /// `T` identifies the handler, and the compiler infers it. `S` is the router's state. This trait is
 /// not for implementing in other crates.
 #[diagnostic::on_unimplemented(
     message = "this route cannot take this need",
-    note = "give `on(..)`, `require(..).on(..)`, `on_object::<T>()`, `on_list::<T>()`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`",
+    note = "give `on(..)`, `require(..).on(..)`, `on_object::<T>()`, `on_list::<T>()`, `on_create::<T>()`, `on_change::<T>()`, `public()` or `by_path()`; `annotated()` is for a handler with `#[require(..)]`",
     note = "for `on_object::<T>()`, the `State` of `T`'s `Load` must be the router's state, or implement `FromRef` for it"
 )]
 pub trait HandlerNeed<T, S>: IntoHandlerNeeds<T, RouterState<S>> {}

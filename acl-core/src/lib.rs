@@ -39,7 +39,9 @@ pub use http::judge::request::Request;
 pub use http::needs::guarded::GuardedRoute;
 pub use http::needs::load::Load;
 pub use http::needs::need::{Need, by_path, on, public};
-pub use http::needs::typed::{OnList, OnObject, on_list, on_object};
+pub use http::needs::typed::{
+    OnChange, OnCreate, OnList, OnObject, on_change, on_create, on_list, on_object,
+};
 pub use model::condition::Condition;
 pub use model::description::ObjectType;
 pub use model::id::{All, Privilege, PrivilegeId, Resource, ResourceId, Role, RoleId};

@@ -65,6 +65,18 @@ macro_rules! derives {
         /// | `rename = ".."` | Its attribute has this name |
         /// | `skip` | It is not an attribute |
         ///
+        /// These marks say who may write a field. `Access::require_change` refuses a change to a
+        /// field that has none, and its page has an example.
+        ///
+        /// | Mark | Meaning |
+        /// |---|---|
+        /// | `free` | Whoever may change the object may change it. A field that a rule reads must say `free(read_by_rules)` |
+        /// | `write = "publish"` | A change needs this privilege before and after it. With `old_only`, and for the owner, only before |
+        /// | `initial = Status::Draft` | A new object has this value, unless the caller has the field's `write` privilege |
+        /// | `moves = "move"` | A change needs this privilege where the object is, and where it goes POST's, or that of `enter = ".."` |
+        /// | `parent` | It is the id of the object that this one is created `within`, and it never changes |
+        /// | `id` | It is the object's id, or a part of it. Without this, the id is the field `id` |
+        ///
         /// The derive also implements `ObjectType`, whose page has an example of the next options.
         /// They say where the fields are in a database, so that `acl-sql` can filter a list:
         ///

@@ -129,6 +129,8 @@ pub(crate) enum ScopeFault {
     NotListed,
     /// The scope has many values, and with no object only the request's is known.
     NameAlone,
+    /// The scope has many values, and the object lacks one that the object of `within` has.
+    NotBelow,
 }
 
 impl From<Ambiguous> for ScopeFault {
@@ -149,6 +151,9 @@ impl ScopeFault {
             ),
             Self::NotAList => format!("the object's {scope} is not a list of strings or ints"),
             Self::NotListed => format!("the object does not list the request's {scope}"),
+            Self::NotBelow => {
+                format!("the object does not list each {scope} of the one given to `within`")
+            }
             Self::NameAlone => format!(
                 "the request names one {scope}, and only an object can list the others, in which \
                  the caller might be banned: check the object"

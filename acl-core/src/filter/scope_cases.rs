@@ -66,7 +66,7 @@ impl Known {
 }
 
 /// The objects that have one of these values for a scope.
-pub(super) fn with_value<'v>(
+pub(crate) fn with_value<'v>(
     field: &Field,
     values: impl IntoIterator<Item = &'v Arc<str>>,
 ) -> Filter {
@@ -144,7 +144,7 @@ pub(crate) fn with_valid_value(engine: &Engine, scope: usize) -> Filter {
 }
 
 /// The scope's attribute under its declared type, if it has one that suits a scope.
-fn field_of(engine: &Engine, scope: usize) -> Field {
+pub(crate) fn field_of(engine: &Engine, scope: usize) -> Field {
     let field = as_text(engine, scope);
     match engine.attributes.of(AttributeOf::Resource).get(&*field.name) {
         Some(&kind)

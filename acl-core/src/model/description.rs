@@ -1,6 +1,7 @@
 //! What `#[derive(Resource)]` says of a struct, for start-up checks and for SQL.
 
 use super::id::Resource;
+use super::marks::Marks;
 use crate::value::attribute::AttributeType;
 use crate::value::field_type::{FieldType, Scalar};
 
@@ -77,6 +78,8 @@ pub struct FieldDescription {
     pub may_overflow: bool,
     /// Its column, or why it has none.
     pub column: Result<ColumnDescription, NoColumn>,
+    /// Who may write it.
+    pub marks: Marks,
 }
 
 /// Why a field has no column.
@@ -203,7 +206,7 @@ impl DerivedField {
     }
 
     /// The field's description.
-    pub fn describe(self) -> FieldDescription {
+    pub fn describe(self, marks: Marks) -> FieldDescription {
         let Self { name, known, source, scalar, layout, present, bytewise } = self;
         let column = source.and_then(|source| {
             // A list may as well be in another table, so it has no column until it says where it is.
@@ -223,6 +226,6 @@ impl DerivedField {
             _ => known.kind(),
         };
         let FieldType { variants, optional, may_overflow, .. } = known;
-        FieldDescription { name, kind, variants, optional, may_overflow, column }
+        FieldDescription { name, kind, variants, optional, may_overflow, column, marks }
     }
 }

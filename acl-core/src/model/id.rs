@@ -6,6 +6,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::marks::Derived;
 use crate::error::{Error, IdKind};
 use crate::value::attribute::AttributeValue;
 
@@ -74,6 +75,11 @@ pub trait Resource {
     fn is_object(&self) -> bool {
         true
     }
+
+    #[doc(hidden)]
+    fn acl_derived(&self) -> Option<&dyn Derived> {
+        None
+    }
 }
 
 /// A value that stands for a privilege: a string, or the application's own enum.
@@ -108,6 +114,9 @@ macro_rules! forward_through {
             }
             fn is_object(&self) -> bool {
                 (**self).is_object()
+            }
+            fn acl_derived(&self) -> Option<&dyn Derived> {
+                (**self).acl_derived()
             }
         }
         impl<T: Privilege + ?Sized> Privilege for $pointer {

@@ -11,6 +11,7 @@ pub(crate) mod id_set;
 pub(crate) mod index;
 pub(crate) mod lineage;
 pub(crate) mod logic;
+pub(crate) mod marks;
 pub(crate) mod names;
 pub(crate) mod privileges;
 pub(crate) mod resources;

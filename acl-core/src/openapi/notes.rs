@@ -5,7 +5,6 @@ use serde_json::{Value, json};
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
 use crate::http::needs::need::{Found, Kind, Need};
-use crate::http::needs::typed::Form;
 
 /// What a guarded route adds to its operation for one method.
 #[derive(Debug)]
@@ -43,7 +42,7 @@ impl Notes {
             [Need { kind: Kind::ByPath, .. }] => json!("by-path"),
             needs => needs.iter().map(describe).collect(),
         };
-        let loads = route.typed().is_some_and(|typed| typed.form != Form::List);
+        let loads = route.typed().is_some_and(|typed| typed.form.key().is_some());
         let responses = [
             (!is_public, (401, "The caller has not signed in, and is not allowed without that")),
             (!is_public, (403, "The caller is not allowed")),

@@ -152,6 +152,20 @@ impl<'a> AttributeValue<'a> {
         }
     }
 
+    /// Whether a field that goes from one to the other has not changed. The order of a list does not
+    /// count, and what cannot be compared has changed.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_same_as(&self, other: &AttributeValue<'_>) -> bool {
+        match (self, other) {
+            (Self::Missing, AttributeValue::Missing) => true,
+            (Self::List(a), AttributeValue::List(b)) => {
+                a.sorted().is_some_and(|a| Some(a) == b.sorted())
+            }
+            _ => self.equals(other),
+        }
+    }
+
     /// Returns a string unchanged, or an int as decimal text. Owners' ids and scopes' values are
     /// compared in this form.
     pub fn into_text(self) -> Option<Cow<'a, str>> {
@@ -171,7 +185,32 @@ trait Items {
     fn any<'a>(&'a self, test: &mut dyn FnMut(AttributeValue<'a>) -> bool) -> bool;
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Comparable<'a> {
+    Bool(bool),
+    Int(i64),
+    String(Cow<'a, str>),
+    Timestamp(Timestamp),
+}
+
 impl<'a> AttributeList<'a> {
+    /// `None` if an item cannot be compared.
+    fn sorted(self) -> Option<Vec<Comparable<'a>>> {
+        let mut items = Vec::new();
+        let has_other = self.any(|item| {
+            items.push(match item {
+                AttributeValue::Bool(flag) => Comparable::Bool(flag),
+                AttributeValue::Int(number) => Comparable::Int(number),
+                AttributeValue::String(text) => Comparable::String(text),
+                AttributeValue::Timestamp(instant) => Comparable::Timestamp(instant),
+                _ => return true,
+            });
+            false
+        });
+        items.sort_unstable();
+        (!has_other).then_some(items)
+    }
+
     pub(crate) fn any(self, mut test: impl FnMut(AttributeValue<'a>) -> bool) -> bool {
         self.0.any(&mut test)
     }

@@ -6,12 +6,21 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Error, Ident, LitStr, Member, Result};
 
+use super::marks;
 use super::options::{Options, options};
 
 const OPTIONS: &[&str] = &[
     "owner",
     "rename",
     "skip",
+    "id",
+    "free",
+    "write",
+    "old_only",
+    "initial",
+    "moves",
+    "enter",
+    "parent",
     "column",
     "rows",
     "link",
@@ -26,6 +35,7 @@ pub(super) struct Field {
     /// `None` if it is skipped.
     pub(super) name: Option<String>,
     pub(super) is_owner: bool,
+    pub(super) is_id: bool,
     pub(super) span: Span,
     pub(super) column: Option<LitStr>,
     /// Its `rows`, with their `link`.
@@ -34,8 +44,23 @@ pub(super) struct Field {
     pub(super) value: TokenStream,
     /// An expression for its `FieldDescription`.
     pub(super) description: TokenStream,
-    /// A constant block that does not compile if its options do not suit its type.
-    pub(super) assertion: Option<TokenStream>,
+    /// An expression for whether it has its `initial` value, if it says one.
+    pub(super) is_initial: Option<TokenStream>,
+    /// Constant blocks that do not compile if its options do not suit its type.
+    pub(super) assertions: Vec<TokenStream>,
+}
+
+/// For each field, whether it is part of the id: those that say so, or else the one named `id`.
+pub(super) fn ids(fields: &syn::Fields) -> Result<Vec<bool>> {
+    let read = |field: &syn::Field| {
+        let Options { id, skip, rename, .. } = options(&field.attrs, OPTIONS)?;
+        let is_named = field.ident.as_ref().is_some_and(|name| name.unraw() == "id");
+        let is_renamed = rename.is_some_and(|name| name.value() == "id");
+        Ok([id, is_named && !skip, is_renamed && !skip])
+    };
+    let ways = fields.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let way = (0..3).find(|&way| ways.iter().any(|field| field[way])).unwrap_or_default();
+    Ok(ways.iter().map(|field| field[way]).collect())
 }
 
 impl Field {
@@ -45,6 +70,7 @@ impl Field {
         table: Option<&LitStr>,
         field: &syn::Field,
         member: &Member,
+        is_id: bool,
     ) -> Result<Option<Self>> {
         let options = options(&field.attrs, OPTIONS)?;
         let (ty, span) = (&field.ty, field.ty.span());
@@ -54,7 +80,8 @@ impl Field {
             let message = "name this field with `#[acl(rename = \"..\")]`, or `#[acl(skip)]` it";
             return Err(Error::new(span, message));
         }
-        if let Some(mistake) = mistake(&options, table.is_some() && name.is_some()) {
+        let of_column = mistake(&options, table.is_some() && name.is_some());
+        if let Some(mistake) = of_column.or(marks::mistake(&options, is_id)) {
             return Err(Error::new(span, mistake));
         }
         if options.skip && !options.owner {
@@ -68,23 +95,29 @@ impl Field {
             let __acl_known = #internal::FieldType::probed(#internal::Probe::<#ty>::KNOWN, #internal::Probe::<#ty>::IS_LIST);
             #internal::DerivedField { name: #described_name, known: __acl_known, #column }
         });
-        let assertion = maps(&options).then(|| {
+        let of_column = maps(&options).then(|| quote!(#internal::DerivedField::mistake(#derived)));
+        let of_mark =
+            marks::type_check(&options).map(|it| quote!(#internal::Mark::#it((#derived).known)));
+        let assertions = of_column.into_iter().chain(of_mark).map(|mistake| {
             quote_spanned!(span=> {
-                let field = #derived;
-                if let ::std::option::Option::Some(mistake) = field.mistake() {
+                if let ::std::option::Option::Some(mistake) = #mistake {
                     ::std::panic!("{}", mistake)
                 }
             })
         });
+        let value = quote_spanned!(span=> <#ty as ::#home::Attribute>::to_attribute(&self.#member));
+        let marks = marks::describe(home, &options, is_id);
         Ok(Some(Self {
             name: name.filter(|_| !options.skip),
             is_owner: options.owner,
+            is_id,
             span,
             column: options.column,
             rows: options.rows.zip(options.link),
-            value: quote_spanned!(span=> <#ty as ::#home::Attribute>::to_attribute(&self.#member)),
-            description: quote!(#internal::DerivedField::describe(#derived)),
-            assertion,
+            is_initial: options.initial.map(|it| marks::is_initial(home, ty, &value, &it)),
+            value,
+            description: quote!(#internal::DerivedField::describe(#derived, #marks)),
+            assertions: assertions.collect(),
         }))
     }
 }

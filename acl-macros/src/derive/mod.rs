@@ -3,6 +3,7 @@
 mod attribute;
 mod field;
 mod link;
+mod marks;
 mod object;
 mod options;
 mod variants;

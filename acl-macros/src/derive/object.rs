@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{DeriveInput, Error, Fields, Ident, Result, Type};
 
-use super::field::{Field, optional};
+use super::field::{Field, ids, optional};
 use super::implement;
 use super::link::check_links;
 use super::options::{Options, options};
@@ -26,14 +26,15 @@ pub(super) fn expand(home: &Ident, input: &DeriveInput, fields: &Fields) -> Resu
     let id = quote_spanned!(resource.span()=> ::#home::Resource::resource_id(&#resource));
     let object_type = (!needs_an_object(resource.to_token_stream()))
         .then(|| object_type(home, input, &options, &id, &fields));
-    let resource = object(home, input, &id, &fields);
-    Ok(quote!(#resource #object_type))
+    let derived = object_type.is_some().then(|| derived(home, input, &fields));
+    let resource = object(home, input, &id, &fields, derived.is_some());
+    Ok(quote!(#resource #object_type #derived))
 }
 
 fn read_fields(home: &Ident, options: &Options, fields: &Fields) -> Result<Vec<Field>> {
     let mut read = Vec::<Field>::new();
-    for (field, member) in fields.iter().zip(fields.members()) {
-        let Some(field) = Field::read(home, options.table.as_ref(), field, &member)? else {
+    for ((field, member), is_id) in fields.iter().zip(fields.members()).zip(ids(fields)?) {
+        let Some(field) = Field::read(home, options.table.as_ref(), field, &member, is_id)? else {
             continue;
         };
         let mistake = match &field.name {
@@ -59,7 +60,13 @@ fn read_fields(home: &Ident, options: &Options, fields: &Fields) -> Result<Vec<F
     Ok(read)
 }
 
-fn object(home: &Ident, input: &DeriveInput, id: &TokenStream, fields: &[Field]) -> TokenStream {
+fn object(
+    home: &Ident,
+    input: &DeriveInput,
+    id: &TokenStream,
+    fields: &[Field],
+    is_described: bool,
+) -> TokenStream {
     let arms = fields
         .iter()
         .filter_map(|Field { name, value, .. }| name.as_ref().map(|name| quote!(#name => #value,)));
@@ -68,6 +75,9 @@ fn object(home: &Ident, input: &DeriveInput, id: &TokenStream, fields: &[Field])
     let any = input.generics.params.is_empty().then(|| quote! {
         fn as_any(&self) -> ::std::option::Option<&dyn ::std::any::Any> { ::std::option::Option::Some(self) }
     });
+    let derived = is_described.then(|| quote! {
+        fn acl_derived(&self) -> ::std::option::Option<&dyn ::#home::internal::Derived> { ::std::option::Option::Some(self) }
+    });
     let items = quote! {
         fn resource_id(&self) -> &str { #id }
         fn attribute(&self, name: &str) -> ::#home::AttributeValue<'_> {
@@ -75,8 +85,31 @@ fn object(home: &Ident, input: &DeriveInput, id: &TokenStream, fields: &[Field])
         }
         #(fn owner_id(&self) -> ::std::option::Option<::std::borrow::Cow<'_, str>> { #owner.into_text() })*
         #any
+        #derived
     };
     implement(input, quote!(::#home::Resource), None, items)
+}
+
+/// What the checks of a write ask of an object.
+fn derived(home: &Ident, input: &DeriveInput, fields: &[Field]) -> TokenStream {
+    let owner = fields.iter().find(|field| field.is_owner).map(|field| field.value.clone());
+    let owner = owner.unwrap_or(quote!(::#home::AttributeValue::Missing));
+    let arms = fields.iter().filter_map(|Field { name, is_initial, .. }| {
+        is_initial.as_ref().map(|is_initial| quote!(#name => #is_initial,))
+    });
+    let items = quote! {
+        fn acl_describer(&self) -> fn() -> ::#home::internal::Description { <Self as ::#home::ObjectType>::description }
+        fn acl_owner(&self) -> ::#home::AttributeValue<'_> { #owner }
+        fn acl_is_initial(&self, name: &str) -> bool { match name { #(#arms)* _ => false } }
+    };
+    let derived = implement(input, quote!(::#home::internal::Derived), None, items);
+    let has_id = fields.iter().any(|field| field.is_id).then(|| has_id(home, input, None));
+    quote!(#derived #has_id)
+}
+
+fn has_id(home: &Ident, input: &DeriveInput, wrapped: Option<&Type>) -> TokenStream {
+    let has_id = implement(input, quote!(::#home::internal::HasId), wrapped, quote!());
+    quote!(#[diagnostic::do_not_recommend] #has_id)
 }
 
 fn object_type(
@@ -90,7 +123,7 @@ fn object_type(
     let owner = optional(fields.iter().find(|it| it.is_owner).map(|it| &it.description));
     let attributes = fields.iter().filter(|it| it.name.is_some()).map(|it| &it.description);
     // `cargo check` evaluates only a free constant, but that cannot name the struct's parameters.
-    let assertions = fields.iter().filter_map(|it| it.assertion.as_ref());
+    let assertions = fields.iter().flat_map(|it| &it.assertions);
     let (free, inline) = match input.generics.params.is_empty() {
         true => (quote!(#(const _: () = #assertions;)*), quote!()),
         false => (quote!(), quote!(#(const #assertions;)*)),
@@ -146,11 +179,13 @@ fn wrapper(home: &Ident, input: &DeriveInput, ty: &Type) -> TokenStream {
         fn owner_id(&self) -> ::std::option::Option<::std::borrow::Cow<'_, str>> { #resource::owner_id(&self.0) }
         fn as_any(&self) -> ::std::option::Option<&dyn ::std::any::Any> { #resource::as_any(&self.0) }
         fn is_object(&self) -> bool { #resource::is_object(&self.0) }
+        fn acl_derived(&self) -> ::std::option::Option<&dyn ::#home::internal::Derived> { #resource::acl_derived(&self.0) }
     };
     let description = quote! {
         fn description() -> ::#home::internal::Description { <#ty as #object_type>::description() }
     };
     let object_type = implement(input, object_type, Some(ty), description);
-    let resource = implement(input, resource, None, items);
-    quote!(#resource #object_type)
+    let (resource, has_id) =
+        (implement(input, resource, None, items), has_id(home, input, Some(ty)));
+    quote!(#resource #object_type #has_id)
 }

@@ -1,6 +1,7 @@
 //! What `#[acl(..)]` says.
 
-use syn::{Attribute, Expr, LitStr, Result};
+use syn::meta::ParseNestedMeta;
+use syn::{Attribute, Expr, LitStr, Result, token};
 
 #[derive(Default)]
 pub(super) struct Options {
@@ -19,6 +20,31 @@ pub(super) struct Options {
     pub(super) array: bool,
     pub(super) bytewise: bool,
     pub(super) no_column: bool,
+    pub(super) id: bool,
+    pub(super) free: Option<Free>,
+    pub(super) write: Option<Expr>,
+    pub(super) old_only: bool,
+    pub(super) initial: Option<Expr>,
+    pub(super) moves: Option<Expr>,
+    pub(super) enter: Option<Expr>,
+    pub(super) parent: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Free {
+    Unread,
+    ReadByRules,
+}
+
+fn free(option: &ParseNestedMeta<'_>) -> Result<Free> {
+    if !option.input.peek(token::Paren) {
+        return Ok(Free::Unread);
+    }
+    option.parse_nested_meta(|inner| match inner.path.is_ident("read_by_rules") {
+        true => Ok(()),
+        false => Err(inner.error("write `free`, or `free(read_by_rules)`")),
+    })?;
+    Ok(Free::ReadByRules)
 }
 
 pub(super) fn options(attributes: &[Attribute], allowed: &[&str]) -> Result<Options> {
@@ -34,6 +60,10 @@ pub(super) fn options(attributes: &[Attribute], allowed: &[&str]) -> Result<Opti
                 } else {
                     Ok(())
                 }
+            };
+            let once = |slot: &mut Option<Expr>| match slot.replace(option.value()?.parse()?) {
+                Some(_) => Err(option.error("this option is given twice")),
+                None => Ok(()),
             };
             match allowed.iter().copied().find(|name| option.path.is_ident(name)) {
                 Some("resource") => options.resource = Some(option.value()?.parse()?),
@@ -51,6 +81,14 @@ pub(super) fn options(attributes: &[Attribute], allowed: &[&str]) -> Result<Opti
                 Some("array") => options.array = true,
                 Some("bytewise") => options.bytewise = true,
                 Some("no_column") => options.no_column = true,
+                Some("id") => options.id = true,
+                Some("free") => options.free = Some(free(&option)?),
+                Some("write") => once(&mut options.write)?,
+                Some("old_only") => options.old_only = true,
+                Some("initial") => once(&mut options.initial)?,
+                Some("moves") => once(&mut options.moves)?,
+                Some("enter") => once(&mut options.enter)?,
+                Some("parent") => options.parent = true,
                 _ => {
                     return Err(
                         option.error(format!("the options here are: {}", allowed.join(", ")))

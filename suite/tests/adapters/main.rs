@@ -7,6 +7,7 @@ mod exchange;
 mod http2;
 mod log;
 mod mounts;
+mod naive_writes;
 mod rewriting;
 mod same_needs;
 mod site;

@@ -18,9 +18,13 @@ use crate::engine::check::Target;
 use crate::engine::context::Context;
 use crate::filter::answers::Answer;
 use crate::filter::tree::Filter;
+use crate::http::judge::checked_types::Purpose;
 use crate::http::judge::deciding::Question;
-use crate::http::judge::decision::Decision;
+use crate::http::judge::decision::{Decision, RefusalKind};
 use crate::http::judge::prepared::Judge;
+use crate::http::judge::verdict::Reason;
+use crate::http::judge::within::Within;
+use crate::http::judge::writes::Write;
 use crate::http::needs::guarded::{GuardedRoute, Serves};
 use crate::http::needs::need::Need;
 use crate::http::needs::typed::Form;
@@ -103,7 +107,11 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
         evidence: Evidence<'_>,
     ) -> Result<(), Refusal<F, K>> {
         let concluded = self.obligations.conclude(&mut decision, evidence, self.line());
-        concluded.map_err(|refused| Refusal(Box::new((refused, Some(self.clone())))))
+        concluded.map_err(|refused| self.refusal(refused))
+    }
+
+    fn refusal(&self, refused: Refused) -> Refusal<F, K> {
+        Refusal(Box::new((refused, Some(self.clone()))))
     }
 
     pub fn require(
@@ -120,6 +128,82 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
     /// Checks the route's own need on this object, and counts it as the handler's check.
     pub fn require_object(&self, object: &dyn Resource) -> Result<(), Refusal<F, K>> {
         self.conclude(self.obligations.decide_object(self.line(), object), Evidence::NeedsOnObject)
+    }
+
+    pub fn require_found<T: Resource>(
+        &self,
+        found: Option<T>,
+        privilege: &impl PrivilegeArg,
+    ) -> Result<T, Refusal<F, K>> {
+        let (judge, admission) = (self.judge(), &self.obligations.admission);
+        let (request, privilege) = (admission.request(self.line()), privilege.wanted());
+        // Nothing in the refusal may tell a hidden object from a missing one.
+        let not_found = || {
+            let (kind, privilege) = (RefusalKind::NotFound, privilege.map(Box::from));
+            self.refusal(Refused { kind, resource: None, privilege })
+        };
+        let Some(object) = found else {
+            let on = judge.permission(None, privilege);
+            let mut decision = judge.refuse(request, on, Reason::NoSuchObject);
+            decision.verdict.detail = Some(type_name::<T>().into());
+            return Err(match self.conclude(decision, Evidence::Found(None)) {
+                Err(refusal) if refusal.kind != RefusalKind::NotFound => refusal,
+                _ => not_found(),
+            });
+        };
+        let on = judge.permission(Some((object.resource_id(), &object)), privilege);
+        let checked = object
+            .acl_derived()
+            .map(|it| judge.checked_type(it, Purpose::Find(on.found.privilege)));
+        let mut decision = match checked.and_then(|it| it.mistakes.as_deref()) {
+            Some(mistakes) => judge.refuse_mistake(request, on, mistakes),
+            None => judge.ask(request, Question::Check(on)),
+        };
+        admission.hide(self.line(), &object, &mut decision);
+        match self.conclude(decision, Evidence::Found(Some(&object))) {
+            Ok(()) => Ok(object),
+            Err(refusal) if refusal.kind == RefusalKind::NotFound => Err(not_found()),
+            Err(refusal) => Err(refusal),
+        }
+    }
+
+    pub fn within(&self, object: &dyn Resource) -> Self {
+        self.placed(Some(Arc::new(Within::of(self.judge(), object))))
+    }
+
+    fn placed(&self, within: Option<Arc<Within>>) -> Self {
+        let mut access = self.clone();
+        access.obligations.admission.within = within;
+        access
+    }
+
+    pub fn require_create(
+        &self,
+        new: &dyn Resource,
+        privilege: &impl PrivilegeArg,
+    ) -> Result<(), Refusal<F, K>> {
+        let request = self.obligations.admission.request(self.line());
+        match Write::of(self.judge(), request, new, privilege.wanted()) {
+            Ok(ref write) => {
+                self.conclude(write.create(), Evidence::Create(write.of, &write.unstored))
+            }
+            Err(misfit) => self.conclude(*misfit, Evidence::Check),
+        }
+    }
+
+    pub fn require_change(
+        &self,
+        old: &dyn Resource,
+        new: &dyn Resource,
+        privilege: &impl PrivilegeArg,
+    ) -> Result<(), Refusal<F, K>> {
+        let request = self.obligations.admission.request(self.line());
+        // The route's need is met by the old state, which is in the request's own place.
+        let own = request.within.map_or(Cow::Borrowed(self), |_| Cow::Owned(self.placed(None)));
+        match Write::of(self.judge(), request, new, privilege.wanted()) {
+            Ok(ref write) => own.conclude(write.change(old), Evidence::Change(write.of, old)),
+            Err(misfit) => self.conclude(*misfit, Evidence::Check),
+        }
     }
 
     pub fn filter(

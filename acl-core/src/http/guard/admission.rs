@@ -16,7 +16,9 @@ use crate::http::judge::prepared::Judge;
 use crate::http::judge::request::Request;
 use crate::http::judge::requirements::{Permission, Source};
 use crate::http::judge::verdict::Reason;
+use crate::http::judge::within::Within;
 use crate::http::paths::spelling::BadPath;
+use crate::model::id::Resource;
 use crate::shared::view::ThreadSlot;
 
 type CallerReader<F> = Arc<dyn Fn(&<F as Framework>::Head) -> Option<Roles> + Send + Sync>;
@@ -44,6 +46,7 @@ pub(super) struct Admission<F: Framework> {
     pub(super) slot: Arc<ThreadSlot<Options<F>>>,
     pub(super) caller: Option<Roles>,
     pub(super) context: Context,
+    pub(super) within: Option<Arc<Within>>,
     pub(super) route: Option<usize>,
     pub(super) websocket: bool,
     pub(super) source: CallerSource,
@@ -73,7 +76,17 @@ impl<F: Framework> Admission<F> {
             None => F::rewritten(head).map(Arc::new),
         };
         let (websocket, outer_source) = (F::is_websocket(head), CallerSource::Extension);
-        Self { slot, caller, context, route, websocket, source, outer_source, rewritten }
+        Self {
+            slot,
+            caller,
+            context,
+            within: None,
+            route,
+            websocket,
+            source,
+            outer_source,
+            rewritten,
+        }
     }
 
     pub(super) fn without_request(
@@ -81,7 +94,17 @@ impl<F: Framework> Admission<F> {
         caller: Option<Roles>,
     ) -> Self {
         let (context, route, websocket, source, outer_source, rewritten) = Default::default();
-        Self { slot, caller, context, route, websocket, source, outer_source, rewritten }
+        Self {
+            slot,
+            caller,
+            context,
+            within: None,
+            route,
+            websocket,
+            source,
+            outer_source,
+            rewritten,
+        }
     }
 
     #[inline]
@@ -142,8 +165,8 @@ impl<F: Framework> Admission<F> {
             None => (path, None),
         };
         let (caller, context) = (self.caller.as_ref(), &self.context);
-        let (websocket, route) = (self.websocket, self.route);
-        Request { method, path, other_path, caller, context, websocket, route }
+        let (websocket, route, within) = (self.websocket, self.route, self.within.as_deref());
+        Request { method, path, other_path, caller, context, websocket, route, within }
     }
 
     #[inline(always)]
@@ -154,6 +177,14 @@ impl<F: Framework> Admission<F> {
     #[inline]
     pub(super) fn ask<'a>(&'a self, line: Line<'a>, question: Question<'a, '_>) -> Decision<'a> {
         self.judge().ask(self.request(line), question)
+    }
+
+    /// Has a refusal say that there is no such object, if the caller may not even read it.
+    pub(super) fn hide(&self, line: Line<'_>, object: &dyn Resource, decision: &mut Decision<'_>) {
+        if !decision.passes() {
+            let reading = self.judge().reading(Some((object.resource_id(), object)));
+            decision.verdict.is_hidden = !self.ask(line, Question::Check(reading)).passes();
+        }
     }
 
     /// A copy in which all checks see one instant, as those behind one filter must.

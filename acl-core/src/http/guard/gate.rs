@@ -10,7 +10,6 @@ use super::loading::{Absence, Fetching, Object};
 use super::obligations::{Deferral, Evidence, Obligations};
 use super::respond::Refused;
 use crate::engine::route_params::RouteParams;
-use crate::http::judge::deciding::Question;
 use crate::http::judge::decision::RefusalKind;
 use crate::http::judge::verdict::{Pending, Reason};
 use crate::http::needs::guarded::Serves;
@@ -67,12 +66,12 @@ impl<F: Framework> Gate<F> {
     }
 
     /// Admits a request to a route with `on_object`, once the object that `load` gives has been
-    /// checked. That leaves the handler nothing to check.
+    /// checked. Only `on_change` then leaves the handler something to check.
     pub async fn admit_object(
         &self,
         head: &mut F::Head,
         load: impl FnOnce(&F::Head, &RouteParams) -> Result<Fetching, Absence>,
-    ) -> Result<(), Box<F::Response>> {
+    ) -> Result<Option<Deferral<F>>, Box<F::Response>> {
         let mut obligations = Obligations::none(self.admission(head)?);
         let pending =
             decide(&mut obligations, head).map_err(|it| obligations.admission.respond(it, head))?;
@@ -87,9 +86,9 @@ impl<F: Framework> Gate<F> {
         };
         let checked = check_loaded(&obligations, head, loaded);
         let object = checked.map_err(|it| obligations.admission.respond(it, head))?;
-        obligations.keep_loaded(pending, object);
+        let deferral = obligations.keep_loaded(pending, object, F::line(head));
         F::extend(head, obligations);
-        Ok(())
+        Ok(deferral)
     }
 
     #[inline(always)]
@@ -162,12 +161,9 @@ fn check_loaded<F: Framework>(
         admission.conclude(&mut decision).err().unwrap_or(Refused::LOGGED_MISTAKE)
     })?;
     let mut decision = obligations.decide_object(line, &*object);
-    if !decision.passes() {
-        let reading = admission.judge().reading(Some((object.resource_id(), &*object)));
-        decision.verdict.is_hidden = !admission.ask(line, Question::Check(reading)).passes();
-        if decision.verdict.is_hidden {
-            admission.note_anonymous_refusal(head, &mut decision);
-        }
+    admission.hide(line, &*object, &mut decision);
+    if decision.verdict.is_hidden {
+        admission.note_anonymous_refusal(head, &mut decision);
     }
     match obligations.conclude(&mut decision, Evidence::NeedsOnObject, line) {
         Ok(()) => Ok(object),

@@ -70,7 +70,7 @@ pub(super) fn start<O: Load, P: Provides<O::State>>(
 pub fn take_loaded<F: Framework, T: Load>(head: &F::Head) -> Result<T, Refused> {
     F::extension(head, Obligations::<F>::take_loaded).flatten().ok_or_else(|| {
         let name = type_name::<T>();
-        let message = format!("there is no `Loaded<{name}>` here: give the route `on_object::<{name}>()`, and take it once");
+        let message = format!("there is no `Loaded<{name}>` here: give the route `on_object::<{name}>()` or `on_change`, and take it once");
         Refused::mistake(F::line(head), &message)
     })
 }

@@ -34,6 +34,7 @@ impl Decision<'_> {
                     path = self.path(),
                     resource = self.resource(),
                     privilege = self.privilege(),
+                    field = self.verdict.field,
                     rule = self.rule().map(tracing::field::display),
                     "{self}"
                 )

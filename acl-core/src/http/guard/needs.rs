@@ -4,7 +4,7 @@ use super::loading::{Provides, StartLoading, start};
 use crate::http::needs::guarded::RouteNeeds;
 use crate::http::needs::load::{KeyNames, Load};
 use crate::http::needs::need::Need;
-use crate::http::needs::typed::{Form, OnList, OnObject, Typed};
+use crate::http::needs::typed::{Form, OnChange, OnCreate, OnList, OnObject, Typed};
 use crate::model::description::ObjectType;
 
 /// Behind an adapter's `RouteNeed`. `T` stands for the route's handler.
@@ -51,6 +51,20 @@ impl<T, P: Provides<O::State>, O: Load> IntoHandlerNeeds<T, P> for OnObject<O> {
 impl<T, P, O: ObjectType> IntoHandlerNeeds<T, P> for OnList<O> {
     fn into_handler_needs(self) -> RouteNeeds {
         typed::<O>(self.0, Form::List)
+    }
+}
+
+impl<T, P, O: ObjectType> IntoHandlerNeeds<T, P> for OnCreate<O> {
+    fn into_handler_needs(self) -> RouteNeeds {
+        typed::<O>(self.0, Form::Create)
+    }
+}
+
+impl<T, P: Provides<O::State>, O: Load> IntoHandlerNeeds<T, P> for OnChange<O> {
+    const LOADER: Option<StartLoading<P>> = Some(start::<O, P>);
+
+    fn into_handler_needs(self) -> RouteNeeds {
+        typed::<O>(self.0, Form::Change(KeyNames::of::<O::Key>()))
     }
 }
 

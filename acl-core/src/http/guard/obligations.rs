@@ -10,13 +10,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::admission::Admission;
 use super::framework::{Framework, KeptRequest, Line, OwnedLine, RefusalMark};
+use super::loading::Object;
 use super::respond::Refused;
 use crate::filter::tree::Filter;
 use crate::http::judge::deciding::Question;
 use crate::http::judge::decision::{Decision, Outcome};
 use crate::http::judge::requirements::Permission;
 use crate::http::judge::verdict::{Pending, Reason};
+use crate::model::description::Description;
 use crate::model::id::Resource;
+use crate::value::attribute::Owned;
 
 /// In the extensions of every request that was let in.
 #[derive(Clone)]
@@ -33,11 +36,13 @@ pub(super) struct Obligations<F: Framework> {
 struct Obligation {
     pending: Pending,
     progress: AtomicU8,
-    /// The object with which `on_object` has met it, until `Loaded` takes that.
+    /// The object that the gate has checked, until `Loaded` takes it.
     loaded: Mutex<Option<Box<dyn Any + Send>>>,
+    /// That object's id, on a route with `on_change`.
+    loaded_id: Vec<Owned>,
 }
 
-/// How far the handler has got. It only moves forward, so a later failed check undoes nothing.
+/// How far the handler has got. It only moves forward.
 #[derive(Clone, Copy)]
 enum Progress {
     Unasked,
@@ -46,6 +51,8 @@ enum Progress {
     /// Report-only mode let a failed check through, and has logged it.
     Reported,
     Met,
+    /// A check has refused on a route that writes, where nothing makes up for that.
+    Failed,
 }
 
 /// What has passed, further in than an obligation's gate.
@@ -57,6 +64,12 @@ pub(super) enum Evidence<'a> {
     Check,
     /// The handler's own check on this object.
     CheckOn(&'a dyn Resource),
+    /// `require_found`, whose refusal a handler may take for an answer.
+    Found(Option<&'a dyn Resource>),
+    /// `require_create`, with the object as that judges it.
+    Create(&'a Description, &'a dyn Resource),
+    /// `require_change`, with the old state.
+    Change(&'a Description, &'a dyn Resource),
     /// [`Obligations::decide_object`].
     NeedsOnObject,
     /// The handler has asked for this filter.
@@ -66,17 +79,37 @@ pub(super) enum Evidence<'a> {
 }
 
 impl<F: Framework> Obligations<F> {
-    fn is_met_by(&self, pending: Pending, evidence: Evidence<'_>, line: Line<'_>) -> bool {
+    fn is_met_by(&self, obligation: &Obligation, evidence: Evidence<'_>, line: Line<'_>) -> bool {
         use Evidence::*;
-        match (pending, evidence) {
+        let meets_need = |object| self.decide_object(line, object).passes();
+        let is_of_route = |of| self.description() == Some(of);
+        match (obligation.pending, evidence) {
+            (Pending::Create, Create(of, new)) => is_of_route(of) && meets_need(new),
+            (Pending::Change, Change(of, old)) => {
+                is_of_route(of) && self.id_of(old) == obligation.loaded_id && meets_need(old)
+            }
+            (Pending::Create | Pending::Change, _) => false,
             (Pending::AnyCheck, _) | (_, Admitted) => true,
-            (Pending::Object, Check) => false,
-            (Pending::Object, CheckOn(object)) => self.decide_object(line, object).passes(),
+            (Pending::Object, Check | Found(None)) => false,
+            (Pending::Object, CheckOn(it) | Found(Some(it)) | Create(_, it) | Change(_, it)) => {
+                meets_need(it)
+            }
             (Pending::Object, NeedsOnObject) => true,
             (Pending::Object, Filter(on) | ListFiltered(on)) => self.needs_filter(line, on),
             (Pending::Filter, ListFiltered(_)) => true,
-            (Pending::Filter, Check | CheckOn(_) | NeedsOnObject | Filter(_)) => false,
+            (Pending::Filter, _) => false,
         }
+    }
+
+    /// The type of the route's objects, if its need names one.
+    fn description(&self) -> Option<&Description> {
+        let (route, _) = self.admission.judge().guarded(self.admission.route)?;
+        Some(&route.typed()?.description)
+    }
+
+    fn id_of(&self, object: &dyn Resource) -> Vec<Owned> {
+        let fields = self.description().into_iter().flat_map(Description::id_fields);
+        fields.map(|field| object.attribute(field.name).into()).collect()
     }
 
     pub(super) fn none(admission: Admission<F>) -> Self {
@@ -96,18 +129,31 @@ impl<F: Framework> Obligations<F> {
 
     /// Leaves a check to the handler.
     pub(super) fn defer(&mut self, pending: Pending, line: Line<'_>) -> Deferral<F> {
-        self.own = Some(Obligation::new(pending, Progress::Unasked, None));
+        self.leave(Obligation::new(pending, Progress::Unasked, None), line)
+    }
+
+    fn leave(&mut self, obligation: Obligation, line: Line<'_>) -> Deferral<F> {
+        self.own = Some(Arc::new(obligation));
         Deferral(Box::new((self.clone(), line.into())))
     }
 
     /// Keeps the object on which the gate itself has made the check. If report-only mode has left
     /// nothing `pending`, the route's need does not bind the gates further in.
-    pub(super) fn keep_loaded(&mut self, pending: Option<Pending>, object: Box<dyn Any + Send>) {
-        self.own = Some(Obligation::new(
-            pending.unwrap_or(Pending::AnyCheck),
-            Progress::Met,
-            Some(object),
-        ));
+    #[inline]
+    pub(super) fn keep_loaded(
+        &mut self,
+        pending: Option<Pending>,
+        object: Box<dyn Object>,
+        line: Line<'_>,
+    ) -> Option<Deferral<F>> {
+        let pending = pending.unwrap_or(Pending::AnyCheck);
+        if pending == Pending::Change {
+            let loaded_id = self.id_of(&*object);
+            let obligation = Obligation::new(pending, Progress::Unasked, Some(object));
+            return Some(self.leave(Obligation { loaded_id, ..obligation }, line));
+        }
+        self.own = Some(Arc::new(Obligation::new(pending, Progress::Met, Some(object))));
+        None
     }
 
     /// Those that the last gate left, with the parameters that routers have matched since.
@@ -180,13 +226,18 @@ impl<F: Framework> Obligations<F> {
 
     #[inline]
     pub(super) fn record(&self, outcome: Outcome, evidence: Evidence<'_>, line: Line<'_>) {
+        use Evidence::{Change, Check, CheckOn, Create};
+        let is_required = matches!(evidence, Check | CheckOn(_) | Create(..) | Change(..));
         for (gate, obligation) in self.open() {
             obligation.advance(match outcome {
+                Outcome::Refused if is_required && obligation.pending.is_write() => {
+                    Progress::Failed
+                }
                 Outcome::Refused => Progress::Refused,
                 Outcome::WouldRefuse if gate.admission.options().report_only => Progress::Reported,
                 // What one gate's report-only mode lets through does not count at a gate that enforces.
                 Outcome::WouldRefuse => Progress::Unasked,
-                _ if gate.is_met_by(obligation.pending, evidence, line) => Progress::Met,
+                _ if gate.is_met_by(obligation, evidence, line) => Progress::Met,
                 _ => Progress::Unasked,
             });
         }
@@ -198,7 +249,7 @@ impl<F: Framework> Obligations<F> {
         evidence: Evidence<'_>,
         line: Line<'_>,
     ) -> impl Fn() + Send + Sync + use<F> {
-        let met = self.open().filter(|(gate, it)| gate.is_met_by(it.pending, evidence, line));
+        let met = self.open().filter(|(gate, it)| gate.is_met_by(it, evidence, line));
         let met = Vec::from_iter(met.map(|(_, obligation)| obligation.clone()));
         move || met.iter().for_each(|obligation| obligation.advance(Progress::Met))
     }
@@ -212,8 +263,9 @@ impl<F: Framework> Obligations<F> {
 }
 
 impl Obligation {
-    fn new(pending: Pending, progress: Progress, loaded: Option<Box<dyn Any + Send>>) -> Arc<Self> {
-        Arc::new(Self { pending, progress: AtomicU8::new(progress as u8), loaded: loaded.into() })
+    fn new(pending: Pending, progress: Progress, loaded: Option<Box<dyn Any + Send>>) -> Self {
+        let progress = AtomicU8::new(progress as u8);
+        Self { pending, progress, loaded: loaded.into(), loaded_id: Vec::new() }
     }
 
     fn advance(&self, progress: Progress) {
@@ -229,14 +281,17 @@ impl<F: Framework> Deferral<F> {
     /// The response to send in place of one with this status and mark, if that must not go out.
     pub fn replacement(self, status: u16, mark: Option<&RefusalMark>) -> Option<F::Response> {
         let (Obligations { admission, own, .. }, line) = &*self.0;
-        let needed = match status {
-            _ if mark.is_some() => Progress::Unasked,
-            400.. => Progress::Unasked,
-            300.. => Progress::Refused, // the handler's own redirect, say to a login page
-            _ => Progress::Reported,
+        let own = own.as_ref().filter(|_| status < 400 && mark.is_none())?;
+        // A handler may redirect whom it has refused, say to a login page. But a redirect is also how
+        // a form that was stored is answered.
+        let may_be_refusal = status >= 300 && !own.pending.is_write();
+        let needed = if may_be_refusal { Progress::Refused } else { Progress::Reported };
+        let reason = match own.progress.load(Ordering::Acquire) {
+            reached if reached == Progress::Failed as u8 => Reason::RefusalDropped,
+            reached if reached < needed as u8 => Reason::Unchecked(own.pending),
+            _ => return None,
         };
-        let unmet = own.as_ref().filter(|it| it.progress.load(Ordering::Acquire) < needed as u8)?;
-        let (line, reason) = (KeptRequest::<F>::line(line), Reason::Unchecked(unmet.pending));
+        let line = KeptRequest::<F>::line(line);
         let mut decision = admission.judge().refuse_need(admission.request(line), reason);
         Some(*admission.conclude(&mut decision).err()?.plain_response::<F>(line))
     }

@@ -110,6 +110,31 @@ impl Judge {
         CheckWithoutObject { engine: &self.acl.engine, check, implied: &self.table.implied }
     }
 
+    /// Refuses a handler's check for a reason that is no rule's.
+    pub(crate) fn refuse<'a>(
+        &'a self,
+        request: Request<'a>,
+        on: Permission<'a>,
+        reason: Reason<'a>,
+    ) -> Decision<'a> {
+        let mut decision = Decision::new(&self.acl, request, Source::Handler);
+        decision.verdict.begin(on);
+        decision.verdict.reason = if self.acl.engine.stale { Reason::Stale } else { reason };
+        decision
+    }
+
+    /// The same for a mistake of the handler's, with what to do about it.
+    pub(crate) fn refuse_mistake<'a>(
+        &'a self,
+        request: Request<'a>,
+        on: Permission<'a>,
+        mistake: &str,
+    ) -> Decision<'a> {
+        let mut decision = self.refuse(request, on, Reason::Mistake);
+        decision.verdict.detail = Some(mistake.into());
+        decision
+    }
+
     /// Refuses a deferred or `per_object` request for a reason that is no rule's. The decision names
     /// the need that was left to the object, if there is one.
     pub(crate) fn refuse_need<'a>(
@@ -173,8 +198,14 @@ impl<'a, 's> Step<'a, 's> {
             return Break(());
         }
         let form = route.and_then(|(route, _)| route.typed()).map(|typed| typed.form);
-        // The guard loads an object of the route's very resource. A handler may check one below it.
-        let reach = if let Some(Form::Object(_)) = form { Reach::Resource } else { Reach::Subtree };
+        // A type's objects are of the route's very resource. A handler may check one below it.
+        let (reach, pending) = match form {
+            None => (Reach::Subtree, Pending::Object),
+            Some(Form::List) => (Reach::Subtree, Pending::Filter),
+            Some(Form::Object(_)) => (Reach::Resource, Pending::Object),
+            Some(Form::Create) => (Reach::Resource, Pending::Create),
+            Some(Form::Change(_)) => (Reach::Resource, Pending::Change),
+        };
         if let Some(cause) = asked.why_no_object(place, reach) {
             verdict.search_notes.note_held_on_any_object(&asked);
             (verdict.reason, verdict.search_notes.limit) = match cause {
@@ -185,8 +216,7 @@ impl<'a, 's> Step<'a, 's> {
             return Break(());
         }
         verdict.reason = Reason::Deferred;
-        verdict.pending =
-            Some(if form == Some(Form::List) { Pending::Filter } else { Pending::Object });
+        verdict.pending = Some(pending);
         Continue(())
     }
 
@@ -220,7 +250,11 @@ impl<'a, 's> Step<'a, 's> {
     fn filter(&mut self, permission: Permission<'a>) -> ControlFlow<(), Filter> {
         let (asked, place) = self.asked(permission)?;
         self.verdict.reason = Reason::Filtered;
-        asked.filter(place).map(Continue).unwrap_or_else(|error| {
+        let narrow = |filter| match self.request.within {
+            Some(within) => Filter::all([filter, within.filter(asked.engine)]),
+            None => filter,
+        };
+        asked.filter(place).map(narrow).map(Continue).unwrap_or_else(|error| {
             self.verdict.reason = Reason::Unfilterable;
             self.verdict.detail = Some(error.to_string().into());
             Break(())
@@ -248,11 +282,15 @@ impl<'a, 's> Step<'a, 's> {
         Break(())
     }
 
-    /// Records what is asked, and refuses it if the policy is stale or lacks an id.
+    /// Records what is asked, and refuses it if the policy is stale or lacks an id, or the object lies
+    /// outside the place of `within`.
     #[inline]
     fn asked(&mut self, on: Permission<'a>) -> ControlFlow<(), (CheckWithoutObject<'s>, Place)> {
         self.verdict.begin(on);
         let asked = self.judge.without_object(self.request, on, self.facts);
+        if let Some(within) = self.request.within.filter(|_| !asked.engine.stale) {
+            within.admit(&asked.engine.scopes, asked.check.object(), self.verdict)?;
+        }
         self.verdict.reason = match (on.found.resource, on.found.privilege) {
             _ if asked.engine.stale => Reason::Stale,
             (Some(resource), Some(privilege)) => return Continue((asked, (resource, privilege))),

@@ -68,9 +68,11 @@ impl<'a> Decision<'a> {
         (self.outcome() == Outcome::Refused).then(|| match self.verdict.reason {
             Reason::BadPath(_) => RefusalKind::BadPath,
             Reason::Stale => RefusalKind::Unavailable,
-            Reason::Unchecked(_) | Reason::Unfilterable | Reason::NotLoaded => {
-                RefusalKind::Misconfigured
-            }
+            Reason::Unchecked(_)
+            | Reason::RefusalDropped
+            | Reason::Mistake
+            | Reason::Unfilterable
+            | Reason::NotLoaded => RefusalKind::Misconfigured,
             Reason::NoSuchObject | Reason::BadKey => RefusalKind::NotFound,
             _ if self.verdict.is_hidden => RefusalKind::NotFound,
             _ if self.caller().is_some() => RefusalKind::Forbidden,
@@ -166,14 +168,15 @@ pub enum RefusalKind {
     /// 403: the caller is not allowed.
     Forbidden,
     /// 500: the application has a fault. The middleware is missing, a route did not make the check
-    /// or use the filter that was left to it, no filter can be made, or an object cannot be loaded.
+    /// or use the filter that was left to it, no filter can be made, an object cannot be loaded, or a
+    /// write cannot be checked.
     ///
     /// The fault is logged with its fix. It never goes through `on_refusal`, which could hide it.
     Misconfigured,
     /// 503: the policy's replica is past its limit on staleness, and the route is not public.
     Unavailable,
-    /// 404: on a route with [`on_object`](crate::on_object), the object does not exist, or the caller
-    /// may not read it. Only the log tells which.
+    /// 404: the object of [`on_object`](crate::on_object) or `require_found` does not exist, or the
+    /// caller may not read it. Only the log tells which.
     NotFound,
 }
 

@@ -119,7 +119,7 @@ pub(super) fn unnamed_privilege(
 
 pub(super) fn other_tenant(scope: &str) -> String {
     format!(
-        "that is right for another {scope}'s object; only if the handler is moving it there, check with `access.with_attribute({scope:?}, ..)`"
+        "that is right for another {scope}'s object; only if the handler is moving it there, check with `access.within(&parent)`"
     )
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::checked_types::CheckedTypes;
 use crate::acl::Acl;
 use crate::engine::check::Facts;
 use crate::engine::context::Context;
@@ -40,6 +41,7 @@ pub struct Judge {
     pub(crate) table: RouteTable,
     pub(crate) code: Arc<CodeSettings>,
     routes: Vec<PreparedRoute>,
+    pub(super) types: CheckedTypes,
 }
 
 /// A guarded route under this version of the policy.
@@ -79,7 +81,8 @@ impl Judge {
             mistakes: wiring::mistakes(route, &acl.engine, &table.methods),
             is_by_path: route.needs().iter().any(|need| need.kind == Kind::ByPath),
         };
-        Self { routes: code.routes.iter().map(prepare).collect(), table, code, acl }
+        let routes = code.routes.iter().map(prepare).collect();
+        Self { routes, table, code, acl, types: CheckedTypes::default() }
     }
 
     /// What is wrong with the guarded routes under this policy.

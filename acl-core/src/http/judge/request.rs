@@ -1,3 +1,4 @@
+use super::within::Within;
 use crate::caller::roles::Roles;
 use crate::engine::context::Context;
 
@@ -14,6 +15,7 @@ pub struct Request<'a> {
     pub(crate) context: &'a Context,
     /// The number of the guarded route that the framework has matched.
     pub(crate) route: Option<usize>,
+    pub(crate) within: Option<&'a Within>,
 }
 
 impl<'a> Request<'a> {
@@ -35,6 +37,7 @@ impl<'a> Request<'a> {
             caller: None,
             context,
             route: None,
+            within: None,
         }
     }
 

@@ -8,6 +8,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::prepared::{Judge, PreparedRoute};
 use super::request::Request;
+use super::within::Within;
 use crate::engine::check::{Ambiguous, Facts, Target};
 use crate::engine::context::Context;
 use crate::http::needs::guarded::GuardedRoute;
@@ -89,6 +90,7 @@ pub(crate) struct RequestFacts<'a, 'r> {
     /// It reads a WebSocket as the CONNECT that opens it, and not as the GET that it stands for.
     pub(crate) is_of_connect: bool,
     context: &'r Context,
+    within: Option<&'r Within>,
 }
 
 #[derive(Clone, Copy)]
@@ -108,12 +110,16 @@ impl<'a, 'r> RequestFacts<'a, 'r> {
 
 impl Facts for RequestFacts<'_, '_> {
     fn param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
+        if self.within.is_some_and(|it| it.has_none_of(name)) {
+            return Ok(None);
+        }
         let of_pattern = self.matched().map(|matched| matched.param(name)).transpose()?.flatten();
         of_pattern.map_or_else(|| self.context.param(name), |value| Ok(Some(value)))
     }
 
     fn attribute(&self, name: &str) -> AttributeValue<'_> {
-        self.context.attribute(name)
+        let standing_in = self.within.and_then(|it| it.requested(name));
+        standing_in.unwrap_or_else(|| self.context.attribute(name))
     }
 
     fn value(&self, wanted: TypeId) -> Option<&dyn Any> {
@@ -137,16 +143,22 @@ impl Judge {
         let mut next = Some(if request.websocket { MethodIx::GET } else { own });
         let (mut last, mut is_of_connect) = (request.websocket.then_some(own), false);
         while let Some(method) = next.filter(|_| flow.is_continue()) {
-            let context = request.context;
+            let Request { context, within, .. } = *request;
             if let Some((route, prepared)) = self.guarded(request.route) {
                 let taken_by = TakenBy::Route(route, prepared);
-                flow = visit(&RequestFacts { taken_by, method, is_of_connect, context });
+                flow = visit(&RequestFacts { taken_by, method, is_of_connect, context, within });
             } else {
                 let (mut next, mut last) = (Some(request.path), request.other_path);
                 while let Some(path) = next.filter(|_| flow.is_continue()) {
                     self.table.resolve(method, path, |matched| {
                         let taken_by = TakenBy::Patterns(matched);
-                        flow = visit(&RequestFacts { taken_by, method, is_of_connect, context });
+                        flow = visit(&RequestFacts {
+                            taken_by,
+                            method,
+                            is_of_connect,
+                            context,
+                            within,
+                        });
                         flow
                     })?;
                     next = last.take();

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use super::requirements::{Permission, RequestFacts, Source};
+use super::writes::FieldFault;
 use crate::engine::callers::Judged;
 use crate::engine::decide::{SearchObserver, allows};
 use crate::engine::failure::ConditionError;
@@ -33,7 +34,9 @@ pub(crate) struct Verdict<'a> {
     /// No request at this gate has had a caller so far.
     pub(crate) is_always_anonymous: bool,
     pub(crate) search_notes: SearchNotes<'a>,
-    /// Why no filter could be made, or no object loaded.
+    /// The field of a create or a change that the check is about.
+    pub(crate) field: Option<&'a str>,
+    /// Why no filter could be made or no object loaded, or what the handler's mistake is.
     pub(crate) detail: Option<Box<str>>,
     /// How the path was read, if a reading other than its plain meaning caused a refusal.
     pub(crate) reading: Option<Box<str>>,
@@ -48,6 +51,16 @@ pub(crate) enum Pending {
     Object,
     /// The use of the route's `Filtered`.
     Filter,
+    /// `require_create`, on an object of the route's type.
+    Create,
+    /// `require_change`, on the object that was loaded.
+    Change,
+}
+
+impl Pending {
+    pub(crate) fn is_write(self) -> bool {
+        matches!(self, Self::Create | Self::Change)
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -64,6 +77,12 @@ pub(crate) enum Reason<'a> {
     NoResource,
     /// The handler answered, and this was still open.
     Unchecked(Pending),
+    /// The handler of a write answered with a success, after a check had refused.
+    RefusalDropped,
+    /// The handler's call makes no sense under this policy.
+    Mistake,
+    /// No privilege lets the field have this value.
+    Field(FieldFault),
     /// The scope with this number has no value to go by.
     Scope(usize, ScopeFault),
     Caller(CallerFault),
@@ -178,6 +197,8 @@ impl<'a> Verdict<'a> {
             Reason::Unknown(_) => !matches!(self.source, Source::Route(_)),
             Reason::NoResource
             | Reason::Unchecked(_)
+            | Reason::RefusalDropped
+            | Reason::Mistake
             | Reason::Unfilterable
             | Reason::NotLoaded => true,
             _ => false,

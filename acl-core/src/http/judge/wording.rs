@@ -54,7 +54,10 @@ impl Decision<'_> {
         if let (Source::Handler, Reason::Scope(at, ScopeFault::Disagreement)) =
             (self.verdict.source, self.verdict.reason)
         {
-            notes.push(hints::other_tenant(&self.acl.engine.scopes.declared[at]));
+            notes.push(match self.request.within {
+                Some(_) => "the request's is that of the object given to `within`".into(),
+                None => hints::other_tenant(&self.acl.engine.scopes.declared[at]),
+            });
         }
         if self.verdict.is_hidden {
             notes.push("the object exists, and is hidden from a caller who may not read it".into());
@@ -73,6 +76,10 @@ fn left_to(route: &GuardedRoute) -> &'static str {
     match route.typed().map(|typed| typed.form) {
         Some(Form::Object(_)) => "`on_object` checks the object once it is loaded",
         Some(Form::List) => "`on_list` gives the handler a filter",
+        Some(Form::Create) => "`on_create` leaves the check of the new object to the handler",
+        Some(Form::Change(_)) => {
+            "`on_change` checks the object once it is loaded, and the handler its change"
+        }
         None => "`per_object` leaves the check of the object to the handler",
     }
 }
@@ -84,6 +91,7 @@ impl fmt::Display for Decision<'_> {
         let wanted = fmt::from_fn(|f| {
             let of_object = if let Source::Object(_) = source { "an object of " } else { "" };
             write!(f, "{source} asks for {to} on {of_object}{on}")?;
+            self.verdict.field.iter().try_for_each(|name| write!(f, ", for the field {name:?}"))?;
             self.limit().into_iter().try_for_each(|limit| write!(f, "; {}", RefusedByLimit(limit)))
         });
         let to_limit = if self.limit().is_some() { " to that limit" } else { "" };
@@ -114,7 +122,28 @@ impl fmt::Display for Decision<'_> {
                  `on_list` route takes a `Filtered`, and passes it to `push_filtered` or calls its \
                  `retain`"
             ),
+            Reason::Unchecked(Pending::Create) => write!(
+                f,
+                "{wanted}, and its handler answered with no check of the new object passed; an \
+                 `on_create` route calls `access.require_create(&new, ..)?` for its own type and privilege"
+            ),
+            Reason::Unchecked(Pending::Change) => write!(
+                f,
+                "{wanted}, and its handler answered with no check of the change passed; an `on_change` \
+                 route calls `access.require_change(&old, &new, ..)?` for its own type and privilege, \
+                 with an `old` that has the id of the loaded object"
+            ),
+            Reason::RefusalDropped => write!(
+                f,
+                "{wanted}, and its handler answered with a success after a check had refused, so what \
+                 was refused may have been stored; return each refusal with `?`, and ask `can` where a \
+                 no is not to refuse the request"
+            ),
+            Reason::Field(fault) => write!(f, "{wanted}; {}", fault.describe()),
             Reason::Misfit => write!(f, "{wanted}; the policy does not fit the route's type, as was logged when it was loaded"),
+            Reason::NoSuchObject if let (Source::Handler, Some(name)) = (source, &self.verdict.detail) => {
+                write!(f, "{source} asks for {to} on a `{name}`; there is no such object")
+            }
             Reason::NoSuchObject => write!(f, "{wanted}; there is no such object"),
             Reason::BadKey => write!(f, "{wanted}; the path's parameters do not parse as the object's key"),
             Reason::Scope(scope, fault) => {
@@ -126,7 +155,7 @@ impl fmt::Display for Decision<'_> {
             Reason::NoObject if self.limit().is_some() => write!(f, "{wanted}"),
             Reason::NoObject => write!(f, "{wanted}; the rules allow it on no object"),
             Reason::Filtered => write!(f, "{wanted}, through a filter"),
-            Reason::Unfilterable | Reason::NotLoaded => {
+            Reason::Unfilterable | Reason::NotLoaded | Reason::Mistake => {
                 write!(f, "{wanted}; {}", self.verdict.detail.as_deref().unwrap_or_default())
             }
             Reason::NoResource => f.write_str(

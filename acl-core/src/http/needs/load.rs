@@ -48,7 +48,7 @@ use crate::model::description::ObjectType;
 /// `acl-core` alone.
 #[diagnostic::on_unimplemented(
     message = "the guard cannot load a `{Self}`",
-    note = "implement `Load` for it, or use `on(..).per_object()` where the handler builds the object itself"
+    note = "implement `Load` for it, or use `on_create` where the handler builds the object itself"
 )]
 pub trait Load: ObjectType + Sized + Send + 'static {
     /// The value that identifies an object, which is read from the path.

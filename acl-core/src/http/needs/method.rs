@@ -116,6 +116,11 @@ impl Methods {
         (id.as_ref(), *index)
     }
 
+    /// What it takes to move an object to a place, unless its field names another privilege.
+    pub(crate) fn of_entering(&self) -> (Option<&PrivilegeId>, PrivilegeIx) {
+        self.privilege(self.get("POST"))
+    }
+
     pub(crate) fn privileges(&self) -> impl Iterator<Item = &PrivilegeId> {
         self.privileges.iter().filter_map(|(id, _)| id.as_ref())
     }

@@ -135,11 +135,12 @@ impl Need {
         (id, Some(index))
     }
 
-    /// Makes the handler check this need on an object that it builds or loads itself, as when it
-    /// creates one. If the path names the object, [`on_object`](crate::on_object) is safer.
+    /// Makes the handler check this need on an object that it builds or loads itself, as in a
+    /// batch or an upsert. For one object, [`on_object`](crate::on_object),
+    /// [`on_create`](crate::on_create) and [`on_change`](crate::on_change) are safer.
     ///
     /// Before the handler runs, the route refuses any caller who could not be allowed on any object
-    /// at all. The handler must then take a `Checked<T>`, or call `require` or `filter` on its
+    /// at all. The handler must then take a `Checked<T>`, or make a check with its
     /// `Access`. If it answers with a status below 400 and no such check has met this need, the
     /// response is replaced by a 500. What the handler wrote stays written, so check first.
     ///

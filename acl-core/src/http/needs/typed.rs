@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use super::load::{KeyNames, Load};
 use super::need::{Kind, Need};
 use crate::model::description::{Description, ObjectType};
+use crate::model::marks::HasId;
 
 /// What a guarded route knows of its objects.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -18,6 +19,19 @@ pub(crate) struct Typed {
 pub(crate) enum Form {
     Object(KeyNames),
     List,
+    Create,
+    Change(KeyNames),
+}
+
+impl Form {
+    /// The key by which the guard loads the route's object, if it does.
+    pub(crate) fn key(self) -> Option<KeyNames> {
+        if let Self::Object(key) | Self::Change(key) = self { Some(key) } else { None }
+    }
+
+    pub(crate) fn writes(self) -> bool {
+        matches!(self, Self::Create | Self::Change(_))
+    }
 }
 
 /// The need that [`on_object`] makes.
@@ -27,6 +41,14 @@ pub struct OnObject<T>(pub(crate) Need, PhantomData<fn() -> T>);
 /// The need that [`on_list`] makes.
 #[must_use = "a need guards nothing until it is given to a route"]
 pub struct OnList<T>(pub(crate) Need, PhantomData<fn() -> T>);
+
+/// The need that [`on_create`] makes.
+#[must_use = "a need guards nothing until it is given to a route"]
+pub struct OnCreate<T>(pub(crate) Need, PhantomData<fn() -> T>);
+
+/// The need that [`on_change`] makes.
+#[must_use = "a need guards nothing until it is given to a route"]
+pub struct OnChange<T>(pub(crate) Need, PhantomData<fn() -> T>);
 
 /// Makes the need of a route whose path names one object, such as `GET /notes/{id}`. The route
 /// [loads](Load) the object, and checks the privilege of the request's method on it before the
@@ -123,7 +145,52 @@ pub fn on_list<T: ObjectType>() -> OnList<T> {
     Need::of_kind(Kind::Privilege).on_list()
 }
 
+/// Makes the need of a route that creates one object, such as `POST /notes`.
+///
+/// The route refuses whoever could be allowed on no object. Its handler must then pass the new
+/// object to `Access::require_create`, whose page has an example. A status below 400 is replaced by
+/// a logged 500 unless that call has passed for a `T` that meets the route's need. It is also
+/// replaced once that call, `require_change` or `require` has refused.
+///
+/// A route for any method but POST must name the privilege, as in
+/// `require("create").on_create::<T>()`. Start-up stops if `T` or its marks do not fit the policy.
+#[track_caller]
+pub fn on_create<T: ObjectType>() -> OnCreate<T> {
+    Need::of_kind(Kind::Privilege).on_create()
+}
+
+/// Makes the need of a route that changes the object which its path names, such as
+/// `PATCH /notes/{id}`.
+///
+/// The route loads and checks the object as [`on_object`] does. Its handler must then pass the old
+/// state and the new one to `Access::require_change`, whose page has an example. A status below 400
+/// is replaced by a logged 500 unless that call has passed, for an old state that has the loaded
+/// object's id and meets the route's need. It is also replaced once that call, `require_create` or
+/// `require` has refused.
+///
+/// A route for any method but PUT and PATCH must name the privilege, as in
+/// `require("publish").on_change::<T>()`. Start-up stops if `T` or its marks do not fit the path or
+/// the policy.
+#[track_caller]
+pub fn on_change<T: Load + HasId>() -> OnChange<T> {
+    Need::of_kind(Kind::Privilege).on_change()
+}
+
 impl Need {
+    /// For `Require`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn on_create<T: ObjectType>(self) -> OnCreate<T> {
+        OnCreate(self.of_type::<T>(), PhantomData)
+    }
+
+    /// For `Require`.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn on_change<T: Load + HasId>(self) -> OnChange<T> {
+        OnChange(self.of_type::<T>(), PhantomData)
+    }
+
     /// For `Require`.
     #[doc(hidden)]
     #[track_caller]
@@ -174,6 +241,21 @@ impl<T> OnList<T> {
     }
 }
 
+impl<T> OnCreate<T> {
+    /// Silences the two start-up warnings that [`OnList::by_name`] does. **It adds no check.**
+    pub fn by_name(self) -> Self {
+        Self(self.0.by_name(), PhantomData)
+    }
+}
+
+impl<T> OnChange<T> {
+    /// Lets the route start although another path parameter follows the object's key, as
+    /// [`OnObject::by_name`] does. **It adds no check.**
+    pub fn by_name(self) -> Self {
+        Self(self.0.by_name(), PhantomData)
+    }
+}
+
 macro_rules! clone_and_debug {
     ($($need:ident)*) => {$(
         impl<T> Clone for $need<T> {
@@ -189,12 +271,17 @@ macro_rules! clone_and_debug {
         }
     )*};
 }
-clone_and_debug!(OnObject OnList);
+clone_and_debug!(OnObject OnList OnCreate OnChange);
 
 /// Reads `on_object::<Doc>`.
 impl fmt::Display for Typed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let function = if self.form == Form::List { "on_list" } else { "on_object" };
+        let function = match self.form {
+            Form::Object(_) => "on_object",
+            Form::List => "on_list",
+            Form::Create => "on_create",
+            Form::Change(_) => "on_change",
+        };
         write!(f, "{function}::<{}>", self.description.type_name)
     }
 }

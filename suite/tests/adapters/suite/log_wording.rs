@@ -99,10 +99,7 @@ fn a_check_of_a_moved_object_is_told_how_to_name_its_new_tenant() {
         access.require(&doc, "read").map(|()| "ok")
     }
     let routes = Guarded::new().put("/orgs/{org}/docs/{id}", carry, on_object::<Doc>());
-    assert_has(
-        &log_of(routes, "PUT /orgs/acme/docs/1"),
-        &[r#"`access.with_attribute("org", ..)`"#],
-    );
+    assert_has(&log_of(routes, "PUT /orgs/acme/docs/1"), &["`access.within(&parent)`"]);
 }
 
 #[test]

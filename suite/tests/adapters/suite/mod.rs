@@ -25,5 +25,6 @@ mod tenants;
 mod times;
 mod warnings;
 mod wiring;
+mod writes;
 
 use super::app;

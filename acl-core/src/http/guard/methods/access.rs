@@ -26,6 +26,110 @@ macro_rules! __access_methods {
             self.0.current().require(&resource, &privilege).map_err($refusal)
         }
 
+        /// Returns the object if there is one and the caller has the privilege on it. Use it for an
+        /// id in a body or a query, and for a row that the handler has locked.
+        ///
+        /// It refuses as [`on_object`](crate::on_object) does: a missing object, and one that the
+        /// caller may not read, get the same 404. A derived type that does not fit the policy gets
+        /// a logged 500. It counts as a check as [`require`](Self::require) does.
+        pub fn require_found<T: $crate::Resource>(
+            &self,
+            object: Option<T>,
+            privilege: impl $crate::PrivilegeArg,
+        ) -> Result<T, $refusal> {
+            self.0.current().require_found(object, &privilege).map_err($refusal)
+        }
+
+        /// Returns a copy whose checks are about the place where this stored object lies.
+        ///
+        /// The object's [scopes](crate::Acl::declare_scope) stand in for the request's, so an
+        /// object of another tenant is denied. Of a scope with many values, a checked object must
+        /// have them all. A scope that the object's type lacks keeps the request's value.
+        ///
+        /// It does not check the object itself, so get that from
+        /// [`require_found`](Self::require_found) or from the route.
+        #[must_use = "only the checks of the copy are made within the object"]
+        pub fn within(&self, object: &impl $crate::Resource) -> Self {
+            Self(self.0.current().within(object))
+        }
+
+        /// Checks an object that is about to be added. It does no I/O, so it works in a transaction.
+        ///
+        /// ```
+        /// # use acl_core::{Acl, All, Resource, Roles};
+        #[doc = concat!("# use ", env!("CARGO_CRATE_NAME"), "::Access;")]
+        /// #[derive(Resource)]
+        /// #[acl(resource = "notes")]
+        /// struct Note {
+        ///     #[acl(owner)]
+        ///     author: u32,
+        ///     #[acl(write = "pin", initial = false)]
+        ///     pinned: bool,
+        /// }
+        ///
+        /// let mut acl = Acl::new();
+        /// acl.add_resource("notes")?.allow(All, "notes", "create")?;
+        /// let access = Access::for_test(acl, Roles::default().with_user(7));
+        ///
+        /// assert!(access.require_create(&Note { author: 7, pinned: false }, "create").is_ok());
+        /// assert!(access.require_create(&Note { author: 8, pinned: false }, "create").is_err());
+        /// assert!(access.require_create(&Note { author: 7, pinned: true }, "create").is_err());
+        /// # Ok::<(), acl_core::Error>(())
+        /// ```
+        ///
+        /// The caller needs the privilege on `new`. They also need a field's `write` privilege,
+        /// unless the field has its `initial` value, or is the owner and names them or nobody.
+        ///
+        /// An object that has values for two scopes, for a scope with many, or for a `moves` or
+        /// `parent` field must be checked [`within`](Self::within) its stored parent. Without that,
+        /// or if `T` does not fit the policy, the refusal is a logged 500.
+        pub fn require_create<T: $crate::ObjectType>(
+            &self,
+            new: &T,
+            privilege: impl $crate::PrivilegeArg,
+        ) -> Result<(), $refusal> {
+            self.0.current().require_create(new, &privilege).map_err($refusal)
+        }
+
+        /// Checks a change to an object. It does no I/O, so it works in a transaction.
+        ///
+        /// ```
+        /// # use acl_core::{Acl, All, Resource, Roles};
+        #[doc = concat!("# use ", env!("CARGO_CRATE_NAME"), "::Access;")]
+        /// #[derive(Resource)]
+        /// #[acl(resource = "notes")]
+        /// struct Note {
+        ///     #[acl(owner)]
+        ///     author: u32,
+        ///     #[acl(free)]
+        ///     text: &'static str,
+        /// }
+        ///
+        /// let mut acl = Acl::new();
+        /// acl.add_resource("notes")?.allow_if(All, "notes", "update", "owner")?;
+        /// let access = Access::for_test(acl, Roles::default().with_user(7));
+        ///
+        /// let old = Note { author: 7, text: "Hello" };
+        /// assert!(access.require_change(&old, &Note { text: "Goodbye", ..old }, "update").is_ok());
+        /// assert!(access.require_change(&old, &Note { author: 8, ..old }, "update").is_err());
+        /// # Ok::<(), acl_core::Error>(())
+        /// ```
+        ///
+        /// The caller needs the privilege on `old`. Each field that differs then needs what its
+        /// [mark](derive@crate::Resource) says, and one with no mark is refused to everyone. The
+        /// log names the field. If `T` does not fit the policy, the refusal is a logged 500.
+        ///
+        /// `old` is checked in the request's own place, and `new` in that of
+        /// [`within`](Self::within).
+        pub fn require_change<T: $crate::ObjectType>(
+            &self,
+            old: &T,
+            new: &T,
+            privilege: impl $crate::PrivilegeArg,
+        ) -> Result<(), $refusal> {
+            self.0.current().require_change(old, new, &privilege).map_err($refusal)
+        }
+
         /// Returns whether the caller has the privilege. Use it to choose what to show.
         ///
         /// It refuses nobody, logs only an unknown id, and does not count as the check of a

@@ -57,6 +57,20 @@ macro_rules! __require_methods {
             self.0.on_list()
         }
 
+        /// Makes a need for this privilege on the object that the handler creates. See
+        /// [`on_create`](crate::on_create).
+        #[track_caller]
+        pub fn on_create<T: $crate::ObjectType>(self) -> $crate::OnCreate<T> {
+            self.0.on_create()
+        }
+
+        /// Makes a need for this privilege on the object that the path names and the handler
+        /// changes. See [`on_change`](crate::on_change).
+        #[track_caller]
+        pub fn on_change<T: $crate::Load + $crate::internal::HasId>(self) -> $crate::OnChange<T> {
+            self.0.on_change()
+        }
+
         /// Makes a need that silences the start-up warning that nothing checks a path parameter
         /// which follows a tenant's, as `{name}` does in `/orgs/{org}/roles/{name}`. **It adds no
         /// check.**

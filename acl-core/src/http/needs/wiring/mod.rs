@@ -3,6 +3,7 @@
 //! A mistake stops start-up, and after a reload leaves its route refusing everyone. A warning is for
 //! what programs could always do, and so must go on doing. Each says how to fix it.
 
+pub(crate) mod marks;
 pub(crate) mod object_type;
 pub(crate) mod warnings;
 
@@ -68,16 +69,17 @@ fn of_typed_need(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Ve
         ));
     }
     let mut privileges = privileges(route, need, engine, methods);
-    let usage = match typed.form {
-        Form::List => Use::List,
-        Form::Object(key) => {
-            mistakes.extend(path_mistakes(route, need, name, key));
-            // Whether the caller may read the object decides between 403 and 404.
-            privileges.push(methods.privilege(MethodIx::GET).1);
-            Use::Object
-        }
-    };
-    mistakes.extend(object_type::mistakes(&typed.description, usage, &privileges, engine));
+    if let Some(key) = typed.form.key() {
+        mistakes.extend(path_mistakes(route, need, name, key));
+        // Whether the caller may read the object decides between 403 and 404.
+        privileges.push(methods.privilege(MethodIx::GET).1);
+    }
+    let of = &typed.description;
+    mistakes.extend(match typed.form {
+        Form::List => object_type::mistakes(of, Use::List, &privileges, engine),
+        Form::Object(_) => object_type::mistakes(of, Use::Object, &privileges, engine),
+        Form::Create | Form::Change(_) => marks::mistakes(of, privileges, engine, methods),
+    });
     mistakes
 }
 
@@ -91,6 +93,9 @@ fn unnamed_privilege(route: &GuardedRoute, typed: &Typed, need: &Need) -> Option
         (Form::List, _) => ("update", "; \"read\" will do only for a search that changes nothing"),
         (Form::Object(_), Some("POST") | None) => ("update", ""),
         (Form::Object(_), _) => return None,
+        (Form::Create, Some("POST")) | (Form::Change(_), Some("PUT" | "PATCH")) => return None,
+        (Form::Create, _) => ("create", ""),
+        (Form::Change(_), _) => ("update", ""),
     };
     Some(format!(
         "name the privilege for what the handler does, as in `require({example:?}).{typed}()`{further}"

@@ -11,10 +11,14 @@ use crate::model::index::PrivilegeIx;
 use crate::model::suggest::{Suggestions, did_you_mean};
 use crate::value::attribute::{AttributeOf, AttributeType, AttributeValue, Owned};
 
-/// Whether objects are checked one at a time, or filtered.
+/// What is done with objects of the type.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Use {
+    /// Other objects are checked `within` them, which reads their scopes alone.
+    Within,
+    /// They are checked one at a time.
     Object,
+    /// They are filtered.
     List,
 }
 
@@ -33,6 +37,9 @@ pub(crate) fn mistakes(
 ) -> Vec<String> {
     let mut comparison = Comparison { of, usage, mistakes: Vec::new() };
     (0..engine.scopes.declared.len()).for_each(|scope| comparison.scope(engine, scope));
+    if usage == Use::Within {
+        return comparison.mistakes;
+    }
     for condition in conditions(of, privileges, engine) {
         match engine.conditions.expression(condition) {
             Some(expression) => comparison.expression(condition, &expression.term),
@@ -47,7 +54,7 @@ pub(crate) fn mistakes(
 }
 
 /// The conditions of the rules and forbids that can apply, whoever asks.
-fn conditions<'e>(
+pub(super) fn conditions<'e>(
     of: &Description,
     privileges: &[PrivilegeIx],
     engine: &'e Engine,
@@ -83,7 +90,7 @@ fn items(term: &Term) -> &[Term] {
     }
 }
 
-fn is_of_object(name: &Name) -> bool {
+pub(super) fn is_of_object(name: &Name) -> bool {
     name.origin == Origin::Attribute(AttributeOf::Resource)
 }
 

@@ -5,13 +5,15 @@ use crate::engine::scopes::Scopes;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
 use crate::http::needs::need::{Found, Kind, Need, Wanted};
+use crate::http::needs::typed::Form;
 use crate::model::shown::Shown;
 use crate::model::suggest::did_you_mean;
 
 /// Each begins with the route.
 pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
-    let warnings =
-        unnamed_privileges(route, engine).chain(unlisted_default(route, engine, methods));
+    let warnings = unnamed_privileges(route, engine)
+        .chain(unlisted_default(route, engine, methods))
+        .chain(unchecked_change(route));
     let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
     warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
 }
@@ -64,6 +66,18 @@ fn unlisted_default(route: &GuardedRoute, engine: &Engine, methods: &Methods) ->
     })
 }
 
+/// `on_object` on a method that edits. Whoever names the privilege has thought about the handler.
+fn unchecked_change(route: &GuardedRoute) -> Option<String> {
+    let typed = route.typed().filter(|typed| matches!(typed.form, Form::Object(_)))?;
+    let is_unnamed = route.needs().iter().all(|need| need.privilege == Wanted::OfMethod);
+    (is_unnamed && matches!(route.method()?, "PUT" | "PATCH")).then(|| {
+        format!(
+            "`on_object` checks the stored object, and nothing checks what the handler writes: use `on_change::<{}>()`, or if the handler changes none of its attributes, `require(\"update\").{typed}()`",
+            typed.description.type_name
+        )
+    })
+}
+
 fn scope_that_objects_lack(
     route: &GuardedRoute,
     names: &[&str],
@@ -82,8 +96,12 @@ fn unnamed_privileges(
     route: &GuardedRoute,
     Engine { model, .. }: &Engine,
 ) -> impl Iterator<Item = String> {
-    let open = route.needs().iter().filter(|_| model.privileges.declared().is_none());
-    open.filter_map(Need::privilege).filter(|id| !model.names_privilege(id)).map(|id| {
+    let of_needs = route.needs().iter().filter_map(Need::privilege).map(|id| id.as_str());
+    let written = route.typed().filter(|typed| typed.form.writes()).into_iter();
+    let of_marks = written.flat_map(|typed| typed.description.marked_privileges());
+    let named = of_needs.chain(of_marks.map(|(_, id)| id));
+    let open = named.filter(|_| model.privileges.declared().is_none());
+    open.filter(|id| !model.names_privilege(id)).map(|id| {
         let hint = did_you_mean(id, model.privileges_in_rules().map(|id| &**id));
         format!("no rule names the privilege {}{hint}", Shown(id))
     })

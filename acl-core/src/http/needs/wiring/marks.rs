@@ -1,0 +1,66 @@
+//! A type whose objects are written, against the policy.
+
+use super::object_type::{self, Use, conditions, is_of_object};
+use crate::engine::decide::Engine;
+use crate::http::needs::method::Methods;
+use crate::model::description::{Description, FieldDescription};
+use crate::model::index::PrivilegeIx;
+use crate::model::marks::Mark;
+use crate::model::suggest::did_you_mean;
+use crate::value::attribute::AttributeType;
+
+/// What is wrong with the marks, and with the type under these privileges and those of its marks.
+pub(crate) fn mistakes(
+    of: &Description,
+    mut privileges: Vec<PrivilegeIx>,
+    engine: &Engine,
+    methods: &Methods,
+) -> Vec<String> {
+    let (known, ty, mut mistakes) = (&engine.model.privileges, of.type_name, Vec::new());
+    for (name, id) in of.marked_privileges() {
+        match known.get(id) {
+            Some(privilege) => privileges.push(privilege),
+            None => {
+                let hint = did_you_mean(id, known.declared().into_iter().flatten().map(|it| &**it));
+                mistakes
+                    .push(format!("{name:?} in `{ty}` names the unknown privilege {id:?}{hint}"));
+            }
+        }
+    }
+    for field in of.written_fields() {
+        if let Mark::Moves { enter: None, .. } = field.marks.mark {
+            privileges.push(methods.of_entering().1);
+        }
+        let name = field.name;
+        mistakes.extend(of_mark(of, field, engine).map(|it| format!("{name:?} in `{ty}` {it}")));
+    }
+    mistakes.extend(object_type::mistakes(of, Use::Object, &privileges, engine));
+    mistakes
+}
+
+fn of_mark(of: &Description, field: &FieldDescription, engine: &Engine) -> Option<String> {
+    let is_list = matches!(field.kind, Some(AttributeType::IntList | AttributeType::StringList));
+    match (&field.marks.mark, engine.scopes.number(field.name)) {
+        (Mark::Free { .. } | Mark::Write { .. }, Some(_)) => Some(
+            "is a scope, so a change moves the object to where other roles hold: give it `moves`, or no mark".into(),
+        ),
+        (Mark::Moves { .. }, None) if is_list => Some(
+            "is a list and no scope, so it names no place that the object `moves` to: give it `write`".into(),
+        ),
+        (Mark::Free { read_by_rules: false }, None) => reader(of, field.name, engine).map(|condition| {
+            format!(
+                "is `free`, and the condition {condition:?} reads it, so a caller could give themselves rights: give it `write`, or `free(read_by_rules)` if that is meant"
+            )
+        }),
+        _ => None,
+    }
+}
+
+/// An expression that reads this attribute, in a rule for any privilege.
+fn reader<'e>(of: &Description, attribute: &str, engine: &'e Engine) -> Option<&'e str> {
+    conditions(of, &[PrivilegeIx::ALL], engine).into_iter().find(|condition| {
+        let mut names =
+            engine.conditions.expression(condition).into_iter().flat_map(|it| it.term.names());
+        names.any(|name| is_of_object(name) && *name.name == *attribute)
+    })
+}
