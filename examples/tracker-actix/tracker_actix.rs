@@ -1,18 +1,23 @@
 //! An issue tracker with organisations on actix-web: `cargo run --example tracker-actix -- [PORT] [POLICY]`.
 
 use std::collections::BTreeSet;
+use std::time::Instant;
 
 use acl_actix::{
-    Access, AclMiddleware, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
+    Access, AclMiddleware, Filtered, Loaded, Roles, Routes, on, on_change, on_create, on_list,
+    on_object, require,
 };
-use actix_web::error::InternalError;
+use actix_web::dev::{Service, ServiceRequest};
+use actix_web::error::{InternalError, PayloadError};
 use actix_web::http::{StatusCode, header::AUTHORIZATION};
+use actix_web::rt::time::timeout;
 use actix_web::web::{Data, Json, Path, Query};
-use actix_web::{App, Error, HttpRequest, HttpResponse, HttpServer, Result};
+use actix_web::{App, Error, HttpMessage, HttpRequest, HttpResponse, HttpServer, Result};
 use example_tracker::{
-    Destination, Draft, Failure, Issue, Membership, Minted, POLICY, Page, Permissions, Site,
-    Staged, TokenDraft, Tracker, Trouble, exit_code, print_tour,
+    BODY_TIME, Draft, Edit, Failure, Issue, Membership, Minted, POLICY, Page, Permissions, Site,
+    Staged, Token, TokenDraft, Tracker, Trouble, exit_code, print_tour,
 };
+use futures_util::{StreamExt, stream};
 
 fn failed(trouble: Trouble) -> Error {
     let status =
@@ -36,41 +41,59 @@ async fn show(Loaded(issue): Loaded<Issue>) -> Json<Issue> {
     Json(issue)
 }
 
-async fn rewrite(
-    tracker: Data<Tracker>,
-    Loaded(issue): Loaded<Issue>,
-    Json(draft): Json<Draft>,
-) -> Result<Json<Issue>> {
-    json(tracker.rewrite(issue, draft).await)
-}
-
-async fn publish(tracker: Data<Tracker>, Loaded(issue): Loaded<Issue>) -> Result<Json<Issue>> {
-    json(tracker.publish(issue).await)
-}
-
-/// There is no issue to load yet, so the handler checks the one that it is about to add.
 async fn create(
     tracker: Data<Tracker>,
     access: Access,
     path: Path<(String, i64)>,
     Json(draft): Json<Draft>,
 ) -> Result<(Json<Issue>, StatusCode)> {
-    let issue = tracker.prepare(path.1, draft, access.caller()).await.map_err(failed)?;
-    access.require(&issue, "create")?;
-    Ok((json(tracker.add(issue).await)?, StatusCode::CREATED))
+    let mut writing = tracker.begin().await.map_err(failed)?;
+    let project = access.require_found(writing.project(path.1).await.map_err(failed)?, "read")?;
+    let new = writing.insert(&project, draft, access.caller()).await.map_err(failed)?;
+    access.within(&project).require_create(&new, "create")?;
+    writing.commit().await.map_err(failed)?;
+    Ok((Json(new), StatusCode::CREATED))
 }
 
-/// The guard has checked the issue where it is. It must also be allowed where it is going, which may
-/// be another organisation than the path's.
-async fn move_issue(
+async fn edit(
     tracker: Data<Tracker>,
     access: Access,
     Loaded(issue): Loaded<Issue>,
-    Json(to): Json<Destination>,
+    Json(edit): Json<Edit>,
 ) -> Result<Json<Issue>> {
-    let moved = tracker.prepare_move(issue, to).await.map_err(failed)?;
-    access.with_attribute("org", &moved.org).require(&moved, "create")?;
-    json(tracker.finish_move(moved).await)
+    change(&tracker, access, issue.id, edit, "update").await
+}
+
+async fn publish(
+    tracker: Data<Tracker>,
+    access: Access,
+    Loaded(issue): Loaded<Issue>,
+) -> Result<Json<Issue>> {
+    let edit = Edit { published: Some(true), ..Edit::default() };
+    change(&tracker, access, issue.id, edit, "publish").await
+}
+
+/// The issue may have changed since the guard loaded it, so this reads it again under the lock.
+async fn change(
+    tracker: &Tracker,
+    access: Access,
+    id: i64,
+    edit: Edit,
+    privilege: &str,
+) -> Result<Json<Issue>> {
+    let mut writing = tracker.begin().await.map_err(failed)?;
+    let old = access.require_found(writing.issue(id).await.map_err(failed)?, privilege)?;
+    let access = match edit.project {
+        Some(id) => {
+            let project = writing.project(id).await.map_err(failed)?;
+            access.within(&access.require_found(project, "read")?)
+        }
+        None => access,
+    };
+    let new = writing.update(id, edit).await.map_err(failed)?;
+    access.require_change(&old, &new, privilege)?;
+    writing.commit().await.map_err(failed)?;
+    Ok(Json(new))
 }
 
 async fn define_role(
@@ -108,7 +131,7 @@ async fn mint(
 ) -> Result<(Json<Minted>, StatusCode)> {
     let token =
         tracker.prepare_token(org.into_inner(), draft, access.caller()).await.map_err(failed)?;
-    access.require(&token, "create")?;
+    access.require_create(&token, "create")?;
     Ok((json(tracker.mint(token).await)?, StatusCode::CREATED))
 }
 
@@ -122,22 +145,28 @@ async fn caller(tracker: Data<Tracker>, request: HttpRequest) -> Result<Option<R
     tracker.sign_in(request.headers().get(AUTHORIZATION).map(AsRef::as_ref)).await.map_err(failed)
 }
 
+/// actix-web's own `client_request_timeout` ends with the headers.
+fn with_body_deadline(mut request: ServiceRequest) -> ServiceRequest {
+    let start = Instant::now();
+    let timed = stream::unfold(request.take_payload(), move |mut body| async move {
+        let next = timeout(BODY_TIME.saturating_sub(start.elapsed()), body.next()).await;
+        Some((next.unwrap_or(Some(Err(PayloadError::Incomplete(None))))?, body))
+    });
+    request.set_payload(timed.fuse().boxed_local().into());
+    request
+}
+
 fn routes() -> Routes {
     Routes::new()
         .get("/issues", list, on_list::<Issue>())
         .get("/orgs/{org}/issues", list, on_list::<Issue>())
         .get("/orgs/{org}/issues/{id}", show, on_object::<Issue>())
-        .put("/orgs/{org}/issues/{id}", rewrite, on_object::<Issue>())
-        .post("/orgs/{org}/issues/{id}/publish", publish, require("publish").on_object::<Issue>())
-        .post("/orgs/{org}/issues/{id}/move", move_issue, require("update").on_object::<Issue>())
-        .post(
-            "/orgs/{org}/projects/{id}/issues",
-            create,
-            require("create").on("issues").per_object(),
-        )
+        .patch("/orgs/{org}/issues/{id}", edit, on_change::<Issue>())
+        .post("/orgs/{org}/issues/{id}/publish", publish, require("publish").on_change::<Issue>())
+        .post("/orgs/{org}/projects/{id}/issues", create, on_create::<Issue>())
         .put("/orgs/{org}/roles/{name}", define_role, on("grants").per_object())
         .put("/orgs/{org}/members/{user}", set_member, on("grants").per_object())
-        .post("/orgs/{org}/tokens", mint, on("tokens").per_object())
+        .post("/orgs/{org}/tokens", mint, on_create::<Token>())
         .get("/me/permissions", permissions, on("me"))
         .authenticate(caller)
 }
@@ -149,6 +178,7 @@ async fn serve() -> Result<(), Failure> {
         App::new()
             .app_data(Data::new(tracker.clone()))
             .configure(routes().guard(AclMiddleware::new(acl.clone())))
+            .wrap_fn(|request, next| next.call(with_body_deadline(request)))
     };
     print_tour(listener.local_addr()?);
     Ok(HttpServer::new(app).listen(listener)?.run().await?)

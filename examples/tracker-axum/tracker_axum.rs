@@ -3,16 +3,18 @@
 use std::collections::BTreeSet;
 
 use acl_axum::{
-    Access, AclLayer, Filtered, Loaded, Roles, Routes, on, on_list, on_object, require,
+    Access, AclLayer, Filtered, Loaded, Roles, Routes, on, on_change, on_create, on_list,
+    on_object, require,
 };
 use axum::Json;
 use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode, header::AUTHORIZATION};
 use axum::response::{ErrorResponse, IntoResponse, Response, Result};
 use example_tracker::{
-    Destination, Draft, Failure, Issue, Membership, Minted, POLICY, Page, Permissions, Site,
-    Staged, TokenDraft, Tracker, Trouble, exit_code, print_tour,
+    BODY_TIME, Draft, Edit, Failure, Issue, Membership, Minted, POLICY, Page, Permissions, Site,
+    Staged, Token, TokenDraft, Tracker, Trouble, exit_code, print_tour,
 };
+use tower_http::timeout::RequestBodyDeadlineLayer;
 
 fn failed(trouble: Trouble) -> Response {
     let status =
@@ -36,41 +38,59 @@ async fn show(Loaded(issue): Loaded<Issue>) -> Json<Issue> {
     Json(issue)
 }
 
-async fn rewrite(
-    tracker: State<Tracker>,
-    Loaded(issue): Loaded<Issue>,
-    Json(draft): Json<Draft>,
-) -> Result<Json<Issue>> {
-    json(tracker.rewrite(issue, draft).await)
-}
-
-async fn publish(tracker: State<Tracker>, Loaded(issue): Loaded<Issue>) -> Result<Json<Issue>> {
-    json(tracker.publish(issue).await)
-}
-
-/// There is no issue to load yet, so the handler checks the one that it is about to add.
 async fn create(
     tracker: State<Tracker>,
     access: Access,
     Path((_, project)): Path<(String, i64)>,
     Json(draft): Json<Draft>,
 ) -> Result<(StatusCode, Json<Issue>)> {
-    let issue = tracker.prepare(project, draft, access.caller()).await.map_err(failed)?;
-    access.require(&issue, "create")?;
-    Ok((StatusCode::CREATED, json(tracker.add(issue).await)?))
+    let mut writing = tracker.begin().await.map_err(failed)?;
+    let project = access.require_found(writing.project(project).await.map_err(failed)?, "read")?;
+    let new = writing.insert(&project, draft, access.caller()).await.map_err(failed)?;
+    access.within(&project).require_create(&new, "create")?;
+    writing.commit().await.map_err(failed)?;
+    Ok((StatusCode::CREATED, Json(new)))
 }
 
-/// The guard has checked the issue where it is. It must also be allowed where it is going, which may
-/// be another organisation than the path's.
-async fn move_issue(
+async fn edit(
     tracker: State<Tracker>,
     access: Access,
     Loaded(issue): Loaded<Issue>,
-    Json(to): Json<Destination>,
+    Json(edit): Json<Edit>,
 ) -> Result<Json<Issue>> {
-    let moved = tracker.prepare_move(issue, to).await.map_err(failed)?;
-    access.with_attribute("org", &moved.org).require(&moved, "create")?;
-    json(tracker.finish_move(moved).await)
+    change(&tracker, access, issue.id, edit, "update").await
+}
+
+async fn publish(
+    tracker: State<Tracker>,
+    access: Access,
+    Loaded(issue): Loaded<Issue>,
+) -> Result<Json<Issue>> {
+    let edit = Edit { published: Some(true), ..Edit::default() };
+    change(&tracker, access, issue.id, edit, "publish").await
+}
+
+/// The issue may have changed since the guard loaded it, so this reads it again under the lock.
+async fn change(
+    tracker: &Tracker,
+    access: Access,
+    id: i64,
+    edit: Edit,
+    privilege: &str,
+) -> Result<Json<Issue>> {
+    let mut writing = tracker.begin().await.map_err(failed)?;
+    let old = access.require_found(writing.issue(id).await.map_err(failed)?, privilege)?;
+    let access = match edit.project {
+        Some(id) => {
+            let project = writing.project(id).await.map_err(failed)?;
+            access.within(&access.require_found(project, "read")?)
+        }
+        None => access,
+    };
+    let new = writing.update(id, edit).await.map_err(failed)?;
+    access.require_change(&old, &new, privilege)?;
+    writing.commit().await.map_err(failed)?;
+    Ok(Json(new))
 }
 
 async fn define_role(
@@ -105,7 +125,7 @@ async fn mint(
     Json(draft): Json<TokenDraft>,
 ) -> Result<(StatusCode, Json<Minted>)> {
     let token = tracker.prepare_token(org, draft, access.caller()).await.map_err(failed)?;
-    access.require(&token, "create")?;
+    access.require_create(&token, "create")?;
     Ok((StatusCode::CREATED, json(tracker.mint(token).await)?))
 }
 
@@ -126,20 +146,16 @@ async fn serve() -> Result<(), Failure> {
         .get("/issues", list, on_list::<Issue>())
         .get("/orgs/{org}/issues", list, on_list::<Issue>())
         .get("/orgs/{org}/issues/{id}", show, on_object::<Issue>())
-        .put("/orgs/{org}/issues/{id}", rewrite, on_object::<Issue>())
-        .post("/orgs/{org}/issues/{id}/publish", publish, require("publish").on_object::<Issue>())
-        .post("/orgs/{org}/issues/{id}/move", move_issue, require("update").on_object::<Issue>())
-        .post(
-            "/orgs/{org}/projects/{id}/issues",
-            create,
-            require("create").on("issues").per_object(),
-        )
+        .patch("/orgs/{org}/issues/{id}", edit, on_change::<Issue>())
+        .post("/orgs/{org}/issues/{id}/publish", publish, require("publish").on_change::<Issue>())
+        .post("/orgs/{org}/projects/{id}/issues", create, on_create::<Issue>())
         .put("/orgs/{org}/roles/{name}", define_role, on("grants").per_object())
         .put("/orgs/{org}/members/{user}", set_member, on("grants").per_object())
-        .post("/orgs/{org}/tokens", mint, on("tokens").per_object())
+        .post("/orgs/{org}/tokens", mint, on_create::<Token>())
         .get("/me/permissions", permissions, on("me"))
         .authenticate(caller)
         .guard(AclLayer::new(acl))
+        .layer(RequestBodyDeadlineLayer::new(BODY_TIME))
         .with_state(tracker);
     print_tour(listener.local_addr()?);
     Ok(axum::serve(tokio::net::TcpListener::from_std(listener)?, app).await?)

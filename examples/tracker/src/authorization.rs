@@ -2,30 +2,47 @@
 
 use acl_core::{Load, Resource, Roles};
 
-use crate::store::Tracker;
+use crate::store::{Tracker, find_issue};
 
-/// An issue, with what its project says of it.
+/// An issue, with what its project says of it. A field with no mark, such as `org`, never changes.
 #[derive(Debug, Resource, serde::Serialize)]
 #[acl(resource = "issues", table = "i")]
 pub struct Issue {
-    pub(crate) id: i64,
+    /// Its number, which is unique among all organisations.
+    pub id: i64,
+    #[acl(moves = "update")]
     pub(crate) project: i64,
-    /// The organisation that its project belongs to.
     #[acl(column = "p.org")]
-    pub org: String,
+    pub(crate) org: String,
+    #[acl(owner)]
     pub(crate) author: String,
+    #[acl(free)]
     pub(crate) title: String,
+    /// An author may close their issue, though they may not update it afterwards.
+    #[acl(write = "update", old_only, initial = false)]
     pub(crate) closed: bool,
+    #[acl(write = "publish", initial = false)]
     pub(crate) published: bool,
-    #[acl(column = "p.private")]
+    /// It follows the project, as the two lists do.
+    #[acl(free(read_by_rules), column = "p.private")]
     pub(crate) private: bool,
-    #[acl(column = "n.user", rows = "insiders n", link = "n.project = p.id")]
+    #[acl(free(read_by_rules), column = "n.user", rows = "insiders n", link = "n.project = p.id")]
     #[serde(skip)]
     pub(crate) insiders: Vec<String>,
     /// The teams that its project is shared with.
-    #[acl(column = "s.team", rows = "shares s", link = "s.project = p.id")]
+    #[acl(free(read_by_rules), column = "s.team", rows = "shares s", link = "s.project = p.id")]
     #[serde(skip)]
     pub(crate) teams: Vec<String>,
+}
+
+/// What an issue is created in, or moved to.
+#[derive(Debug, Resource)]
+#[acl(resource = "projects")]
+pub struct Project {
+    pub(crate) id: i64,
+    pub(crate) org: String,
+    pub(crate) private: bool,
+    pub(crate) insiders: Vec<String>,
 }
 
 impl Load for Issue {
@@ -34,7 +51,7 @@ impl Load for Issue {
     type Error = sqlx::Error;
 
     async fn load(id: i64, tracker: &Tracker) -> Result<Option<Self>, sqlx::Error> {
-        tracker.get(id).await
+        find_issue(&tracker.0, id).await
     }
 }
 

@@ -1,4 +1,4 @@
-//! The tracker's queries. None of them holds a rule.
+//! The queries that read. None of them holds a rule.
 
 use std::collections::BTreeMap;
 
@@ -6,17 +6,17 @@ use acl_core::{Answer, Filtered, PrivilegeId, Roles};
 use acl_sql::{PushFilter, SqlError};
 use serde::Deserialize;
 use sqlx::sqlite::{SqlitePoolOptions, SqliteRow};
-use sqlx::{QueryBuilder, Row, Sqlite, SqlitePool, query, query_as, query_scalar};
+use sqlx::{QueryBuilder, Row, Sqlite, SqliteExecutor, SqlitePool, query_as, query_scalar};
 
-use crate::authorization::{Issue, Token, caller};
+use crate::authorization::{Issue, Project, Token, caller};
 
 const PAGE: i64 = 3;
 
 /// Why a query gave no answer.
 #[derive(Debug, thiserror::Error)]
 pub enum Trouble {
-    /// There is no such project or user.
-    #[error("there is no such project or user")]
+    /// There is no such issue or user.
+    #[error("there is no such issue or user")]
     NotFound,
     /// A membership or an organisation's own role was to have a role that is not meant for it.
     #[error("that role cannot be given here")]
@@ -46,18 +46,6 @@ impl Trouble {
     }
 }
 
-/// What a writer sends.
-#[derive(Debug, Deserialize)]
-pub struct Draft {
-    title: String,
-}
-
-/// Where an issue is to be moved.
-#[derive(Debug, Deserialize)]
-pub struct Destination {
-    project: i64,
-}
-
 /// Where a page starts.
 #[derive(Debug, Deserialize)]
 pub struct Page {
@@ -72,24 +60,42 @@ pub type Permissions = BTreeMap<String, BTreeMap<PrivilegeId, Answer>>;
 #[derive(Debug, Clone)]
 pub struct Tracker(pub(crate) SqlitePool);
 
-fn select(columns: &str, rest: &str) -> QueryBuilder<Sqlite> {
+const INSIDERS: &str =
+    "(SELECT group_concat(user, char(10)) FROM insiders WHERE project = p.id) AS insiders";
+
+fn issues() -> QueryBuilder<Sqlite> {
     QueryBuilder::new(format!(
-        "SELECT p.id AS project, p.org, p.private, {columns},
-            (SELECT group_concat(user, char(10)) FROM insiders WHERE project = p.id) AS insiders,
+        "SELECT i.*, p.org, p.private, {INSIDERS},
             (SELECT group_concat(team, char(10)) FROM shares WHERE project = p.id) AS teams
-        FROM projects p {rest} WHERE "
+        FROM projects p JOIN issues i ON i.project = p.id WHERE "
     ))
 }
 
-fn issues() -> QueryBuilder<Sqlite> {
-    select("i.id, i.author, i.title, i.closed, i.published", "JOIN issues i ON i.project = p.id")
+pub(crate) async fn find_issue(
+    from: impl SqliteExecutor<'_>,
+    id: i64,
+) -> Result<Option<Issue>, sqlx::Error> {
+    issues().push("i.id = ").push_bind(id).build().try_map(issue).fetch_optional(from).await
+}
+
+pub(crate) async fn find_project(
+    from: impl SqliteExecutor<'_>,
+    id: i64,
+) -> Result<Option<Project>, sqlx::Error> {
+    let project = |row: SqliteRow| {
+        let (org, private) = (row.try_get("org")?, row.try_get("private")?);
+        Ok(Project { id, org, private, insiders: list(&row, "insiders")? })
+    };
+    let mut query = QueryBuilder::new(format!("SELECT p.*, {INSIDERS} FROM projects p WHERE "));
+    query.push("p.id = ").push_bind(id).build().try_map(project).fetch_optional(from).await
+}
+
+fn list(row: &SqliteRow, name: &str) -> Result<Vec<String>, sqlx::Error> {
+    let lines = row.try_get::<Option<&str>, _>(name)?.unwrap_or_default().lines();
+    Ok(lines.map(String::from).collect())
 }
 
 fn issue(row: SqliteRow) -> Result<Issue, sqlx::Error> {
-    let list = |name| {
-        let lines = row.try_get::<Option<&str>, _>(name)?.unwrap_or_default().lines();
-        Ok::<_, sqlx::Error>(lines.map(String::from).collect())
-    };
     Ok(Issue {
         id: row.try_get("id")?,
         project: row.try_get("project")?,
@@ -99,8 +105,8 @@ fn issue(row: SqliteRow) -> Result<Issue, sqlx::Error> {
         closed: row.try_get("closed")?,
         published: row.try_get("published")?,
         private: row.try_get("private")?,
-        insiders: list("insiders")?,
-        teams: list("teams")?,
+        insiders: list(&row, "insiders")?,
+        teams: list(&row, "teams")?,
     })
 }
 
@@ -159,72 +165,5 @@ impl Tracker {
         let rows = query.build().try_map(issue).fetch_all(&self.0).await?;
         filtered.confirm(&rows)?;
         Ok(rows)
-    }
-
-    /// An issue by its id alone, whatever its organisation.
-    pub(crate) async fn get(&self, id: i64) -> Result<Option<Issue>, sqlx::Error> {
-        let mut query = issues();
-        query.push("i.id = ").push_bind(id).build().try_map(issue).fetch_optional(&self.0).await
-    }
-
-    /// An issue that has only what its project says of it.
-    async fn blank_in(&self, project: i64) -> Result<Issue, Trouble> {
-        let mut query =
-            select("0 AS id, '' AS author, '' AS title, FALSE AS closed, FALSE AS published", "");
-        let query = query.push("p.id = ").push_bind(project).build().try_map(issue);
-        query.fetch_optional(&self.0).await?.ok_or(Trouble::NotFound)
-    }
-
-    /// The issue that a draft would become, so that it can be checked before it is added.
-    pub async fn prepare(
-        &self,
-        project: i64,
-        draft: Draft,
-        by: Option<&Roles>,
-    ) -> Result<Issue, Trouble> {
-        let author = by.and_then(Roles::user).unwrap_or_default().to_owned();
-        Ok(Issue { author, title: draft.title, ..self.blank_in(project).await? })
-    }
-
-    /// The issue as it would be in another project, so that it can be checked before it is moved.
-    pub async fn prepare_move(&self, issue: Issue, to: Destination) -> Result<Issue, Trouble> {
-        let Issue { project, org, private, insiders, teams, .. } =
-            self.blank_in(to.project).await?;
-        Ok(Issue { project, org, private, insiders, teams, ..issue })
-    }
-
-    /// Stores a prepared move.
-    pub async fn finish_move(&self, moved: Issue) -> Result<Issue, Trouble> {
-        let update = query("UPDATE issues SET project = ? WHERE id = ?");
-        update.bind(moved.project).bind(moved.id).execute(&self.0).await?;
-        Ok(moved)
-    }
-
-    /// Adds a prepared issue.
-    pub async fn add(&self, new: Issue) -> Result<Issue, Trouble> {
-        let insert = query_scalar(
-            "INSERT INTO issues (project, author, title) VALUES (?, ?, ?) RETURNING id",
-        );
-        let insert = insert.bind(new.project).bind(&new.author).bind(&new.title);
-        Ok(Issue { id: insert.fetch_one(&self.0).await?, ..new })
-    }
-
-    /// Changes an issue's title.
-    pub async fn rewrite(&self, issue: Issue, Draft { title }: Draft) -> Result<Issue, Trouble> {
-        query("UPDATE issues SET title = ? WHERE id = ?")
-            .bind(&title)
-            .bind(issue.id)
-            .execute(&self.0)
-            .await?;
-        Ok(Issue { title, ..issue })
-    }
-
-    /// Marks an issue as published.
-    pub async fn publish(&self, issue: Issue) -> Result<Issue, Trouble> {
-        query("UPDATE issues SET published = TRUE WHERE id = ?")
-            .bind(issue.id)
-            .execute(&self.0)
-            .await?;
-        Ok(Issue { published: true, ..issue })
     }
 }

@@ -17,7 +17,10 @@ pub async fn connect() -> Client {
 fn its_placeholders_and_values_follow_those_of_the_query() {
     let filtered = readable_by(7);
     let alone = filtered.postgres_condition(&[]).unwrap();
-    assert_eq!(alone.to_string(), r#"(("notes"."shared") OR ("notes"."author" = CAST($1 AS bigint)))"#);
+    assert_eq!(
+        alone.to_string(),
+        r#"(("notes"."shared") OR ("notes"."author" = CAST($1 AS bigint)))"#
+    );
     let third = filtered.postgres_condition(&[&"menu", &true]).unwrap();
     assert_eq!(third.to_string(), alone.to_string().replace("$1", "$3"));
     assert_eq!(format!("{:?}", third.params()), r#"["menu", true, 7]"#);

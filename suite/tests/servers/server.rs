@@ -42,16 +42,30 @@ impl Server {
 
     /// The status, and the whole response.
     pub fn send(&self, line: &str, headers: &[&str], body: &str) -> (u16, String) {
+        self.send_late(line, headers, body, |_| {})
+    }
+
+    /// The same, with the body held back until `meanwhile` has run.
+    pub fn send_late(
+        &self,
+        line: &str,
+        headers: &[&str],
+        body: &str,
+        meanwhile: impl FnOnce(&TcpStream),
+    ) -> (u16, String) {
         let mut stream = TcpStream::connect(&self.address).unwrap();
         let headers: String = headers.iter().map(|header| format!("{header}\r\n")).collect();
         let length = body.len();
         let request = format!(
             "{line} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Length: {length}\r\n\
-             Content-Type: application/json\r\n{headers}\r\n{body}"
+             Content-Type: application/json\r\n{headers}\r\n"
         );
         stream.write_all(request.as_bytes()).unwrap();
+        meanwhile(&stream);
+        // A server that has answered already may have closed, and then resets the connection.
         let mut response = String::new();
-        stream.read_to_string(&mut response).unwrap();
+        let _ = stream.write_all(body.as_bytes());
+        let _ = stream.read_to_string(&mut response);
         (response.split(' ').nth(1).unwrap().parse().unwrap(), response)
     }
 

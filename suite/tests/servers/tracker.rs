@@ -1,4 +1,6 @@
 use std::fs;
+use std::net::TcpStream;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
@@ -9,6 +11,7 @@ const POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/tracker/p
 
 const READ: &str = "GET /orgs/acme/issues/1";
 const CREATE: &str = "POST /orgs/acme/projects/1/issues";
+const EDIT: &str = "PATCH /orgs/acme/issues/1";
 const PUBLISH: &str = "POST /orgs/acme/issues/1/publish";
 const MINT: &str = "POST /orgs/acme/tokens";
 const NEWCOMER: &str = "PUT /orgs/acme/members/newcomer";
@@ -61,7 +64,7 @@ fn every_page(server: &Server, path: &str, user: &str) -> Vec<i64> {
 #[test]
 fn each_printed_curl_line_gets_the_answer_printed_above_it() {
     for name in TRACKERS {
-        assert_eq!(Server::start(&mut example(name), POLICY).tour().len(), 33);
+        assert_eq!(Server::start(&mut example(name), POLICY).tour().len(), 34);
     }
 }
 
@@ -107,6 +110,74 @@ fn an_organisations_own_role_survives_a_reload() {
     fs::write(&file, stock.replace(r#"["can-read", "support"]"#, r#""can-read""#)).unwrap();
     server.comes_to_answer("GET /issues", "support", 403);
     assert_eq!(server.status("POST /orgs/acme/issues/1/publish", "publisher"), 200);
+}
+
+#[test]
+fn a_missing_project_a_hidden_one_and_another_tenants_get_one_answer() {
+    for server in each_tracker() {
+        let answers = [9, 2, 3].map(|project| {
+            let by = ["Authorization: Bearer demo-manager"];
+            let created = server.send(CREATE, &by, TITLE).1;
+            let issue: Value = created.split_once("\r\n\r\n").unwrap().1.parse().unwrap();
+            let moved = format!("PATCH /orgs/acme/issues/{}", issue["id"]);
+            [
+                server.send(&format!("POST /orgs/acme/projects/{project}/issues"), &by, TITLE),
+                server.send(&moved, &by, &format!(r#"{{"project":{project}}}"#)),
+            ]
+        });
+        for (status, response) in answers.as_flattened() {
+            let body = response.split_once("\r\n\r\n").unwrap().1;
+            assert_eq!(
+                (status, body),
+                (&404, r#"{"type":"about:blank","title":"Not Found","status":404}"#)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_refused_write_leaves_nothing_behind() {
+    let published = r#"{"title":"x","published":true}"#;
+    for server in each_tracker() {
+        let before = get(&server, "/orgs/acme/issues/1", "owner");
+        expect(&server, &[("member", CREATE, published, 403), ("member", EDIT, published, 403)]);
+        assert_eq!(get(&server, "/orgs/acme/issues/1", "owner"), before);
+        assert_eq!(every_page(&server, "/issues", "owner"), [1, 2, 3, 4, 5]);
+        expect(&server, &[("owner", CREATE, published, 201), ("owner", EDIT, published, 200)]);
+    }
+}
+
+#[test]
+fn a_change_that_is_made_while_a_body_is_held_back_is_not_undone_and_counts() {
+    for server in each_tracker() {
+        let edit_around = |others: &str, body| {
+            let meanwhile = |_: &_| {
+                // For the guard to load the issue. The answers are the same if it has not.
+                std::thread::sleep(Duration::from_millis(300));
+                expect(&server, &[("owner", EDIT, others, 200)]);
+            };
+            server.send_late(EDIT, &["Authorization: Bearer demo-member"], body, meanwhile).0
+        };
+        assert_eq!(edit_around(r#"{"published":true,"project":2}"#, r#"{"title":"first"}"#), 200);
+        assert_eq!(edit_around(r#"{"closed":true}"#, r#"{"title":"second"}"#), 403);
+        let issue = get(&server, "/orgs/acme/issues/1", "owner").unwrap();
+        let stored = ["title", "project", "published", "closed"].map(|name| &issue[name]);
+        assert_eq!(json!(stored), json!(["first", 2, true, true]));
+    }
+}
+
+#[test]
+fn a_body_that_never_comes_is_given_up() {
+    let hold_back = |name| {
+        let server = Server::start(&mut example(name), POLICY);
+        let await_answer = |stream: &TcpStream| {
+            stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+            stream.peek(&mut [0]).unwrap();
+        };
+        server.send_late(EDIT, &["Authorization: Bearer demo-member"], TITLE, await_answer).0
+    };
+    let waiting = TRACKERS.map(|name| std::thread::spawn(move || hold_back(name)));
+    assert_eq!(waiting.map(|it| it.join().unwrap()), [400; 2]);
 }
 
 #[test]
