@@ -51,6 +51,6 @@ pub use crate::model::description::{
     ColumnDescription, ColumnSource, DerivedField, Description, FieldDescription, Layout, NoColumn,
 };
 pub use crate::model::marks::{Derived, HasId, Mark, Marks};
-pub use crate::value::field_type::{FieldType, KnownType, Probe, Scalar, Unknown};
+pub use crate::value::field_type::{FieldType, KnownType, Probe, Scalar, Spelling, Unknown};
 // For the store.
 pub use crate::shared::WeakAcl;

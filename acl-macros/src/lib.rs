@@ -82,7 +82,7 @@ macro_rules! derives {
         ///
         /// | Option | On | Meaning |
         /// |---|---|---|
-        /// | `table = "d"` | The struct | A field's column is `d.FIELD` by default |
+        /// | `table = "d"` | The struct | A field's column is `d.FIELD` by default, or has the `column_name` that SeaORM or diesel is given |
         /// | `absent = "workspace"` | The struct | These objects never have this scope or attribute. You may repeat it |
         /// | `column = "d.org_id"` | A field | Its column, or any SQL expression |
         /// | `rows = "shares s", link = "s.document = d.id"` | A list | Its items are `column` in these rows. `link` must name the struct's `table`, or a joined table that another `column` names |
@@ -116,6 +116,10 @@ macro_rules! derives {
 
         /// An enum's value is a `string`: its variant's name in snake case. `rename` and
         /// `rename_all` work as for `#[derive(Role)]`. A struct has the value of its one field.
+        ///
+        /// A list looks for a variant as the options of sqlx or SeaORM spell it. If the enum has
+        /// none, and the database has another spelling, put `#[acl(stored_all = "PascalCase")]` on
+        /// the enum, or `#[acl(stored = "..")]` on a variant.
         #[proc_macro_derive($attribute, attributes(acl))]
         #[allow(non_snake_case)]
         pub fn $attribute(input: TokenStream) -> TokenStream {

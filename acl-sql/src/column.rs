@@ -1,6 +1,7 @@
 //! Where one attribute is in the database.
 
 use acl_core::AttributeType;
+use acl_core::internal::Spelling;
 pub(crate) use acl_core::internal::{Layout, Scalar};
 
 use crate::dialect::Dialect;
@@ -175,6 +176,7 @@ impl Column {
             Scalar::Integer if self.field.may_overflow => Some(Domain::Int),
             Scalar::Timestamp => Some(Domain::Instants),
             Scalar::Uuid if dialect != Dialect::Postgres => Some(Domain::Uuids),
+            Scalar::Text if self.field.is_uuid => Some(Domain::Uuids),
             _ => None,
         })
     }
@@ -209,11 +211,19 @@ pub(crate) enum Domain {
 pub(crate) struct FieldFacts {
     pub(crate) kind: Option<AttributeType>,
     pub(crate) variants: Option<&'static [&'static str]>,
+    pub(crate) spellings: &'static [Spelling],
+    pub(crate) is_uuid: bool,
     pub(crate) optional: bool,
     pub(crate) may_overflow: bool,
 }
 
 impl FieldFacts {
-    pub(crate) const UNKNOWN: Self =
-        Self { kind: None, variants: None, optional: true, may_overflow: true };
+    pub(crate) const UNKNOWN: Self = Self {
+        kind: None,
+        variants: None,
+        spellings: &[],
+        is_uuid: false,
+        optional: true,
+        may_overflow: true,
+    };
 }

@@ -9,8 +9,21 @@ use crate::column::{Column, Expression, FieldFacts, Layout, Source};
 
 impl FieldFacts {
     pub(crate) fn of(field: &FieldDescription) -> Self {
-        let FieldDescription { kind, variants, optional, may_overflow, .. } = *field;
-        Self { kind, variants, optional, may_overflow }
+        let FieldDescription { kind, variants, spellings, is_uuid, optional, may_overflow, .. } =
+            *field;
+        Self { kind, variants, spellings, is_uuid, optional, may_overflow }
+    }
+
+    /// The texts that an enum's column may hold for a label.
+    /// The label itself is one, as a `column` may translate, unless that is how a variant is stored.
+    pub(crate) fn spellings_of(self, label: &str) -> Vec<&'static str> {
+        let meaning =
+            |text| self.spellings.iter().find(|it| it.stored == text).map_or(text, |it| it.label);
+        let texts = self.spellings.iter().map(|it| it.stored);
+        let mut texts = Vec::from_iter(texts.chain(self.variants.into_iter().flatten().copied()));
+        texts.retain(|text| meaning(text) == label);
+        texts.dedup();
+        texts
     }
 
     /// The field's type, if a check would not take it for the declared one. An int will do as an

@@ -3,7 +3,7 @@
 use super::id::Resource;
 use super::marks::Marks;
 use crate::value::attribute::AttributeType;
-use crate::value::field_type::{FieldType, Scalar};
+use crate::value::field_type::{FieldType, Scalar, Spelling};
 
 /// A struct whose resource, attributes and columns are known from its type alone.
 /// [`on_object`](crate::on_object), [`on_list`](crate::on_list) and `acl-sql` rely on that.
@@ -72,6 +72,12 @@ pub struct FieldDescription {
     pub kind: Option<AttributeType>,
     /// An enum's labels, also for an `Option` or a list of one.
     pub variants: Option<&'static [&'static str]>,
+    /// How the database spells those, where the enum says.
+    pub spellings: &'static [Spelling],
+    /// Whether it is a `Uuid`, or an `Option` or a list of one.
+    pub is_uuid: bool,
+    /// The name that sqlx reads it by, where its column is only assumed to have the field's.
+    pub sqlx_name: Option<&'static str>,
     /// Whether it may be missing: it is an `Option`, or its type is not known.
     pub optional: bool,
     /// Whether it may hold a number that is no `int`: it is a `u64`, say, or its type is not known.
@@ -136,7 +142,7 @@ pub struct ColumnDescription {
 pub enum ColumnSource {
     /// By the SQL of the field's `column`.
     Written(&'static str),
-    /// By the struct's `table` and the field's name.
+    /// By the struct's `table` and the field's name, or the one that SeaORM or diesel is given.
     InTable(&'static str, &'static str),
 }
 
@@ -163,6 +169,8 @@ pub struct DerivedField {
     pub name: &'static str,
     /// What is known of its type.
     pub known: FieldType,
+    /// From sqlx's `rename`, if nothing names the column.
+    pub sqlx_name: Option<&'static str>,
     /// From `column`, or the struct's `table`.
     pub source: Result<ColumnSource, NoColumn>,
     /// From `sql_type`.
@@ -207,7 +215,7 @@ impl DerivedField {
 
     /// The field's description.
     pub fn describe(self, marks: Marks) -> FieldDescription {
-        let Self { name, known, source, scalar, layout, present, bytewise } = self;
+        let Self { name, known, sqlx_name, source, scalar, layout, present, bytewise } = self;
         let column = source.and_then(|source| {
             // A list may as well be in another table, so it has no column until it says where it is.
             if known.list && layout == Layout::Single {
@@ -225,7 +233,19 @@ impl DerivedField {
             (None, Some(Scalar::Integer), _) => Some(AttributeType::IntList),
             _ => known.kind(),
         };
-        let FieldType { variants, optional, may_overflow, .. } = known;
-        FieldDescription { name, kind, variants, optional, may_overflow, column, marks }
+        let FieldType { variants, spellings, optional, may_overflow, .. } = known;
+        let is_uuid = known.scalar == Some(Scalar::Uuid);
+        FieldDescription {
+            name,
+            kind,
+            variants,
+            spellings,
+            is_uuid,
+            sqlx_name,
+            optional,
+            may_overflow,
+            column,
+            marks,
+        }
     }
 }

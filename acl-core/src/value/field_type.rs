@@ -35,12 +35,22 @@ impl Scalar {
     }
 }
 
+/// The text that a database has for one of an enum's variants.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Spelling {
+    /// That text.
+    pub stored: &'static str,
+    /// The variant's value in a check.
+    pub label: &'static str,
+}
+
 /// What is known of a field's type.
 #[derive(Debug, Clone, Copy)]
 pub struct FieldType {
     /// Of the value, or of a list's items. `None` is not known.
     pub(crate) scalar: Option<Scalar>,
     pub(crate) variants: Option<&'static [&'static str]>,
+    pub(crate) spellings: &'static [Spelling],
     /// Whether it is known to be a list.
     pub(crate) list: bool,
     pub(crate) optional: bool,
@@ -48,16 +58,25 @@ pub struct FieldType {
 }
 
 impl FieldType {
-    const UNKNOWN: Self =
-        Self { scalar: None, variants: None, list: false, optional: true, may_overflow: true };
+    const UNKNOWN: Self = Self {
+        scalar: None,
+        variants: None,
+        spellings: &[],
+        list: false,
+        optional: true,
+        may_overflow: true,
+    };
 
     pub(crate) const fn of(scalar: Scalar) -> Self {
         Self { scalar: Some(scalar), optional: false, may_overflow: false, ..Self::UNKNOWN }
     }
 
-    /// A plain enum with these labels.
-    pub const fn of_enum(variants: &'static [&'static str]) -> Self {
-        Self { variants: Some(variants), ..Self::of(Scalar::Text) }
+    /// A plain enum with these labels, and the stored spellings that it states.
+    pub const fn of_enum(
+        variants: &'static [&'static str],
+        spellings: &'static [Spelling],
+    ) -> Self {
+        Self { variants: Some(variants), spellings, ..Self::of(Scalar::Text) }
     }
 
     const fn list_of(item: Self) -> Self {

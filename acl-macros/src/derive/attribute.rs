@@ -1,11 +1,10 @@
 //! `#[derive(Attribute)]`.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
+use quote::quote;
 use syn::{Data, DeriveInput, Error, Ident, Result};
 
-use super::{implement, variants};
+use super::{implement, stored, value_of, variants};
 
 pub(super) fn expand(home: &Ident, input: &DeriveInput) -> Result<TokenStream> {
     let internal = quote!(::#home::internal);
@@ -14,13 +13,18 @@ pub(super) fn expand(home: &Ident, input: &DeriveInput) -> Result<TokenStream> {
             let (labels, label) = variants::ids(input, data)?;
             let value =
                 quote!(::#home::AttributeValue::String(::std::borrow::Cow::Borrowed(#label)));
-            (value, quote!(#internal::FieldType::of_enum(&[#(#labels),*])), None)
+            let spellings = stored::spellings(&input.attrs, data)?.into_iter().zip(&labels);
+            let spellings = spellings.filter_map(|(stored, label)| {
+                stored.map(|stored| quote!(#internal::Spelling { stored: #stored, label: #label }))
+            });
+            let known = quote!(#internal::FieldType::of_enum(&[#(#labels),*], &[#(#spellings),*]));
+            (value, known, None)
         }
         Data::Struct(data) if data.fields.len() == 1 => {
             let (field, member) =
                 data.fields.iter().zip(data.fields.members()).next().expect("one");
             let ty = &field.ty;
-            let value = quote_spanned!(ty.span()=> <#ty as ::#home::Attribute>::to_attribute(&self.#member));
+            let value = value_of(home, ty, &member);
             (value, quote!(<#ty as #internal::KnownType>::TYPE), Some(ty))
         }
         _ => {

@@ -4,10 +4,10 @@ use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Error, Ident, LitStr, Member, Result};
+use syn::{Attribute, Error, Ident, LitStr, Member, Result};
 
-use super::marks;
 use super::options::{Options, options};
+use super::{marks, stored, value_of};
 
 const OPTIONS: &[&str] = &[
     "owner",
@@ -67,6 +67,7 @@ impl Field {
     /// `None` if it is neither an attribute nor the owner.
     pub(super) fn read(
         home: &Ident,
+        of_struct: &[Attribute],
         table: Option<&LitStr>,
         field: &syn::Field,
         member: &Member,
@@ -88,12 +89,16 @@ impl Field {
             return Ok(None);
         }
         let internal = quote!(::#home::internal);
-        let column = column(&internal, &options, table, own_name.as_ref().or(name.as_ref()))?;
+        let stored_name = stored::column_name(of_struct, field);
+        let is_guessed = options.column.is_none() && stored_name.is_none();
+        let sqlx_name = optional(stored::sqlx_name(of_struct, field).filter(|_| is_guessed));
+        let column_name = stored_name.or(own_name).or(name.clone());
+        let column = column(&internal, &options, table, column_name.as_ref())?;
         let described_name = name.as_deref().unwrap_or("owner_id");
         let derived = quote!({
             use #internal::Unknown as _;
             let __acl_known = #internal::FieldType::probed(#internal::Probe::<#ty>::KNOWN, #internal::Probe::<#ty>::IS_LIST);
-            #internal::DerivedField { name: #described_name, known: __acl_known, #column }
+            #internal::DerivedField { name: #described_name, known: __acl_known, sqlx_name: #sqlx_name, #column }
         });
         let of_column = maps(&options).then(|| quote!(#internal::DerivedField::mistake(#derived)));
         let of_mark =
@@ -105,7 +110,7 @@ impl Field {
                 }
             })
         });
-        let value = quote_spanned!(span=> <#ty as ::#home::Attribute>::to_attribute(&self.#member));
+        let value = value_of(home, ty, member);
         let marks = marks::describe(home, &options, is_id);
         Ok(Some(Self {
             name: name.filter(|_| !options.skip),

@@ -6,11 +6,13 @@ mod link;
 mod marks;
 mod object;
 mod options;
+mod stored;
 mod variants;
 
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
-use syn::{Data, DeriveInput, Error, Result, Type, WherePredicate, parse_quote};
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Data, DeriveInput, Error, Ident, Member, Result, Type, WherePredicate, parse_quote};
 
 /// `home` is the crate that the application takes the trait from.
 pub(crate) fn expand(home: &str, name: &str, input: TokenStream) -> Result<TokenStream> {
@@ -32,6 +34,13 @@ pub(crate) fn expand(home: &str, name: &str, input: TokenStream) -> Result<Token
             format!("`{name}` is derived for an enum without fields"),
         )),
     }
+}
+
+/// An expression for a field's `AttributeValue`. Errors point at its type, which may come from
+/// another macro than the one that sees `self`.
+fn value_of(home: &Ident, ty: &Type, member: &Member) -> TokenStream {
+    let receiver = Ident::new("self", ty.span().resolved_at(Span::call_site()));
+    quote_spanned!(ty.span()=> <#ty as ::#home::Attribute>::to_attribute(&#receiver.#member))
 }
 
 /// Implements a trait. With `wrapped`, it does so only where that type has the trait too.

@@ -22,7 +22,7 @@ pub(super) fn expand(home: &Ident, input: &DeriveInput, fields: &Fields) -> Resu
             "say which resource this is: `#[acl(resource = \"issues\")]`",
         )
     })?;
-    let fields = read_fields(home, &options, fields)?;
+    let fields = read_fields(home, input, &options, fields)?;
     let id = quote_spanned!(resource.span()=> ::#home::Resource::resource_id(&#resource));
     let object_type = (!needs_an_object(resource.to_token_stream()))
         .then(|| object_type(home, input, &options, &id, &fields));
@@ -31,10 +31,17 @@ pub(super) fn expand(home: &Ident, input: &DeriveInput, fields: &Fields) -> Resu
     Ok(quote!(#resource #object_type #derived))
 }
 
-fn read_fields(home: &Ident, options: &Options, fields: &Fields) -> Result<Vec<Field>> {
+fn read_fields(
+    home: &Ident,
+    input: &DeriveInput,
+    options: &Options,
+    fields: &Fields,
+) -> Result<Vec<Field>> {
     let mut read = Vec::<Field>::new();
     for ((field, member), is_id) in fields.iter().zip(fields.members()).zip(ids(fields)?) {
-        let Some(field) = Field::read(home, options.table.as_ref(), field, &member, is_id)? else {
+        let Some(field) =
+            Field::read(home, &input.attrs, options.table.as_ref(), field, &member, is_id)?
+        else {
             continue;
         };
         let mistake = match &field.name {

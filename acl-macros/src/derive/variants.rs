@@ -7,9 +7,12 @@ use syn::{DataEnum, DeriveInput, Error, Fields, Result};
 
 use super::options::options;
 
+pub(super) const ENUM_OPTIONS: &[&str] = &["rename_all", "stored_all"];
+pub(super) const VARIANT_OPTIONS: &[&str] = &["rename", "stored"];
+
 /// The ids in order, and an expression for the id of `self`.
 pub(super) fn ids(input: &DeriveInput, data: &DataEnum) -> Result<(Vec<String>, TokenStream)> {
-    let style = options(&input.attrs, &["rename_all"])?.rename_all;
+    let style = options(&input.attrs, ENUM_OPTIONS)?.rename_all;
     let separator = match style.as_ref().map(|style| (style.value(), style.span())) {
         None => '_',
         Some((style, _)) if style == "snake_case" => '_',
@@ -18,7 +21,7 @@ pub(super) fn ids(input: &DeriveInput, data: &DataEnum) -> Result<(Vec<String>, 
     };
     let (mut ids, mut variants) = (Vec::new(), Vec::new());
     for variant in &data.variants {
-        let (name, rename) = (&variant.ident, options(&variant.attrs, &["rename"])?.rename);
+        let (name, rename) = (&variant.ident, options(&variant.attrs, VARIANT_OPTIONS)?.rename);
         let id =
             rename.map_or_else(|| words(&name.unraw().to_string(), separator), |id| id.value());
         if !matches!(variant.fields, Fields::Unit) {

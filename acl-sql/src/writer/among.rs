@@ -79,12 +79,25 @@ impl Writer<'_> {
             Scalar::Uuid => (cast, "uuid"),
             _ => (cast, "text"),
         };
-        Some(Sql::fill(template, &[&self.name(list), &array, &Sql::text(item_type)]))
+        let name = self.name(list);
+        // Always true, and gone once its value is known. A plan that is kept for any values would
+        // expect a match in every hundredth row, and so read the whole table for a page.
+        let rare =
+            Sql::fill("COALESCE({a}, cardinality({b})) = 1", &[&Sql::bind(Bind::Int(1)), &name]);
+        Some(Sql::all([Sql::fill(template, &[&name, &array, &Sql::text(item_type)]), rare]))
     }
 
     /// Those of the values that the column can hold, as it holds them.
     fn stored(&self, column: &Column, values: &[Operand]) -> Vec<Bind> {
-        values.iter().filter_map(|value| fit(value, column.kind, self.dialect)).collect()
+        let fitting = |value: &Operand| fit(value, column.kind, self.dialect);
+        if column.field.spellings.is_empty() {
+            return values.iter().filter_map(fitting).collect();
+        }
+        let texts = values.iter().flat_map(|value| match value {
+            Operand::String(label) => column.field.spellings_of(label),
+            _ => Vec::new(),
+        });
+        texts.filter_map(|text| fitting(&Operand::String(text.into()))).collect()
     }
 
     /// A text as the database would compare it, which an index can serve.

@@ -13,7 +13,7 @@ use super::{CHAIN, Writer};
 use crate::column::{Column, Layout};
 use crate::dialect::Dialect;
 use crate::link::KeyedLink;
-use crate::sql::Sql;
+use crate::sql::{Bind, Sql};
 
 /// A test that an index can serve.
 enum Lookup<'f> {
@@ -58,6 +58,9 @@ impl Writer<'_> {
                 }
             });
         }
+        // Never true, and gone once its value is known. It makes a plan for any caller look too slow
+        // to keep, as one that suits most would fetch every row of whoever sees half of the table.
+        ways.push(Sql::fill("{a} = 0", &[&Sql::bind(Bind::Int(1))]));
         // `GROUP BY ()` proves that there is one row, so that the join may start from it.
         let template = "EXISTS (SELECT 1 FROM (SELECT {a} GROUP BY ()) AS acl_keys WHERE {b})";
         (!arrays.is_empty())

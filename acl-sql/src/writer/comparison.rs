@@ -105,7 +105,16 @@ impl Writer<'_> {
 
     /// The attribute's value as a string, compared byte for byte.
     pub(super) fn text(&self, column: &Column) -> Sql {
-        self.dialect.stored_text(&self.name(column), column.kind)
+        let stored = self.dialect.stored_text(&self.name(column), column.kind);
+        if column.field.spellings.iter().all(|it| it.stored == it.label) {
+            return stored;
+        }
+        let bound = |text: &str| self.dialect.bytes(&Sql::bind(Bind::Text(text.into())));
+        let cases = column.field.spellings.iter();
+        let cases =
+            cases.map(|it| Sql::fill("WHEN {a} THEN {b}", &[&bound(it.stored), &bound(it.label)]));
+        self.dialect
+            .bytes(&Sql::fill("CASE {a} {b} ELSE {a} END", &[&stored, &Sql::join(cases, " ")]))
     }
 
     fn bytes(&self, side: Side<'_>) -> Option<Sql> {

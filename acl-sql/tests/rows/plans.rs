@@ -125,6 +125,7 @@ async fn postgres_looks_up_each_side_of_an_or_with_shares() {
         assert_has(&plan, &[&by_keys, more].concat());
         assert!(!plan.lines().any(|it| it.contains(" Filter:") && it.contains("ANY ((")), "{plan}");
     }
+    assert_is_planned_for_each_caller(database, &filter(member_of("org", ["o7"]), "read")).await;
 }
 
 #[tokio::test]
@@ -151,6 +152,20 @@ async fn postgres_searches_an_array_by_its_gin_index() {
     database.run(arrays).await;
     let plan = plan(database, &filter(Roles::default(), "arrays")).await;
     assert_has(&plan, &["on by_readers", "on by_editors", "on by_tags", "on by_keys"]);
+    assert_is_planned_for_each_caller(database, &filter(Roles::default(), "arrays")).await;
+}
+
+/// From a statement's sixth run, PostgreSQL may use one plan whatever the values.
+async fn assert_is_planned_for_each_caller(database: &mut Database, filter: &Filter) {
+    let columns = Columns::of::<Doc>();
+    for _ in 0..8 {
+        let page = ["SELECT d.org FROM docs d WHERE ", " ORDER BY d.id LIMIT 5"];
+        database.texts(page, filter, &columns, 0).await;
+    }
+    let counts = "SELECT concat(generic_plans, ' of ', generic_plans + custom_plans)
+        FROM pg_prepared_statements WHERE statement LIKE 'SELECT d.org%' AND ";
+    let found = database.texts([counts, ""], &Filter::Everything, &columns, 0).await;
+    assert_eq!(found, [Some("0 of 8".into())]);
 }
 
 #[tokio::test]
@@ -170,7 +185,20 @@ async fn mariadb_starts_from_the_shares_where_they_stand_alone() {
     assert_has(&plan, &[r#""key": "by_person""#, r#""access_type": "eq_ref""#]);
 }
 
-crate::on_every_database!(many_nested_memberships_are_looked_up_by_their_outer_scope);
+crate::on_every_database!(
+    many_nested_memberships_are_looked_up_by_their_outer_scope,
+    the_union_that_the_manual_shows_uses_each_index
+);
+
+async fn the_union_that_the_manual_shows_uses_each_index(dialect: Dialect) {
+    let database = &mut documents(dialect).await;
+    let end = " AND d.id IN (SELECT id FROM (SELECT id FROM docs WHERE author = 77 OR org = 'o7'
+        UNION SELECT doc FROM shares WHERE person = 77) mine) ORDER BY d.id LIMIT 50";
+    let plan = plan_ending(database, &filter(member_of("org", ["o7"]), "read"), end).await;
+    assert_has(&plan, &["by_author", "by_org", "by_person"]);
+    let scans = ["SCAN d", "Seq Scan", r#""access_type": "index""#];
+    assert!(!scans.iter().any(|scan| plan.contains(scan)), "{plan}");
+}
 
 async fn many_nested_memberships_are_looked_up_by_their_outer_scope(dialect: Dialect) {
     let database = &mut documents(dialect).await;

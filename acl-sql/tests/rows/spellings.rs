@@ -1,6 +1,6 @@
 //! Columns that spell a value otherwise than its field does, and tables with awkward names.
 
-use acl_core::{All, ObjectType, Resource};
+use acl_core::{All, Attribute, ObjectType, Resource};
 use acl_sql::{Column, Columns, Dialect};
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -11,6 +11,8 @@ use crate::rows::UUIDS;
 
 crate::on_every_database!(
     a_uuid_in_another_form_escapes_no_ban,
+    so_it_is_in_a_column_of_text,
+    an_enum_is_looked_for_as_it_is_stored,
     a_padded_text_is_compared_as_the_driver_returns_it,
     a_table_may_be_named_by_a_keyword
 );
@@ -76,6 +78,80 @@ async fn a_uuid_in_another_form_escapes_no_ban(dialect: Dialect) {
         .owner(Column::uuid("own"));
     let mappings = [Columns::of::<Issue>(), by_hand];
     table.compare(&conditions, &callers(&UUIDS), &mappings, |it| it.id % 3 > 0).await;
+}
+
+async fn so_it_is_in_a_column_of_text(dialect: Dialect) {
+    #[derive(Resource)]
+    #[acl(resource = "issues", table = "issues")]
+    struct Issue {
+        id: i64,
+        flag: bool,
+        #[acl(owner, sql_type = "text")]
+        own: Uuid,
+    }
+    let mut table = table(dialect, "own VARCHAR(40)", json!({ "own": "string" }), |id, flag| {
+        let own: Uuid = UUIDS[id as usize % 2].parse().unwrap();
+        let (text, simple) = (own.to_string(), own.simple().to_string());
+        let forms =
+            [&text, &text.to_uppercase(), &simple, &format!("{text}\n"), &format!(" {text}")];
+        (Issue { id, flag, own }, format!("'{}'", forms[id as usize % 5]))
+    })
+    .await;
+    let conditions = ["owner", "resource.own == caller.id", "resource.own.startsWith('ffff')"];
+    table
+        .compare(&conditions, &callers(&UUIDS), &[Columns::of::<Issue>()], |it| it.id % 5 > 0)
+        .await;
+}
+
+async fn an_enum_is_looked_for_as_it_is_stored(dialect: Dialect) {
+    #[derive(Clone, Copy, Attribute)]
+    #[acl(stored_all = "PascalCase")]
+    enum Status {
+        InReview,
+        #[acl(stored = "live")]
+        Published,
+        #[acl(stored = "published")]
+        Archived,
+    }
+    #[derive(Resource)]
+    #[acl(resource = "issues", table = "issues")]
+    struct Issue {
+        id: i64,
+        flag: bool,
+        status: Status,
+        name: &'static str,
+        #[acl(array)]
+        history: Vec<Status>,
+    }
+    const STORED: [(Status, &str); 4] = [
+        (Status::InReview, "InReview"),
+        (Status::Published, "live"),
+        (Status::Archived, "published"),
+        (Status::InReview, "in_review"),
+    ];
+    let (columns, [open, close]) = match dialect {
+        Dialect::Postgres => ("status text, name text, history text[]", ['{', '}']),
+        _ => ("status TEXT, name TEXT, history TEXT", ['[', ']']),
+    };
+    let attributes = json!({ "status": "string", "name": "string", "history": "string list" });
+    let mut table = table(dialect, columns, attributes, |id, flag| {
+        let [(status, stored), (past, stored_past)] =
+            [id, id / 4].map(|it| STORED[it as usize % 4]);
+        let name = ["in_review", "published", "live"][id as usize % 3];
+        let values = format!("'{stored}', '{name}', '{open}\"{stored_past}\"{close}'");
+        (Issue { id, flag, status, name, history: vec![past] }, values)
+    })
+    .await;
+    let conditions = [
+        "resource.status == caller.id",
+        "resource.status == resource.name",
+        "resource.status.startsWith(resource.name)",
+        "resource.status in resource.history",
+        "caller.id in resource.history",
+        "resource.history.all(x, x in ['in_review', 'live', 'archived'])",
+    ];
+    let callers = callers(&["in_review", "InReview", "published", "live"]);
+    table.compare(&conditions, &callers, &[Columns::of::<Issue>()], |_| false).await;
 }
 
 async fn a_padded_text_is_compared_as_the_driver_returns_it(dialect: Dialect) {

@@ -2,7 +2,7 @@
 
 use acl_core::{Load, Resource, Roles};
 
-use crate::store::{Tracker, find_issue};
+use crate::store::{Tracker, Trouble, find_issue};
 
 /// An issue, with what its project says of it. A field with no mark, such as `org`, never changes.
 #[derive(Debug, Resource, serde::Serialize)]
@@ -32,7 +32,7 @@ pub struct Issue {
     /// The teams that its project is shared with.
     #[acl(free(read_by_rules), column = "s.team", rows = "shares s", link = "s.project = p.id")]
     #[serde(skip)]
-    pub(crate) teams: Vec<String>,
+    pub(crate) teams: Vec<i64>,
 }
 
 /// What an issue is created in, or moved to.
@@ -48,9 +48,9 @@ pub struct Project {
 impl Load for Issue {
     type Key = i64;
     type State = Tracker;
-    type Error = sqlx::Error;
+    type Error = Trouble;
 
-    async fn load(id: i64, tracker: &Tracker) -> Result<Option<Self>, sqlx::Error> {
+    async fn load(id: i64, tracker: &Tracker) -> Result<Option<Self>, Trouble> {
         find_issue(&tracker.0, id).await
     }
 }
@@ -91,7 +91,7 @@ pub(crate) fn caller(
     user: &str,
     global: Option<String>,
     held: Vec<(String, String)>,
-    teams: Vec<String>,
+    teams: Vec<i64>,
 ) -> Roles {
     let caller = Roles::new(global).with_user(user).with_attribute("teams", teams);
     held.into_iter().fold(caller, |caller, (org, role)| caller.with_roles_in("org", org, [role]))

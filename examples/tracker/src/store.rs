@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use acl_core::{Answer, Filtered, PrivilegeId, Roles};
-use acl_sql::{PushFilter, SqlError};
+use acl_sql::{Columns, Dialect, PushFilter, SqlError};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use sqlx::sqlite::{SqlitePoolOptions, SqliteRow};
 use sqlx::{QueryBuilder, Row, Sqlite, SqliteExecutor, SqlitePool, query_as, query_scalar};
 
@@ -60,39 +61,42 @@ pub type Permissions = BTreeMap<String, BTreeMap<PrivilegeId, Answer>>;
 #[derive(Debug, Clone)]
 pub struct Tracker(pub(crate) SqlitePool);
 
-const INSIDERS: &str =
-    "(SELECT group_concat(user, char(10)) FROM insiders WHERE project = p.id) AS insiders";
+/// An issue's attribute, selected from where a list looks for it. So the two cannot drift apart.
+fn selected(attribute: &str) -> Result<String, SqlError> {
+    Ok(format!("{} AS {attribute}", Columns::of::<Issue>().select(attribute, Dialect::Sqlite)?))
+}
 
-fn issues() -> QueryBuilder<Sqlite> {
-    QueryBuilder::new(format!(
-        "SELECT i.*, p.org, p.private, {INSIDERS},
-            (SELECT group_concat(team, char(10)) FROM shares WHERE project = p.id) AS teams
+fn issues() -> Result<QueryBuilder<Sqlite>, SqlError> {
+    let (insiders, teams) = (selected("insiders")?, selected("teams")?);
+    Ok(QueryBuilder::new(format!(
+        "SELECT i.*, p.org, p.private, {insiders}, {teams}
         FROM projects p JOIN issues i ON i.project = p.id WHERE "
-    ))
+    )))
 }
 
 pub(crate) async fn find_issue(
     from: impl SqliteExecutor<'_>,
     id: i64,
-) -> Result<Option<Issue>, sqlx::Error> {
-    issues().push("i.id = ").push_bind(id).build().try_map(issue).fetch_optional(from).await
+) -> Result<Option<Issue>, Trouble> {
+    Ok(issues()?.push("i.id = ").push_bind(id).build().try_map(issue).fetch_optional(from).await?)
 }
 
 pub(crate) async fn find_project(
     from: impl SqliteExecutor<'_>,
     id: i64,
-) -> Result<Option<Project>, sqlx::Error> {
+) -> Result<Option<Project>, Trouble> {
     let project = |row: SqliteRow| {
         let (org, private) = (row.try_get("org")?, row.try_get("private")?);
         Ok(Project { id, org, private, insiders: list(&row, "insiders")? })
     };
-    let mut query = QueryBuilder::new(format!("SELECT p.*, {INSIDERS} FROM projects p WHERE "));
-    query.push("p.id = ").push_bind(id).build().try_map(project).fetch_optional(from).await
+    let insiders = selected("insiders")?;
+    let mut query = QueryBuilder::new(format!("SELECT p.*, {insiders} FROM projects p WHERE "));
+    Ok(query.push("p.id = ").push_bind(id).build().try_map(project).fetch_optional(from).await?)
 }
 
-fn list(row: &SqliteRow, name: &str) -> Result<Vec<String>, sqlx::Error> {
-    let lines = row.try_get::<Option<&str>, _>(name)?.unwrap_or_default().lines();
-    Ok(lines.map(String::from).collect())
+/// SQLite gives a list as JSON.
+fn list<T: DeserializeOwned>(row: &SqliteRow, name: &str) -> Result<Vec<T>, sqlx::Error> {
+    serde_json::from_str(row.try_get(name)?).map_err(sqlx::Error::decode)
 }
 
 fn issue(row: SqliteRow) -> Result<Issue, sqlx::Error> {
@@ -159,7 +163,7 @@ impl Tracker {
         filtered: &Filtered<Issue>,
         page: &Page,
     ) -> Result<Vec<Issue>, Trouble> {
-        let mut query = issues();
+        let mut query = issues()?;
         query.push_filtered(filtered)?.push(" AND i.id > ").push_bind(page.after);
         query.push(" ORDER BY i.id LIMIT ").push_bind(PAGE);
         let rows = query.build().try_map(issue).fetch_all(&self.0).await?;

@@ -48,12 +48,12 @@ impl Tracker {
 impl Writing {
     /// An issue by its id alone, whatever its organisation.
     pub async fn issue(&mut self, id: i64) -> Result<Option<Issue>, Trouble> {
-        Ok(find_issue(&mut *self.0, id).await?)
+        find_issue(&mut *self.0, id).await
     }
 
     /// A project by its id alone.
     pub async fn project(&mut self, id: i64) -> Result<Option<Project>, Trouble> {
-        Ok(find_project(&mut *self.0, id).await?)
+        find_project(&mut *self.0, id).await
     }
 
     /// Adds an issue by this caller.

@@ -1,9 +1,10 @@
 //! The condition among the other parts of a diesel query.
 
-use acl_sql::{Dialect, ToCondition};
+use acl_sql::{Columns, Dialect, ToCondition};
 use diesel::connection::{InstrumentationEvent, SimpleConnection};
+use diesel::dsl::sql;
 use diesel::prelude::*;
-use diesel::sql_types::{Bool, Nullable};
+use diesel::sql_types::{Array, BigInt, Bool, Nullable, Text};
 use diesel::sqlite::Sqlite;
 
 use crate::notes::{TABLE, readable_by, temporary_table};
@@ -48,7 +49,7 @@ fn an_or_filter_after_it_adds_rows_that_are_denied() {
 #[test]
 fn an_or_in_raw_sql_adds_rows_that_are_denied_unless_it_is_bracketed() {
     let found = |text| {
-        let query = notes::table.filter(diesel::dsl::sql::<Bool>(text)).select(notes::id);
+        let query = notes::table.filter(sql::<Bool>(text)).select(notes::id);
         let query = query.filter(readable_by(7).diesel_condition().unwrap());
         query.load::<i64>(&mut connect()).unwrap()
     };
@@ -67,6 +68,37 @@ fn it_can_be_boxed_counted_and_used_in_an_update_and_a_delete() {
     assert_eq!(diesel::delete(notes::table.filter(allowed())).execute(connection), Ok(4));
     let left = notes::table.order(notes::id).load(connection);
     assert_eq!(left, Ok(vec![(2_i64, String::from("plan")), (5, "menu".into())]));
+}
+
+#[derive(acl_core::Resource)]
+#[acl(resource = "notes", table = "notes")]
+struct Shared {
+    #[acl(column = "s.person", rows = "shares s", link = "s.note = notes.id")]
+    readers: Vec<i64>,
+}
+
+const SHARES: &str = "CREATE TEMPORARY TABLE shares (note BIGINT, person BIGINT);
+    INSERT INTO shares VALUES (1, 7), (1, NULL), (3, 8)";
+
+#[test]
+fn a_list_is_selected_as_json_on_sqlite() {
+    let connection = &mut connect();
+    connection.batch_execute(SHARES).unwrap();
+    let readers = Columns::of::<Shared>().select("readers", Dialect::Sqlite).unwrap();
+    let query = notes::table.select(sql::<Text>(&readers)).order(notes::id).limit(3);
+    assert_eq!(query.load::<String>(connection).unwrap(), ["[7]", "[]", "[8]"]);
+}
+
+#[tokio::test]
+#[ignore = "needs a PostgreSQL server at DATABASE_URL"]
+async fn a_list_is_selected_as_an_array_on_postgres() {
+    use diesel_async::{AsyncConnection, AsyncPgConnection, SimpleAsyncConnection};
+    let mut connection = AsyncPgConnection::establish(&url(Dialect::Postgres)).await.unwrap();
+    connection.batch_execute(&format!("{}; {SHARES}", temporary_table())).await.unwrap();
+    let readers = Columns::of::<Shared>().select("readers", Dialect::Postgres).unwrap();
+    let query = notes::table.select(sql::<Array<BigInt>>(&readers)).order(notes::id).limit(3);
+    let found = diesel_async::RunQueryDsl::load::<Vec<i64>>(query, &mut connection).await;
+    assert_eq!(found.unwrap(), [vec![7], vec![], vec![8]]);
 }
 
 #[test]

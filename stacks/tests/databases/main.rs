@@ -4,8 +4,11 @@ mod database;
 mod in_diesel;
 mod in_sea_orm;
 mod in_tokio_postgres;
+#[path = "../../../suite/tests/adapters/log.rs"]
+mod log;
 mod notes;
 mod on_routes;
+mod other_derives;
 mod two_steps;
 
 // acl-sql's row-by-row tests, which here run on this crate's `database`.

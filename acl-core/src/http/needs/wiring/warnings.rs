@@ -1,11 +1,14 @@
 //! Wiring that is probably a mistake, and that start-up lets pass with a warning.
 
+use super::object_type::{conditions, is_of_object};
+use crate::engine::conditions::OWNER;
 use crate::engine::decide::Engine;
 use crate::engine::scopes::Scopes;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
 use crate::http::needs::need::{Found, Kind, Need, Wanted};
 use crate::http::needs::typed::Form;
+use crate::model::description::{ColumnSource, FieldDescription};
 use crate::model::shown::Shown;
 use crate::model::suggest::did_you_mean;
 
@@ -13,7 +16,8 @@ use crate::model::suggest::did_you_mean;
 pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
     let warnings = unnamed_privileges(route, engine)
         .chain(unlisted_default(route, engine, methods))
-        .chain(unchecked_change(route));
+        .chain(unchecked_change(route))
+        .chain(renamed_columns(route, engine, methods));
     let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
     warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
 }
@@ -76,6 +80,34 @@ fn unchecked_change(route: &GuardedRoute) -> Option<String> {
             typed.description.type_name
         )
     })
+}
+
+/// The fields that a list is filtered by, and that sqlx reads by another name than their column's.
+fn renamed_columns(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
+    let listed = route.typed().filter(|typed| matches!(typed.form, Form::List));
+    let (Some(typed), [need]) = (listed, route.needs()) else { return Vec::new() };
+    let of = &typed.description;
+    let conditions = conditions(of, &super::privileges(route, need, engine, methods), engine);
+    let expressions = conditions.iter().filter_map(|it| engine.conditions.expression(it));
+    let read = expressions.flat_map(|it| it.term.names()).filter(|name| is_of_object(name));
+    let read = Vec::from_iter(read.map(|it| &*it.name));
+    let is_read = |field: &&FieldDescription| {
+        read.contains(&field.name)
+            || engine.scopes.number(field.name).is_some()
+            || (field.marks.is_owner && conditions.contains(OWNER))
+    };
+    let warning = |field: &FieldDescription| {
+        let (ColumnSource::InTable(table, own), renamed) =
+            (field.column.ok()?.source, field.sqlx_name?)
+        else {
+            return None;
+        };
+        Some(format!(
+            "the list is filtered by the column {own:?}, and sqlx reads that field of `{}` from {renamed:?}: give it `#[acl(column = \"{table}.{renamed}\")]`, or \"{table}.{own}\" if {renamed:?} is only an alias",
+            of.type_name
+        ))
+    };
+    of.written_fields().filter(is_read).filter_map(warning).collect()
 }
 
 fn scope_that_objects_lack(

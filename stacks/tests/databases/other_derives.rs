@@ -1,0 +1,190 @@
+//! What sqlx, SeaORM and diesel are told of a column or a variant, held to what each then does.
+
+use acl_axum::{AclLayer, Routes, on_list};
+use acl_core::{Acl, All, Attribute, ObjectType, Resource};
+use acl_sql::{Bind, Columns, Dialect};
+use diesel::{Queryable, Selectable};
+use sea_orm::{ActiveEnum, DeriveActiveEnum, EnumIter, IdenStatic};
+use serde_json::json;
+use sqlx::{Connection, FromRow, Sqlite, SqliteConnection};
+
+use crate::log::{assert_has, logged};
+
+fn policy(condition: &str) -> Acl {
+    let when = json!({ "any": ["c", "owner"] });
+    let policy = json!({
+        "version": 1,
+        "scopes": ["org"],
+        "resources": { "notes": {} },
+        "attributes": { "resource": { "status": "string", "page_count": "int" } },
+        "conditions": { "c": condition },
+        "allow": [{ "roles": "*", "resources": "notes", "privileges": "read", "when": when }],
+    });
+    serde_json::from_value(policy).unwrap()
+}
+
+fn column<T: ObjectType>(attribute: &str) -> String {
+    Columns::of::<T>().select(attribute, Dialect::Postgres).unwrap()
+}
+
+mod entity {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Debug, Clone, PartialEq, DeriveEntityModel, acl_core::Resource)]
+    #[sea_orm(table_name = "notes", rename_all = "camelCase")]
+    #[acl(resource = "notes", table = "notes")]
+    pub struct Model {
+        #[sea_orm(primary_key)]
+        pub id: i64,
+        #[sea_orm(column_type = "BigInteger", column_name = "keeper", indexed)]
+        pub author: i64,
+        pub page_count: i64,
+        #[sea_orm(column_name = "state")]
+        #[acl(column = "lower(notes.state)")]
+        pub status: String,
+    }
+
+    #[derive(Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+#[test]
+fn a_column_has_the_name_that_sea_orm_gives_it_unless_it_is_written() {
+    use entity::{Column, Model};
+    for (attribute, own) in [("author", Column::Author), ("page_count", Column::PageCount)] {
+        assert_ne!(own.as_str(), attribute);
+        assert_eq!(column::<Model>(attribute), format!(r#""notes"."{}""#, own.as_str()));
+    }
+    assert_eq!(column::<Model>("status"), "(lower(notes.state))");
+}
+
+#[test]
+fn a_column_has_the_name_that_diesel_gives_it() {
+    use diesel::{QueryDsl, SelectableHelper, debug_query, pg::Pg};
+    diesel::table! {
+        notes (keeper) {
+            keeper -> BigInt,
+            pages -> BigInt,
+            #[sql_name = "type"]
+            type_ -> Text,
+        }
+    }
+    #[derive(Queryable, Selectable, Resource)]
+    #[acl(resource = "notes", table = "notes")]
+    struct Note {
+        #[diesel(column_name = keeper)]
+        author: i64,
+        #[diesel(column_name = "pages")]
+        page_count: i64,
+        #[diesel(column_name = type_)]
+        kind: String,
+    }
+    let ours = ["author", "page_count", "kind"].map(column::<Note>).join(", ");
+    let theirs = debug_query::<Pg, _>(&notes::table.select(Note::as_select())).to_string();
+    assert!(theirs.starts_with(&format!("SELECT {ours} FROM")), "{ours}\n{theirs}");
+}
+
+#[test]
+fn start_up_warns_of_each_field_that_a_list_reads_and_sqlx_renames() {
+    #[derive(FromRow, Resource)]
+    #[sqlx(rename_all = "camelCase")]
+    #[acl(resource = "notes", table = "n")]
+    struct Note {
+        #[sqlx(rename = "tenant")]
+        org: i64,
+        #[sqlx(rename = "keeper")]
+        #[acl(owner)]
+        author: i64,
+        page_count: i64,
+        #[sqlx(rename = "state")]
+        #[acl(column = "n.status")]
+        status: String,
+        #[sqlx(rename = "heading")]
+        title: String,
+    }
+    let routes: Routes = Routes::new().get("/notes", || async {}, on_list::<Note>());
+    let acl = policy("resource.page_count > 0 && resource.status == 'open'");
+    let (_, log) = logged(|| routes.guard(AclLayer::new(acl)));
+    assert_eq!(log.matches("sqlx reads that field").count(), 3, "{log}");
+    for fix in ["n.tenant", "n.keeper", "n.pageCount"] {
+        assert_has(&log, &[&format!("give it `#[acl(column = {fix:?})]`")]);
+    }
+}
+
+/// The first text that a list looks for, to find the rows with this value.
+macro_rules! looked_for {
+    ($status:ident :: $variant:ident) => {{
+        #[derive(Resource)]
+        #[acl(resource = "notes", table = "n", absent = "org")]
+        struct Note {
+            status: $status,
+        }
+        let label = $status::$variant.to_attribute().into_text().unwrap();
+        let filter = policy(&format!("resource.status == '{label}'")).filter(All, "notes", "read");
+        Columns::of::<Note>().to_sql(&filter.unwrap(), Dialect::Sqlite).unwrap().1.remove(0)
+    }};
+}
+
+#[tokio::test]
+async fn a_variant_is_looked_for_as_sqlx_stores_it() {
+    async fn stored(value: impl for<'q> sqlx::Encode<'q, Sqlite> + sqlx::Type<Sqlite>) -> Bind {
+        let mut connection = SqliteConnection::connect("sqlite::memory:").await.unwrap();
+        let query = sqlx::query_scalar::<_, String>("SELECT ?").bind(value);
+        Bind::Text(query.fetch_one(&mut connection).await.unwrap().into())
+    }
+    macro_rules! with {
+        ($(#[$option:meta]),*) => {$({
+            #[derive(sqlx::Type, Attribute)]
+            #[$option]
+            enum Status {
+                InHTTP2Review,
+            }
+            assert_eq!(looked_for!(Status::InHTTP2Review), stored(Status::InHTTP2Review).await);
+        })*};
+    }
+    with!(
+        #[sqlx(type_name = "status")],
+        #[sqlx(type_name = "status", rename_all = "lowercase")],
+        #[sqlx(rename_all = "UPPERCASE")],
+        #[sqlx(rename_all = "snake_case")],
+        #[sqlx(rename_all = "SCREAMING_SNAKE_CASE")],
+        #[sqlx(rename_all = "kebab-case")],
+        #[sqlx(rename_all = "camelCase")],
+        #[sqlx(rename_all = "PascalCase")]
+    );
+
+    #[derive(sqlx::Type, Attribute)]
+    enum Renamed {
+        InReview,
+        #[sqlx(rename = "live")]
+        Published,
+    }
+    assert_eq!(looked_for!(Renamed::InReview), stored(Renamed::InReview).await);
+    assert_eq!(looked_for!(Renamed::Published), stored(Renamed::Published).await);
+
+    #[derive(sqlx::Type, Attribute)]
+    #[acl(stored_all = "PascalCase")]
+    enum Stated {
+        InReview,
+    }
+    assert_eq!(looked_for!(Stated::InReview), stored(Stated::InReview).await);
+}
+
+#[test]
+fn a_variant_is_looked_for_as_sea_orm_stores_it() {
+    #[derive(Debug, Clone, PartialEq, EnumIter, DeriveActiveEnum, Attribute)]
+    #[sea_orm(rs_type = "String", db_type = "Text", rename_all = "camelCase")]
+    enum Status {
+        InReview,
+        #[sea_orm(string_value = "P")]
+        Published,
+        #[sea_orm(rename = "title_case")]
+        PutAway,
+    }
+    let stored = |status: Status| Bind::Text(status.to_value().into());
+    assert_eq!(looked_for!(Status::InReview), stored(Status::InReview));
+    assert_eq!(looked_for!(Status::Published), stored(Status::Published));
+    assert_eq!(looked_for!(Status::PutAway), stored(Status::PutAway));
+}
