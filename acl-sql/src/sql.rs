@@ -59,10 +59,23 @@ impl Sql {
         let mut pieces = template.split('{');
         let mut sql = Self::text(pieces.next().unwrap_or_default());
         for piece in pieces {
-            sql.0.extend_from_slice(&arguments[usize::from(piece.as_bytes()[0] - b'a')].0);
-            sql.0.push(Part::Text(piece[2..].into()));
+            for part in &arguments[usize::from(piece.as_bytes()[0] - b'a')].0 {
+                match part {
+                    Part::Text(text) => sql.push_text(text),
+                    value => sql.0.push(value.clone()),
+                }
+            }
+            sql.push_text(&piece[2..]);
         }
         sql
+    }
+
+    /// Texts that meet become one, since each template around them copies every part.
+    fn push_text(&mut self, text: &str) {
+        match self.0.last_mut() {
+            Some(Part::Text(last)) => last.push_str(text),
+            _ => self.0.push(Part::Text(text.into())),
+        }
     }
 
     pub(crate) fn join(members: impl IntoIterator<Item = Self>, joint: &str) -> Self {

@@ -74,6 +74,10 @@ async fn a_share_counts_exactly_where_its_link_ties_it(dialect: Dialect) {
     let issue = |(id, author)| insert("issues", json!([id, id % 5 == 0, author]), dialect);
     statements.extend(authors.iter().enumerate().map(issue));
     statements.extend(shares.iter().map(|share| insert("shares", json!(share), dialect)));
+    if dialect == Dialect::Postgres {
+        // Or it takes the tables for large, and compiles each query.
+        statements.push("ANALYZE issues, shares".into());
+    }
     let mut database = Database::empty(dialect).await;
     database.run(&statements.join(";\n")).await;
     let attributes = json!({ "flag": "bool", "author": "int", "readers": "int list" });

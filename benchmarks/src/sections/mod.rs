@@ -14,6 +14,7 @@ mod proportion;
 mod release;
 mod replicas;
 mod requests;
+mod shares;
 mod tenancy;
 mod threads;
 
@@ -37,6 +38,7 @@ pub const ALL: &[(&str, fn())] = &[
     ("loading", loading::run),
     ("command", command::run),
     ("lists", lists::run),
+    ("shares", shares::run),
     ("replicas", replicas::run),
 ];
 
@@ -68,12 +70,21 @@ fn with_postgres<T: Send + 'static, F: Future<Output = T> + Send + 'static>(
     section: &str,
     measure: fn(String) -> F,
 ) -> Option<T> {
+    with_server("PostgreSQL", ".ci/postgres", section, measure)
+}
+
+/// The same for any server that a script starts and stops.
+fn with_server<T: Send + 'static, F: Future<Output = T> + Send + 'static>(
+    server: &str,
+    script: &str,
+    section: &str,
+    measure: fn(String) -> F,
+) -> Option<T> {
     let folder = tempfile::tempdir().unwrap();
-    let cluster = |action| {
-        Command::new(project().join(".ci/postgres")).arg(action).arg(folder.path()).output()
-    };
+    let cluster =
+        |action| Command::new(project().join(script)).arg(action).arg(folder.path()).output();
     let Some(started) = cluster("start").ok().filter(|output| output.status.success()) else {
-        crate::table::skipped(section, "the PostgreSQL server is not installed");
+        crate::table::skipped(section, &format!("the {server} server is not installed"));
         return None;
     };
     let url = String::from_utf8(started.stdout).unwrap();
