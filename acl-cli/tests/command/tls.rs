@@ -69,6 +69,7 @@ fn each_certificate_is_verified_or_taken_with_a_warning_or_refused_with_advice()
     let makes_old = shell(folder, "openssl x509 -in old.crt -text").contains("Version: 1");
     for (certificate, mode, root, outcome) in [
         ("signed", "require", "ca", Verified),
+        ("signed", "verify-ca", "ca", Verified),
         ("signed", "verify-full", "ca", Verified),
         ("signed", "require", "wrong", Refused("name the right file")),
         ("old", "verify-ca", "ca", if makes_old { Refused("X.509 version 1") } else { Verified }),
@@ -89,6 +90,8 @@ fn each_certificate_is_verified_or_taken_with_a_warning_or_refused_with_advice()
         site.database_url = Some(url.clone());
         let (ran, followed) = (site.acl("push site.yaml"), runtime.block_on(follow(&url)));
         assert_eq!(ran.err.contains("not verified"), outcome == Warned, "{case}: {ran:?}");
+        let ignores_name = outcome == Verified && mode != "verify-full";
+        assert_eq!(ran.err.contains("use sslmode=verify-full"), ignores_name, "{case}: {ran:?}");
         match (outcome, followed) {
             (Verified, Ok(PgSslMode::VerifyCa | PgSslMode::VerifyFull))
             | (Warned, Ok(PgSslMode::Require)) => ran.gives(0, &[]),
@@ -97,5 +100,14 @@ fn each_certificate_is_verified_or_taken_with_a_warning_or_refused_with_advice()
             }
             (_, followed) => panic!("{case}: {followed:?}"),
         };
+    }
+
+    // The server's certificate is now a public one, since this variable names the system's authorities.
+    for mode in ["require", "verify-ca"] {
+        let mut acl = Command::new(env!("CARGO_BIN_EXE_acl"));
+        acl.arg("history").current_dir(folder).env("SSL_CERT_FILE", "own.crt");
+        acl.env("DATABASE_URL", format!("{url}?sslmode={mode}&sslrootcert=wrong.crt"));
+        let said = String::from_utf8(acl.output().unwrap().stderr).unwrap();
+        assert!(said.contains("name the right file"), "{mode}: {said}");
     }
 }

@@ -1,12 +1,15 @@
-//! Under `sslmode=require` with an `sslrootcert`, libpq verifies the server and sqlx does not. This
-//! closes the gap as far as sqlx allows, and leaves every other mode alone.
+//! With an `sslrootcert`, libpq verifies the server against that file alone, even under
+//! `sslmode=require`. sqlx does not verify under `require`, and adds the public authorities under
+//! `verify-ca`. This closes the gap as far as sqlx allows, and leaves every other mode alone.
 
-mod own_certificate;
+mod handshake;
 
 use std::io;
 
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use sqlx::{ConnectOptions, Connection, Error, PgPool};
+
+use handshake::Trust;
 
 /// How rustls refuses a server certificate that is marked as an authority's. sqlx gives it only as text.
 pub(crate) const MARKED_AS_AUTHORITY: &str = "CaUsedAsEndEntity";
@@ -16,32 +19,33 @@ const NOT_VERIFIED: &str = "connections to PostgreSQL are encrypted but not veri
     it on each connection. Issue it again with `-addext basicConstraints=critical,CA:FALSE` and a \
     subjectAltName, or sign it with a separate authority";
 
-/// If libpq would verify the server under `options` and sqlx would not, tries a verified connection and
-/// raises them to `verify-ca`. Where that cannot work although the server is the right one, it leaves
-/// them as they are and gives a warning.
+const ANY_NAME: &str = "later connections to PostgreSQL would also accept a publicly issued certificate \
+    for any name, since sqlx trusts the public authorities as well as `sslrootcert`: use \
+    sslmode=verify-full, which checks the host's name";
+
+/// If libpq would verify the server under `options` more strictly than sqlx, does so once and raises
+/// them to `verify-ca`. Where that cannot work although the server is the right one, it leaves them as
+/// they are. It gives a warning of what sqlx still accepts.
 pub async fn verify_as_libpq(
     options: &mut PgConnectOptions,
 ) -> Result<Option<&'static str>, Error> {
-    let (PgSslMode::Require, Some(root)) =
+    let (mode @ (PgSslMode::Require | PgSslMode::VerifyCa), Some(root)) =
         (options.get_ssl_mode(), setting(options, "sslrootcert"))
     else {
         return Ok(None);
     };
-    let verifying = options.clone().ssl_mode(PgSslMode::VerifyCa);
-    let refusal = match verifying.connect().await {
-        Ok(connection) => {
-            *options = verifying;
-            return connection.close().await.map(|()| None);
-        }
-        Err(error) => error,
-    };
-    // rustls says this before it looks at the issuer, so any server at all can cause it.
-    if refusal.to_string().contains(MARKED_AS_AUTHORITY)
-        && own_certificate::is_in_root(options, &root).await?
-    {
-        return Ok(Some(NOT_VERIFIED));
+    // This comes first, so that no password goes to a server that only a public authority vouches for.
+    if let Err(refusal) = handshake::verify(options, &root, Trust::SignedByOne).await {
+        // rustls says this before it looks at the issuer, so any server at all can cause it.
+        let is_own = matches!(mode, PgSslMode::Require)
+            && refusal.to_string().contains(MARKED_AS_AUTHORITY)
+            && matches!(handshake::verify(options, &root, Trust::IsOne).await, Ok(true));
+        return if is_own { Ok(Some(NOT_VERIFIED)) } else { Err(refusal) };
     }
-    Err(refusal)
+    let verifying = options.clone().ssl_mode(PgSslMode::VerifyCa);
+    verifying.connect().await?.close().await?;
+    *options = verifying;
+    Ok(Some(ANY_NAME))
 }
 
 /// Tries a connection of its own, since those in the pool were made without verifying.

@@ -1,17 +1,21 @@
-//! Whether `sslrootcert` holds the server's own certificate. sqlx neither shows that certificate nor
-//! takes a verifier, so this makes a TLS handshake of its own, and sends nothing after it.
+//! Whether `sslrootcert` alone vouches for the server. sqlx adds the public authorities to it, and neither
+//! shows the certificate nor takes a verifier. So this makes a TLS handshake of its own, and sends
+//! nothing after it.
 
 use std::io;
 use std::sync::Arc;
 
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::client::verify_server_cert_signed_by_trust_anchor;
 use rustls::crypto::{
     CryptoProvider, WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature,
 };
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
+use rustls::server::ParsedCertificate;
 use rustls::{
-    CertificateError, ClientConfig, ClientConnection, DigitallySignedStruct, SignatureScheme,
+    CertificateError, ClientConfig, ClientConnection, DigitallySignedStruct, RootCertStore,
+    SignatureScheme,
 };
 use sqlx::Error;
 use sqlx::postgres::PgConnectOptions;
@@ -21,15 +25,29 @@ use tokio::net::TcpStream;
 /// PostgreSQL's `SSLRequest`: its length and its code.
 const SSL_REQUEST: [u8; 8] = (8 << 32 | 80_877_103_u64).to_be_bytes();
 
-/// Whether the server shows one of the certificates in `root`, and proves that it has the key. `root`
-/// is as sqlx prints it: `file: PATH`, or the text itself.
-pub(super) async fn is_in_root(options: &PgConnectOptions, root: &str) -> Result<bool, Error> {
-    let Some(provider) = provider() else { return Ok(false) };
+/// How the server's certificate must relate to those in `sslrootcert`.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Trust {
+    SignedByOne,
+    /// It checks no dates, which rustls does before it finds a certificate marked as an authority's.
+    IsOne,
+}
+
+/// Fails unless the server shows such a certificate, and proves that it has the key. It gives `false`
+/// where there is no TLS to try. `root` is as sqlx prints it: `file: PATH`, or the text itself.
+pub(super) async fn verify(
+    options: &PgConnectOptions,
+    root: &str,
+    trust: Trust,
+) -> Result<bool, Error> {
+    let is_local = options.get_socket().is_some() || options.get_host().starts_with('/');
+    let Some(provider) = provider().filter(|_| !is_local) else { return Ok(false) };
     let pem = match root.strip_prefix("file: ") {
         Some(path) => tokio::fs::read(path).await?,
         None => root.into(),
     };
-    let verifier = OneOf {
+    let verifier = Verifier {
+        trust,
         certificates: CertificateDer::pem_slice_iter(&pem)
             .collect::<Result<_, _>>()
             .map_err(tls_error)?,
@@ -47,20 +65,17 @@ pub(super) async fn is_in_root(options: &PgConnectOptions, root: &str) -> Result
     let client = ClientConnection::new(Arc::new(config), name).map_err(tls_error)?;
     let address = super::setting(options, "hostaddr");
     let socket = TcpStream::connect((address.as_deref().unwrap_or(host), options.get_port()));
-    Ok(completes_handshake(socket.await?, client).await?)
+    shake_hands(socket.await?, client).await
 }
 
 fn tls_error(error: impl std::error::Error + Send + Sync + 'static) -> Error {
     Error::Tls(error.into())
 }
 
-async fn completes_handshake(
-    mut socket: TcpStream,
-    mut client: ClientConnection,
-) -> io::Result<bool> {
+async fn shake_hands(mut socket: TcpStream, mut client: ClientConnection) -> Result<bool, Error> {
     socket.write_all(&SSL_REQUEST).await?;
     if socket.read_u8().await? != b'S' {
-        return Ok(false);
+        return Err(Error::Tls("server does not support TLS".into()));
     }
     loop {
         let mut outgoing = Vec::new();
@@ -73,13 +88,14 @@ async fn completes_handshake(
         }
         let mut incoming = Vec::with_capacity(4096);
         if socket.read_buf(&mut incoming).await? == 0 {
-            return Err(io::ErrorKind::UnexpectedEof.into());
+            return Err(Error::Io(io::ErrorKind::UnexpectedEof.into()));
         }
         let mut unread = incoming.as_slice();
         while !unread.is_empty() {
-            if client.read_tls(&mut unread)? == 0 || client.process_new_packets().is_err() {
-                return Ok(false);
+            if client.read_tls(&mut unread)? == 0 {
+                return Err(Error::Io(io::ErrorKind::UnexpectedEof.into()));
             }
+            client.process_new_packets().map_err(tls_error)?;
         }
     }
 }
@@ -103,27 +119,41 @@ fn provider() -> Option<CryptoProvider> {
     }
 }
 
-/// Accepts exactly these certificates. sqlx's own attempt has checked the dates.
+/// Like libpq under these modes, it ignores the host's name.
 #[derive(Debug)]
-struct OneOf {
+struct Verifier {
+    trust: Trust,
     certificates: Vec<CertificateDer<'static>>,
     algorithms: WebPkiSupportedAlgorithms,
 }
 
-impl ServerCertVerifier for OneOf {
+impl ServerCertVerifier for Verifier {
     fn verify_server_cert(
         &self,
         shown: &CertificateDer<'_>,
-        _intermediates: &[CertificateDer<'_>],
+        intermediates: &[CertificateDer<'_>],
         _name: &ServerName<'_>,
         _ocsp_response: &[u8],
-        _now: UnixTime,
+        now: UnixTime,
     ) -> Result<ServerCertVerified, rustls::Error> {
-        if self.certificates.iter().any(|known| known == shown) {
-            Ok(ServerCertVerified::assertion())
-        } else {
-            Err(CertificateError::UnknownIssuer.into())
+        match self.trust {
+            Trust::IsOne if self.certificates.contains(shown) => {}
+            Trust::IsOne => Err(CertificateError::UnknownIssuer)?,
+            Trust::SignedByOne => {
+                let mut roots = RootCertStore::empty();
+                self.certificates.iter().try_for_each(|root| roots.add(root.clone()))?;
+                let (shown, algorithms) =
+                    (ParsedCertificate::try_from(shown)?, self.algorithms.all);
+                verify_server_cert_signed_by_trust_anchor(
+                    &shown,
+                    &roots,
+                    intermediates,
+                    now,
+                    algorithms,
+                )?;
+            }
         }
+        Ok(ServerCertVerified::assertion())
     }
 
     fn verify_tls12_signature(
