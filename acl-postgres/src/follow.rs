@@ -116,7 +116,8 @@ impl Follower {
         loop {
             sleep(pause).await;
             let poll = async {
-                refresh(&self.source, &self.replica, &mut *self.source.pool.acquire().await?).await
+                let mut connection = self.replica.awaiting(self.source.pool.acquire()).await?;
+                refresh(&self.source, &self.replica, &mut connection).await
             };
             match poll.await {
                 Ok(()) => (failures, pause) = (0, self.poll_interval),
@@ -145,7 +146,8 @@ pub(crate) async fn refresh(
 ) -> Result<(), Error> {
     let (mut start, mut extent) = (replica.start(), replica.extent());
     loop {
-        let (look, document) = in_time(source.table.look(connection, extent)).await?;
+        let (look, document) =
+            replica.awaiting(in_time(source.table.look(connection, extent))).await?;
         let mut next = replica.looked(start, &look);
         if let (Next::Load, Some((revision, text))) = (next, look.latest().zip(document)) {
             next = replica.loaded(start, &look, source.parse(revision, text).await);

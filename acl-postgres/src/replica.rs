@@ -1,5 +1,7 @@
 //! Keeps a `SharedAcl` in step with a replica's [`State`], and logs what changes.
 
+use std::io;
+use std::pin::pin;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::Thread;
 use std::time::{Duration, Instant, SystemTime};
@@ -13,21 +15,32 @@ use crate::revision::Revision;
 use crate::state::{Next, State};
 use crate::status::Status;
 
+/// A healthy database may take this long, however often it is polled.
+const LEAST_PATIENCE: Duration = Duration::from_millis(100);
+
 #[derive(Debug)]
 pub(crate) struct Replica {
     pub(crate) acl: WeakAcl,
     /// Held while the policy is swapped, so that the status never disagrees with it.
     state: Mutex<State>,
     last_contact: Mutex<SystemTime>,
+    /// How long an answer may take before its absence is the last error.
+    patience: Duration,
     /// The thread that holds it to its limit. A recovery wakes it, since little of that may be left.
     pub(crate) watcher: OnceLock<Thread>,
 }
 
 impl Replica {
-    pub(crate) fn new(shared: &SharedAcl, state: State) -> Self {
+    pub(crate) fn new(shared: &SharedAcl, state: State, poll_interval: Duration) -> Self {
+        let patience = (poll_interval / 2).max(LEAST_PATIENCE);
         let (state, last_contact) = (Mutex::new(state), Mutex::new(SystemTime::now()));
-        let replica =
-            Self { acl: WeakAcl::new(shared), state, last_contact, watcher: OnceLock::new() };
+        let replica = Self {
+            acl: WeakAcl::new(shared),
+            state,
+            last_contact,
+            patience,
+            watcher: OnceLock::new(),
+        };
         replica.tick();
         replica
     }
@@ -79,6 +92,18 @@ impl Replica {
 
     pub(crate) fn failed(&self, error: sqlx::Error) {
         self.change(None, |state| state.failed(error.into()));
+    }
+
+    /// Awaits something from the database. A pool retries a refused connection in silence, so one that
+    /// is overdue counts as a failure. The wait goes on, since a slow answer still brings the policy.
+    pub(crate) async fn awaiting<T>(&self, answer: impl Future<Output = T>) -> T {
+        let mut answer = pin!(answer);
+        if let Ok(answer) = tokio::time::timeout(self.patience, &mut answer).await {
+            return answer;
+        }
+        let text = format!("no answer, or no free connection, has come within {:?}", self.patience);
+        self.failed(io::Error::new(io::ErrorKind::TimedOut, text).into());
+        answer.await
     }
 
     /// Stops the policy from allowing if it is past the limit, and gives the time that is left.

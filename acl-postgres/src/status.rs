@@ -25,8 +25,8 @@ impl Status {
         self.last_contact
     }
 
-    /// The reason why this copy may be out of date: the database cannot be reached or has gone back
-    /// to an earlier revision, or a revision could not be loaded here.
+    /// The reason why this copy may be out of date: the database cannot be reached, is slow to answer
+    /// or has gone back to an earlier revision, or a revision could not be loaded here.
     ///
     /// It is `None` again once the problem is over, and is always `Some` while the copy [is
     /// stale](Self::is_stale).

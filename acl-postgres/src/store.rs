@@ -18,6 +18,8 @@ use crate::{schema, staleness, tls};
 
 /// How often `update` tries. Each conflict is another writer's success.
 const ATTEMPTS: u32 = 100;
+/// How long `update` waits for its turn. Turns only save work, so one that hangs must not stop the rest.
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 /// A handle to one named policy in PostgreSQL, with which you read it, change it and
 /// [follow](Self::follow) its changes. Clones are cheap, and share the policy that they follow.
@@ -28,6 +30,7 @@ pub struct PolicyStore {
     poll_interval: Duration,
     max_staleness: Option<Duration>,
     replica: Arc<Mutex<Option<Arc<Replica>>>>,
+    turn_to_update: Arc<tokio::sync::Mutex<()>>,
 }
 
 impl PolicyStore {
@@ -42,6 +45,10 @@ impl PolicyStore {
     /// from then on, as libpq does and sqlx by itself does not. If that file holds the server's own
     /// certificate and rustls cannot verify it, the two are compared only during this call, and a
     /// warning says so.
+    ///
+    /// Under `require` and `verify-ca`, this call refuses a server that `sslrootcert` does not vouch
+    /// for. Later connections are sqlx's own, and also accept a publicly issued certificate for any
+    /// name. So it logs a warning: prefer `verify-full`.
     pub async fn open(pool: PgPool, name: &str) -> Result<Self, StoreError> {
         Self::open_where(pool, None, name).await
     }
@@ -68,6 +75,7 @@ impl PolicyStore {
             poll_interval: Duration::from_secs(5),
             max_staleness: None,
             replica: Arc::default(),
+            turn_to_update: Arc::default(),
         })
     }
 
@@ -130,10 +138,10 @@ impl PolicyStore {
         }
         let shared = SharedAcl::new(acl);
         let state = State::new(revision, &look.history, asked, self.max_staleness);
-        let replica = Arc::new(Replica::new(&shared, state));
-        let mut poll_interval = self.poll_interval;
-        if let Some(limit) = self.max_staleness {
-            poll_interval = poll_interval.min(limit / 3);
+        let poll_interval =
+            self.max_staleness.map_or(self.poll_interval, |it| self.poll_interval.min(it / 3));
+        let replica = Arc::new(Replica::new(&shared, state, poll_interval));
+        if self.max_staleness.is_some() {
             staleness::watch(replica.clone()).map_err(sqlx::Error::from)?;
         }
         *slot = Some(replica.clone());
@@ -194,6 +202,8 @@ impl PolicyStore {
 
     /// Edits the latest revision, or an empty policy if there is none, and publishes the result.
     ///
+    /// Calls on this store and its clones take turns.
+    ///
     /// If another writer publishes first, `edit` runs again on their revision, so nobody's change
     /// is lost. After 100 such conflicts in a row, it returns the last conflict as its error.
     pub async fn update(
@@ -201,6 +211,7 @@ impl PolicyStore {
         note: &Note,
         mut edit: impl FnMut(&mut Acl) -> Result<(), acl_core::Error>,
     ) -> Result<Revision, StoreError> {
+        let _turn = tokio::time::timeout(LONGEST_WAIT, self.turn_to_update.lock()).await;
         let mut attempt = 1;
         loop {
             let (based_on, mut acl) = match self.latest().await {

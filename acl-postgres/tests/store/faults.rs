@@ -10,7 +10,7 @@ use tokio::task::JoinSet;
 use tokio::time::sleep;
 
 use crate::cluster::{Cluster, open};
-use crate::database::{error_of, eventually, note};
+use crate::database::{after_looks, error_of, eventually, note};
 
 /// A standby streams, falls behind, takes the primary's address, serves reads and is promoted.
 async fn fail_over(primary: Cluster, pause: Duration) -> Cluster {
@@ -135,4 +135,23 @@ async fn after_the_faults_every_replica_is_current_and_no_kept_write_is_lost() {
     }
     assert!(kept > 0 && lost > 0, "the faults must bite: {kept} kept and {lost} lost");
     assert_eq!(kept_roles.len() as i64, latest.number() - 1, "each revision builds on the last");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL's server programs"]
+async fn a_polling_replica_reports_a_stopped_database_before_its_pool_gives_up() {
+    let primary = Cluster::new();
+    open(&primary.run("start")).await.publish(&note(), &Acl::new(), None).await.unwrap();
+    // A standby refuses LISTEN.
+    let standby = primary.standby();
+    let pool = sqlx::postgres::PgPoolOptions::new().acquire_timeout(Duration::from_secs(3_600));
+    let store = PolicyStore::open(pool.connect_lazy(&standby.run("start")).unwrap(), "cms").await;
+    let store = store.unwrap().poll_interval(Duration::from_millis(500));
+    let _acl = store.follow().await.unwrap();
+    after_looks(&store, 1).await;
+    standby.run("stop");
+    let is_overdue = async || error_of(&store).is_some_and(|it| it.contains("within 250ms"));
+    eventually("it was noticed", is_overdue).await;
+    standby.run("start");
+    eventually("it recovered", async || error_of(&store).is_none()).await;
 }

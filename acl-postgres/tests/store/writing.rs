@@ -23,6 +23,25 @@ async fn eight_writers_of_fifty_updates_each_lose_none() {
     assert_eq!((revision.number(), acl.roles().count()), (400, 400));
 }
 
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs DATABASE_URL"]
+async fn the_updates_of_one_store_take_turns_so_each_edit_runs_once() {
+    let (store, mut writers) = (Database::new().await.seeded().await, JoinSet::new());
+    for writer in 0..40 {
+        let (store, mut runs) = (store.clone(), 0);
+        writers.spawn(async move {
+            let edit = |acl: &mut acl_core::Acl| {
+                runs += 1;
+                acl.add_role(writer.to_string()).map(drop)
+            };
+            store.update(&note(), edit).await.unwrap();
+            runs
+        });
+    }
+    assert_eq!(writers.join_all().await.iter().sum::<usize>(), 40);
+    assert_eq!(store.latest().await.unwrap().1.roles().count(), 41);
+}
+
 #[tokio::test]
 #[ignore = "needs DATABASE_URL"]
 async fn publishing_on_any_revision_but_the_latest_is_a_conflict() {
