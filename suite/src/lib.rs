@@ -39,4 +39,5 @@ pages! {
     testing: "docs/testing.md",
     tokens: "docs/tokens.md",
     upgrading: "docs/upgrading.md",
+    writes: "docs/writes.md",
 }
