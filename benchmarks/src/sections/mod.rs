@@ -17,6 +17,7 @@ mod requests;
 mod shares;
 mod tenancy;
 mod threads;
+mod writes;
 
 use std::path::Path;
 use std::process::Command;
@@ -26,6 +27,7 @@ pub const ALL: &[(&str, fn())] = &[
     ("peers", peers::run),
     ("conditions", conditions::run),
     ("by-hand", by_hand::run),
+    ("writes", writes::run),
     ("overlap", overlap::run),
     ("tenancy", tenancy::run),
     ("release", release::run),
