@@ -6,6 +6,7 @@ mod in_sea_orm;
 mod in_tokio_postgres;
 #[path = "../../../suite/tests/adapters/log.rs"]
 mod log;
+mod in_transaction;
 mod notes;
 mod on_routes;
 mod other_derives;

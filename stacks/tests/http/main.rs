@@ -7,6 +7,7 @@ mod jwt;
 #[allow(dead_code, reason = "it is shared with the suite, which uses all of it")]
 #[path = "../../../suite/tests/servers/server.rs"]
 mod server;
+mod written;
 
 /// Cargo's arguments that build the examples which are run here.
 const BUILD: &[&str] = &["--examples", "--workspace"];
