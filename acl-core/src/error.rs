@@ -157,6 +157,9 @@ pub enum Error {
     /// The policy's replica has been out of date for longer than its limit.
     #[error("the policy is past its limit on staleness, and allows nothing until it is current")]
     Stale,
+    /// A rule's reason has no text.
+    #[error("a `reason` must say something: write one, or leave it out")]
+    EmptyReason,
     /// No filter can say which objects are allowed.
     #[error("no filter can be made, since {reason}")]
     #[non_exhaustive]

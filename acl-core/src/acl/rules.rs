@@ -9,7 +9,7 @@ use crate::model::id::{Privilege, PrivilegeId};
 use crate::model::id_set::{PrivilegeSet, ResourceSet, RoleSet, Selection};
 use crate::model::lineage::RoleKind;
 use crate::model::privileges::PrivilegeList;
-use crate::model::rule::{Effect, Rule};
+use crate::model::rule::{Effect, Rule, RuleReason};
 
 fn slots<'a>(
     roles: &'a impl RoleSet,
@@ -105,6 +105,34 @@ impl Acl {
         )
     }
 
+    /// Adds a [`deny`](Self::deny), or with a condition a [`deny_if`](Self::deny_if), that tells
+    /// whom it refuses why. The text is the `detail` of a 401 or 403.
+    pub fn deny_with_reason(
+        &mut self,
+        roles: impl RoleSet,
+        resources: impl ResourceSet,
+        privileges: impl PrivilegeSet,
+        condition: Option<Condition>,
+        reason: &str,
+    ) -> Result<&mut Self, Error> {
+        let slots = slots(&roles, &resources, &privileges);
+        self.set_rules_with_reason(Effect::Deny, slots, condition, Some(reason))
+    }
+
+    /// Adds a [`forbid`](Self::forbid) that tells whom it refuses why, as
+    /// [`deny_with_reason`](Self::deny_with_reason) does.
+    pub fn forbid_with_reason(
+        &mut self,
+        roles: impl RoleSet,
+        resources: impl ResourceSet,
+        privileges: impl PrivilegeSet,
+        condition: Option<Condition>,
+        reason: &str,
+    ) -> Result<&mut Self, Error> {
+        let slots = slots(&roles, &resources, &privileges);
+        self.set_rules_with_reason(Effect::Forbid, slots, condition, Some(reason))
+    }
+
     /// Removes the allows for these combinations of role, resource and privilege.
     ///
     /// With `All` as the resource, it removes the rule on all resources and also the rule on each
@@ -149,6 +177,17 @@ impl Acl {
         slots: [Selection<'_>; 3],
         condition: Option<Condition>,
     ) -> Result<&mut Self, Error> {
+        self.set_rules_with_reason(effect, slots, condition, None)
+    }
+
+    fn set_rules_with_reason(
+        &mut self,
+        effect: Effect,
+        slots: [Selection<'_>; 3],
+        condition: Option<Condition>,
+        reason: Option<&str>,
+    ) -> Result<&mut Self, Error> {
+        let reason = reason.map(RuleReason::new).transpose()?;
         if let Some(condition) = &condition {
             condition.check_shape()?;
             condition.names().try_for_each(|name| self.engine.conditions.check_name(name))?;
@@ -156,7 +195,7 @@ impl Acl {
         if effect != Effect::Allow && self.engine.conditions.hands_on(RoleKind::Ordinary) {
             slots[0].iter().flatten().try_for_each(|id| self.engine.check_ban(id))?;
         }
-        self.engine.model.set_rules(effect, slots, condition.map(Arc::new))?;
+        self.engine.model.set_rules(effect, slots, condition.map(Arc::new), reason)?;
         Ok(self)
     }
 

@@ -10,7 +10,7 @@ use super::condition::Condition;
 use super::id::PrivilegeId;
 use super::id_set::Selection;
 use super::index::{PrivilegeIx, ResourceIx, RoleIx};
-use super::rule::Effect;
+use super::rule::{Effect, RuleReason};
 use super::slots::Slot;
 use crate::error::{Error, IdKind};
 
@@ -47,6 +47,7 @@ impl Model {
         effect: Effect,
         [roles, resources, privileges]: [Selection<'_>; 3],
         condition: Option<Arc<Condition>>,
+        reason: Option<RuleReason>,
     ) -> Result<(), Error> {
         let (roles, resources) = self.resolve_pairs(roles, resources)?;
         let privileges = resolve(IdKind::Privilege, privileges, None, |id| {
@@ -58,8 +59,8 @@ impl Model {
         for &resource in &resources {
             for &role in &roles {
                 for &privilege in &privileges {
-                    let condition = condition.clone();
-                    self.put(role, resource, Slot { privilege, effect, condition });
+                    let (condition, reason) = (condition.clone(), reason.clone());
+                    self.put(role, resource, Slot { privilege, effect, condition, reason });
                 }
             }
         }

@@ -17,6 +17,10 @@ pub(crate) struct Forbids {
     len: usize,
 }
 
+fn position(slots: &[Slot], like: &Slot) -> Option<usize> {
+    slots.iter().position(|it| it.privilege == like.privilege && it.condition == like.condition)
+}
+
 impl Forbids {
     pub(crate) fn len(&self) -> usize {
         self.len
@@ -81,12 +85,20 @@ impl Forbids {
             _ => {}
         }
         let slots = grown_to(&mut self.by_resource, resource.get()).entry(role).or_default();
-        if !slots.iter().any(|it| it.privilege == slot.privilege && it.condition == slot.condition)
-        {
+        if let Some(at) = position(slots, &slot) {
+            slots[at].reason = slot.reason.or(slots[at].reason.take());
+        } else {
             *grown_to(&mut self.by_privilege, slot.privilege.get()) += 1;
             self.len += 1;
             slots.push(slot);
         }
+    }
+
+    /// The forbid that this one repeats.
+    #[cfg(feature = "serde")]
+    pub(crate) fn repeated_by(&self, role: RoleIx, on: ResourceIx, slot: &Slot) -> Option<&Slot> {
+        let slots = self.by_resource.get(on.get())?.get(&role)?;
+        slots.get(position(slots, slot)?)
     }
 
     /// Works out which of the resources that are not listed yet are clear.

@@ -38,6 +38,7 @@ impl Model {
             resource: self.resources.id(hit.resource).cloned(),
             privilege: self.privileges.id(hit.slot.privilege).cloned(),
             condition: hit.slot.condition.clone(),
+            reason: hit.slot.reason.clone(),
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::condition::Condition;
 use super::id::{PrivilegeId, ResourceId, RoleId};
 use super::shown::OrAll;
-use crate::error::IdKind;
+use crate::error::{Error, IdKind};
 
 /// What a rule does, or the result of a check.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +31,24 @@ impl fmt::Display for Effect {
     }
 }
 
+/// What a deny or a forbid tells whom it refuses. It is one word wide, since every slot has room for one.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct RuleReason(Arc<String>);
+
+impl RuleReason {
+    pub(crate) fn new(text: &str) -> Result<Self, Error> {
+        if text.trim().is_empty() {
+            Err(Error::EmptyReason)
+        } else {
+            Ok(Self(text.to_owned().into()))
+        }
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
 /// One allow, deny or forbid, for one combination of role, resource and privilege. A call such as
 /// [`Acl::allow`](crate::Acl::allow) with lists makes one rule for each combination.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -40,6 +58,7 @@ pub struct Rule {
     pub(crate) resource: Option<ResourceId>,
     pub(crate) privilege: Option<PrivilegeId>,
     pub(crate) condition: Option<Arc<Condition>>,
+    pub(crate) reason: Option<RuleReason>,
 }
 
 impl Rule {
@@ -66,6 +85,11 @@ impl Rule {
     /// Its condition, if it has one.
     pub fn condition(&self) -> Option<&Condition> {
         self.condition.as_deref()
+    }
+
+    /// What it tells a caller whom it refuses, if it is a deny or a forbid that says so.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_ref().map(RuleReason::as_str)
     }
 }
 

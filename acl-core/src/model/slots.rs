@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::condition::Condition;
 use super::index::{PrivilegeFilter, PrivilegeIx, ResourceIx, RoleFilter, RoleIx};
-use super::rule::Effect;
+use super::rule::{Effect, RuleReason};
 
 /// The rule for one privilege, or for all, of a role on a resource.
 #[derive(Debug, Clone)]
@@ -17,6 +17,7 @@ pub(crate) struct Slot {
     pub(crate) privilege: PrivilegeIx,
     pub(crate) effect: Effect,
     pub(crate) condition: Option<Arc<Condition>>,
+    pub(crate) reason: Option<RuleReason>,
 }
 
 /// A slot with its place.

@@ -13,7 +13,7 @@ use crate::http::paths::settings::Settings;
 use crate::model::Model;
 use crate::model::condition::Expression;
 use crate::model::lineage::RoleKind;
-use crate::model::rule::Effect;
+use crate::model::rule::{Effect, RuleReason};
 use crate::value::attribute::AttributeOf;
 #[cfg(test)]
 use crate::value::attribute::AttributeType;
@@ -161,6 +161,10 @@ pub(super) struct Rule<'a> {
     /// The rule is skipped unless this holds. If it fails, an allow is skipped and any other applies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) when: Option<When<'a>>,
+    /// What a deny or a forbid tells a caller whom it refuses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(with = "String", default))]
+    pub(super) reason: Option<&'a str>,
 }
 
 /// An id, a list of ids, or "*" for all.
@@ -266,13 +270,14 @@ fn rules(model: &Model, effect: Effect) -> Vec<Rule<'_>> {
         let role = model.roles.id(hit.role).map_or(ALL, |id| id);
         let resource = model.resources.id(hit.resource).map_or(ALL, |id| id);
         let privilege = model.privileges.id(hit.slot.privilege).map_or(ALL, |id| id);
-        ((hit.slot.condition.as_deref(), role, resource), privilege)
+        let reason = hit.slot.reason.as_ref().map(RuleReason::as_str);
+        (((hit.slot.condition.as_deref(), reason), role, resource), privilege)
     });
     let pairs = gather(slots).map(|((when, role, resource), to)| ((when, role, to), resource));
     let roles = gather(pairs).map(|((when, role, to), on)| ((when, on, to), role));
-    let rule = |((when, resources, privileges), roles): ((Option<_>, _, _), _)| {
+    let rule = |(((when, reason), resources, privileges), roles): (((Option<_>, _), _, _), _)| {
         let when = when.map(|crate::Condition(expression): &_| When::of(expression));
-        Rule { roles, resources, privileges, when }
+        Rule { roles, resources, privileges, when, reason }
     };
     gather(roles).map(rule).collect()
 }

@@ -47,6 +47,7 @@ pub(super) struct DraftRule<'n> {
     pub(super) ids: [Option<Vec<Word<'n>>>; 3],
     pub(super) when: Option<(At, Condition)>,
     pub(super) condition_names: Vec<Word<'n>>,
+    pub(super) reason: Option<Word<'n>>,
 }
 
 pub(super) struct DraftHttp<'n> {
@@ -272,14 +273,21 @@ impl Report<'_> {
         if !matches!(node.value, Value::Table(_)) {
             return self.mismatch(node, "a rule with roles, resources and privileges");
         }
-        let [roles, resources, privileges, when] =
-            self.fields(Some(node), "a rule", ["roles", "resources", "privileges", "when"]);
+        let keys = ["roles", "resources", "privileges", "when", "reason"];
+        let [roles, resources, privileges, when, reason] = self.fields(Some(node), "a rule", keys);
+        if let (Effect::Allow, Some(reason)) = (effect, reason) {
+            self.add(
+                reason.at,
+                "an allow refuses nobody, so it has no `reason`: give that to a deny or a forbid",
+            );
+        }
+        let reason = reason.and_then(|node| self.word(node, "a text for whom the rule refuses"));
         let ids = [("roles", roles), ("resources", resources), ("privileges", privileges)]
             .map(|(key, ids)| self.ids(node.at, key, ids));
         let mut condition_names = Vec::new();
         let when =
             when.and_then(|node| Some((node.at, self.condition(node, &mut condition_names)?)));
-        Some(DraftRule { at: node.at, effect, ids, when, condition_names })
+        Some(DraftRule { at: node.at, effect, ids, when, condition_names, reason })
     }
 
     /// What is missing or empty is reported, and stands for no ids rather than all.

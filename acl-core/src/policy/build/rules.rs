@@ -9,7 +9,7 @@ use crate::error::IdKind;
 use crate::limits;
 use crate::model::condition::Condition;
 use crate::model::index::{PrivilegeIx, ResourceIx, RoleIx};
-use crate::model::rule::{Effect, Rule};
+use crate::model::rule::{Effect, Rule, RuleReason};
 use crate::model::slots::{Hit, Slot};
 use crate::policy::draft::DraftRule;
 use crate::policy::report::{Report, Word};
@@ -76,15 +76,31 @@ fn add_one(
     });
 
     let condition = rule.when.as_ref().map(|(_, condition)| Arc::new(condition.clone()));
+    let reason = rule.reason.and_then(|word| {
+        RuleReason::new(word.text).map_err(|error| report.add(word.at, error)).ok()
+    });
     let mut clashed = false;
     for &resource in &resources {
         for &role in &roles {
             for &privilege in &privileges {
-                let slot = Slot { privilege, effect: rule.effect, condition: condition.clone() };
-                let there = model.slots.get(role, resource, privilege);
-                match (there.filter(|_| rule.effect != Effect::Forbid), &condition) {
+                let (condition, reason) = (condition.clone(), reason.clone());
+                let slot = Slot { privilege, effect: rule.effect, condition, reason };
+                let there = match rule.effect {
+                    Effect::Forbid => model.forbids.repeated_by(role, resource, &slot),
+                    _ => model.slots.get(role, resource, privilege),
+                };
+                match (there, &slot.condition) {
                     (None, _) => model.put(role, resource, slot),
-                    (Some(there), _) if clashed || same(there, &slot) => {}
+                    _ if clashed => {}
+                    (Some(there), _)
+                        if there.effect == slot.effect && there.reason != slot.reason =>
+                    {
+                        clashed = true;
+                        let second = model.rule(Hit { role, resource, slot: &slot });
+                        let cure = "give both the same, or make them forbids with a `when` each";
+                        report.add(rule.at, format!("`{second}` becomes one rule with an earlier one, and their `reason` differs: {cure}"));
+                    }
+                    (Some(there), _) if same(there, &slot) => {}
                     (Some(there @ Slot { condition: Some(_), .. }), Some(further))
                         if there.effect == rule.effect =>
                     {

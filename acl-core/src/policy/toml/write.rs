@@ -50,6 +50,7 @@ impl Layout {
                 self.pair("resources", Some(&rule.resources))?;
                 self.pair("privileges", Some(&rule.privileges))?;
                 self.pair("when", rule.when.as_ref())?;
+                self.pair("reason", rule.reason)?;
             }
         }
         if http.has_values() {
