@@ -70,9 +70,15 @@ impl Registration {
             let resource =
                 endpoint.name().into_iter().fold(web::resource(path), |it, name| it.name(name));
             let on_path = self.handlers.iter().filter(|it| it.path == *path);
-            let methods: Vec<_> = on_path.filter_map(|it| it.method.clone()).collect();
+            let mut methods: Vec<_> = on_path.filter_map(|it| it.method.clone()).collect();
+            methods.extend(methods.contains(&Method::GET).then_some(Method::HEAD));
             resource.guard(guard::fn_guard(move |request| {
-                request.req_data_mut().insert(OtherMethods(methods.clone()));
+                // Several patterns may match one path.
+                let mut extensions = request.req_data_mut();
+                let OtherMethods(noted) = extensions.get_or_insert(OtherMethods(Vec::new()));
+                for method in &methods {
+                    noted.extend((!noted.contains(method)).then(|| method.clone()));
+                }
                 false
             }))
         };

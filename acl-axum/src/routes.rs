@@ -62,12 +62,14 @@ use crate::service::AclService;
 pub struct Routes<S = ()> {
     router: Router<S>,
     pub(crate) list: RouteList<Axum>,
+    /// The prefixes of the mounts, as they were given.
+    mounts: Vec<String>,
 }
 
 impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// Makes an empty set of routes.
     pub fn new() -> Self {
-        Self { router: Router::new(), list: RouteList::default() }
+        Self { router: Router::new(), list: RouteList::default(), mounts: Vec::new() }
     }
 
     routes_methods!(Method, [T: 'static], [impl Handler<T, S>, impl HandlerNeed<T, S>]);
@@ -110,6 +112,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     ) -> Self {
         let (method, filter) = method.unzip();
         let gate = self.list.add(method.map(Method::as_str), path, need.into_handler_needs());
+        self.check_mounts();
         let route = match N::LOADER {
             Some(start) => route(filter, AfterLoading { handler, gate, start }),
             None => route(filter, BehindGate { handler, gate }),
@@ -125,6 +128,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         T: Clone + Send + Sync + 'static,
     {
         let gate = self.list.add(None, path, need.into_needs());
+        self.check_mounts();
         Self {
             router: self.router.route_service(path, ServiceBehindGate(AclService { inner, gate })),
             ..self
@@ -143,7 +147,11 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         let service = ServiceBehindGate(AclService { inner, gate });
         let router = match prefix {
             "" | "/" => self.router.merge(Router::new().fallback_service(service)),
-            _ => self.router.nest_service(prefix, service),
+            _ => {
+                self.mounts.push(prefix.into());
+                self.check_mounts();
+                self.router.nest_service(prefix, service)
+            }
         };
         Self { router, ..self }
     }
@@ -169,10 +177,13 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         if matches!(prefix, "" | "/") {
             return self.merge(routes);
         }
-        self.list.append(routes.list, |path| match path {
+        let full = |path: &str| match path {
             "/" => prefix.to_owned(),
             _ => format!("{}{path}", prefix.trim_end_matches('/')),
-        });
+        };
+        self.list.append(routes.list, full);
+        self.mounts.extend(routes.mounts.iter().map(|it| full(it)));
+        self.check_mounts();
         Self { router: self.router.nest(prefix, routes.router), ..self }
     }
 
@@ -180,7 +191,26 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     #[track_caller]
     pub fn merge(mut self, routes: Self) -> Self {
         self.list.append(routes.list, str::to_owned);
+        self.mounts.extend(routes.mounts);
+        self.check_mounts();
         Self { router: self.router.merge(routes.router), ..self }
+    }
+
+    /// axum gives a mount its prefix as a route too, and would panic in the words of its matcher.
+    #[track_caller]
+    fn check_mounts(&self) {
+        for prefix in &self.mounts {
+            let is_taken = |path: &&str| match path.strip_prefix(prefix.as_str()) {
+                Some(rest) if prefix.ends_with('/') => rest.is_empty() || rest.starts_with("{*"),
+                Some(rest) => matches!(rest, "" | "/") || rest.starts_with("/{*"),
+                None => false,
+            };
+            if let Some(path) = self.list().iter().map(GuardedRoute::path).find(is_taken) {
+                panic!(
+                    "the route {path:?} and the mount at {prefix:?} take the same path: move one of them, or for a route at the prefix itself, end the mount's with a slash"
+                );
+            }
+        }
     }
 
     /// Sets the function that finds the caller, for a service that authenticates in an extractor.
@@ -225,7 +255,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// type of state. Otherwise, give the state to the router that [`guard`](Self::guard) returns.
     pub fn with_state<S2>(mut self, state: S) -> Routes<S2> {
         self.list.note_state();
-        Routes { router: self.router.with_state(state), list: self.list }
+        Routes { router: self.router.with_state(state), list: self.list, mounts: self.mounts }
     }
 
     /// Lists every route with its need. Print the list, or compare it with a snapshot in a test.

@@ -9,8 +9,8 @@ use syn::{Attribute, Error, Expr, Ident, ItemFn, LitStr, Result, Token};
 use crate::expand::annotation_of;
 use crate::utoipa;
 
-const METHODS: [&str; 9] =
-    ["get", "head", "post", "put", "patch", "delete", "options", "connect", "trace"];
+const METHODS: [&str; 10] =
+    ["get", "head", "post", "put", "patch", "delete", "options", "connect", "trace", "query"];
 
 /// What one attribute says for one of its methods.
 struct Route {

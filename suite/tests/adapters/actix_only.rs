@@ -7,6 +7,7 @@ use actix_web::web::{self, Json, Path};
 use actix_web::{App, Responder, get, post};
 
 use super::app::{file_server, guard, serve, surprising};
+use crate::documents::{Doc, assert_only_showing_has_moved, with_help_for_support};
 use crate::exchange::{call, ok, ran};
 use crate::log::{assert_has, logged};
 use crate::site::{Normaliser, SECRET, files, guarded_site, newsroom};
@@ -221,7 +222,7 @@ fn a_second_fallback_is_warned_of_with_the_one_that_is_reached() {
 
 #[test]
 fn checks_in_a_blocking_thread_count_for_the_request_and_refuse_through_the_hook() {
-    use crate::documents::{Doc, docs, editor, policy};
+    use crate::documents::{docs, editor, policy};
     async fn edit(access: acl_actix::Access, id: Path<usize>) -> actix_web::Result<&'static str> {
         let access = access.to_send();
         web::block(move || access.require(&docs()[*id - 1], "update")).await??;
@@ -252,4 +253,36 @@ fn the_function_that_authenticates_never_gets_the_body() {
     acl.remove_forbid(acl_core::All, "docs", "read").unwrap();
     let app = guard(routes.authenticate(find), AclMiddleware::new(acl));
     assert_eq!(app.send(call("GET /docs").json("[1]")).body, "[1]");
+}
+
+#[test]
+fn beside_a_fallback_allow_lists_head_and_the_methods_of_every_pattern_that_matches() {
+    let routes = Routes::new().get("/news/{id}", ok, public()).post("/news/import", ok, public());
+    let routes = routes.get("/{section}/import", ok, public()).fallback(ok, public());
+    let answer = guard(routes, AclMiddleware::new(newsroom())).send(call("PUT /news/import"));
+    assert_eq!((answer.status, answer.header("allow")), (405, Some("GET, HEAD, POST")));
+}
+
+#[test]
+fn guarded_knows_the_attribute_for_query() {
+    #[guarded]
+    #[actix_web::query("/news")]
+    async fn search() -> &'static str {
+        ran("found")
+    }
+    let routes = Routes::new().service(search, require("read").on("billing"));
+    let app = guard(routes, AclMiddleware::new(newsroom()));
+    assert_eq!(app.status(call("QUERY /news").by("accountant")), 200);
+    assert_eq!(app.status(call("QUERY /news").by("writer")), 403);
+}
+
+#[test]
+fn guarded_routes_stand_before_those_that_are_still_under_the_middleware() {
+    let middleware = AclMiddleware::new(with_help_for_support());
+    let moved = Routes::new().get("/docs/{id}", ok, acl_actix::on_object::<Doc>());
+    let rest =
+        web::scope("").route("/docs/{id}", web::delete().to(ok)).route("/help", web::get().to(ok));
+    let app =
+        serve(App::new().configure(moved.guard(middleware.clone())).service(rest.wrap(middleware)));
+    assert_only_showing_has_moved(&app);
 }

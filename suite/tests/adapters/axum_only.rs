@@ -10,6 +10,7 @@ use axum::{Json, Router};
 use tower::{Service, ServiceBuilder, ServiceExt, service_fn};
 
 use super::app::{guard, request, serve, surprising};
+use crate::documents::{Doc, assert_only_showing_has_moved, with_help_for_support};
 use crate::exchange::{call, ok, ran};
 use crate::site::{Normaliser, SECRET, files, guarded_site, newsroom, organisations};
 
@@ -175,7 +176,7 @@ fn a_second_fallback_stops_start_up() {
 
 #[test]
 fn what_report_only_lets_past_on_object_does_not_bind_a_gate_further_in() {
-    use crate::documents::{self, Doc};
+    use crate::documents;
     let mut open = documents::policy();
     open.allow(acl_core::All, "docs", acl_core::All).unwrap();
     let inner = acl_axum::AclLayer::new(open).defer_all();
@@ -233,5 +234,39 @@ fn middleware_inside_a_mount_may_not_replace_the_caller_that_was_authenticated()
         let routes = Routes::new().mount("/v1", inner, on("news"));
         let app = guard(routes.authenticate(async || Roles::new(["writer"])), layer());
         assert_eq!(app.status(call("GET /v1/news")), status);
+    }
+}
+
+#[test]
+fn guarded_routes_merge_with_those_that_are_still_under_the_middleware() {
+    let layer = AclLayer::new(with_help_for_support());
+    let moved = Routes::new().get("/docs/{id}", ok, acl_axum::on_object::<Doc>());
+    let rest = Router::new().route("/docs/{id}", axum::routing::delete(ok)).route("/help", get(ok));
+    let app = serve(rest.layer(layer.clone()).merge(moved.guard(layer)));
+    assert_only_showing_has_moved(&app);
+}
+
+#[test]
+fn a_route_on_a_mounts_own_prefix_is_refused_in_our_words_wherever_axum_would_refuse_it() {
+    let route = |path| Routes::<()>::new().get(path, ok, public());
+    let mount = |routes: Routes, prefix| routes.mount(prefix, Router::new(), public());
+    for prefix in ["/a/files", "/a/files/"] {
+        for path in ["/a/files", "/a/files/", "/a/files/{*rest}", "/a/files/x", "/a/filesx"] {
+            let plain =
+                || Router::<()>::new().route(path, get(ok)).nest_service(prefix, Router::new());
+            let clashes = std::panic::catch_unwind(plain).is_err();
+            let ways: [&dyn Fn() -> Routes; 4] = [
+                &|| mount(route(path), prefix),
+                &|| mount(Routes::new(), prefix).get(path, ok, public()),
+                &|| route(path).merge(mount(Routes::new(), prefix)),
+                &|| route(path).nest("/a", mount(Routes::new(), &prefix[2..])),
+            ];
+            for build in ways {
+                let panic = std::panic::catch_unwind(std::panic::AssertUnwindSafe(build)).err();
+                let is_ours = panic
+                    .map(|it| it.downcast_ref::<String>().unwrap().contains("and the mount at"));
+                assert_eq!(is_ours, clashes.then_some(true), "{path} {prefix}");
+            }
+        }
     }
 }

@@ -4,6 +4,8 @@ use std::cell::Cell;
 
 use acl_core::{Acl, Attribute, Format, Load, Loader, Resource, Roles};
 
+use crate::exchange::{App, call};
+
 pub const POLICY: &str = r#"
 version: 1
 scopes: [org]
@@ -140,4 +142,17 @@ pub fn placed(mut acl: Acl) -> Acl {
         acl.set_held_in(role, &places).unwrap();
     }
     acl
+}
+
+pub fn with_help_for_support() -> Acl {
+    policy_with("allow:", "allow:\n  - { roles: support, resources: help, privileges: read }")
+}
+
+/// `GET /docs/{id}` has `on_object`, and the middleware guards `DELETE /docs/{id}` and `GET /help`.
+pub fn assert_only_showing_has_moved(app: &App) {
+    assert_eq!(app.status(call("GET /docs/2").by_caller(editor())), 200);
+    assert_eq!(app.status(call("GET /docs/5").by_caller(editor())), 404);
+    assert_eq!(app.status(call("DELETE /docs/2").by_caller(editor())), 403);
+    assert_eq!(app.status(call("GET /help").by_caller(editor())), 403);
+    assert_eq!(app.status(call("GET /help").by("support")), 200);
 }
