@@ -96,7 +96,7 @@ impl Framework for Actix {
         head.extensions_mut().insert(extension);
     }
 
-    fn response(status: u16, content_type: &'static str, body: &'static str) -> HttpResponse {
+    fn response(status: u16, content_type: &'static str, body: String) -> HttpResponse {
         let status = StatusCode::from_u16(status).unwrap_or(StatusCode::FORBIDDEN);
         HttpResponse::build(status).content_type(content_type).body(body)
     }

@@ -82,7 +82,7 @@ impl Framework for Axum {
         head.extensions.insert(extension);
     }
 
-    fn response(status: u16, content_type: &'static str, body: &'static str) -> Response {
+    fn response(status: u16, content_type: &'static str, body: String) -> Response {
         let mut response = Response::new(Body::from(body));
         *response.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::FORBIDDEN);
         response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));

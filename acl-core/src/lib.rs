@@ -33,7 +33,7 @@ pub use error::{Error, IdKind};
 pub use filter::answers::Answer;
 pub use filter::tree::{Field, Filter, Operand, Relation};
 pub use http::judge::decision::Decision;
-pub use http::judge::decision::{Outcome, RefusalKind};
+pub use http::judge::decision::{Hiding, Outcome, RefusalKind};
 pub use http::judge::prepared::Judge;
 pub use http::judge::request::Request;
 pub use http::needs::guarded::GuardedRoute;

@@ -15,6 +15,7 @@ use super::search::{forbids, search};
 use crate::error::Error;
 use crate::expression::declared::Declared;
 use crate::model::Model;
+use crate::model::condition::Condition;
 use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::model::roles::RoleRef;
 use crate::model::rule::Effect;
@@ -49,6 +50,11 @@ impl From<NoHeldIn> for IfMisplaced<'_> {
 /// Told how the condition of each rule that is met comes out.
 pub(crate) trait SearchObserver<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>);
+
+    /// Whether the search is to pass over the rules that have this condition, and not evaluate it.
+    fn passes_over(&self, _condition: &Condition) -> bool {
+        false
+    }
 
     /// The caller holds roles in a scope: its number, and their list's.
     fn hold(&mut self, _scope: usize, _list: usize) {}
@@ -285,6 +291,9 @@ impl Engine {
         observer: &mut impl SearchObserver<'m>,
     ) -> bool {
         let Some(condition) = &hit.slot.condition else { return true };
+        if observer.passes_over(condition) {
+            return false;
+        }
         let holds = self.conditions.evaluate(
             condition,
             &Query::new(*check, &self.callers().with(if_misplaced.into()), judged, role_index),

@@ -2,7 +2,7 @@
 //!
 //! To learn whether any object is allowed takes a filter, which costs some twenty checks. If the
 //! ordinary check allows this one, the answer is yes. If it does not, nothing follows, so the choice
-//! of its values bears on speed alone.
+//! of its values bears on speed, and on whether such a refusal can give a rule's `reason`.
 //!
 //! Without it, a whole `on_object` request under a rule for the owner takes 1.6 times as long. Where
 //! the guess is wrong, it costs such a request about a tenth.
@@ -13,9 +13,14 @@ use super::answers::CheckWithoutObject;
 use crate::caller::id_spelling::plain_int;
 use crate::caller::roles::Roles;
 use crate::engine::check::Check;
-use crate::engine::decide::{Place, allows};
+use crate::engine::conditions::Conditions;
+use crate::engine::decide::{Place, SearchObserver, allows};
+use crate::engine::failure::ConditionError;
 use crate::engine::scope_values::ScopeValues;
+use crate::expression::tree::Origin;
+use crate::model::condition::Condition;
 use crate::model::id::Resource;
+use crate::model::slots::Hit;
 use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
 
 /// It is the caller's own, lies in their tenant, names them wherever it can, and has no flag set.
@@ -25,21 +30,47 @@ struct LikelyObject<'o, 'a> {
     number: Option<[i64; 1]>,
 }
 
-impl CheckWithoutObject<'_> {
+impl<'a> CheckWithoutObject<'a> {
     pub(super) fn allows_likely_object(&self, place: Place) -> bool {
-        let Self { engine, check, implied } = self;
         // An application's function must never be shown an object that does not exist.
-        if engine.conditions.has_functions() {
-            return false;
-        }
+        !self.engine.conditions.has_functions()
+            && allows(self.rule_on_likely_object(place, &mut ()))
+    }
+
+    #[inline]
+    fn rule_on_likely_object(
+        &self,
+        place: Place,
+        observer: &mut impl SearchObserver<'a>,
+    ) -> Option<Hit<'a>> {
+        let Self { engine, check, implied } = *self;
         let user = check.who.caller().and_then(Roles::user).map(|user| [user]);
         let object = LikelyObject {
             question: self,
             user,
             number: user.and_then(|[id]| Some([plain_int(id)?])),
         };
-        let check = Check { target: Some((object.resource_id(), &object)), ..*check };
-        engine.decide(&check, place, implied, &mut ()).is_ok_and(allows)
+        let check = Check { target: Some((object.resource_id(), &object)), ..check };
+        engine.decide(&check, place, implied, observer).ok()?
+    }
+
+    /// For a caller who is allowed on no object, the rule that decides among those that read none.
+    #[cold]
+    pub(crate) fn rule_against_caller(&self, place: Place) -> Option<Hit<'a>> {
+        self.rule_on_likely_object(place, &mut WithoutObject(&self.engine.conditions))
+    }
+}
+
+/// Passes over each rule that may read the object, as any function may.
+struct WithoutObject<'c>(&'c Conditions);
+
+impl SearchObserver<'_> for WithoutObject<'_> {
+    fn meet(&mut self, _: Hit<'_>, _: Result<bool, ConditionError>) {}
+
+    fn passes_over(&self, condition: &Condition) -> bool {
+        let of_object = Origin::Attribute(AttributeOf::Resource);
+        let mut expressions = condition.names().map(|name| self.0.expression(name));
+        expressions.any(|it| it.is_none_or(|it| it.term.names().any(|it| it.origin == of_object)))
     }
 }
 

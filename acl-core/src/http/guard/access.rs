@@ -140,7 +140,7 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
         // Nothing in the refusal may tell a hidden object from a missing one.
         let not_found = || {
             let (kind, privilege) = (RefusalKind::NotFound, privilege.map(Box::from));
-            self.refusal(Refused { kind, resource: None, privilege })
+            self.refusal(Refused { kind, privilege, ..Refused::LOGGED_MISTAKE })
         };
         let Some(object) = found else {
             let on = judge.permission(None, privilege);
@@ -412,7 +412,7 @@ pub fn filter_list<F: Framework, T: ObjectType>(
     let (judge, description) = (admission.judge(), T::description());
     let typed = judge.guarded(admission.route).and_then(|(route, _)| route.typed());
     let lists_these =
-        typed.is_some_and(|it| it.form == Form::List && it.description == description);
+        typed.is_some_and(|it| matches!(it.form, Form::List(_)) && it.description == description);
     let Some(need) = judge.object_need(&admission.request(line)).filter(|_| lists_these) else {
         let name = type_name::<T>();
         let message =

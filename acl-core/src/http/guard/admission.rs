@@ -11,7 +11,7 @@ use crate::caller::roles::Roles;
 use crate::engine::context::Context;
 use crate::filter::tree::Filter;
 use crate::http::judge::deciding::Question;
-use crate::http::judge::decision::{Decision, RefusalKind};
+use crate::http::judge::decision::{Decision, Hiding, RefusalKind};
 use crate::http::judge::prepared::Judge;
 use crate::http::judge::request::Request;
 use crate::http::judge::requirements::{Permission, Source};
@@ -181,7 +181,7 @@ impl<F: Framework> Admission<F> {
 
     /// Has a refusal say that there is no such object, if the caller may not even read it.
     pub(super) fn hide(&self, line: Line<'_>, object: &dyn Resource, decision: &mut Decision<'_>) {
-        if !decision.passes() {
+        if !decision.passes() && self.judge().code.hiding != Hiding::Never {
             let reading = self.judge().reading(Some((object.resource_id(), object)));
             decision.verdict.is_hidden = !self.ask(line, Question::Check(reading)).passes();
         }

@@ -12,7 +12,7 @@ use crate::acl::Acl;
 use crate::caller::roles::Roles;
 use crate::engine::context::Context;
 use crate::error::Error;
-use crate::http::judge::decision::Decision;
+use crate::http::judge::decision::{Decision, Hiding};
 use crate::http::judge::prepared::CodeSettings;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::need::{Kind, Need, public};
@@ -48,6 +48,12 @@ impl<F: Framework> Builder<F> {
     pub fn access<K: KeptRequest<F>>(&self, caller: Option<Roles>, request: K) -> Access<F, K> {
         let view = self.gate.set_up(|| self.setup(self.view(), None)).view.clone();
         Access::following(view, self.shared.clone(), caller, request)
+    }
+
+    /// Whether the application makes the responses to refusals itself.
+    #[cfg(feature = "openapi")]
+    pub(crate) fn has_hook(&self) -> bool {
+        self.options.hook.is_some()
     }
 
     fn view(&self) -> Arc<View<Options<F>>> {
@@ -175,6 +181,11 @@ impl<F: Framework> Builder<F> {
 
     pub fn defer_all(mut self) -> Self {
         Arc::make_mut(&mut self.code).defer_all = true;
+        Self { gate: Gate::default(), ..self }
+    }
+
+    pub fn hiding(mut self, hiding: Hiding) -> Self {
+        Arc::make_mut(&mut self.code).hiding = hiding;
         Self { gate: Gate::default(), ..self }
     }
 

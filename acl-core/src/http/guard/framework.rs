@@ -107,8 +107,8 @@ pub trait Framework: Clone + Default + 'static {
     /// Sets one of the request's extensions.
     fn extend<T: Clone + Send + Sync + 'static>(head: &mut Self::Head, extension: T);
 
-    /// A response with a fixed body.
-    fn response(status: u16, content_type: &'static str, body: &'static str) -> Self::Response;
+    /// A response with this body.
+    fn response(status: u16, content_type: &'static str, body: String) -> Self::Response;
 
     /// A response's status.
     fn status(response: &Self::Response) -> u16;

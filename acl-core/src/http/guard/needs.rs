@@ -50,7 +50,7 @@ impl<T, P: Provides<O::State>, O: Load> IntoHandlerNeeds<T, P> for OnObject<O> {
 
 impl<T, P, O: ObjectType> IntoHandlerNeeds<T, P> for OnList<O> {
     fn into_handler_needs(self) -> RouteNeeds {
-        typed::<O>(self.0, Form::List)
+        typed::<O>(self.0, Form::List(self.2))
     }
 }
 

@@ -282,6 +282,12 @@ impl<F: Framework> Deferral<F> {
     pub fn replacement(self, status: u16, mark: Option<&RefusalMark>) -> Option<F::Response> {
         let (Obligations { admission, own, .. }, line) = &*self.0;
         let own = own.as_ref().filter(|_| status < 400 && mark.is_none())?;
+        let line = KeptRequest::<F>::line(line);
+        // It has no list in it, so there was nothing to filter.
+        if (status, own.pending) == (304, Pending::Filter) && matches!(line.method, "GET" | "HEAD")
+        {
+            return None;
+        }
         // A handler may redirect whom it has refused, say to a login page. But a redirect is also how
         // a form that was stored is answered.
         let may_be_refusal = status >= 300 && !own.pending.is_write();
@@ -291,7 +297,6 @@ impl<F: Framework> Deferral<F> {
             reached if reached < needed as u8 => Reason::Unchecked(own.pending),
             _ => return None,
         };
-        let line = KeptRequest::<F>::line(line);
         let mut decision = admission.judge().refuse_need(admission.request(line), reason);
         Some(*admission.conclude(&mut decision).err()?.plain_response::<F>(line))
     }

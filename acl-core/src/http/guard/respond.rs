@@ -1,9 +1,12 @@
 //! A refusal, and the response that it becomes.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
 use super::framework::{Framework, Line};
 use crate::http::judge::decision::{Decision, RefusalKind};
+use crate::model::rule::RuleReason;
+
+pub(crate) const PROBLEM_JSON: &str = "application/problem+json";
 
 /// What is kept of a decision that refuses.
 #[derive(Debug, Clone)]
@@ -14,16 +17,22 @@ pub struct Refused {
     pub resource: Option<Box<str>>,
     /// The privilege wanted.
     pub privilege: Option<Box<str>>,
+    pub(super) reason: Option<RuleReason>,
 }
 
 impl Refused {
     pub(super) const LOGGED_MISTAKE: Self =
-        Self { kind: RefusalKind::Misconfigured, resource: None, privilege: None };
+        Self { kind: RefusalKind::Misconfigured, resource: None, privilege: None, reason: None };
 
     pub(super) fn of(kind: RefusalKind, decision: &Decision<'_>) -> Self {
         let [resource, privilege] =
             [decision.resource(), decision.privilege()].map(|id| id.map(Box::from));
-        Self { kind, resource, privilege }
+        Self { kind, resource, privilege, reason: decision.told().cloned() }
+    }
+
+    /// What the rule that refused says to the caller.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_ref().map(RuleReason::as_str)
     }
 
     /// Logs a mistake in the application's wiring.
@@ -32,34 +41,27 @@ impl Refused {
         Self::LOGGED_MISTAKE
     }
 
-    /// The status's title, and an RFC 9457 body that tells nothing of the policy.
-    fn problem(&self) -> (&'static str, &'static str) {
-        macro_rules! problem {
-            ($status:literal, $title:literal) => {
-                (
-                    $title,
-                    concat!(
-                        r#"{"type":"about:blank","title":""#,
-                        $title,
-                        r#"","status":"#,
-                        $status,
-                        "}"
-                    ),
-                )
-            };
-        }
+    fn title(&self) -> &'static str {
         match self.kind {
-            RefusalKind::BadPath => problem!(400, "Bad Request"),
-            RefusalKind::Unauthenticated => problem!(401, "Unauthorized"),
-            RefusalKind::Forbidden => problem!(403, "Forbidden"),
-            RefusalKind::NotFound => problem!(404, "Not Found"),
-            RefusalKind::Misconfigured => problem!(500, "Internal Server Error"),
-            RefusalKind::Unavailable => problem!(503, "Service Unavailable"),
+            RefusalKind::BadPath => "Bad Request",
+            RefusalKind::Unauthenticated => "Unauthorized",
+            RefusalKind::Forbidden => "Forbidden",
+            RefusalKind::NotFound => "Not Found",
+            RefusalKind::Misconfigured => "Internal Server Error",
+            RefusalKind::Unavailable => "Service Unavailable",
         }
     }
 
+    /// An RFC 9457 body, which tells nothing of the policy but a rule's `reason`.
+    fn problem(&self) -> String {
+        let (title, status) = (self.title(), self.kind.status());
+        let detail = self.reason().map(|text| format!(r#","detail":"{}""#, in_json(text)));
+        let detail = detail.unwrap_or_default();
+        format!(r#"{{"type":"about:blank","title":"{title}","status":{status}{detail}}}"#)
+    }
+
     pub(super) fn default_response<F: Framework>(&self) -> F::Response {
-        unstored::<F>(F::response(self.kind.status(), "application/problem+json", self.problem().1))
+        unstored::<F>(F::response(self.kind.status(), PROBLEM_JSON, self.problem()))
     }
 
     /// The default response, where no hook is to be asked.
@@ -69,10 +71,20 @@ impl Refused {
     }
 }
 
+/// A text as it stands between JSON's quotes. It has no markup either, should a page embed it.
+fn in_json(text: &str) -> impl fmt::Display {
+    fmt::from_fn(move |f| {
+        text.chars().try_for_each(|c| match c.is_control() || "\"\\<>&".contains(c) {
+            true => write!(f, "\\u{:04x}", u32::from(c)),
+            false => f.write_char(c),
+        })
+    })
+}
+
 /// Only the status's title: applications put errors' text into responses.
 impl fmt::Display for Refused {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.problem().0)
+        f.write_str(self.title())
     }
 }
 

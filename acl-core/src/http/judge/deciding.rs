@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::decision::Decision;
+use super::decision::{Decision, Hiding};
 use super::prepared::Judge;
 use super::request::Request;
 use super::requirements::{Permission, RequestFacts, Required, Requirement, Source};
@@ -15,7 +15,7 @@ use crate::error::IdKind;
 use crate::filter::answers::{Answer, CheckWithoutObject, NoObject, Reach};
 use crate::filter::tree::Filter;
 use crate::http::needs::need::{Found, Need};
-use crate::http::needs::typed::Form;
+use crate::http::needs::typed::{Form, IfNone};
 use crate::model::id::Resource;
 
 /// What is asked about a request's caller, further in than its gate.
@@ -201,12 +201,21 @@ impl<'a, 's> Step<'a, 's> {
         // A type's objects are of the route's very resource. A handler may check one below it.
         let (reach, pending) = match form {
             None => (Reach::Subtree, Pending::Object),
-            Some(Form::List) => (Reach::Subtree, Pending::Filter),
+            Some(Form::List(_)) => (Reach::Subtree, Pending::Filter),
             Some(Form::Object(_)) => (Reach::Resource, Pending::Object),
             Some(Form::Create) => (Reach::Resource, Pending::Create),
             Some(Form::Change(_)) => (Reach::Resource, Pending::Change),
         };
-        if let Some(cause) = asked.why_no_object(place, reach) {
+        // Then the object or the filter gives the answer, which is 404 or an empty list.
+        let lets_all_in = self.request.caller.is_some()
+            && match form {
+                Some(Form::List(if_none)) => if_none == IfNone::Empty,
+                form => {
+                    self.judge.code.hiding == Hiding::Always && form.and_then(Form::key).is_some()
+                }
+            };
+        if !lets_all_in && let Some(cause) = asked.why_no_object(place, reach) {
+            verdict.told = asked.rule_against_caller(place).and_then(|hit| hit.slot.reason.clone());
             verdict.search_notes.note_held_on_any_object(&asked);
             (verdict.reason, verdict.search_notes.limit) = match cause {
                 NoObject::OwnRoles => (Reason::NoObject, None),

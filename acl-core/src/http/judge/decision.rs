@@ -7,7 +7,7 @@ use super::requirements::Source;
 use super::verdict::{Reason, Verdict};
 use crate::acl::Acl;
 use crate::caller::roles::Roles;
-use crate::model::rule::Rule;
+use crate::model::rule::{Rule, RuleReason};
 
 /// One decision of a [`Judge`](crate::Judge), the middleware, an annotation or `Access::require`.
 /// Printed, it says why, as the audit log does:
@@ -115,6 +115,16 @@ impl<'a> Decision<'a> {
         self.verdict.search_notes.limit.filter(|_| is_of_rules && !self.passes())
     }
 
+    /// What the rule that refused says to the caller.
+    pub(crate) fn told(&self) -> Option<&RuleReason> {
+        match self.verdict.reason {
+            _ if self.verdict.is_hidden => None,
+            Reason::Rule(hit) => hit?.slot.reason.as_ref(),
+            Reason::NoObject => self.verdict.told.as_ref(),
+            _ => None,
+        }
+    }
+
     /// The deciding rule, if a rule decided.
     pub fn rule(&self) -> Option<Rule> {
         let Reason::Rule(hit) = self.verdict.reason else { return None };
@@ -155,6 +165,22 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.as_str())
     }
+}
+
+/// When a refusal hides that its object exists. It applies to [`on_object`](crate::on_object),
+/// [`on_change`](crate::on_change) and `require_found`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Hiding {
+    /// An object that the caller may not read gives 404. But a route first gives 401 or 403 to
+    /// whoever could be allowed on no object, and loads nothing for them.
+    #[default]
+    IfAnyAllowed,
+    /// A caller who has signed in gets 404 for every object that they may not read.
+    Always,
+    /// An object that exists and is refused gives 401 or 403, so anyone who may use the route can
+    /// learn which exist.
+    Never,
 }
 
 /// The kinds of refusal, each with its default status.

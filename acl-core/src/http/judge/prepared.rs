@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::checked_types::CheckedTypes;
+use super::decision::Hiding;
 use crate::acl::Acl;
 use crate::engine::check::Facts;
 use crate::engine::context::Context;
@@ -62,6 +63,7 @@ pub(crate) struct CodeSettings {
     pub(crate) matching: Matching,
     /// Defer all routes but the public ones and those that name a privilege.
     pub(crate) defer_all: bool,
+    pub(crate) hiding: Hiding,
     pub(crate) routes: Vec<GuardedRoute>,
     pub(crate) overlaps: Overlaps,
 }

@@ -16,6 +16,7 @@ use crate::error::IdKind;
 use crate::filter::answers::CheckWithoutObject;
 use crate::http::paths::reading::Departure;
 use crate::http::paths::spelling::BadPath;
+use crate::model::rule::RuleReason;
 use crate::model::slots::Hit;
 use crate::value::attribute::AttributeValue;
 
@@ -34,6 +35,8 @@ pub(crate) struct Verdict<'a> {
     /// No request at this gate has had a caller so far.
     pub(crate) is_always_anonymous: bool,
     pub(crate) search_notes: SearchNotes<'a>,
+    /// The `reason` of a rule that keeps the caller from every object.
+    pub(crate) told: Option<RuleReason>,
     /// The field of a create or a change that the check is about.
     pub(crate) field: Option<&'a str>,
     /// Why no filter could be made or no object loaded, or what the handler's mistake is.

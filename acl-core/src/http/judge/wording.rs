@@ -75,7 +75,7 @@ impl Decision<'_> {
 fn left_to(route: &GuardedRoute) -> &'static str {
     match route.typed().map(|typed| typed.form) {
         Some(Form::Object(_)) => "`on_object` checks the object once it is loaded",
-        Some(Form::List) => "`on_list` gives the handler a filter",
+        Some(Form::List(_)) => "`on_list` gives the handler a filter",
         Some(Form::Create) => "`on_create` leaves the check of the new object to the handler",
         Some(Form::Change(_)) => {
             "`on_change` checks the object once it is loaded, and the handler its change"

@@ -18,9 +18,16 @@ pub(crate) struct Typed {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
     Object(KeyNames),
-    List,
+    List(IfNone),
     Create,
     Change(KeyNames),
+}
+
+/// What a list answers to a caller who has signed in and could see nothing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum IfNone {
+    Refuse,
+    Empty,
 }
 
 impl Form {
@@ -40,7 +47,7 @@ pub struct OnObject<T>(pub(crate) Need, PhantomData<fn() -> T>);
 
 /// The need that [`on_list`] makes.
 #[must_use = "a need guards nothing until it is given to a route"]
-pub struct OnList<T>(pub(crate) Need, PhantomData<fn() -> T>);
+pub struct OnList<T>(pub(crate) Need, PhantomData<fn() -> T>, pub(crate) IfNone);
 
 /// The need that [`on_create`] makes.
 #[must_use = "a need guards nothing until it is given to a route"]
@@ -135,7 +142,7 @@ pub fn on_object<T: Load>() -> OnObject<T> {
 /// # Ok::<(), acl_core::Error>(())
 /// ```
 ///
-/// If the handler succeeds without using its filter, the response is replaced by a 500. The
+/// A success without use of the filter, other than a 304, is replaced by a 500. The
 /// extractor `Filtered` of `acl-axum` or `acl-actix` shows that on a whole route.
 ///
 /// A route for any method but GET and HEAD must name the privilege for what its handler does, as in
@@ -202,7 +209,7 @@ impl Need {
     #[doc(hidden)]
     #[track_caller]
     pub fn on_list<T: ObjectType>(self) -> OnList<T> {
-        OnList(self.of_type::<T>(), PhantomData)
+        OnList(self.of_type::<T>(), PhantomData, IfNone::Refuse)
     }
 
     /// A resource that was named already stays, so that start-up can see if it is not the type's.
@@ -237,7 +244,13 @@ impl<T> OnList<T> {
     /// - A parameter resembles a scope, as `{organizer}` resembles `org`. Add `by_name` if it means
     ///   something else. A parameter such as `{org_id}` is still warned of.
     pub fn by_name(self) -> Self {
-        Self(self.0.by_name(), PhantomData)
+        Self(self.0.by_name(), PhantomData, self.2)
+    }
+
+    /// Lets a caller who has signed in and could see nothing reach the handler, in place of a 403.
+    /// Their filter passes nothing, so the handler must give them nothing else that is protected.
+    pub fn or_empty(self) -> Self {
+        Self(self.0, PhantomData, IfNone::Empty)
     }
 }
 
@@ -260,7 +273,7 @@ macro_rules! clone_and_debug {
     ($($need:ident)*) => {$(
         impl<T> Clone for $need<T> {
             fn clone(&self) -> Self {
-                Self(self.0.clone(), PhantomData)
+                Self { 0: self.0.clone(), ..*self }
             }
         }
 
@@ -278,7 +291,7 @@ impl fmt::Display for Typed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let function = match self.form {
             Form::Object(_) => "on_object",
-            Form::List => "on_list",
+            Form::List(_) => "on_list",
             Form::Create => "on_create",
             Form::Change(_) => "on_change",
         };

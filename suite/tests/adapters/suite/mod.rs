@@ -1,6 +1,7 @@
 mod annotations;
 mod audit;
 mod authenticate;
+mod chosen_answers;
 mod conditions;
 mod deferred;
 mod guarded_routes;

@@ -333,5 +333,11 @@ macro_rules! __refusal_methods {
         pub fn privilege(&self) -> Option<&str> {
             self.0.privilege.as_deref()
         }
+
+        /// The `reason` of the deny or forbid that refused, which is the `detail` of the default
+        /// response. It is plain text, so escape it in a page. A 404 never has one.
+        pub fn reason(&self) -> Option<&str> {
+            self.0.reason()
+        }
     };
 }

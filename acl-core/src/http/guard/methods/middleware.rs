@@ -124,6 +124,11 @@ macro_rules! __middleware_methods {
             Self(self.0.attribute_from(name, read))
         }
 
+        /// Sets when a refusal [hides](crate::Hiding) that its object exists, by answering 404.
+        pub fn hiding(self, hiding: $crate::Hiding) -> Self {
+            Self(self.0.hiding(hiding))
+        }
+
         /// Sets the `WWW-Authenticate` value of a 401, by default `Bearer realm="api"`. It panics
         /// unless the value is printable ASCII.
         #[track_caller]

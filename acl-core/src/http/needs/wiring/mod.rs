@@ -76,7 +76,7 @@ fn of_typed_need(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Ve
     }
     let of = &typed.description;
     mistakes.extend(match typed.form {
-        Form::List => object_type::mistakes(of, Use::List, &privileges, engine),
+        Form::List(_) => object_type::mistakes(of, Use::List, &privileges, engine),
         Form::Object(_) => object_type::mistakes(of, Use::Object, &privileges, engine),
         Form::Create | Form::Change(_) => marks::mistakes(of, privileges, engine, methods),
     });
@@ -87,10 +87,12 @@ fn of_typed_need(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Ve
 fn unnamed_privilege(route: &GuardedRoute, typed: &Typed, need: &Need) -> Option<String> {
     let (example, further) = match (typed.form, route.method()) {
         _ if need.privilege != Wanted::OfMethod => return None,
-        (Form::List, Some("GET" | "HEAD")) => return None,
-        (Form::List, Some("DELETE")) => ("delete", ""),
-        (Form::List, Some("PUT" | "PATCH")) => ("update", ""),
-        (Form::List, _) => ("update", "; \"read\" will do only for a search that changes nothing"),
+        (Form::List(_), Some("GET" | "HEAD")) => return None,
+        (Form::List(_), Some("DELETE")) => ("delete", ""),
+        (Form::List(_), Some("PUT" | "PATCH")) => ("update", ""),
+        (Form::List(_), _) => {
+            ("update", "; \"read\" will do only for a search that changes nothing")
+        }
         (Form::Object(_), Some("POST") | None) => ("update", ""),
         (Form::Object(_), _) => return None,
         (Form::Create, Some("POST")) | (Form::Change(_), Some("PUT" | "PATCH")) => return None,
