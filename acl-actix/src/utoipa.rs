@@ -1,6 +1,7 @@
 //! Guarded routes through utoipa-actix-web.
 
-use acl_core::internal::utoipa::{Paths, Schemas, document, operations};
+use acl_core::internal::utoipa::{Paths, Schemas, generator, operations};
+use acl_core::internal::utoipa_document;
 use actix_web::dev::{AppService, HttpServiceFactory};
 use utoipa_actix_web::OpenApiFactory;
 use utoipa_actix_web::service_config::ServiceConfig;
@@ -39,7 +40,8 @@ impl Routes {
     /// extension `x-acl`.
     #[track_caller]
     pub fn guard_utoipa(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig<'_>) {
-        let (paths, schemas) = document(self.list.operations(&middleware.0));
+        let (paths, schemas) =
+            utoipa_document!(self::generator, self.list.operations(&middleware.0));
         let register = self.guard(middleware);
         |config| {
             _ = config

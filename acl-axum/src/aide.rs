@@ -1,13 +1,11 @@
 //! Guarded routes through aide.
 
+use acl_core::internal::serde_json::{from_value, json};
 use acl_core::internal::{Json, Notes};
 use aide::axum::ApiRouter;
 use aide::axum::routing::{ApiMethodDocs, get_with};
 use aide::generate::GenContext;
-use aide::openapi::{
-    Operation, Parameter, ParameterData, ParameterSchemaOrContent, PathStyle, ReferenceOr,
-    Response, SchemaObject, StatusCode,
-};
+use aide::openapi::{Operation, ReferenceOr, Response, StatusCode};
 use aide::operation::{OperationHandler, OperationInput, OperationOutput};
 use aide::transform::TransformOperation;
 use axum::handler::Handler;
@@ -75,40 +73,18 @@ fn add(notes: &Notes, operation: &mut Operation) {
         operation.security.clear();
         operation.extensions.insert("security".into(), Json::Array(Vec::new()));
     }
-    for &(status, description) in &notes.responses {
-        let response = Response { description: description.into(), ..Response::default() };
+    for (status, response) in &notes.responses {
         let responses = &mut operation.responses.get_or_insert_default().responses;
-        responses.entry(StatusCode::Code(status)).or_insert(ReferenceOr::Item(response));
+        if !responses.contains_key(&StatusCode::Range(4))
+            && let Ok(response) = from_value(response.clone())
+        {
+            responses.entry(StatusCode::Code(*status)).or_insert(ReferenceOr::Item(response));
+        }
     }
     // A handler that takes `Loaded` has no `Path` for aide to read, and a document must list them.
-    for name in &notes.parameters {
-        let is_listed = operation.parameters.iter().any(|parameter| match parameter.as_item() {
-            Some(Parameter::Path { parameter_data, .. }) => parameter_data.name == *name,
-            other => other.is_none(),
-        });
-        operation.parameters.extend((!is_listed).then(|| ReferenceOr::Item(text_parameter(name))));
+    for name in notes.unlisted(&json!(operation.parameters)) {
+        operation.parameters.extend(from_value(Notes::text_parameter(name)).map(ReferenceOr::Item));
     }
-}
-
-fn text_parameter(name: &str) -> Parameter {
-    let json_schema =
-        aide::generate::in_context(|context| context.schema.subschema_for::<String>());
-    let parameter_data = ParameterData {
-        name: name.into(),
-        required: true,
-        format: ParameterSchemaOrContent::Schema(SchemaObject {
-            json_schema,
-            external_docs: None,
-            example: None,
-        }),
-        description: None,
-        deprecated: None,
-        example: None,
-        examples: Default::default(),
-        explode: None,
-        extensions: Default::default(),
-    };
-    Parameter::Path { parameter_data, style: PathStyle::Simple }
 }
 
 impl OperationInput for Access {}

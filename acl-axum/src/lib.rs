@@ -19,7 +19,7 @@ mod require;
 mod routes;
 mod routing;
 mod service;
-#[cfg(feature = "utoipa")]
+#[cfg(feature = "openapi")]
 mod utoipa;
 
 pub use access::Access;
@@ -146,6 +146,8 @@ pub use acl_macros::require_axum as require;
 pub mod __private {
     pub use acl_core::Need;
     pub use acl_core::internal::Annotation;
+    #[cfg(feature = "openapi")]
+    pub use acl_core::internal::utoipa_document;
     #[cfg(feature = "utoipa")]
     pub use utoipa_axum;
 

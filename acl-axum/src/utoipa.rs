@@ -1,37 +1,75 @@
-//! Guarded routes through utoipa-axum.
+//! Guarded routes through utoipa-axum: the application's own version, or that of the feature `utoipa`.
 
-use acl_core::internal::utoipa::{document, operations};
+use std::any::Any;
+
+use acl_core::internal::Notes;
+use acl_core::internal::utoipa::{Serialize, operations};
 use axum::handler::Handler;
 use axum::http::Method;
-use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
+use axum::routing::MethodRouter;
 
 use crate::layer::AclLayer;
 use crate::need::HandlerNeed;
 use crate::routes::Routes;
 
 /// Makes [`Routes`](crate::Routes) from handlers that have `#[utoipa::path]`, as in
-/// `routes!(list => on("news"), health => public())`. Use it in place of utoipa-axum's macro of the
-/// same name, and finish with [`guard_utoipa`](crate::Routes::guard_utoipa).
+/// `utoipa_routes!(list => on("news"), health => public())`. Use it in place of utoipa-axum's
+/// `routes!`, and finish with [`guard_utoipa!`](crate::guard_utoipa).
 ///
+/// Both macros use your crate's own `utoipa` and `utoipa_axum`, so they are tied to no one version.
 /// The manual's page on OpenAPI has an example.
 #[macro_export]
-macro_rules! routes {
+macro_rules! utoipa_routes {
     ($($handler:path => $need:expr),+ $(,)?) => {
-        $crate::Routes::new()
-            $(.utoipa_handler($crate::__private::utoipa_axum::routes!($handler), $handler, $need))+
+        $crate::Routes::new()$(.utoipa_handler(utoipa_axum::routes!($handler), $handler, $need))+
     };
     ($($other:tt)*) => {
-        ::std::compile_error!("give each handler its need, as in `routes!(list => on(\"news\"), health => public())`")
+        ::std::compile_error!("give each handler its need, as in `list => on(\"news\"), health => public()`")
     };
 }
 
+/// Finishes routes as [`Routes::guard`](crate::Routes::guard) does, as in
+/// `guard_utoipa!(routes, layer)`, and gives utoipa-axum's `OpenApiRouter`.
+///
+/// Its document has an operation for each handler that was added with [`utoipa_routes!`], with the
+/// route's need in the extension `x-acl`. Merge it into a router that has the document's title.
+#[macro_export]
+macro_rules! guard_utoipa {
+    ($routes:expr, $layer:expr $(,)?) => {{
+        let (routes, layer) = ($routes, $layer);
+        let (paths, schemas) = $crate::__private::utoipa_document!(
+            utoipa,
+            $crate::Routes::utoipa_operations(&routes, &layer)
+        );
+        let mut router = utoipa_axum::router::OpenApiRouter::from(routes.guard(layer));
+        router.get_openapi_mut().paths = paths;
+        router.get_openapi_mut().components.get_or_insert_default().schemas.extend(schemas);
+        router
+    }};
+}
+
+/// [`utoipa_routes!`] for utoipa 6, whatever your crate depends on. Finish with the method
+/// [`guard_utoipa`](crate::Routes::guard_utoipa).
+#[cfg(feature = "utoipa")]
+#[macro_export]
+macro_rules! routes {
+    ($($handlers:tt)*) => {{
+        use $crate::__private::utoipa_axum;
+        $crate::utoipa_routes!($($handlers)*)
+    }};
+}
+
 impl<S: Clone + Send + Sync + 'static> Routes<S> {
-    /// For [`routes!`]. Of what utoipa-axum has made, only the description is kept.
+    /// Of what utoipa-axum has made, only the description is kept.
     #[doc(hidden)]
     #[track_caller]
     pub fn utoipa_handler<T: 'static>(
         mut self,
-        (schemas, paths, _): UtoipaMethodRouter<S>,
+        (schemas, paths, _): (
+            impl Any + Clone + Send + Sync,
+            impl Any + Clone + Send + Sync + Serialize,
+            MethodRouter<S>,
+        ),
         handler: impl Handler<T, S>,
         need: impl HandlerNeed<T, S> + Clone,
     ) -> Self {
@@ -44,17 +82,16 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         self
     }
 
-    /// Finishes the routes as [`guard`](Self::guard) does, and returns utoipa-axum's router. Its
-    /// document has an operation for each handler that was added with [`routes!`], with the route's
-    /// need in the extension `x-acl`.
-    ///
-    /// Merge the result into an `OpenApiRouter` that has the document's title.
+    #[doc(hidden)]
+    pub fn utoipa_operations<T: Any + Clone>(&self, layer: &AclLayer) -> Vec<(Notes, T)> {
+        self.list.operations(&layer.0)
+    }
+
+    /// [`guard_utoipa!`] for utoipa 6, and for handlers that were added with [`routes!`].
+    #[cfg(feature = "utoipa")]
     #[track_caller]
-    pub fn guard_utoipa(self, layer: AclLayer) -> OpenApiRouter<S> {
-        let (paths, schemas) = document(self.list.operations(&layer.0));
-        let mut router = OpenApiRouter::from(self.guard(layer));
-        router.get_openapi_mut().paths = paths;
-        router.get_openapi_mut().components.get_or_insert_default().schemas.extend(schemas);
-        router
+    pub fn guard_utoipa(self, layer: AclLayer) -> utoipa_axum::router::OpenApiRouter<S> {
+        use acl_core::internal::utoipa::generator as utoipa;
+        guard_utoipa!(self, layer)
     }
 }

@@ -17,15 +17,15 @@ pub use crate::http::guard::route_list::RouteList;
 pub use crate::http::needs::guarded::RouteNeeds;
 #[cfg(feature = "openapi")]
 pub use crate::openapi::notes::Notes;
-#[cfg(feature = "utoipa")]
-pub use crate::openapi::utoipa;
 pub use crate::{
     __access_methods as access_methods, __annotated_methods as annotated_methods,
     __middleware_methods as middleware_methods, __refusal_methods as refusal_methods,
     __require_methods as require_methods, __routes_methods as routes_methods,
 };
 #[cfg(feature = "openapi")]
-pub use serde_json::Value as Json;
+pub use crate::{__utoipa_document as utoipa_document, openapi::utoipa};
+#[cfg(feature = "openapi")]
+pub use serde_json::{self, Value as Json};
 // For the command, which analyses policies as well as deciding by them.
 pub use crate::http::needs::method::DEFAULT_PRIVILEGES;
 pub use crate::http::paths::route::Route;

@@ -4,9 +4,8 @@ use std::fmt;
 
 use serde_json::{Map, Value, json};
 
-use super::notes::Notes;
+use super::notes::{Answering, Notes, RefusalBody};
 use crate::http::needs::guarded::{GuardedRoute, Serves};
-use crate::http::needs::method::Methods;
 
 const METHODS: [&str; 9] =
     ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
@@ -58,8 +57,11 @@ impl std::error::Error for OpenApiError {}
 pub(crate) fn write(
     document: &mut Value,
     routes: &[GuardedRoute],
-    methods: &Methods,
+    mut answering: Answering,
 ) -> Result<(), OpenApiError> {
+    if document.get("swagger").is_some() {
+        answering.body = RefusalBody::Undescribed;
+    }
     let paths =
         document.get_mut("paths").and_then(Value::as_object_mut).ok_or(OpenApiError::NoPaths)?;
     let shapes: Vec<_> = routes.iter().map(|route| without_names(&route.plain_path())).collect();
@@ -74,7 +76,7 @@ pub(crate) fn write(
                     mounted.extend(
                         (route.serves == Serves::Mount).then(|| format!("{method} {path}")),
                     );
-                    add(Notes::new(route, &method, methods), operation);
+                    add(Notes::new(route, &method, &answering), operation);
                 }
                 None => operations.push(format!("{method} {path}")),
             }
@@ -88,7 +90,7 @@ pub(crate) fn write(
 }
 
 /// The operations on one path, each with its method.
-fn operations_of(item: &mut Map<String, Value>) -> Vec<(String, &mut Value)> {
+pub(super) fn operations_of(item: &mut Map<String, Value>) -> Vec<(String, &mut Value)> {
     let mut operations = Vec::new();
     for (key, value) in item {
         match (key.as_str(), value) {
@@ -154,9 +156,11 @@ fn add(notes: Notes, operation: &mut Map<String, Value>) {
     } else if operation.get("security") == Some(&json!([])) {
         operation.remove("security");
     }
-    for (status, description) in notes.responses {
-        if let Some(responses) = operation.entry("responses").or_insert(json!({})).as_object_mut() {
-            responses.entry(status.to_string()).or_insert(json!({ "description": description }));
+    for (status, response) in notes.responses {
+        if let Some(responses) = operation.entry("responses").or_insert(json!({})).as_object_mut()
+            && !responses.contains_key(Notes::ANY_REFUSAL)
+        {
+            responses.entry(status.to_string()).or_insert(response);
         }
     }
 }

@@ -3,7 +3,6 @@
 
 pub(crate) mod json;
 pub(crate) mod notes;
-#[cfg(feature = "utoipa")]
 pub mod utoipa;
 
 use std::any::Any;
@@ -15,13 +14,14 @@ use crate::http::guard::framework::Framework;
 use crate::http::guard::route_list::RouteList;
 use crate::http::judge::prepared::Judge;
 use crate::http::needs::guarded::GuardedRoute;
-use crate::http::needs::method::Methods;
 use json::OpenApiError;
-use notes::Notes;
+use notes::{Answering, Notes, RefusalBody};
 
 impl<F: Framework> Builder<F> {
-    fn methods(&self) -> Methods {
-        Judge::with_settings(self.shared.snapshot(), self.code.clone()).table.methods
+    fn answering(&self) -> Answering {
+        let methods = Judge::with_settings(self.shared.snapshot(), self.code.clone()).table.methods;
+        let body = if self.has_hook() { RefusalBody::Undescribed } else { RefusalBody::Problem };
+        Answering { methods, body }
     }
 
     #[allow(missing_docs)]
@@ -30,7 +30,7 @@ impl<F: Framework> Builder<F> {
         document: &mut Value,
         routes: &[GuardedRoute],
     ) -> Result<(), OpenApiError> {
-        json::write(document, routes, &self.methods())
+        json::write(document, routes, self.answering())
     }
 }
 
@@ -44,11 +44,11 @@ impl<F: Framework> RouteList<F> {
 
     /// The operations of this type, each with what its route adds to it.
     pub fn operations<T: Any + Clone>(&self, builder: &Builder<F>) -> Vec<(Notes, T)> {
-        let methods = builder.methods();
+        let answering = builder.answering();
         let described =
             self.routes().iter().zip(&self.operations).filter_map(|(route, operation)| {
                 let operation = operation.as_ref()?.downcast_ref::<T>()?.clone();
-                Some((Notes::new(route, route.method()?, &methods), operation))
+                Some((Notes::new(route, route.method()?, &answering), operation))
             });
         described.collect()
     }

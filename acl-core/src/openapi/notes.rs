@@ -2,9 +2,38 @@
 
 use serde_json::{Value, json};
 
+use crate::http::guard::respond::PROBLEM_JSON;
 use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
 use crate::http::needs::need::{Found, Kind, Need};
+
+/// The settings of a guard that bear on its operations.
+pub(crate) struct Answering {
+    pub(super) methods: Methods,
+    pub(super) body: RefusalBody,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum RefusalBody {
+    Problem,
+    /// `on_refusal` makes it, or the document is Swagger 2, whose responses have no `content`.
+    Undescribed,
+}
+
+impl RefusalBody {
+    fn response(self, description: &str) -> Value {
+        let mut response = json!({ "description": description });
+        if let Self::Problem = self {
+            let (text, number) = (json!({ "type": "string" }), json!({ "type": "integer" }));
+            response["content"] = json!({ PROBLEM_JSON: { "schema": {
+                "type": "object",
+                "required": ["type", "title", "status"],
+                "properties": { "type": text, "title": text, "status": number, "detail": text },
+            } } });
+        }
+        response
+    }
+}
 
 /// What a guarded route adds to its operation for one method.
 #[derive(Debug)]
@@ -17,8 +46,8 @@ pub struct Notes {
     pub parameters: Vec<String>,
     /// The value of [`Self::EXTENSION`].
     pub needs: Value,
-    /// Each status that the guard can send, with its description.
-    pub responses: Vec<(u16, &'static str)>,
+    /// Each status that the guard can send, with its Response Object.
+    pub responses: Vec<(u16, Value)>,
     /// Whether its `security` is to be empty.
     pub is_public: bool,
 }
@@ -27,7 +56,30 @@ impl Notes {
     /// The extension that says what an operation needs.
     pub const EXTENSION: &str = "x-acl";
 
-    pub(crate) fn new(route: &GuardedRoute, method: &str, methods: &Methods) -> Self {
+    /// The key under which a document describes all refusals at once. With it, none is added.
+    pub const ANY_REFUSAL: &str = "4XX";
+
+    /// The Parameter Object for a parameter of the path that the operation does not list.
+    pub fn text_parameter(name: &str) -> Value {
+        json!({ "name": name, "in": "path", "required": true, "schema": { "type": "string" } })
+    }
+
+    /// The names of the path's parameters that these Parameter Objects leave out. A reference may be
+    /// any of them.
+    pub fn unlisted(&self, parameters: &Value) -> Vec<&str> {
+        let listed = || parameters.as_array().into_iter().flatten();
+        let is_listed = |name| {
+            listed()
+                .any(|it| it.get("$ref").is_some() || (it["in"] == "path" && it["name"] == name))
+        };
+        self.parameters.iter().map(String::as_str).filter(|&name| !is_listed(name)).collect()
+    }
+
+    pub(crate) fn new(
+        route: &GuardedRoute,
+        method: &str,
+        Answering { methods, body }: &Answering,
+    ) -> Self {
         let describe = |need: &Need| {
             let (privilege, _) = need.privilege_for(methods.get(method), methods, Found::ALL);
             json!({
@@ -55,7 +107,8 @@ impl Notes {
             needs,
             responses: responses
                 .into_iter()
-                .filter_map(|(is_sent, it)| is_sent.then_some(it))
+                .filter(|&(is_sent, _)| is_sent)
+                .map(|(_, (status, text))| (status, body.response(text)))
                 .collect(),
             is_public,
         }

@@ -140,3 +140,22 @@ fn an_additional_operation_is_given_its_need() {
     AclLayer::new(Acl::new()).write_openapi(&mut document, routes.list()).unwrap();
     assert_eq!(document["paths"]["/n"]["additionalOperations"]["PURGE"]["x-acl"], "public");
 }
+
+#[test]
+fn a_refusal_has_its_content_unless_the_format_has_none_or_the_document_describes_them_all() {
+    let routes: Routes = Routes::new().get("/news", "ok", on("news"));
+    let responses = |version: &str, own: serde_json::Value| {
+        let mut document =
+            json!({ version: "", "paths": { "/news": { "get": { "responses": own } } } });
+        AclLayer::new(Acl::new()).write_openapi(&mut document, routes.list()).unwrap();
+        document["paths"]["/news"]["get"]["responses"].take()
+    };
+    assert!(
+        responses("openapi", json!({}))["403"]["content"]["application/problem+json"].is_object()
+    );
+    assert_eq!(
+        responses("swagger", json!({}))["403"],
+        json!({ "description": "The caller is not allowed" })
+    );
+    assert_eq!(responses("openapi", json!({ "4XX": {} })), json!({ "4XX": {} }));
+}

@@ -4,6 +4,7 @@ mod any_document;
 mod examples;
 mod generators;
 mod jwt;
+mod older_utoipa;
 #[allow(dead_code, reason = "it is shared with the suite, which uses all of it")]
 #[path = "../../../suite/tests/servers/server.rs"]
 mod server;

@@ -35,7 +35,10 @@ fn check(document: Value) {
     let paths = &document["paths"];
     let (create, change) = (&paths["/notes"]["post"], &paths["/notes/{id}"]["patch"]);
     assert_eq!([&create["x-acl"], &change["x-acl"]], [&need("create"), &need("update")]);
-    assert!(change["responses"]["404"].is_object() && create["responses"]["403"].is_object());
+    for refusal in [&change["responses"]["404"], &create["responses"]["403"]] {
+        let schema = &refusal["content"]["application/problem+json"]["schema"];
+        assert_eq!(schema["properties"]["detail"]["type"], "string", "{refusal}");
+    }
 }
 
 mod on_axum {
@@ -77,6 +80,18 @@ mod on_axum {
         let router = routes.guard_aide(AclLayer::new(policy())).finish_api(&mut document);
         check(json!(document));
         send_all(router).await;
+    }
+
+    #[test]
+    fn aide_keeps_a_response_for_all_refusals() {
+        let routes: Routes =
+            Routes::new().api_route(Method::POST, "/", create, on_create::<Note>(), |it| {
+                it.response_range::<4, String>()
+            });
+        let mut document = aide::openapi::OpenApi::default();
+        let _ = routes.guard_aide(AclLayer::new(policy())).finish_api(&mut document);
+        let responses = &json!(document)["paths"]["/"]["post"]["responses"];
+        assert!(responses["4XX"].is_object() && responses["403"].is_null(), "{responses}");
     }
 }
 
