@@ -20,6 +20,7 @@ pages! {
     recipes_changing: "docs/recipes/changing.md",
     recipes_granting: "docs/recipes/granting.md",
     recipes_seeing: "docs/recipes/seeing.md",
+    adopting: "docs/adopting.md",
     architecture: "docs/architecture.md",
     command: "docs/command.md",
     conditions: "docs/conditions.md",
