@@ -48,9 +48,10 @@ pub use crate::policy::{
 };
 // For the derives, and for what reads their descriptions.
 pub use crate::model::description::{
-    ColumnDescription, ColumnSource, DerivedField, Description, FieldDescription, Layout, NoColumn,
+    ColumnDescription, ColumnSource, DerivedField, Describer, Description, FieldDescription,
+    Layout, NoColumn,
 };
-pub use crate::model::marks::{Derived, HasId, Mark, Marks};
+pub use crate::model::marks::{HasId, Mark, Marks};
 pub use crate::value::field_type::{FieldType, KnownType, Probe, Scalar, Spelling, Unknown};
 // For the store.
 pub use crate::shared::WeakAcl;

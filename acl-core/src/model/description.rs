@@ -46,6 +46,9 @@ pub trait ObjectType: Resource {
     fn description() -> Description;
 }
 
+/// The function that describes a type. Two types share one only if it says the same of both.
+pub type Describer = fn() -> Description;
+
 /// A struct that derives `Resource`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Description {

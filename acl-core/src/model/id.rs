@@ -6,7 +6,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::marks::Derived;
+use super::description::Describer;
 use crate::error::{Error, IdKind};
 use crate::value::attribute::AttributeValue;
 
@@ -76,9 +76,22 @@ pub trait Resource {
         true
     }
 
+    /// This and the next two are the derive's, for the checks of a write.
     #[doc(hidden)]
-    fn acl_derived(&self) -> Option<&dyn Derived> {
+    fn acl_describer(&self) -> Option<Describer> {
         None
+    }
+
+    /// The value of the owner's field, even if that is skipped as an attribute.
+    #[doc(hidden)]
+    fn acl_owner(&self) -> AttributeValue<'_> {
+        AttributeValue::Missing
+    }
+
+    /// Whether the field with this name has its `initial` value.
+    #[doc(hidden)]
+    fn acl_is_initial(&self, _name: &str) -> bool {
+        false
     }
 }
 
@@ -115,8 +128,14 @@ macro_rules! forward_through {
             fn is_object(&self) -> bool {
                 (**self).is_object()
             }
-            fn acl_derived(&self) -> Option<&dyn Derived> {
-                (**self).acl_derived()
+            fn acl_describer(&self) -> Option<Describer> {
+                (**self).acl_describer()
+            }
+            fn acl_owner(&self) -> AttributeValue<'_> {
+                (**self).acl_owner()
+            }
+            fn acl_is_initial(&self, name: &str) -> bool {
+                (**self).acl_is_initial(name)
             }
         }
         impl<T: Privilege + ?Sized> Privilege for $pointer {

@@ -29,8 +29,8 @@ impl Mark {
 
     /// Why a field of this type cannot be a `parent`. The derive makes it a compile error.
     pub const fn mistake_of_parent(known: FieldType) -> Option<&'static str> {
-        match known.list {
-            true => Some("`parent` is for one id, and this field is a list"),
+        match known.list || known.variants.is_some() {
+            true => Some("`parent` is for one id, and this field is a list or an enum"),
             false => Self::mistake_of_moves(known),
         }
     }
@@ -59,18 +59,6 @@ pub struct Marks {
     pub is_owner: bool,
 }
 
-/// A value of a struct that derives `Resource`.
-pub trait Derived: Resource {
-    /// The function that describes its type. Two types share one only if it says the same of both.
-    fn acl_describer(&self) -> fn() -> Description;
-
-    /// The value of the owner's field, even if that is skipped as an attribute.
-    fn acl_owner(&self) -> AttributeValue<'_>;
-
-    /// Whether the field with this name has its `initial` value.
-    fn acl_is_initial(&self, name: &str) -> bool;
-}
-
 /// A struct that derives `Resource`, and has an id.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no id, by which `on_change` knows the object that was checked",
@@ -80,7 +68,7 @@ pub trait HasId {}
 
 impl FieldDescription {
     #[inline]
-    pub(crate) fn value_in<'o>(&self, object: &'o dyn Derived) -> AttributeValue<'o> {
+    pub(crate) fn value_in<'o>(&self, object: &'o dyn Resource) -> AttributeValue<'o> {
         if self.marks.is_owner { object.acl_owner() } else { object.attribute(self.name) }
     }
 }

@@ -26,9 +26,9 @@ pub(super) fn expand(home: &Ident, input: &DeriveInput, fields: &Fields) -> Resu
     let id = quote_spanned!(resource.span()=> ::#home::Resource::resource_id(&#resource));
     let object_type = (!needs_an_object(resource.to_token_stream()))
         .then(|| object_type(home, input, &options, &id, &fields));
-    let derived = object_type.is_some().then(|| derived(home, input, &fields));
-    let resource = object(home, input, &id, &fields, derived.is_some());
-    Ok(quote!(#resource #object_type #derived))
+    let has_id = fields.iter().any(|field| field.is_id).then(|| has_id(home, input, None));
+    let resource = object(home, input, &id, &fields, object_type.is_some());
+    Ok(quote!(#resource #object_type #has_id))
 }
 
 fn read_fields(
@@ -82,9 +82,7 @@ fn object(
     let any = input.generics.params.is_empty().then(|| quote! {
         fn as_any(&self) -> ::std::option::Option<&dyn ::std::any::Any> { ::std::option::Option::Some(self) }
     });
-    let derived = is_described.then(|| quote! {
-        fn acl_derived(&self) -> ::std::option::Option<&dyn ::#home::internal::Derived> { ::std::option::Option::Some(self) }
-    });
+    let for_writes = is_described.then(|| for_writes(home, fields));
     let items = quote! {
         fn resource_id(&self) -> &str { #id }
         fn attribute(&self, name: &str) -> ::#home::AttributeValue<'_> {
@@ -92,26 +90,24 @@ fn object(
         }
         #(fn owner_id(&self) -> ::std::option::Option<::std::borrow::Cow<'_, str>> { #owner.into_text() })*
         #any
-        #derived
+        #for_writes
     };
     implement(input, quote!(::#home::Resource), None, items)
 }
 
 /// What the checks of a write ask of an object.
-fn derived(home: &Ident, input: &DeriveInput, fields: &[Field]) -> TokenStream {
-    let owner = fields.iter().find(|field| field.is_owner).map(|field| field.value.clone());
-    let owner = owner.unwrap_or(quote!(::#home::AttributeValue::Missing));
+fn for_writes(home: &Ident, fields: &[Field]) -> TokenStream {
+    let owner = fields.iter().filter(|field| field.is_owner).map(|field| &field.value);
     let arms = fields.iter().filter_map(|Field { name, is_initial, .. }| {
         is_initial.as_ref().map(|is_initial| quote!(#name => #is_initial,))
     });
-    let items = quote! {
-        fn acl_describer(&self) -> fn() -> ::#home::internal::Description { <Self as ::#home::ObjectType>::description }
-        fn acl_owner(&self) -> ::#home::AttributeValue<'_> { #owner }
+    quote! {
+        fn acl_describer(&self) -> ::std::option::Option<::#home::internal::Describer> {
+            ::std::option::Option::Some(<Self as ::#home::ObjectType>::description)
+        }
+        #(fn acl_owner(&self) -> ::#home::AttributeValue<'_> { #owner })*
         fn acl_is_initial(&self, name: &str) -> bool { match name { #(#arms)* _ => false } }
-    };
-    let derived = implement(input, quote!(::#home::internal::Derived), None, items);
-    let has_id = fields.iter().any(|field| field.is_id).then(|| has_id(home, input, None));
-    quote!(#derived #has_id)
+    }
 }
 
 fn has_id(home: &Ident, input: &DeriveInput, wrapped: Option<&Type>) -> TokenStream {
@@ -186,7 +182,9 @@ fn wrapper(home: &Ident, input: &DeriveInput, ty: &Type) -> TokenStream {
         fn owner_id(&self) -> ::std::option::Option<::std::borrow::Cow<'_, str>> { #resource::owner_id(&self.0) }
         fn as_any(&self) -> ::std::option::Option<&dyn ::std::any::Any> { #resource::as_any(&self.0) }
         fn is_object(&self) -> bool { #resource::is_object(&self.0) }
-        fn acl_derived(&self) -> ::std::option::Option<&dyn ::#home::internal::Derived> { #resource::acl_derived(&self.0) }
+        fn acl_describer(&self) -> ::std::option::Option<::#home::internal::Describer> { #resource::acl_describer(&self.0) }
+        fn acl_owner(&self) -> ::#home::AttributeValue<'_> { #resource::acl_owner(&self.0) }
+        fn acl_is_initial(&self, name: &str) -> bool { #resource::acl_is_initial(&self.0, name) }
     };
     let description = quote! {
         fn description() -> ::#home::internal::Description { <#ty as #object_type>::description() }

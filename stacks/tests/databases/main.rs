@@ -4,9 +4,9 @@ mod database;
 mod in_diesel;
 mod in_sea_orm;
 mod in_tokio_postgres;
+mod in_transaction;
 #[path = "../../../suite/tests/adapters/log.rs"]
 mod log;
-mod in_transaction;
 mod notes;
 mod on_routes;
 mod other_derives;

@@ -8,6 +8,7 @@ mod http2;
 mod log;
 mod mounts;
 mod naive_writes;
+mod places;
 mod rewriting;
 mod same_needs;
 mod site;

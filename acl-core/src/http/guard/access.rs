@@ -146,21 +146,19 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
             let on = judge.permission(None, privilege);
             let mut decision = judge.refuse(request, on, Reason::NoSuchObject);
             decision.verdict.detail = Some(type_name::<T>().into());
-            return Err(match self.conclude(decision, Evidence::Found(None)) {
+            return Err(match self.conclude(decision, Evidence::Found(on)) {
                 Err(refusal) if refusal.kind != RefusalKind::NotFound => refusal,
                 _ => not_found(),
             });
         };
         let on = judge.permission(Some((object.resource_id(), &object)), privilege);
-        let checked = object
-            .acl_derived()
-            .map(|it| judge.checked_type(it, Purpose::Find(on.found.privilege)));
+        let checked = judge.checked_type(&object, Purpose::Find(on.found.privilege));
         let mut decision = match checked.and_then(|it| it.mistakes.as_deref()) {
             Some(mistakes) => judge.refuse_mistake(request, on, mistakes),
             None => judge.ask(request, Question::Check(on)),
         };
         admission.hide(self.line(), &object, &mut decision);
-        match self.conclude(decision, Evidence::Found(Some(&object))) {
+        match self.conclude(decision, Evidence::Found(on)) {
             Ok(()) => Ok(object),
             Err(refusal) if refusal.kind == RefusalKind::NotFound => Err(not_found()),
             Err(refusal) => Err(refusal),
@@ -168,7 +166,8 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
     }
 
     pub fn within(&self, object: &dyn Resource) -> Self {
-        self.placed(Some(Arc::new(Within::of(self.judge(), object))))
+        let earlier = self.obligations.admission.within.as_deref();
+        self.placed(Some(Arc::new(Within::of(self.judge(), object, earlier))))
     }
 
     fn placed(&self, within: Option<Arc<Within>>) -> Self {
@@ -187,7 +186,7 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
             Ok(ref write) => {
                 self.conclude(write.create(), Evidence::Create(write.of, &write.unstored))
             }
-            Err(misfit) => self.conclude(*misfit, Evidence::Check),
+            Err(misfit) => self.conclude(*misfit, Evidence::UnfitWrite),
         }
     }
 
@@ -202,7 +201,7 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
         let own = request.within.map_or(Cow::Borrowed(self), |_| Cow::Owned(self.placed(None)));
         match Write::of(self.judge(), request, new, privilege.wanted()) {
             Ok(ref write) => own.conclude(write.change(old), Evidence::Change(write.of, old)),
-            Err(misfit) => self.conclude(*misfit, Evidence::Check),
+            Err(misfit) => self.conclude(*misfit, Evidence::UnfitWrite),
         }
     }
 

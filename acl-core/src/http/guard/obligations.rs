@@ -51,7 +51,11 @@ enum Progress {
     /// Report-only mode let a failed check through, and has logged it.
     Reported,
     Met,
-    /// A check has refused on a route that writes, where nothing makes up for that.
+    /// A write was refused, which no check of another kind makes up for.
+    WriteRefused,
+    /// A write has passed. A batch may store some of its objects, and refuse others.
+    WriteMet,
+    /// A check has refused under `on_create` or `on_change`, where nothing makes up for that.
     Failed,
 }
 
@@ -65,11 +69,13 @@ pub(super) enum Evidence<'a> {
     /// The handler's own check on this object.
     CheckOn(&'a dyn Resource),
     /// `require_found`, whose refusal a handler may take for an answer.
-    Found(Option<&'a dyn Resource>),
+    Found(Permission<'a>),
     /// `require_create`, with the object as that judges it.
     Create(&'a Description, &'a dyn Resource),
     /// `require_change`, with the old state.
     Change(&'a Description, &'a dyn Resource),
+    /// One of those two, on a type that does not fit the policy.
+    UnfitWrite,
     /// [`Obligations::decide_object`].
     NeedsOnObject,
     /// The handler has asked for this filter.
@@ -90,10 +96,14 @@ impl<F: Framework> Obligations<F> {
             }
             (Pending::Create | Pending::Change, _) => false,
             (Pending::AnyCheck, _) | (_, Admitted) => true,
-            (Pending::Object, Check | Found(None)) => false,
-            (Pending::Object, CheckOn(it) | Found(Some(it)) | Create(_, it) | Change(_, it)) => {
-                meets_need(it)
+            (Pending::Object, Check | UnfitWrite) => false,
+            // To find the parent of a new object is no check of that.
+            (Pending::Object, Found(on)) => {
+                let need = self.admission.judge().object_need(&self.admission.request(line));
+                need.is_some_and(|need| need.permission().privilege == on.privilege)
+                    && on.target.is_some_and(|(_, it)| it.is_object() && meets_need(it))
             }
+            (Pending::Object, CheckOn(it) | Create(_, it) | Change(_, it)) => meets_need(it),
             (Pending::Object, NeedsOnObject) => true,
             (Pending::Object, Filter(on) | ListFiltered(on)) => self.needs_filter(line, on),
             (Pending::Filter, ListFiltered(_)) => true,
@@ -226,19 +236,23 @@ impl<F: Framework> Obligations<F> {
 
     #[inline]
     pub(super) fn record(&self, outcome: Outcome, evidence: Evidence<'_>, line: Line<'_>) {
-        use Evidence::{Change, Check, CheckOn, Create};
-        let is_required = matches!(evidence, Check | CheckOn(_) | Create(..) | Change(..));
+        use Evidence::{Change, Check, CheckOn, Create, UnfitWrite};
+        let is_write = matches!(evidence, Create(..) | Change(..) | UnfitWrite);
+        let is_required = is_write || matches!(evidence, Check | CheckOn(_));
         for (gate, obligation) in self.open() {
+            let pending = obligation.pending;
             obligation.advance(match outcome {
-                Outcome::Refused if is_required && obligation.pending.is_write() => {
-                    Progress::Failed
+                Outcome::Refused if is_required && pending.is_write() => Progress::Failed,
+                Outcome::Refused if is_write && pending != Pending::Filter => {
+                    Progress::WriteRefused
                 }
                 Outcome::Refused => Progress::Refused,
                 Outcome::WouldRefuse if gate.admission.options().report_only => Progress::Reported,
                 // What one gate's report-only mode lets through does not count at a gate that enforces.
                 Outcome::WouldRefuse => Progress::Unasked,
-                _ if gate.is_met_by(obligation, evidence, line) => Progress::Met,
-                _ => Progress::Unasked,
+                _ if !gate.is_met_by(obligation, evidence, line) => Progress::Unasked,
+                _ if is_write => Progress::WriteMet,
+                _ => Progress::Met,
             });
         }
     }
@@ -293,7 +307,11 @@ impl<F: Framework> Deferral<F> {
         let may_be_refusal = status >= 300 && !own.pending.is_write();
         let needed = if may_be_refusal { Progress::Refused } else { Progress::Reported };
         let reason = match own.progress.load(Ordering::Acquire) {
-            reached if reached == Progress::Failed as u8 => Reason::RefusalDropped,
+            reached
+                if [Progress::WriteRefused as u8, Progress::Failed as u8].contains(&reached) =>
+            {
+                Reason::RefusalDropped
+            }
             reached if reached < needed as u8 => Reason::Unchecked(own.pending),
             _ => return None,
         };

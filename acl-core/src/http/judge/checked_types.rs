@@ -6,12 +6,13 @@
 use std::sync::OnceLock;
 
 use super::prepared::Judge;
+use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::MethodIx;
 use crate::http::needs::wiring::marks;
 use crate::http::needs::wiring::object_type::{self, Use};
-use crate::model::description::Description;
+use crate::model::description::{Describer, Description};
+use crate::model::id::Resource;
 use crate::model::index::PrivilegeIx;
-use crate::model::marks::Derived;
 
 /// The call that a type is given to. A privilege is `None` if the policy lacks it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,20 +36,25 @@ pub(crate) struct CheckedType {
 }
 
 impl Judge {
+    /// `None` unless the object's type is derived.
     #[inline]
-    pub(crate) fn checked_type(&self, object: &dyn Derived, purpose: Purpose) -> &CheckedType {
-        let (describer, mut rest) = (object.acl_describer(), &self.types);
+    pub(crate) fn checked_type(
+        &self,
+        object: &dyn Resource,
+        purpose: Purpose,
+    ) -> Option<&CheckedType> {
+        let (describer, mut rest) = (object.acl_describer()?, &self.types);
         loop {
             let checked = rest.0.get_or_init(|| self.check_type(describer, purpose));
             if (checked.describer, checked.purpose) == (describer as usize, purpose) {
-                return checked;
+                return Some(checked);
             }
             rest = &checked.next;
         }
     }
 
     #[cold]
-    fn check_type(&self, describer: fn() -> Description, purpose: Purpose) -> Box<CheckedType> {
+    fn check_type(&self, describer: Describer, purpose: Purpose) -> Box<CheckedType> {
         let (description, engine, methods) = (describer(), &self.acl.engine, &self.table.methods);
         let mistakes = match purpose {
             Purpose::Within => object_type::mistakes(&description, Use::Within, &[], engine),
@@ -58,6 +64,12 @@ impl Judge {
                 object_type::mistakes(&description, Use::Object, &privileges, engine)
             }
             Purpose::Write(privilege) => {
+                let mut routes = self.code.routes.iter().filter_map(GuardedRoute::typed);
+                // Start-up has warned of the types that it could see.
+                if !routes.any(|typed| typed.form.writes() && typed.description == description) {
+                    marks::warnings(&description, engine)
+                        .for_each(|it| tracing::warn!(target: "acl", "{it}"));
+                }
                 marks::mistakes(&description, Vec::from_iter(privilege), engine, methods)
             }
         };

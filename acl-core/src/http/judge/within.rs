@@ -23,14 +23,16 @@ pub(crate) struct Within {
     /// By name, since outside a request a later check may have another version of the policy. It
     /// leaves out the scopes that the object's type lacks.
     scopes: Vec<(Box<str>, Values)>,
-    /// The object's id, if that is one text or number.
-    pub(super) id: Option<Box<str>>,
+    /// Some object of a chain of `within` has all these scopes, and so says that they go together.
+    pub(super) is_of_one_object: bool,
+    /// The id of each object of a chain of `within` that lies here, if it is one text or number.
+    pub(super) ids: Vec<Box<str>>,
     identity: Option<Identity>,
     mistake: Option<Box<str>>,
 }
 
 /// An object's values for one scope.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) enum Values {
     None,
     One(Owned),
@@ -65,8 +67,23 @@ impl Identity {
 }
 
 impl Within {
-    pub(crate) fn of(judge: &Judge, object: &dyn Resource) -> Self {
-        let checked = object.acl_derived().map(|it| judge.checked_type(it, Purpose::Within));
+    /// The place of this object, together with an earlier one unless the two contradict each other.
+    pub(crate) fn of(judge: &Judge, object: &dyn Resource, earlier: Option<&Self>) -> Self {
+        let mut within = Self::alone(judge, object);
+        let agrees = |(name, theirs): &(Box<str>, _)| within.values(name).is_none_or(|it| it == theirs);
+        let Some(earlier) = earlier.filter(|it| it.scopes.iter().all(agrees)) else { return within };
+        let kept = earlier.scopes.iter().filter(|(name, _)| within.values(name).is_none());
+        let kept = Vec::from_iter(kept.cloned());
+        let adds_nothing = within.scopes.len() + kept.len() == earlier.scopes.len();
+        within.is_of_one_object = kept.is_empty() || (adds_nothing && earlier.is_of_one_object);
+        within.scopes.extend(kept);
+        within.ids.extend(earlier.ids.iter().cloned());
+        within.mistake = within.mistake.or_else(|| earlier.mistake.clone());
+        within
+    }
+
+    fn alone(judge: &Judge, object: &dyn Resource) -> Self {
+        let checked = judge.checked_type(object, Purpose::Within);
         let (of, scopes) = (checked.map(|it| &it.description), &judge.acl.engine.scopes);
         let has_field = |name| of.is_some_and(|of| of.fields.iter().any(|it| it.name == name));
         let values = scopes.declared.iter().enumerate().filter_map(|(scope, name)| {
@@ -78,7 +95,10 @@ impl Within {
         let of_name = || "`within` was given the name of a resource, and not an object".into();
         Self {
             scopes: values.collect(),
-            id: id.and_then(|name| Some(object.attribute(name).into_text()?.into())),
+            is_of_one_object: true,
+            ids: Vec::from_iter(
+                id.and_then(|name| Some(object.attribute(name).into_text()?.into())),
+            ),
             identity: of.map(|of| Identity::of(of, object)),
             mistake: checked
                 .and_then(|it| it.mistakes.clone())

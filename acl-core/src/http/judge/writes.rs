@@ -16,10 +16,8 @@ use crate::caller::roles::Roles;
 use crate::engine::scopes::Scopes;
 use crate::model::description::{Description, FieldDescription};
 use crate::model::id::Resource;
-use crate::model::marks::{Derived, Mark};
+use crate::model::marks::Mark;
 use crate::value::attribute::{Attribute, AttributeValue, Owned};
-
-const NOT_DERIVED: &str = "only a struct that derives `Resource` can be checked field by field";
 
 /// Why a field's value is refused to everyone.
 #[derive(Debug, Clone, Copy)]
@@ -36,7 +34,7 @@ impl FieldFault {
     pub(super) fn describe(self) -> &'static str {
         match self {
             Self::Unmarked => {
-                "it has changed, and has no mark, so nobody may change it: if somebody should, give it `#[acl(free)]`, `#[acl(write = \"..\")]` or `#[acl(moves = \"..\")]`"
+                "it has changed or cannot be compared, and has no mark, so nobody may change it: if somebody should, give it `#[acl(moves = \"..\")]` for a scope or another object's id, `#[acl(write = \"..\")]` to ask a privilege, or `#[acl(free)]` for content"
             }
             Self::ParentChanged => {
                 "it is a `parent`, which cannot change: if it should, give it `moves`"
@@ -45,7 +43,9 @@ impl FieldFault {
                 "the owner of a new object must be the caller: to let some name another, give it `write`"
             }
             Self::NotInitial => "it does not have its `initial` value",
-            Self::OtherParent => "it is not the id of the object given to `within`",
+            Self::OtherParent => {
+                "it is not the id of an object given to `within`, which takes one call for each parent"
+            }
             Self::OtherPlace => "it is not the same as in the object given to `within`",
         }
     }
@@ -61,7 +61,7 @@ pub(crate) struct Write<'a> {
     /// The handler's privilege, on the new state.
     on: Permission<'a>,
     pub(crate) of: &'a Description,
-    new: &'a dyn Derived,
+    new: &'a dyn Resource,
     pub(crate) unstored: Unstored<'a>,
 }
 
@@ -75,8 +75,10 @@ impl<'a> Write<'a> {
     ) -> Result<Self, Box<Decision<'a>>> {
         let on = judge.permission(Some((new.resource_id(), new)), privilege);
         let misfit = |mistake| Box::new(judge.refuse_mistake(request, on, mistake));
-        let new = new.acl_derived().ok_or_else(|| misfit(NOT_DERIVED))?;
         let checked = judge.checked_type(new, Purpose::Write(on.found.privilege));
+        let checked = checked.ok_or_else(|| {
+            misfit("only a struct that derives `Resource` can be checked field by field")
+        })?;
         checked.mistakes.as_deref().map_or(Ok(()), |mistakes| Err(misfit(mistakes)))?;
         let of = &checked.description;
         let unstored = Unstored::new(new, of, &judge.acl.engine.scopes, request.within);
@@ -87,15 +89,17 @@ impl<'a> Write<'a> {
         if let Err(refusal) = self.check_place() {
             return *refusal;
         }
-        let fields = || self.of.written_fields().try_for_each(|field| self.check_new_field(field));
-        self.first_refusal(self.request, &self.unstored, fields)
+        let rest = || {
+            self.unstored
+                .whole()
+                .try_for_each(|new| self.check(self.request, new, self.on.privilege, None))?;
+            self.of.written_fields().try_for_each(|field| self.check_new_field(field))
+        };
+        self.first_refusal(self.request, &self.unstored, rest)
     }
 
     #[inline]
     pub(crate) fn change<'s>(&'s self, old: &'s dyn Resource) -> Decision<'s> {
-        let Some(old) = old.acl_derived() else {
-            return self.judge.refuse_mistake(self.request, self.on, NOT_DERIVED);
-        };
         let has_changed = |field: &&FieldDescription| {
             !matches!(field.marks.mark, Mark::Free { .. })
                 && !field.value_in(old).is_same_as(&field.value_in(self.new))
@@ -122,6 +126,9 @@ impl<'a> Write<'a> {
         {
             decision = *refusal;
         }
+        if let Reason::Scope(scope, _) = decision.verdict.reason {
+            decision.verdict.field = Some(&self.judge.acl.engine.scopes.declared[scope]);
+        }
         decision
     }
 
@@ -141,9 +148,7 @@ impl<'a> Write<'a> {
             field.marks.has_initial.then_some(FieldFault::NotInitial)
         };
         match (&field.marks.mark, fault) {
-            (Mark::Write { privilege, .. }, _) => {
-                self.check(self.request, &self.unstored, Some(privilege), field)
-            }
+            (Mark::Write { privilege, .. }, _) => self.check_entering(Some(privilege), field),
             (_, Some(fault)) => self.refuse(field, fault),
             (_, None) => Ok(()),
         }
@@ -160,17 +165,17 @@ impl<'a> Write<'a> {
             Mark::Parent => self.refuse(field, FieldFault::ParentChanged),
             Mark::Free { .. } => Ok(()),
             Mark::Write { privilege, old_only } => {
-                self.check(self.in_own_place(), old, Some(privilege), field)?;
+                self.check(self.in_own_place(), old, Some(privilege), Some(field))?;
                 match *old_only || field.marks.is_owner {
                     true => Ok(()),
-                    false => self.check(self.request, self.new, Some(privilege), field),
+                    false => self.check(self.request, self.new, Some(privilege), Some(field)),
                 }
             }
             Mark::Moves { privilege, enter } => {
-                self.check(self.in_own_place(), old, Some(privilege), field)?;
+                self.check(self.in_own_place(), old, Some(privilege), Some(field))?;
                 self.check_place()?;
                 let of_post = self.judge.table.methods.of_entering().0.map(|id| id.as_str());
-                self.check(self.request, &self.unstored, enter.as_deref().or(of_post), field)?;
+                self.check_entering(enter.as_deref().or(of_post), field)?;
                 // The object keeps its owner and what nobody can change.
                 let mut others = self.of.written_fields().filter(|field| {
                     matches!(field.marks.mark, Mark::Write { .. }) && !field.marks.is_owner
@@ -202,14 +207,25 @@ impl<'a> Write<'a> {
                 field,
                 "only a stored object can vouch for this place: check with `access.within(&parent)`, where `parent` comes from `require_found`",
             ),
+            (Some(within), Some(PlaceField { field, .. })) if !within.is_of_one_object => self.mistake(
+                field,
+                "no one object given to `within` has all their scopes, so none can say that these go together",
+            ),
             (Some(within), _) => {
-                let compared = places.iter().filter(|it| it.is_many || doubtful.is_some());
-                compared.into_iter().try_for_each(|it| self.compare_place(it, within))
+                let mut compared = places.iter().filter(|it| it.is_many || doubtful.is_some());
+                let mut parents = Vec::from_iter(within.ids.iter().map(|id| &**id));
+                compared.try_for_each(|it| self.compare_place(it, within, &mut parents))
             }
         }
     }
 
-    fn compare_place<'s>(&'s self, place: &PlaceField<'s>, within: &Within) -> Checked<'s> {
+    /// `parents` has the ids that no field has named yet, since one object vouches for one field.
+    fn compare_place<'s>(
+        &'s self,
+        place: &PlaceField<'s>,
+        within: &Within,
+        parents: &mut Vec<&str>,
+    ) -> Checked<'s> {
         let PlaceField { field, is_scope, is_many, ref values } = *place;
         if is_scope {
             match (values, within.values(field.name)) {
@@ -230,10 +246,14 @@ impl<'a> Write<'a> {
         if !names_parent || *values == Values::None || within.is_of(self.of, self.new) {
             return Ok(());
         }
-        match within.id.as_deref() {
-            None => self.mistake(field, "the object given to `within` has no id to compare it with: give that a field `id`, or `#[acl(id)]` on one field"),
-            id if id == self.new.attribute(field.name).into_text().as_deref() => Ok(()),
-            _ => self.refuse(field, FieldFault::OtherParent),
+        let id = self.new.attribute(field.name).into_text();
+        match parents.iter().position(|&parent| Some(parent) == id.as_deref()) {
+            Some(at) => {
+ parents.swap_remove(at);
+ Ok(())
+ }
+            None if parents.is_empty() => self.mistake(field, "no object given to `within` is left to compare it with: call `within` once for each parent, all of one place, and each with a field `id` or one `#[acl(id)]`"),
+            None => self.refuse(field, FieldFault::OtherParent),
         }
     }
 
@@ -241,12 +261,21 @@ impl<'a> Write<'a> {
         Request { within: None, ..self.request }
     }
 
+    fn check_entering<'s>(
+        &'s self,
+        privilege: Option<&'s str>,
+        field: &FieldDescription,
+    ) -> Checked<'s> {
+        let mut both = [&self.unstored as &dyn Resource].into_iter().chain(self.unstored.whole());
+        both.try_for_each(|object| self.check(self.request, object, privilege, Some(field)))
+    }
+
     fn check<'s>(
         &'s self,
         request: Request<'s>,
         object: &'s dyn Resource,
         privilege: Option<&'s str>,
-        field: &FieldDescription,
+        field: Option<&FieldDescription>,
     ) -> Checked<'s> {
         let on = self.judge.permission(Some((object.resource_id(), object)), privilege);
         let decision = self.judge.ask(request, Question::Check(on));
@@ -254,16 +283,16 @@ impl<'a> Write<'a> {
     }
 
     fn refuse(&self, field: &FieldDescription, fault: FieldFault) -> Checked<'a> {
-        about(field, self.judge.refuse(self.request, self.on, Reason::Field(fault)))
+        about(Some(field), self.judge.refuse(self.request, self.on, Reason::Field(fault)))
     }
 
     fn mistake(&self, field: &FieldDescription, mistake: &str) -> Checked<'a> {
-        about(field, self.judge.refuse_mistake(self.request, self.on, mistake))
+        about(Some(field), self.judge.refuse_mistake(self.request, self.on, mistake))
     }
 }
 
-fn about<'a>(field: &FieldDescription, mut refusal: Decision<'a>) -> Checked<'a> {
-    refusal.verdict.field = Some(field.name);
+fn about<'a>(field: Option<&FieldDescription>, mut refusal: Decision<'a>) -> Checked<'a> {
+    refusal.verdict.field = field.map(|field| field.name);
     Err(Box::new(refusal))
 }
 
@@ -276,9 +305,10 @@ struct PlaceField<'a> {
 }
 
 /// An object as it is judged on entering a place. No role that is held in the object itself counts,
-/// so its own id is taken out of its scopes.
+/// so its own id is taken out of its scopes. But a value may equal the id by chance, and have a ban, so
+/// the object must be allowed with it too.
 pub(crate) struct Unstored<'a> {
-    object: &'a dyn Derived,
+    object: &'a dyn Resource,
     /// The scope that is the object's id.
     own_scope: Option<&'static str>,
     /// Each scope with many values that listed the object's id, without that.
@@ -288,7 +318,7 @@ pub(crate) struct Unstored<'a> {
 impl<'a> Unstored<'a> {
     #[inline]
     fn new(
-        object: &'a dyn Derived,
+        object: &'a dyn Resource,
         of: &Description,
         scopes: &'a Scopes,
         within: Option<&Within>,
@@ -307,24 +337,31 @@ impl<'a> Unstored<'a> {
         }
         unstored
     }
+
+    /// The object with its id, if that makes a difference.
+    fn whole(&self) -> impl Iterator<Item = &'a dyn Resource> {
+        (self.own_scope.is_some() || !self.lists.is_empty()).then_some(self.object).into_iter()
+    }
 }
 
-/// A file may have the same number as one of its folders, so a value that `within` has stays.
+/// `None` unless the list has the id, and `within` is there and does not. A file may have the same number
+/// as one of its folders.
 fn without_id(
-    object: &dyn Derived,
+    object: &dyn Resource,
     id: &FieldDescription,
     scope: &str,
     within: Option<&Within>,
 ) -> Option<Vec<Owned>> {
     let id = id.value_in(object).into_text()?;
-    if let Some(Values::Many(vouched)) = within.and_then(|it| it.values(scope))
+    if let Some(Values::Many(vouched)) = within?.values(scope)
         && vouched.contains(&*id)
     {
         return None;
     }
     let Owned::List(mut items) = object.attribute(scope).into() else { return None };
+    let count = items.len();
     items.retain(|item| item.to_attribute().into_text().as_ref() != Some(&id));
-    Some(items)
+    (items.len() < count).then_some(items)
 }
 
 impl Resource for Unstored<'_> {

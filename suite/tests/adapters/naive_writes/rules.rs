@@ -98,7 +98,7 @@ impl Naive<'_> {
         let is_fine = |&(name, mark): &(&str, Marked)| match mark {
             Marked::Owner { write } => {
                 [vec![], user.clone()].contains(&new.get(name))
-                    || write.is_some_and(|it| self.require(&self.without_own_id(new), it))
+                    || write.is_some_and(|it| self.require_entering(new, it))
             }
             Marked::Fixed { initial: Some(initial) } => new.get(name) == [initial],
             _ => true,
@@ -126,18 +126,23 @@ impl Naive<'_> {
         let judged = self.without_own_id(new);
         let is_fine = |&(name, mark): &(&str, Marked)| match mark {
             Marked::Write { privilege, initial, .. } => {
-                initial.is_some_and(|it| new.get(name) == [it]) || self.require(&judged, privilege)
+                initial.is_some_and(|it| new.get(name) == [it])
+                    || self.require_entering(new, privilege)
             }
             _ => true,
         };
-        self.require(&judged, privilege)
+        self.require_entering(new, privilege)
             && new.marks.iter().all(is_fine)
             && self.is_vouched_for(new, &judged)
     }
 
+    fn require_entering(&self, new: &Row, privilege: &str) -> bool {
+        self.require(&self.without_own_id(new), privilege) && self.require(new, privilege)
+    }
+
     fn without_own_id(&self, new: &Row) -> Row {
         let mut judged = new.clone();
-        let vouched = self.within.map(|it| it.get(MANY)).unwrap_or_default();
+        let vouched = self.within.unwrap_or(new).get(MANY);
         judged
             .values
             .retain(|name, _| !(SCOPES.contains(name) && new.marks.contains(&(name, Marked::Id))));

@@ -161,7 +161,12 @@ fn each_field_of_a_change_needs_what_its_mark_says_and_is_named_in_the_log() {
             ("editor", published, 403, r#"publish on docs, for the field "status""#),
             ("admin", published, 200, "allowed"),
             ("admin", r#"{"pinned":true}"#, 403, r#"field="pinned""#),
-            ("admin", r#"{"author":4242}"#, 403, r#""author"; it has changed, and has no mark"#),
+            (
+                "admin",
+                r#"{"author":4242}"#,
+                403,
+                r#""author"; it has changed or cannot be compared"#,
+            ),
             ("admin", r#"{"workspace":3}"#, 403, "do not agree on one org"),
             ("admin", r#"{"workspace":4}"#, 404, "is hidden"),
             ("admin", r#"{"workspace":4242}"#, 404, "Workspace`; there is no such object"),
@@ -291,6 +296,26 @@ fn both_calls_satisfy_per_object() {
         guard(Guarded::new().post("/docs", create, need()).put("/docs", upsert, need()), layer());
     expect(&app, "POST /docs", &[("editor", "{}", 200, "allowed")]);
     expect(&app, "PUT /docs", &[("editor", "", 200, "allowed")]);
+}
+
+#[test]
+fn under_per_object_only_a_write_that_passes_makes_up_for_one_that_was_refused() {
+    async fn batch(access: Access, Json(authors): Json<Vec<u32>>) -> Done {
+        let old = access.require_found(Some(doc(1)), "update")?;
+        for author in authors {
+            let _ = access.require_change(&old, &Doc { author, ..doc(1) }, "update");
+        }
+        Ok("stored")
+    }
+    async fn finds_its_parent(access: Access) -> Done {
+        access.require_found(Some(doc(1)), "read").map(|_| "stored")
+    }
+    let need = || on("docs").per_object();
+    let app =
+        guard(Guarded::new().put("/", batch, need()).post("/", finds_its_parent, need()), layer());
+    let dropped = ("editor", "[8]", 500, "after a check had refused");
+    expect(&app, "PUT /", &[("editor", "[]", 200, ""), dropped, ("editor", "[7,8]", 200, "")]);
+    expect(&app, "POST /", &[("editor", "", 500, "no such check passed")]);
 }
 
 #[test]

@@ -31,7 +31,8 @@ macro_rules! __access_methods {
         ///
         /// It refuses as [`on_object`](crate::on_object) does: a missing object, and one that the
         /// caller may not read, get the same 404. A derived type that does not fit the policy gets
-        /// a logged 500. It counts as a check as [`require`](Self::require) does.
+        /// a logged 500. On a `per_object` route it counts as the check only if it is for the route's
+        /// privilege.
         pub fn require_found<T: $crate::Resource>(
             &self,
             object: Option<T>,
@@ -44,7 +45,8 @@ macro_rules! __access_methods {
         ///
         /// The object's [scopes](crate::Acl::declare_scope) stand in for the request's, so an
         /// object of another tenant is denied. Of a scope with many values, a checked object must
-        /// have them all. A scope that the object's type lacks keeps the request's value.
+        /// have them all. A scope that the object's type lacks keeps the value that it had, so a
+        /// new object with two parents takes two calls.
         ///
         /// It does not check the object itself, so get that from
         /// [`require_found`](Self::require_found) or from the route.

@@ -1,11 +1,12 @@
 //! A type whose objects are written, against the policy.
 
 use super::object_type::{self, Use, conditions, is_of_object};
+use super::warnings::stem;
 use crate::engine::decide::Engine;
 use crate::http::needs::method::Methods;
 use crate::model::description::{Description, FieldDescription};
 use crate::model::index::PrivilegeIx;
-use crate::model::marks::Mark;
+use crate::model::marks::{Mark, Marks};
 use crate::model::suggest::did_you_mean;
 use crate::value::attribute::AttributeType;
 
@@ -36,6 +37,35 @@ pub(crate) fn mistakes(
     }
     mistakes.extend(object_type::mistakes(of, Use::Object, &privileges, engine));
     mistakes
+}
+
+/// The fields that seem to name another object, and whose values nothing would vouch for.
+pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item = String> {
+    let is_loose = |field: &&FieldDescription| {
+        let Marks { mark, has_initial, is_owner, .. } = &field.marks;
+        let may_be_id =
+            matches!(field.kind, None | Some(AttributeType::Int | AttributeType::String));
+        let is_chosen = match mark {
+            Mark::Unmarked => !has_initial && of.sole_id().is_none_or(|id| id.name != field.name),
+            Mark::Write { .. } | Mark::Free { read_by_rules: false } => true,
+            _ => false,
+        };
+        is_chosen
+            && may_be_id
+            && !is_owner
+            && field.variants.is_none()
+            && engine.scopes.number(field.name).is_none()
+    };
+    of.fields.iter().filter(is_loose).filter_map(|FieldDescription { name, .. }| {
+        let one = stem(name);
+        let spellings = [format!("{one}s"), format!("{one}es"), format!("{}ies", one.trim_end_matches('y')), one];
+        let is_resource = |id: &String| *id != of.resource && engine.model.resources.get(id).is_some();
+        let resource = spellings.into_iter().find(is_resource)?;
+        Some(format!(
+            "{name:?} in `{}` seems to name one of {resource:?}, and nothing checks which, so it may be another tenant's: give it `parent` or `moves`, or `rename` it if it names none",
+            of.type_name
+        ))
+    })
 }
 
 fn of_mark(of: &Description, field: &FieldDescription, engine: &Engine) -> Option<String> {

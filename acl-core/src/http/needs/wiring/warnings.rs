@@ -1,5 +1,6 @@
 //! Wiring that is probably a mistake, and that start-up lets pass with a warning.
 
+use super::marks;
 use super::object_type::{conditions, is_of_object};
 use crate::engine::conditions::OWNER;
 use crate::engine::decide::Engine;
@@ -8,7 +9,7 @@ use crate::http::needs::guarded::GuardedRoute;
 use crate::http::needs::method::Methods;
 use crate::http::needs::need::{Found, Kind, Need, Wanted};
 use crate::http::needs::typed::Form;
-use crate::model::description::{ColumnSource, FieldDescription};
+use crate::model::description::{ColumnSource, Description, FieldDescription};
 use crate::model::shown::Shown;
 use crate::model::suggest::did_you_mean;
 
@@ -17,6 +18,7 @@ pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods)
     let warnings = unnamed_privileges(route, engine)
         .chain(unlisted_default(route, engine, methods))
         .chain(unchecked_change(route))
+        .chain(written(route).flat_map(|of| marks::warnings(of, engine)))
         .chain(renamed_columns(route, engine, methods));
     let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
     warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
@@ -49,6 +51,11 @@ pub(crate) fn missing_outer_scope(
     };
     let checks_a_name = route.needs().iter().any(|need| need.kind == Kind::Privilege);
     given.iter().find_map(lacking).filter(|_| checks_a_name)
+}
+
+/// The type of the route's objects, if it creates or changes them.
+fn written(route: &GuardedRoute) -> impl Iterator<Item = &Description> {
+    route.typed().filter(|typed| typed.form.writes()).map(|typed| &typed.description).into_iter()
 }
 
 fn is_by_name(route: &GuardedRoute) -> bool {
@@ -84,7 +91,7 @@ fn unchecked_change(route: &GuardedRoute) -> Option<String> {
 
 /// The fields that a list is filtered by, and that sqlx reads by another name than their column's.
 fn renamed_columns(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
-    let listed = route.typed().filter(|typed| matches!(typed.form, Form::List));
+    let listed = route.typed().filter(|typed| matches!(typed.form, Form::List(_)));
     let (Some(typed), [need]) = (listed, route.needs()) else { return Vec::new() };
     let of = &typed.description;
     let conditions = conditions(of, &super::privileges(route, need, engine, methods), engine);
@@ -129,8 +136,7 @@ fn unnamed_privileges(
     Engine { model, .. }: &Engine,
 ) -> impl Iterator<Item = String> {
     let of_needs = route.needs().iter().filter_map(Need::privilege).map(|id| id.as_str());
-    let written = route.typed().filter(|typed| typed.form.writes()).into_iter();
-    let of_marks = written.flat_map(|typed| typed.description.marked_privileges());
+    let of_marks = written(route).flat_map(Description::marked_privileges);
     let named = of_needs.chain(of_marks.map(|(_, id)| id));
     let open = named.filter(|_| model.privileges.declared().is_none());
     open.filter(|id| !model.names_privilege(id)).map(|id| {
