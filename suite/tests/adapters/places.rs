@@ -84,7 +84,8 @@ fn two_objects_do_not_vouch_for_a_place_that_neither_lies_in() {
         folder: [u32; 1],
     }
     let (access, org) = (layer().access(member()), |org| Parent { id: 5, org });
-    let create = |access: Access| status(access.require_create(&File { org: 1, folder: [3] }, "create"));
+    let create =
+        |access: Access| status(access.require_create(&File { org: 1, folder: [3] }, "create"));
     assert_eq!(create(access.within(&File { org: 1, folder: [3] }).within(&org(1))), 200);
     assert_eq!(create(access.within(&File { org: 2, folder: [3] }).within(&org(1))), 500);
     assert_eq!(create(access.within(&Shelf { folder: [3] }).within(&org(1))), 500);

@@ -47,7 +47,7 @@ pub(super) fn start<O: Load, P: Provides<O::State>>(
 ) -> Result<Fetching, Absence> {
     let state = provider.provide().map_err(Absence::Failure)?;
     // A key with no names has stopped start-up.
-    let KeyNames::Known(names) = KeyNames::of::<O::Key>() else { return Err(Absence::BadKey) };
+    let names = KeyNames::of::<O::Key>().parameters().ok_or(Absence::BadKey)?;
     let key: O::Key = read_key(names, params).map_err(|fault| match fault {
         KeyFault::Unparsable => Absence::BadKey,
         KeyFault::NotOnce(name) => Absence::Failure(format!(

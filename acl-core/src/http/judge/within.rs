@@ -70,8 +70,11 @@ impl Within {
     /// The place of this object, together with an earlier one unless the two contradict each other.
     pub(crate) fn of(judge: &Judge, object: &dyn Resource, earlier: Option<&Self>) -> Self {
         let mut within = Self::alone(judge, object);
-        let agrees = |(name, theirs): &(Box<str>, _)| within.values(name).is_none_or(|it| it == theirs);
-        let Some(earlier) = earlier.filter(|it| it.scopes.iter().all(agrees)) else { return within };
+        let agrees =
+            |(name, theirs): &(Box<str>, _)| within.values(name).is_none_or(|it| it == theirs);
+        let Some(earlier) = earlier.filter(|it| it.scopes.iter().all(agrees)) else {
+            return within;
+        };
         let kept = earlier.scopes.iter().filter(|(name, _)| within.values(name).is_none());
         let kept = Vec::from_iter(kept.cloned());
         let adds_nothing = within.scopes.len() + kept.len() == earlier.scopes.len();

@@ -1,6 +1,7 @@
 //! Finding the object that a path names: the application's `Load`, and reading its key from the
 //! path's parameters.
 
+use std::any::type_name;
 use std::fmt;
 use std::fmt::Display;
 
@@ -54,7 +55,8 @@ pub trait Load: ObjectType + Sized + Send + 'static {
     /// The value that identifies an object, which is read from the path.
     ///
     /// A single value, such as a number or a UUID, comes from the parameter `id`. For a struct that
-    /// derives `Deserialize`, each field comes from the parameter of the same name.
+    /// derives `Deserialize`, each field comes from the parameter of the same name. With
+    /// `#[serde(transparent)]` a struct is a single value, whatever its field is called.
     type Key: DeserializeOwned + Send;
 
     /// Where to look for the object, such as a pool of connections. It comes from axum's state
@@ -77,20 +79,36 @@ pub trait Load: ObjectType + Sized + Send + 'static {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum KeyNames {
     Known(&'static [&'static str]),
+    /// One value, of the type with this name. It may be a struct with `#[serde(transparent)]`, which
+    /// hides its field's name.
+    OneValueOf(&'static str),
     /// A tuple, a list or a map, whose parts could be matched only by position.
     Unnamed,
 }
 
-const ONE_VALUE: KeyNames = KeyNames::Known(&["id"]);
+const ID: &[&str] = &["id"];
+const ONE_VALUE: KeyNames = KeyNames::Known(ID);
 
 impl KeyNames {
     pub(crate) fn of<Key: DeserializeOwned>() -> Self {
-        Key::deserialize(Probe).err().unwrap_or(Self::Known(&[]))
+        Key::deserialize(Probe { key: Some(type_name::<Key>()) }).err().unwrap_or(Self::Known(&[]))
+    }
+
+    /// The parameters that the key is read from, unless its parts have no names.
+    pub(crate) fn parameters(self) -> Option<&'static [&'static str]> {
+        match self {
+            Self::Known(names) => Some(names),
+            Self::OneValueOf(_) => Some(ID),
+            Self::Unnamed => None,
+        }
     }
 }
 
 /// Fails at once, with the names as its error.
-struct Probe;
+struct Probe {
+    /// The key's type, unless that has shown itself to be a tuple struct.
+    key: Option<&'static str>,
+}
 
 macro_rules! unnamed {
     ($($method:ident($($argument:ty),*))*) => {$(
@@ -104,7 +122,7 @@ impl<'de> Deserializer<'de> for Probe {
     type Error = KeyNames;
 
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, KeyNames> {
-        Err(ONE_VALUE)
+        Err(self.key.map_or(ONE_VALUE, KeyNames::OneValueOf))
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -121,7 +139,7 @@ impl<'de> Deserializer<'de> for Probe {
         _: &'static str,
         inner: V,
     ) -> Result<V::Value, KeyNames> {
-        inner.visit_newtype_struct(self)
+        inner.visit_newtype_struct(Self { key: None })
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, unit: V) -> Result<V::Value, KeyNames> {

@@ -5,7 +5,7 @@ use acl_core::{Acl, Resource, Roles, on, on_list, on_object, public};
 use super::app::{
     Guarded, Head, Layer, Routes, authentication_inside, guard, guard_under, require,
 };
-use crate::documents::{self, Doc};
+use crate::documents::{self, By, Doc};
 use crate::exchange::{call, ok};
 use crate::log::{assert_has, logged};
 
@@ -131,4 +131,24 @@ fn a_hidden_object_suggests_too_that_authentication_is_inside() {
     let (status, log) = logged(|| app.status(call("GET /3").header("authorization", "Bearer 7")));
     assert_eq!(status, 404);
     assert_has(&log, &["WARN", "authentication may be inside the guard"]);
+}
+
+#[test]
+fn a_key_that_may_hide_the_name_of_another_parameter_is_warned_of() {
+    #[derive(serde::Deserialize)]
+    #[serde(transparent)]
+    struct Transparent {
+        _doc: u32,
+    }
+    #[derive(serde::Deserialize)]
+    struct Number(#[allow(dead_code)] u32);
+
+    let routes = Guarded::new()
+        .get("/a/{_doc}/comments/{id}", ok, on_object::<By<Transparent>>())
+        .get("/b/{org}/docs/{id}", ok, on_object::<By<Transparent>>())
+        .get("/c/{shelf}/docs/{id}", ok, on_object::<By<Number>>())
+        .get("/d/{shelf}/docs/{id}", ok, on_object::<By<String>>());
+    let found = warnings(routes, Layer::new(policy()));
+    assert_eq!(found.len(), 1, "{found:?}");
+    assert_has(&found[0], &["GET /a/", "is read from {id} and not from {_doc}"]);
 }

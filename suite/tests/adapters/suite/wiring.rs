@@ -152,7 +152,7 @@ fn a_path_that_does_not_fit_the_key_stops_start_up() {
     assert_eq!(
         mistakes(routes, policy()),
         [
-            "GET /a/{doc}: the key of `Doc` takes {id}, which the path lacks: rename the parameter, or make the key a struct whose fields are named after the parameters",
+            "GET /a/{doc}: the key of `Doc` takes {id}, which the path lacks: rename the parameter, or make the key a struct whose fields are named after the parameters, with serde's `rename` and no `alias` or `transparent`; if a prefix of the framework's own has it, add that prefix with `Routes::nest`",
             "GET /b/{id}/versions/{number}: {number} follows the key of `Doc`, and nothing checks it: load what it names instead, or add `.by_name()` if the handler looks it up within the `Doc`",
             "GET /e/{doc}/{id}: the key of `Doc` has parts with no names: make it one value, or a struct whose fields are named after the path's parameters",
         ]

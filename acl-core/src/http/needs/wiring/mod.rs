@@ -125,17 +125,18 @@ fn privileges(
 }
 
 fn path_mistakes(route: &GuardedRoute, need: &Need, name: &str, key: KeyNames) -> Vec<String> {
-    let KeyNames::Known(key) = key else {
+    let Some(key) = key.parameters() else {
         return vec![format!(
             "the key of `{name}` has parts with no names: make it one value, or a struct whose fields are named after the path's parameters"
         )];
     };
     let parameters = route.parameters();
-    let lacking = key.iter().filter(|it| !parameters.contains(it)).map(|it| {
-        format!(
-            "the key of `{name}` takes {{{it}}}, which the path lacks: rename the parameter, or make the key a struct whose fields are named after the parameters"
-        )
-    });
+    let advice = "rename the parameter, or make the key a struct whose fields are named after the parameters, \
+        with serde's `rename` and no `alias` or `transparent`; if a prefix of the framework's own has it, add that prefix with `Routes::nest`";
+    let lacking = key
+        .iter()
+        .filter(|it| !parameters.contains(it))
+        .map(|it| format!("the key of `{name}` takes {{{it}}}, which the path lacks: {advice}"));
     let lacking: Vec<_> = lacking.collect();
     let after_key = parameters.iter().rposition(|it| key.contains(it)).map_or(0, |at| at + 1);
     match parameters.get(after_key) {

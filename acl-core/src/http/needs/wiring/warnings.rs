@@ -6,6 +6,7 @@ use crate::engine::conditions::OWNER;
 use crate::engine::decide::Engine;
 use crate::engine::scopes::Scopes;
 use crate::http::needs::guarded::GuardedRoute;
+use crate::http::needs::load::KeyNames;
 use crate::http::needs::method::Methods;
 use crate::http::needs::need::{Found, Kind, Need, Wanted};
 use crate::http::needs::typed::Form;
@@ -29,6 +30,7 @@ pub(crate) fn of_parameters(route: &GuardedRoute, names: &[&str], engine: &Engin
     let scopes = Vec::from_iter(engine.scopes.declared.iter().map(|it| &**it));
     let warnings = unchecked_parameter(route, names, &engine.scopes)
         .into_iter()
+        .chain(hidden_key_name(route, names, &scopes))
         .chain(many_without_object(route, names, &engine.scopes))
         .chain(scope_that_objects_lack(route, names, &scopes))
         .chain(misnamed_scopes(route, names, &scopes));
@@ -162,6 +164,23 @@ fn unchecked_parameter(
     (!route.needs().iter().any(is_excused)).then(|| {
         format!(
             "nothing checks that {{{further}}} belongs to {{{scope}}}, so one tenant can name another's: use `on_object`, or add `.by_name()` if the handler looks it up within the {scope}"
+        )
+    })
+}
+
+/// serde does not tell the name of a transparent struct's field, which may be another parameter's.
+fn hidden_key_name(route: &GuardedRoute, parameters: &[&str], scopes: &[&str]) -> Option<String> {
+    let typed = route.typed()?;
+    let KeyNames::OneValueOf(key) = typed.form.key()? else { return None };
+    let (home, _) = key.split_once("::")?;
+    let mut others = parameters.iter().filter(|it| **it != "id");
+    // A scope is compared with the object, unless the object is of the scope itself.
+    let is_own_id = |name: &str| typed.description.sole_id().is_some_and(|id| id.name == name);
+    let other = others.find(|it| !scopes.contains(it) || is_own_id(it))?;
+    (!["core", "alloc", "std", "uuid"].contains(&home)).then(|| {
+        format!(
+            "the key of `{}` is read from {{id}} and not from {{{other}}}, whatever its field is called: if it has `#[serde(transparent)]`, take that off, or make the key a struct with a field for its parameter",
+            typed.description.type_name
         )
     })
 }
