@@ -4,10 +4,12 @@ use indexmap::IndexSet;
 
 use super::lines::Action;
 use super::parentheses::{split_outside_parentheses, without_parentheses};
-use super::regex::{DEEPEST, SPECIAL};
+use super::regex::SPECIAL;
 use super::roles::Privilege;
 
 const LONGEST: usize = 1024;
+/// The levels that casbin compiles. A group, a choice, a sequence and a repetition each take one.
+const DEEPEST: usize = 250;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Alternative<'a> {
@@ -85,17 +87,26 @@ impl<'a> Choice<'a> {
 
 fn alternatives(regex: &str, outer: Anchors, depth: usize) -> Option<Vec<Alternative<'_>>> {
     let mut all = Vec::new();
-    for part in split_outside_parentheses(regex, "|") {
-        let (part, start) = part.strip_prefix('^').map_or((part, outer.start), |it| (it, true));
+    let parts = split_outside_parentheses(regex, "|");
+    let depth = depth + usize::from(parts.len() > 1);
+    for whole in parts {
+        let (part, start) = whole.strip_prefix('^').map_or((whole, outer.start), |it| (it, true));
         let (part, end) = part.strip_suffix('$').map_or((part, outer.end), |it| (it, true));
-        let anchors = Anchors { start, end };
-        match (without_parentheses(part), part) {
-            (Some(inner), _) if depth < DEEPEST => {
-                let inner = inner.strip_prefix("?:").unwrap_or(inner);
-                all.extend(alternatives(inner, anchors, depth + 1)?);
+        let (anchors, inner) = (Anchors { start, end }, without_parentheses(part));
+        let is_nested = inner.is_some() || matches!(part, ".*" | ".+");
+        let items = whole.len() - part.len() + if is_nested { 1 } else { part.chars().count() };
+        let depth = depth + usize::from(items > 1) + usize::from(is_nested);
+        match (inner, part) {
+            _ if depth > DEEPEST => return None,
+            (Some(inner), _) => {
+                all.extend(alternatives(
+                    inner.strip_prefix("?:").unwrap_or(inner),
+                    anchors,
+                    depth,
+                )?);
             }
-            (_, ".*" | ".+") if anchors == BOTH => all.push(Alternative::AnyLine),
-            (_, ".*" | ".+") => all.push(Alternative::Any),
+            _ if is_nested && anchors == BOTH => all.push(Alternative::AnyLine),
+            _ if is_nested => all.push(Alternative::Any),
             _ if part.contains('.') || part.contains(SPECIAL) => return None,
             _ => all.push(Alternative::Name(part, anchors)),
         }

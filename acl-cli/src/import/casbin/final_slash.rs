@@ -10,6 +10,7 @@ use super::lines::Effect;
 use super::overlaps;
 use super::path_lines::{Object, ObjectSet, PathLines};
 use super::shape::{End, Shape};
+use super::shape_index::ShapeIndex;
 use crate::failure::Failure;
 
 /// The shapes of the routes, after leaving out the allows that a final slash makes harmful.
@@ -25,16 +26,18 @@ pub fn settle(
                 || !lines.said(&lines.including(shape), Effect::Allow).is_empty()
         });
 
+        let index = ShapeIndex::new(shapes.iter().enumerate());
         let (mut harmful, mut narrowed) = (ObjectSet::new(), ObjectSet::new());
         for slashed in shapes.iter().filter(|shape| shape.end == End::Slash) {
             let own = lines.including(slashed);
             let with_slash = own.iter().filter(|&&at| ends_in_slash(&lines.objects[at]));
-            let bound = overlaps::bound_by(slashed, &shapes);
+            let stem = slashed.stem();
+            let near = Vec::from_iter(index.near(&stem).into_iter().map(|at| &shapes[at]));
+            let bound = overlaps::bound_by(slashed, &near);
             if bound.iter().any(|plain| may_refuse(lines, &own, &lines.including(plain))) {
                 harmful.extend(with_slash.clone());
             }
-            let stem = slashed.stem();
-            let mut plain = shapes.iter().filter(|it| it.lies_within(&stem));
+            let mut plain = near.iter().filter(|it| it.lies_within(&stem));
             if plain.any(|plain| may_refuse(lines, &lines.including(plain), &own)) {
                 narrowed.extend(with_slash);
             }
@@ -55,10 +58,7 @@ pub fn settle(
         }
         let message = "is left out, since other lines say otherwise of it without its final slash";
         report(&harmful, Effect::Allow, Severity::Warning, message);
-        for &at in &harmful {
-            lines.objects[at].rules.retain(|(rule, _)| rule.effect == Effect::Deny);
-        }
-        lines.objects.retain(|object| !object.rules.is_empty());
+        lines.leave_out_allows(&harmful);
     }
 }
 

@@ -25,6 +25,7 @@ mod resources;
 mod roles;
 mod routes;
 mod shape;
+mod shape_index;
 
 use std::fs::File;
 use std::io::{Read, Write};

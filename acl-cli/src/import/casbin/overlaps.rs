@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use super::lines::Effect;
 use super::path_lines::PathLines;
 use super::shape::{ANY, End, Shape};
+use super::shape_index::ShapeIndex;
 use crate::failure::Failure;
 
 /// Routes beyond those that the lines spell.
@@ -47,9 +48,10 @@ pub fn shapes(lines: &PathLines<'_>) -> Result<IndexSet<Shape>, Failure> {
         spelled.extend(own().filter(|shape| shape.end == End::Open).map(Shape::stem));
     }
 
+    let index = ShapeIndex::new(spelled.iter().enumerate());
     let (mut all, mut next) = (spelled.clone(), 0);
     while let Some(shape) = all.get_index(next).cloned() {
-        all.extend(spelled.iter().flat_map(|other| shape.overlap(other)));
+        all.extend(index.near(&shape).into_iter().flat_map(|at| shape.overlap(&spelled[at])));
         if all.len() > spelled.len() + MOST_OVERLAPS {
             return Err(Failure::TooMany("the policy's overlapping paths"));
         }
@@ -59,11 +61,13 @@ pub fn shapes(lines: &PathLines<'_>) -> Result<IndexSet<Shape>, Failure> {
 }
 
 /// A request must also meet the narrowest route that differs only by a final slash. For a route
-/// with one, these are the shapes without one whose requests must meet it.
-pub fn bound_by(slashed: &Shape, all: &IndexSet<Shape>) -> Vec<Shape> {
+/// with one, these are the shapes without one whose requests must meet it. `near` has all that
+/// overlap its stem.
+pub fn bound_by(slashed: &Shape, near: &[&Shape]) -> Vec<Shape> {
     let stem = slashed.stem();
-    let exact = all.iter().filter(|it| matches!(it.end, End::Closed | End::Slash)).map(Shape::stem);
+    let exact =
+        near.iter().filter(|it| matches!(it.end, End::Closed | End::Slash)).map(|it| it.stem());
     let narrower: Vec<_> = exact.filter(|it| *it != stem && it.lies_within(&stem)).collect();
-    let overlaps = all.iter().flat_map(|other| stem.overlap(other));
+    let overlaps = near.iter().flat_map(|other| stem.overlap(other));
     overlaps.filter(|overlap| !narrower.iter().any(|it| overlap.lies_within(it))).collect()
 }

@@ -12,6 +12,7 @@ use super::methods;
 use super::regex::leave_out;
 use super::roles::Privilege;
 use super::shape::Shape;
+use super::shape_index::ShapeIndex;
 
 /// One object, and its lines with their methods.
 pub struct Object<'a> {
@@ -23,6 +24,7 @@ pub struct PathLines<'a> {
     pub objects: Vec<Object<'a>>,
     /// Those that get a privilege.
     pub methods: IndexSet<&'a str>,
+    index: ShapeIndex,
 }
 
 /// Positions in [`PathLines::objects`].
@@ -42,12 +44,26 @@ impl<'a> PathLines<'a> {
             let object = objects.entry(rule.object).or_insert(Object { paths, rules: Vec::new() });
             object.rules.push((rule, methods.privileges(&listed)));
         }
-        Self { objects: objects.into_values().collect(), methods: listed }
+        let objects = Vec::from_iter(objects.into_values());
+        Self { index: index(&objects), objects, methods: listed }
+    }
+
+    /// The objects that are left get new positions.
+    pub fn leave_out_allows(&mut self, objects: &ObjectSet) {
+        for &at in objects {
+            self.objects[at].rules.retain(|(rule, _)| rule.effect == Effect::Deny);
+        }
+        self.objects.retain(|object| !object.rules.is_empty());
+        self.index = index(&self.objects);
     }
 
     /// The objects whose lines a route of this shape takes.
     pub fn including(&self, shape: &Shape) -> ObjectSet {
-        (0..self.objects.len()).filter(|&at| self.objects[at].paths.include(shape)).collect()
+        self.index
+            .near(shape)
+            .into_iter()
+            .filter(|&at| self.objects[at].paths.include(shape))
+            .collect()
     }
 
     /// Who is allowed or denied which method, by the lines of these objects.
@@ -59,6 +75,11 @@ impl<'a> PathLines<'a> {
             });
         Said(said.collect())
     }
+}
+
+fn index(objects: &[Object<'_>]) -> ShapeIndex {
+    let all = objects.iter().enumerate();
+    ShapeIndex::new(all.flat_map(|(at, it)| it.paths.shapes.iter().map(move |shape| (at, shape))))
 }
 
 /// Subjects, each with a domain and a method.

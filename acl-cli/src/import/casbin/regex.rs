@@ -7,7 +7,7 @@ use super::findings::{Findings, Severity};
 use super::lines::Rule;
 
 /// Levels of parentheses, well within what casbin compiles.
-pub const DEEPEST: usize = 32;
+const DEEPEST: usize = 32;
 
 /// What does not stand for itself, besides a dot.
 pub const SPECIAL: [char; 13] = ['\\', '+', '*', '?', '(', ')', '|', '[', ']', '{', '}', '^', '$'];

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use super::findings::Findings;
 use super::hierarchy::Graph;
 use super::ids;
-use super::lines::{Lines, NO_DOMAIN};
+use super::lines::{Effect, Lines, NO_DOMAIN};
 use super::matcher::Objects;
 use super::model::Model;
 use super::privileges;
@@ -25,8 +25,17 @@ pub fn add<'a>(
     for rule in &lines.rules {
         with_rules.entry(rule.object).or_insert(rule.line);
     }
-    let graph = Graph { key: "g2", links: &links, with_rules, most_parents: 1, uninheritable: &[] };
-    let hierarchy = graph.arrange(ids::check_resource, findings);
+    let denies = lines.rules.iter().filter(|rule| rule.effect == Effect::Deny);
+    let with_denies = denies.map(|rule| rule.object).collect();
+    let graph = Graph {
+        key: "g2",
+        links: &links,
+        with_rules,
+        with_denies,
+        most_parents: 1,
+        uninheritable: &[],
+    };
+    let hierarchy = graph.arrange(ids::check_resource, findings)?;
     for (name, parents) in &hierarchy.parents {
         match parents.first() {
             Some(parent) => acl.add_resource_under(name, parent)?,

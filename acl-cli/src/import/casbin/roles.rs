@@ -1,9 +1,7 @@
 //! Subjects as roles, and the rules that they hold.
 
-use std::collections::HashSet;
-
 use acl_core::{Acl, All, Ids};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::findings::{Findings, Severity};
 use super::hierarchy::Graph;
@@ -14,6 +12,9 @@ use super::model::Model;
 use crate::failure::Failure;
 
 pub const SCOPE: &str = "domain";
+
+/// A policy file with more would not load.
+const MOST_SLOTS: usize = 5_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Privilege<'a> {
@@ -151,37 +152,44 @@ fn add_domain(
     roots: &[String],
     findings: &mut Findings,
 ) -> Result<(), Failure> {
+    let denies = targets.iter().filter(|target| target.rule.effect == Effect::Deny);
     let graph = Graph {
         key: "g",
         links: &links,
         with_rules: subjects,
+        with_denies: denies.map(|target| target.rule.subject).collect(),
         most_parents: usize::MAX,
         uninheritable: roots,
     };
-    let hierarchy = graph.arrange(|subject| ids::check_role(&role(subject, name)), findings);
+    let hierarchy = graph.arrange(|subject| ids::check_role(&role(subject, name)), findings)?;
     for (subject, parents) in &hierarchy.parents {
         acl.add_role_inheriting(role(subject, name), parents.iter().map(|it| role(it, name)))?;
     }
 
     // Forbids do not replace each other, so a repeated line would be written twice.
-    let mut written = HashSet::new();
+    let mut slots = IndexSet::<_, foldhash::fast::RandomState>::default();
     for Target { rule, resources, privileges } in targets {
         for &holder in hierarchy.holders(rule.subject, rule.effect) {
-            let slots = resources.iter().flat_map(|on| privileges.iter().map(move |to| (on, *to)));
-            for (resource, privilege) in slots {
-                if !written.insert((rule.effect, holder, resource, privilege)) {
-                    continue;
-                }
-                let privilege = match privilege {
-                    Privilege::All => Ids::all(),
-                    Privilege::Named(privilege) => Ids::only([privilege]),
-                };
-                match rule.effect {
-                    Effect::Allow => acl.allow(role(holder, name), resource, privilege)?,
-                    Effect::Deny => acl.forbid(role(holder, name), resource, privilege)?,
-                };
+            let places = resources.iter().flat_map(|on| privileges.iter().map(move |to| (on, to)));
+            slots.extend(places.map(|(on, to)| (rule.effect, holder, on, to)));
+            if slots.len() > MOST_SLOTS {
+                return Err(Failure::Input(format!(
+                    "with line {}, the rules and their copies come to more than {MOST_SLOTS}: \
+                     shorten the chains of links, and break any cycle",
+                    rule.line
+                )));
             }
         }
+    }
+    for (effect, holder, resource, privilege) in slots {
+        let privilege = match *privilege {
+            Privilege::All => Ids::all(),
+            Privilege::Named(privilege) => Ids::only([privilege]),
+        };
+        match effect {
+            Effect::Allow => acl.allow(role(holder, name), resource, privilege)?,
+            Effect::Deny => acl.forbid(role(holder, name), resource, privilege)?,
+        };
     }
     Ok(())
 }

@@ -52,9 +52,17 @@ pub fn add<'a>(
 
     let mut holders = vec![Vec::new(); lines.objects.len()];
     resources.sort_by_key(|objects, _| objects.len());
+    let mut uses = vec![0_usize; lines.objects.len()];
+    resources.keys().flatten().for_each(|&object| uses[object] += 1);
+    // Each resource so far stands under its rarest object, which any heir has too.
+    let mut by_rarest = vec![Vec::new(); lines.objects.len()];
     for (at, (objects, name)) in resources.iter().enumerate() {
-        let mut wider = resources[..at].iter().rev();
-        let parent = wider.find(|(wider, _)| !wider.is_empty() && wider.is_subset(objects));
+        let is_wider = |&&at: &&usize| resources.keys()[at].is_subset(objects);
+        let wider = objects.iter().filter_map(|&it| by_rarest[it].iter().rfind(is_wider));
+        let parent = wider.max().and_then(|&at| resources.get_index(at));
+        if let Some(&rarest) = objects.iter().min_by_key(|&&it| uses[it]) {
+            by_rarest[rarest].push(at);
+        }
         match parent {
             Some((_, parent)) => acl.add_resource_under(name, parent)?,
             None => acl.add_resource(name)?,

@@ -112,3 +112,12 @@ fn an_object_that_looks_like_a_path_opens_no_route() {
         .writes("", &[])
         .answers(&[], &["ann GET /news/drafts"]);
 }
+
+#[test]
+fn a_long_cycle_of_roles_gives_each_the_rules_that_casbin_surely_reaches() {
+    let lines =
+        (0..500).map(|at| format!("g, r{at}, r{}\np, r{at}, d{at}, read\n", (at + 1) % 500));
+    Import::new(model(RBAC), String::from_iter(lines))
+        .writes("--partial", &["p.csv:19: this is link 10 of a chain from \"r0\""])
+        .answers(&["r0 read d9", "r499 read d8"], &["r0 read d10", "r0 read d499"]);
+}

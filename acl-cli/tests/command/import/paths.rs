@@ -145,3 +145,18 @@ fn paths_that_overlap_in_too_many_ways_are_an_error() {
     Import::new(model(KEY_MATCH2), (0..15).map(line).collect::<String>())
         .fails("--partial", &["overlapping paths combine in too many ways"]);
 }
+
+#[test]
+fn a_method_may_be_nested_as_deeply_as_casbin_compiles() {
+    let nested = |open: &str, depth, inner| {
+        let action = format!("{}{inner}{}", open.repeat(depth), ")".repeat(depth));
+        let model = model("r.sub == p.sub && keyMatch2(r.obj, p.obj) && regexMatch(r.act, p.act)");
+        Import::new(model, format!("p, a, /x, {action}\n"))
+    };
+    for (open, deepest, inner) in
+        [("(", 249, "GET"), ("(", 248, "^.*"), ("(PUT|", 124, "GET"), ("(^", 125, "GET")]
+    {
+        nested(open, deepest, inner).writes("", &[]).answers(&["a GET /x"], &["a GET /y"]);
+        nested(open, deepest + 1, inner).fails("--partial", &["may fail on"]);
+    }
+}
