@@ -1,5 +1,6 @@
 //! Standard output, and the files that commands write.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -8,7 +9,7 @@ use acl_core::internal::write_atomically;
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use comfy_table::Table;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::failure::Failure;
 
@@ -67,6 +68,21 @@ impl Output {
     }
 }
 
+/// A list whose items are made as they are written.
+pub struct Streamed<I>(RefCell<I>);
+
+impl<I> Streamed<I> {
+    pub fn new(items: I) -> Self {
+        Self(RefCell::new(items))
+    }
+}
+
+impl<I: Iterator<Item: Serialize>> Serialize for Streamed<I> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(&mut *self.0.borrow_mut())
+    }
+}
+
 fn unless_unread<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
     result.or_else(|error| {
         (error.kind() == io::ErrorKind::BrokenPipe).then_some(otherwise).ok_or(error)
@@ -111,11 +127,35 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// Columns without borders, each line ended.
 pub fn table(header: impl IntoIterator<Item = impl ToString>, rows: Vec<Vec<String>>) -> String {
-    let mut table = Table::new();
-    table.load_style(comfy_table::presets::NOTHING);
-    table.set_header(header.into_iter().map(|title| title.to_string())).add_rows(rows);
-    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
-    table.trim_fmt() + "\n"
+    let header = Vec::from_iter(header.into_iter().map(|title| title.to_string()));
+    table_lines([&header].into_iter().chain(&rows)).collect()
+}
+
+/// The lines of a [`table`]. It goes through the rows twice, and keeps none.
+pub fn table_lines<R: AsRef<[String]>>(
+    rows: impl Iterator<Item = R> + Clone,
+) -> impl Iterator<Item = String> {
+    let mut widths = Vec::new();
+    for row in rows.clone() {
+        widths.resize(widths.len().max(row.as_ref().len()), 1);
+        widths.iter_mut().zip(row.as_ref()).for_each(|(most, cell)| *most = width(cell).max(*most));
+    }
+    rows.map(move |row| {
+        let mut line = String::new();
+        for (cell, most) in row.as_ref().iter().zip(&widths) {
+            line += cell;
+            line += &" ".repeat(most + 2 - width(cell));
+        }
+        line.trim_end().to_owned() + "\n"
+    })
+}
+
+/// In a terminal's columns.
+fn width(text: &str) -> usize {
+    match text.is_ascii() {
+        true => text.len(),
+        false => Table::new().add_row([text]).column_max_content_widths()[0].into(),
+    }
 }
 
 #[derive(clap::Args)]

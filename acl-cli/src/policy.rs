@@ -104,6 +104,14 @@ impl Policy {
     /// Refuses a name that the policy lacks. Where privileges are an open set, it refuses only
     /// what looks like a slip.
     pub fn check_name(&self, kind: IdKind, name: &str) -> Result<(), Failure> {
+        let is_known = match kind {
+            IdKind::Role => self.acl().has_role(name),
+            IdKind::Resource => self.acl().has_resource(name),
+            _ => false,
+        };
+        if is_known {
+            return Ok(());
+        }
         let mut known = self.names(kind);
         let open = kind == IdKind::Privilege && !self.declares_privileges();
         if open {

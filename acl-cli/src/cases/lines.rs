@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::table::{Numbered, Row};
+use super::table::{Numbered, Reading, Row};
 use crate::values::{Attributes, Now};
 
 #[derive(Deserialize)]
@@ -32,26 +32,33 @@ pub struct Values {
     pub now: Option<Now>,
 }
 
-pub fn cases(text: &str) -> Vec<Numbered<(Row, Values)>> {
+/// The text with each comment's line left empty.
+pub fn without_comments(text: &str) -> String {
     let is_comment = |line: &str| ["#", "//"].iter().any(|it| line.trim_start().starts_with(it));
-    let lines: Vec<_> = text.lines().map(|line| if is_comment(line) { "" } else { line }).collect();
-    let text = lines.join("\n");
+    let mut kept = String::with_capacity(text.len() + 1);
+    kept.extend(text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]));
+    kept.pop();
+    kept
+}
+
+/// The text is [`without_comments`].
+pub fn cases(text: &str) -> Reading<'_, (Row, Values)> {
     if text.trim_start().starts_with('[') {
-        return array(&text);
+        return array(text);
     }
-    let filled = (1..).zip(lines).filter(|(_, line)| !line.trim().is_empty());
-    filled.map(|(line, text)| Start { line, column: 0 }.read(text)).collect()
+    let filled = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+    Box::new(filled.map(|(line, text)| Start { line, column: 0 }.read(text)))
 }
 
 /// Each item is read alone, so that it has its own line and its own mistake.
-fn array(text: &str) -> Vec<Numbered<(Row, Values)>> {
+fn array(text: &str) -> Reading<'_, (Row, Values)> {
     let mut start = Start { line: 1, column: 0 };
     let items = match serde_json::from_str::<Vec<IgnoredAny>>(text) {
         Ok(items) => items,
-        Err(error) => return vec![start.mistake(&error)],
+        Err(error) => return Box::new(std::iter::once(start.mistake(&error))),
     };
     let mut rest = text;
-    let next = |_| {
+    let next = move |_| {
         // The array is well formed, so one `[` or `,` stands before each item.
         let item = rest.trim_start()[1..].trim_start();
         start.pass(&rest[..rest.len() - item.len()]);
@@ -63,7 +70,7 @@ fn array(text: &str) -> Vec<Numbered<(Row, Values)>> {
         rest = after;
         case
     };
-    items.into_iter().map(next).collect()
+    Box::new(items.into_iter().map(next))
 }
 
 /// Where a piece of JSON starts in the file.

@@ -4,6 +4,7 @@ mod lines;
 mod table;
 
 use std::fmt;
+use std::io::Write;
 use std::path::PathBuf;
 
 use acl_core::Roles;
@@ -11,10 +12,13 @@ use acl_core::internal::read_text;
 use serde::Serialize;
 
 use crate::failure::{Failure, Status};
-use crate::output::{BAD, FormOption, Output, count, printable};
+use crate::output::{BAD, Form, FormOption, Output, Streamed, count, printable};
 use crate::question::{About, Conclusion, Oracle, Question, Reply};
 use lines::Values;
-use table::Row;
+use table::{Reading, Row};
+
+/// Mistakes listed for one file; the rest are counted.
+const LISTED: usize = 100;
 
 #[derive(clap::Args)]
 #[command(after_help = "CASES is a table, separated by commas, semicolons or tabs, with a header:
@@ -48,61 +52,81 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Report {
-    file: String,
+struct Report<'a, Misses> {
+    file: &'a str,
     passed: usize,
-    failed: Vec<Miss>,
+    failed: Misses,
 }
 
 #[derive(Serialize)]
-struct Miss {
+struct Miss<'a> {
+    #[serde(skip)]
+    file: &'a str,
     line: usize,
     case: Row,
     got: Reply,
 }
 
+type Case = (Row, Option<Values>);
+
+/// A mistake anywhere leaves no report, and the replies may not fit in memory. So the cases that
+/// failed are asked again as the report is written.
 pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let mut oracle = Oracle::load(&arguments.policy)?;
     oracle.extra_roles.clone_from(&arguments.extra_roles);
-    let text = read_text(&arguments.cases)?;
-    let file = arguments.cases.display().to_string();
-    let at = |line, cause: &dyn fmt::Display| format!("{file}:{line}: {cause}");
-
-    let no_cases = || Failure::Input(format!("{file} has no cases: see `acl test --help`"));
-    let mut report = Report { file: file.clone(), passed: 0, failed: Vec::new() };
-    let mut mistakes = Vec::new();
+    let file = &arguments.cases.display().to_string();
     let is_json = arguments.cases.extension().is_some_and(|it| {
         ["json", "jsonl", "ndjson"].iter().any(|known| it.eq_ignore_ascii_case(known))
     });
-    let cases: Vec<_> = match is_json {
-        true => lines::cases(&text)
-            .into_iter()
-            .map(|(line, case)| (line, case.map(|(row, values)| (row, Some(values)))))
-            .collect(),
-        false => table::rows(&text)
-            .into_iter()
-            .map(|(line, row)| (line, row.map(|row| (row, None))))
-            .collect(),
+    let mut text = read_text(&arguments.cases)?;
+    if is_json {
+        text = lines::without_comments(&text);
+    }
+    let mut ask = |case: Result<Case, String>| {
+        let (case, values) = case.map_err(Failure::Input)?;
+        let got = oracle.ask(&question(&case, values, &oracle)?)?;
+        Ok::<_, Failure>((case, got))
     };
-    for (line, case) in cases {
-        let judged = case.map_err(Failure::Input).and_then(|(case, values)| {
-            let got = oracle.ask(&question(&case, values, &oracle)?)?;
-            Ok((!meets(&got, &case)?).then_some(Miss { line, case, got }))
-        });
-        match judged {
-            Ok(None) => report.passed += 1,
-            Ok(Some(miss)) => report.failed.push(miss),
-            Err(failure) => mistakes.push(at(line, &failure)),
+
+    let (mut passes, mut mistakes, mut unlisted) = (Vec::new(), Vec::new(), 0);
+    for (line, case) in cases(&text, is_json) {
+        match ask(case).and_then(|(case, got)| meets(&got, &case)) {
+            Ok(is_met) => passes.push(is_met),
+            Err(_) if mistakes.len() == LISTED => unlisted += 1,
+            Err(failure) => mistakes.push(format!("{file}:{line}: {failure}")),
         }
     }
+    mistakes.extend((unlisted > 0).then(|| format!("and {unlisted} more")));
     if !mistakes.is_empty() {
         return Err(Failure::Input(mistakes.join("\n")));
     }
-    if report.passed + report.failed.len() == 0 {
-        return Err(no_cases());
+    if passes.is_empty() {
+        return Err(Failure::Input(format!("{file} has no cases: see `acl test --help`")));
     }
-    out.report(&arguments.form, &report)?;
-    Ok(Status::yes_if(report.failed.is_empty()))
+
+    let passed = passes.iter().filter(|&&passes| passes).count();
+    let failed = passes.len() - passed;
+    let missed = cases(&text, is_json).zip(passes).filter(|(_, passes)| !passes).take(failed);
+    let mut misses = missed.filter_map(|((line, case), _)| {
+        ask(case).ok().map(|(case, got)| Miss { file, line, case, got })
+    });
+    match arguments.form.format {
+        Form::Json => out.json(&Report { file, passed, failed: Streamed::new(misses) })?,
+        Form::Text => {
+            misses.try_for_each(|miss| out.styled(&miss))?;
+            writeln!(out, "{} passed, {failed} failed", count(passed, "case"))?;
+        }
+    }
+    Ok(Status::yes_if(failed == 0))
+}
+
+fn cases(text: &str, is_json: bool) -> Reading<'_, Case> {
+    match is_json {
+        true => Box::new(
+            lines::cases(text).map(|(line, case)| (line, case.map(|(row, it)| (row, Some(it))))),
+        ),
+        false => Box::new(table::rows(text).map(|(line, row)| (line, row.map(|row| (row, None))))),
+    }
 }
 
 fn question(case: &Row, values: Option<Values>, oracle: &Oracle) -> Result<Question, Failure> {
@@ -156,13 +180,11 @@ fn meets(got: &Reply, case: &Row) -> Result<bool, Failure> {
     })
 }
 
-impl fmt::Display for Report {
+impl fmt::Display for Miss<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Miss { line, case, got } in &self.failed {
-            let (file, expected) = (&self.file, printable(&case["expect"]));
-            writeln!(f, "{BAD}{file}:{line}:{BAD:#} expected {expected}, got {}", got.headline())?;
-            f.write_str(&got.reasons())?;
-        }
-        writeln!(f, "{} passed, {} failed", count(self.passed, "case"), self.failed.len())
+        let Self { file, line, case, got } = self;
+        let expected = printable(&case["expect"]);
+        writeln!(f, "{BAD}{file}:{line}:{BAD:#} expected {expected}, got {}", got.headline())?;
+        f.write_str(&got.reasons())
     }
 }

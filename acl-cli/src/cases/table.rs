@@ -1,6 +1,7 @@
 //! Reads a table of cases, as people and spreadsheets write one.
 
 use std::collections::BTreeMap;
+use std::iter;
 
 use acl_core::internal::did_you_mean;
 
@@ -14,7 +15,10 @@ pub type Row = BTreeMap<&'static str, String>;
 /// A line's number, and what it holds or what is wrong with it.
 pub type Numbered<T> = (usize, Result<T, String>);
 
-pub fn rows(text: &str) -> Vec<Numbered<Row>> {
+/// Items that are read as they are asked for.
+pub type Reading<'t, T> = Box<dyn Iterator<Item = Numbered<T>> + 't>;
+
+pub fn rows(text: &str) -> Reading<'_, Row> {
     let declared = text.lines().next().and_then(|line| {
         let line = line.trim_start_matches('"');
         line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep="))?;
@@ -29,16 +33,16 @@ pub fn rows(text: &str) -> Vec<Numbered<Row>> {
     };
     // Whatever stands above the header is a title.
     let header = candidates.clone().find(|(_, line)| known(line) > 1).or(candidates.next());
-    let Some((number, header)) = header else { return Vec::new() };
+    let Some((number, header)) = header else { return Box::new(iter::empty()) };
     let delimiter = declared.or(header.chars().find(|c| DELIMITERS.contains(c))).unwrap_or(',');
 
-    let mut records = records(lines().skip_while(|&(at, _)| at < number), delimiter).into_iter();
+    let mut records = records(lines().skip_while(move |&(at, _)| at < number), delimiter);
     let columns = match records.next().map(|(_, header)| columns(&header?)) {
         Some(Ok(columns)) => columns,
-        Some(Err(why)) => return vec![(number, Err(why))],
-        None => return Vec::new(),
+        Some(Err(why)) => return Box::new(iter::once((number, Err(why)))),
+        None => return Box::new(iter::empty()),
     };
-    records.map(|(line, cells)| (line, cells.and_then(|cells| row(&columns, cells)))).collect()
+    Box::new(records.map(move |(line, cells)| (line, cells.and_then(|cells| row(&columns, cells)))))
 }
 
 fn is_comment(line: &str) -> bool {
@@ -54,10 +58,10 @@ fn column(title: &str) -> Option<&'static str> {
 fn records<'t>(
     mut lines: impl Iterator<Item = (usize, &'t str)>,
     delimiter: char,
-) -> Vec<Numbered<Vec<String>>> {
-    let blank = |c: char| c.is_whitespace() && c != delimiter;
-    let mut records = Vec::new();
-    while let Some((number, mut rest)) = lines.find(|(_, line)| !line.starts_with('#')) {
+) -> impl Iterator<Item = Numbered<Vec<String>>> {
+    let blank = move |c: char| c.is_whitespace() && c != delimiter;
+    let records = iter::from_fn(move || {
+        let (number, mut rest) = lines.find(|(_, line)| !line.starts_with('#'))?;
         let mut cells = Vec::new();
         let read = loop {
             let Some(mut open) = rest.trim_start_matches(blank).strip_prefix('"') else {
@@ -89,11 +93,11 @@ fn records<'t>(
                 _ => break Err("a quote is not closed at the end of its cell".to_owned()),
             }
         };
-        if read.is_err() || !(cells.iter().all(String::is_empty) || cells[0].starts_with('#')) {
-            records.push((number, read.map(|()| cells)));
-        }
-    }
-    records
+        Some((number, read.map(|()| cells)))
+    });
+    let is_skipped =
+        |cells: &[String]| cells.iter().all(String::is_empty) || cells[0].starts_with('#');
+    records.filter(move |(_, cells)| !cells.as_deref().is_ok_and(is_skipped))
 }
 
 /// Each column's name; `None` for one with no title, as spreadsheets leave at the end.

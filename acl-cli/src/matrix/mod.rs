@@ -5,13 +5,11 @@ mod sheet;
 mod spreadsheet;
 mod terminal;
 
-use std::io::Write;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use serde_json::json;
-
 use crate::failure::{Failure, Status};
-use crate::output::Output;
+use crate::output::{Output, Streamed};
 use crate::policy::Policy;
 use sheet::Sheet;
 
@@ -46,12 +44,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
     let policy = Policy::load(&arguments.policy)?;
     let sheet = Sheet::new(&policy, &arguments.roles, &arguments.resources)?;
     match arguments.format {
-        Form::Table => out.write_all(terminal::text(&sheet).as_bytes())?,
+        Form::Table => terminal::write(&sheet, out)?,
         Form::Csv => spreadsheet::write(&sheet, out)?,
-        Form::Json => out.json(&json!({ "cells": sheet.lines().collect::<Vec<_>>() }))?,
+        Form::Json => out.json(&BTreeMap::from([("cells", Streamed::new(sheet.lines()))]))?,
         Form::Html => {
             let title = arguments.policy.file_name().unwrap_or_default().to_string_lossy();
-            out.write_all(page::html(&sheet, &title).as_bytes())?;
+            page::write(&sheet, &title, out)?;
         }
     }
     Ok(Status::Yes)

@@ -1,7 +1,7 @@
 "use strict";
 const byId = (id) => document.getElementById(id);
-const { title, sheet } = JSON.parse(byId("data").textContent);
-const { roles, resources, privileges, decisions, cells } = sheet;
+const { title, axes, cells, decisions } = JSON.parse(byId("data").textContent);
+const { roles, resources, privileges } = axes;
 // Past these, a browser is slow and a reader is lost.
 const MOST_ROLES = 40, MOST_CHIPS = 30000, MOST_NODES = 200;
 

@@ -1,13 +1,13 @@
-//! Every answer of a policy, for the formats to lay out.
+//! Every answer of a policy, for the formats to lay out. Each is found when it is asked for.
 
 use acl_core::IdKind;
 use acl_core::internal::DEFAULT_PRIVILEGES;
-use acl_core::internal::rules::RoleKey;
+use acl_core::internal::rules::{PlaceKey, Step, StepId};
 use foldhash::HashMap;
 use indexmap::IndexSet;
 use serde::Serialize;
 
-use crate::analysis::grid::{Grid, Wanted};
+use crate::analysis::grid::{Grid, Held, Wanted};
 use crate::analysis::rule_chain::{Answer, RuleChain};
 use crate::failure::Failure;
 use crate::policy::Policy;
@@ -30,7 +30,6 @@ impl Access {
     }
 }
 
-/// What several cells have in common.
 #[derive(Serialize)]
 pub struct Decision {
     pub answer: Access,
@@ -46,6 +45,8 @@ pub struct Column<'a> {
     pub anonymous: bool,
     /// Its answers are what a limit that holds it lets through.
     pub limit: bool,
+    #[serde(skip)]
+    held: Held,
 }
 
 #[derive(Serialize)]
@@ -55,30 +56,54 @@ pub struct Row<'a> {
     pub depth: usize,
 }
 
-#[derive(Serialize)]
 pub struct Sheet<'a> {
+    pub grid: Grid<'a>,
     pub roles: Vec<Column<'a>>,
     /// Each is followed by its subtree.
     pub resources: Vec<Row<'a>>,
     /// The last is `None`: any other, which a declared list denies.
     pub privileges: Vec<Option<&'a str>>,
-    pub decisions: Vec<Decision>,
-    /// Positions in `decisions`: by resource, then role, then privilege.
-    cells: Vec<u32>,
-    /// By resource and then role: whether a privilege that no rule names is allowed.
-    #[serde(skip)]
-    by_default: Vec<bool>,
+}
+
+/// One role, resource and privilege.
+pub struct Cell<'s> {
+    grid: &'s Grid<'s>,
+    held: Held,
+    place: Option<PlaceKey>,
+    pub privilege: Option<&'s str>,
 }
 
 #[derive(Serialize)]
 pub struct Line<'a> {
-    pub role: Option<&'a str>,
+    pub answer: Access,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub limit: bool,
-    pub resource: Option<&'a str>,
     pub privilege: Option<&'a str>,
-    #[serde(flatten)]
-    pub decision: &'a Decision,
+    pub resource: Option<&'a str>,
+    pub role: Option<&'a str>,
+    pub rules: Vec<String>,
+}
+
+impl Cell<'_> {
+    pub fn answer(&self) -> Access {
+        Access::of(&self.grid.chain(self.held, self.place))
+    }
+
+    fn steps(&self) -> [Vec<Step<'_>>; 2] {
+        let deciding = |(role, place)| self.grid.deciding(role, place);
+        self.held.map(|role| role.zip(self.place).map_or_else(Vec::new, deciding))
+    }
+
+    /// Equal for cells that have one decision.
+    pub fn rule_ids(&self) -> [Vec<StepId>; 2] {
+        self.steps().map(|steps| steps.into_iter().map(Step::id).collect())
+    }
+
+    pub fn decision(&self) -> Decision {
+        let rules = self.steps().into_iter().flatten().map(|it| self.grid.searcher.rule(it));
+        let rules: IndexSet<_> = rules.map(|rule| rule.to_string()).collect();
+        Decision { answer: self.answer(), rules: Vec::from_iter(rules) }
+    }
 }
 
 impl<'a> Sheet<'a> {
@@ -91,90 +116,52 @@ impl<'a> Sheet<'a> {
         roles.iter().try_for_each(|id| policy.check_name(IdKind::Role, id))?;
         resources.iter().try_for_each(|id| policy.check_name(IdKind::Resource, id))?;
         let grid = Grid::new(policy);
-        let mut sheet = Self {
-            roles: columns(policy, roles),
-            resources: rows(&grid, resources),
-            privileges: privileges(&grid),
-            decisions: Vec::new(),
-            cells: Vec::new(),
-            by_default: Vec::new(),
-        };
-        let mut known = HashMap::default();
-        for row in &sheet.resources {
-            let unnamed = grid.place(row.id, Wanted::Other);
-            let place = |id: &Option<&str>| match id {
+        let (roles, resources) = (columns(&grid, roles), rows(&grid, resources));
+        Ok(Self { roles, resources, privileges: privileges(&grid), grid })
+    }
+
+    /// One for each privilege.
+    pub fn cells(&self, row: &Row<'_>, column: &Column<'_>) -> impl Iterator<Item = Cell<'_>> {
+        let (grid, held) = (&self.grid, column.held);
+        self.privileges.iter().map(move |&privilege| {
+            let place = match privilege {
                 Some(id) => grid.place(row.id, Wanted::Named(id)),
-                None => unnamed.filter(|_| grid.knows(Wanted::Other)),
+                None => grid.place(row.id, Wanted::Other).filter(|_| grid.knows(Wanted::Other)),
             };
-            let places: Vec<_> = sheet.privileges.iter().map(place).collect();
-            for column in &sheet.roles {
-                let role = column.id.and_then(|id| grid.searcher.role(id)).unwrap_or(RoleKey::ALL);
-                let held = if column.anonymous { [Some(role), None] } else { grid.holder(role) };
-                sheet.by_default.push(Access::of(&grid.chain(held, unnamed)) == Access::Allowed);
-                for &place in &places {
-                    let steps = held.map(|role| {
-                        role.zip(place).map_or_else(Vec::new, |(role, at)| grid.deciding(role, at))
-                    });
-                    let ids = steps
-                        .each_ref()
-                        .map(|steps| Vec::from_iter(steps.iter().map(|step| step.id())));
-                    sheet.cells.push(*known.entry(ids).or_insert_with(|| {
-                        let answer = Access::of(&grid.chain(held, place));
-                        let rules = steps
-                            .iter()
-                            .flatten()
-                            .map(|&step| grid.searcher.rule(step).to_string());
-                        let rules: IndexSet<_> = rules.collect();
-                        sheet.decisions.push(Decision { answer, rules: Vec::from_iter(rules) });
-                        sheet.decisions.len() as u32 - 1
-                    }));
-                }
-            }
-        }
-        Ok(sheet)
+            Cell { grid, held, place, privilege }
+        })
     }
 
-    /// The decision for each privilege.
-    pub fn cell(
-        &self,
-        row: usize,
-        column: usize,
-    ) -> impl Iterator<Item = (Option<&'a str>, &Decision)> {
-        let cells = &self.cells[(row * self.roles.len() + column) * self.privileges.len()..];
-        self.privileges.iter().zip(cells).map(|(&id, &at)| (id, &self.decisions[at as usize]))
-    }
-
-    /// Whether the cell's role has every privilege there is, unless a rule that names it says no.
-    pub fn allows_by_default(&self, row: usize, column: usize) -> bool {
-        self.by_default[row * self.roles.len() + column]
+    /// Whether the role has every privilege there is, unless a rule that names it says no.
+    pub fn allows_by_default(&self, row: &Row<'_>, column: &Column<'_>) -> bool {
+        let unnamed = self.grid.place(row.id, Wanted::Other);
+        Access::of(&self.grid.chain(column.held, unnamed)) == Access::Allowed
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
-        self.roles.iter().enumerate().flat_map(move |(column, &Column { id: role, limit, .. })| {
-            self.resources.iter().enumerate().flat_map(move |(row, &Row { id: resource, .. })| {
-                let cell = self.cell(row, column);
-                cell.map(move |(privilege, decision)| Line {
-                    role,
-                    limit,
-                    resource,
-                    privilege,
-                    decision,
+        self.roles.iter().flat_map(move |column @ &Column { id: role, limit, .. }| {
+            self.resources.iter().flat_map(move |row| {
+                self.cells(row, column).map(move |cell| {
+                    let Decision { answer, rules } = cell.decision();
+                    Line { answer, limit, privilege: cell.privilege, resource: row.id, role, rules }
                 })
             })
         })
     }
 }
 
-fn columns<'a>(policy: &'a Policy, only: &[String]) -> Vec<Column<'a>> {
-    let acl = policy.acl();
-    let nobody = Column { id: None, parents: Vec::new(), anonymous: true, limit: false };
-    let roles =
-        acl.roles().filter(|id| only.is_empty() || only.iter().any(|kept| kept == id.as_str()));
-    let roles = roles.map(|id| Column {
+fn columns<'a>(grid: &Grid<'a>, only: &[String]) -> Vec<Column<'a>> {
+    let acl = grid.policy.acl();
+    let held = [Some(grid.anonymous_role()), None];
+    let nobody = Column { id: None, parents: Vec::new(), anonymous: true, limit: false, held };
+    let roles = acl.roles().zip(grid.roles());
+    let roles = roles.filter(|(id, _)| only.is_empty() || only.iter().any(|it| it == id.as_str()));
+    let roles = roles.map(|(id, role)| Column {
         id: Some(id),
         parents: acl.role_parents(id).into_iter().flatten().map(|id| id.as_str()).collect(),
         anonymous: acl.anonymous() == Some(id),
         limit: acl.is_limit_role(id),
+        held: if acl.anonymous() == Some(id) { held } else { grid.holder(role) },
     });
     (only.is_empty() && acl.anonymous().is_none())
         .then_some(nobody)

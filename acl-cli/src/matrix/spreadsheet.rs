@@ -21,8 +21,10 @@ pub fn write(sheet: &Sheet<'_>, out: &mut impl Write) -> io::Result<()> {
     // Excel takes a file without the mark for a legacy code page.
     let ids =
         sheet.roles.iter().map(|role| role.id).chain(sheet.resources.iter().map(|row| row.id));
-    let rules = sheet.decisions.iter().flat_map(|decision| &decision.rules).map(String::as_str);
-    if !ids.chain(sheet.privileges.iter().copied()).flatten().chain(rules).all(str::is_ascii) {
+    let all_are_plain = sheet.grid.policy.rules.iter().all(|rule| rule.to_string().is_ascii());
+    let is_plain = ids.chain(sheet.privileges.iter().copied()).flatten().all(str::is_ascii)
+        && (all_are_plain || sheet.lines().flat_map(|line| line.rules).all(|it| it.is_ascii()));
+    if !is_plain {
         out.write_all("\u{FEFF}".as_bytes())?;
     }
     // Quoting every field also holds where the spreadsheet splits at semicolons.
@@ -30,15 +32,15 @@ pub fn write(sheet: &Sheet<'_>, out: &mut impl Write) -> io::Result<()> {
     // A policy with no limit role has no column for them.
     let width = 5 + usize::from(sheet.roles.iter().any(|role| role.limit));
     csv.write_record(&["role", "resource", "privilege", "answer", "rules", "limit"][..width])?;
-    for Line { role, limit, resource, privilege, decision } in sheet.lines() {
+    for Line { role, limit, resource, privilege, answer, rules } in sheet.lines() {
         let [role, resource, privilege] =
             [role, resource, privilege].map(|id| id.map_or("*".to_owned(), as_text));
-        let answer = match decision.answer {
+        let answer = match answer {
             Access::Allowed => "allowed",
             Access::Conditional => "conditional",
             Access::Denied => "denied",
         };
-        let (rules, limit) = (decision.rules.join(", else "), if limit { "yes" } else { "no" });
+        let (rules, limit) = (rules.join(", else "), if limit { "yes" } else { "no" });
         csv.write_record(&[&role, &resource, &privilege, answer, &rules, limit][..width])?;
     }
     csv.flush()
