@@ -194,6 +194,13 @@ impl<'a> Grid<'a> {
         }
     }
 
+    /// The first allow or deny that a search meets, if that is on this very resource.
+    pub fn first_on(&self, role: RoleKey, place: PlaceKey) -> Option<Step<'a>> {
+        let mut first = None;
+        self.searcher.search(role, place, |step| first.replace(step).is_none());
+        first.filter(|step| step.is_on(place))
+    }
+
     /// The rules that may decide: the conditional ones, and the first that is not.
     pub fn deciding(&self, role: RoleKey, place: PlaceKey) -> Vec<Step<'a>> {
         let mut steps = Vec::new();

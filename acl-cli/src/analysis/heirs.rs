@@ -12,22 +12,23 @@ impl RoleSet {
 }
 
 pub struct Inheritance {
-    /// The positions of each role and each of its parents. A parent's own pairs come earlier.
-    pairs: Vec<(usize, usize)>,
+    /// Each role with its parents, which come earlier.
+    pub roles: Vec<(RoleKey, Vec<RoleKey>)>,
     /// One more than the highest position.
     pub end: usize,
 }
 
 impl Inheritance {
     pub fn new(searcher: Searcher<'_>) -> Self {
-        let position = |id: &acl_core::RoleId| searcher.role(id).map(RoleKey::position);
-        let (mut pairs, mut end) = (Vec::new(), 1);
-        for (id, role) in searcher.0.roles().filter_map(|id| Some((id, position(id)?))) {
-            let parents = searcher.0.role_parents(id).into_iter().flatten().filter_map(position);
-            pairs.extend(parents.map(|parent| (role, parent)));
-            end = role + 1;
-        }
-        Self { pairs, end }
+        let with_parents = |id: &acl_core::RoleId| {
+            let parents = searcher.0.role_parents(id).ok()?;
+            Some((
+                searcher.role(id)?,
+                parents.into_iter().filter_map(|id| searcher.role(id)).collect(),
+            ))
+        };
+        let roles = Vec::from_iter(searcher.0.roles().filter_map(with_parents));
+        Self { end: roles.last().map_or(1, |(role, _)| role.position() + 1), roles }
     }
 
     pub fn only(&self, roles: impl IntoIterator<Item = RoleKey>) -> RoleSet {
@@ -42,7 +43,9 @@ impl Inheritance {
         if set[RoleKey::ALL.position()] {
             set.fill(true);
         } else if set.contains(&true) {
-            self.pairs.iter().for_each(|&(role, parent)| set[role] |= set[parent]);
+            for (role, parents) in &self.roles {
+                set[role.position()] |= parents.iter().any(|parent| set[parent.position()]);
+            }
         }
         RoleSet(set)
     }

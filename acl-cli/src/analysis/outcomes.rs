@@ -3,7 +3,7 @@
 use crate::failure::Failure;
 
 /// False, true, and failure.
-const VALUES: [Option<bool>; 3] = [Some(false), Some(true), None];
+pub const VALUES: [Option<bool>; 3] = [Some(false), Some(true), None];
 const MOST_WAYS: usize = 1_000_000;
 
 #[derive(Debug, Default)]
@@ -14,17 +14,6 @@ pub struct ConditionOutcomes {
 }
 
 impl ConditionOutcomes {
-    /// Whether `holds` is true in some way that the conditions can turn out.
-    pub fn any(mut holds: impl FnMut(&mut Self) -> bool) -> Result<bool, Failure> {
-        let mut outcomes = Self::default();
-        while !holds(&mut outcomes) {
-            if !outcomes.advance()? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     /// The condition's value this time round; `None` is failure.
     pub fn value(&mut self, name: &str) -> Option<bool> {
         let known = self.choices.iter().position(|(known, _)| known == name);

@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
-use acl_core::internal::rules::{Step, applies_when};
+use acl_core::internal::rules::Step;
 use acl_core::{Combine, Condition, Effect};
 use foldhash::HashMap;
 
-use super::outcomes::ConditionOutcomes;
-use crate::failure::Failure;
+use super::diagram::{Diagram, Meaning, Order, TooManyWays, Values};
 
 /// From the least access to the most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,6 +53,10 @@ impl<'a> RuleChain<'a> {
     pub const DENY: Self =
         Self { rules: Vec::new(), otherwise: Answer::Deny, beside: None, redefined: None };
 
+    pub fn allowing_when(condition: &'a Condition) -> Self {
+        Self { rules: vec![(condition, Answer::Allow)], ..Self::DENY }
+    }
+
     /// Takes the next rule of a search; `true` once no later rule can matter.
     pub fn push(&mut self, step: Step<'a>, combine: Combine) -> bool {
         let answer = Answer::of(step, combine);
@@ -68,12 +71,6 @@ impl<'a> RuleChain<'a> {
     pub fn trimmed(mut self) -> Self {
         while self.rules.pop_if(|(_, answer)| *answer == self.otherwise).is_some() {}
         self
-    }
-
-    pub fn of(steps: impl IntoIterator<Item = Step<'a>>, combine: Combine) -> Self {
-        let mut chain = Self::DENY;
-        let _ = steps.into_iter().any(|step| chain.push(step, combine));
-        chain.trimmed()
     }
 
     /// With those of its conditions that are among these as conditions of their own.
@@ -123,15 +120,20 @@ impl<'a> RuleChain<'a> {
         self.answers().any(|own| other.answers().any(|other| own.with(other) == answer))
     }
 
-    pub fn answer(&self, value: &mut impl FnMut(&str) -> Option<bool>) -> Answer {
-        let mut rules = self.rules.iter();
-        // No id has a space at its edge.
-        let mut own = |name: &str| {
-            if self.is_redefined(name) { value(&format!("{name} ")) } else { value(name) }
+    pub fn answers_by(&self, values: Values<'_>) -> Result<Diagram<Answer>, TooManyWays> {
+        let taken = |&(when, answer): &(&Condition, Answer)| {
+            Ok(Diagram::applies(answer.effect(), when, values)?.map(|it| it.then_some(answer)))
         };
-        let taken = rules.find(|(when, answer)| applies_when(answer.effect(), when, &mut own));
-        let own = taken.map_or(self.otherwise, |&(_, answer)| answer);
-        self.beside.as_ref().map_or(own, |other| own.with(other.answer(value)))
+        let first = Diagram::fold(&self.rules, &taken, None, Option::or)?;
+        let own = first.map(|answer| answer.unwrap_or(self.otherwise));
+        match &self.beside {
+            Some(other) => own.zip(&other.answers_by(values)?, Answer::with),
+            None => Ok(own),
+        }
+    }
+
+    fn redefines(&self, name: &str) -> bool {
+        self.is_redefined(name) || self.beside.as_ref().is_some_and(|it| it.redefines(name))
     }
 }
 
@@ -173,21 +175,29 @@ pub struct Shift {
 }
 
 impl Shift {
-    fn note(&mut self, old: Answer, new: Answer) {
-        self.gain |= old != Answer::Allow && new == Answer::Allow;
-        self.loss |= old == Answer::Allow && new != Answer::Allow;
-        self.veto_lifted |= old == Answer::Veto && new == Answer::Deny;
-        self.veto_added |= old == Answer::Deny && new == Answer::Veto;
+    /// What is reported where two answers could not be compared.
+    pub const IN_DOUBT: Self =
+        Self { gain: true, loss: true, veto_lifted: false, veto_added: false };
+
+    fn of(changes: impl IntoIterator<Item = [Answer; 2]>) -> Self {
+        let mut shift = Self::default();
+        for [old, new] in changes {
+            shift.gain |= old != Answer::Allow && new == Answer::Allow;
+            shift.loss |= old == Answer::Allow && new != Answer::Allow;
+            shift.veto_lifted |= old == Answer::Veto && new == Answer::Deny;
+            shift.veto_added |= old == Answer::Deny && new == Answer::Veto;
+        }
+        shift
     }
 }
 
 /// Compares chains, taking a condition to answer alike in both. It remembers the hard cases.
 #[derive(Default)]
-pub struct Comparer<'a>(HashMap<[Vec<RuleChain<'a>>; 2], Shift>);
+pub struct Comparer<'a>(HashMap<[Vec<RuleChain<'a>>; 2], Result<Shift, TooManyWays>>);
 
 impl<'a> Comparer<'a> {
     /// Whether some one way of the conditions has all these chains allow.
-    pub fn may_allow(&mut self, chains: &[RuleChain<'a>]) -> Result<bool, Failure> {
+    pub fn may_allow(&mut self, chains: &[RuleChain<'a>]) -> Result<bool, TooManyWays> {
         Ok(self.shift(&[RuleChain::DENY], chains)?.gain)
     }
 
@@ -196,28 +206,24 @@ impl<'a> Comparer<'a> {
         &mut self,
         old: &[RuleChain<'a>],
         new: &[RuleChain<'a>],
-    ) -> Result<Shift, Failure> {
-        let mut shift = Shift::default();
+    ) -> Result<Shift, TooManyWays> {
         if old == new {
-            return Ok(shift);
+            return Ok(Shift::default());
         }
-        let conditional = old.iter().chain(new).any(RuleChain::is_conditional);
-        let key = conditional.then(|| [old.to_vec(), new.to_vec()]);
-        if let Some(&known) = key.as_ref().and_then(|key| self.0.get(key)) {
-            return Ok(known);
+        if !old.iter().chain(new).any(RuleChain::is_conditional) {
+            let least = |side: &[RuleChain<'_>]| side.iter().map(|it| it.otherwise).min();
+            return Ok(Shift::of([[old, new].map(|it| least(it).unwrap_or(Answer::Allow))]));
         }
-        let mut outcomes = ConditionOutcomes::default();
-        loop {
-            let [old, new] = [old, new].map(|side| {
-                let answers =
-                    side.iter().map(|chain| chain.answer(&mut |name| outcomes.value(name)));
-                answers.min().unwrap_or(Answer::Allow)
-            });
-            shift.note(old, new);
-            if !outcomes.advance()? {
-                self.0.extend(key.map(|key| (key, shift)));
-                return Ok(shift);
-            }
-        }
+        *self.0.entry([old.to_vec(), new.to_vec()]).or_insert_with(|| {
+            let order = Order::of(old.iter().chain(new).flat_map(RuleChain::conditions));
+            let answers = |chain: &RuleChain<'_>| {
+                chain.answers_by(&|name| {
+                    let is_new = chain.redefines(name);
+                    Ok(order.value(name, if is_new { Meaning::Second } else { Meaning::First }))
+                })
+            };
+            let least = |side| Diagram::fold(side, &answers, Answer::Allow, Answer::min);
+            Ok(Shift::of(least(old)?.zip(&least(new)?, |old, new| [old, new])?.values()))
+        })
     }
 }

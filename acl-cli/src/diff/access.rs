@@ -9,8 +9,7 @@ use serde::Serialize;
 use super::callers::{Caller, Who};
 use super::edits::Edits;
 use crate::analysis::grid::{Grid, Wanted, classes};
-use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};
-use crate::failure::Failure;
+use crate::analysis::rule_chain::{Answer, Comparer, RuleChain, Shift};
 
 type IndexMap<K, V> = indexmap::IndexMap<K, V, RandomState>;
 type IndexSet<K> = indexmap::IndexSet<K, RandomState>;
@@ -36,6 +35,8 @@ pub struct Kind<'a> {
     pub direction: Direction,
     /// The old answer and the new, where either has conditions.
     pub conditions: Option<[RuleChain<'a>; 2]>,
+    /// They combine in too many ways, so the change is assumed.
+    pub not_compared: bool,
 }
 
 /// Each of these callers changes in this way for each of these privileges and resources.
@@ -85,7 +86,7 @@ struct Column<'a> {
     members: Vec<usize>,
 }
 
-pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Changes<'a>, Failure> {
+pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Changes<'a> {
     let lists = grids.each_ref().map(|grid| grid.policy.privileges());
     let of_methods = grids.iter().flat_map(Grid::unlisted_of_methods);
     let privileges: IndexSet<_> = lists.iter().rev().flatten().copied().chain(of_methods).collect();
@@ -114,7 +115,7 @@ pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Chan
                     Some((_, members)) => members.extend(&column.members),
                     None => found.push((kind, column.members.clone())),
                 }
-            })?;
+            });
         }
         for (caller, found) in found.iter_mut().enumerate() {
             for (kind, mut members) in found.drain(..) {
@@ -138,12 +139,12 @@ pub fn changes<'a>(grids: &[Grid<'a>; 2], callers: &[Caller<'a>]) -> Result<Chan
         Change { kind: kinds[kind].clone(), who, privileges, resources }
     };
     let parent = |id| grids[usize::from(grids[1].policy.acl().has_resource(id))].parent(id);
-    Ok(Changes {
+    Changes {
         changes: groups.into_iter().map(change).collect(),
         privileges: privileges.into_iter().collect(),
         is_closed: grids.iter().all(|grid| !grid.knows(Wanted::Other)),
         parents: resources.iter().flatten().map(|&id| (id, parent(id))).collect(),
-    })
+    }
 }
 
 impl<'a> Column<'a> {
@@ -155,7 +156,7 @@ impl<'a> Column<'a> {
         resource: Option<&'a str>,
         comparer: &mut Comparer<'a>,
         mut take: impl FnMut(usize, Kind<'a>),
-    ) -> Result<(), Failure> {
+    ) {
         let places = grids.each_ref().map(|grid| grid.place(resource, self.wanted));
         let by_name =
             [0, 1].map(|side| places[side].filter(|_| self.standing[side] == Standing::Known));
@@ -177,7 +178,9 @@ impl<'a> Column<'a> {
                 if old == new {
                     continue;
                 }
-                let shift = caller.own(comparer.shift(from_ref(&old), from_ref(&new))?);
+                let shift = comparer.shift(from_ref(&old), from_ref(&new));
+                let (not_compared, shift) =
+                    (shift.is_err(), caller.own(shift.unwrap_or(Shift::IN_DOUBT)));
                 // Two roles are enough to know whether any but a given one is allowed.
                 let mut another_is_allowed = |side: usize| {
                     let allowed: &mut Vec<_> =
@@ -200,11 +203,10 @@ impl<'a> Column<'a> {
                     if happens {
                         let conditional = old.is_conditional() || new.is_conditional();
                         let conditions = conditional.then(|| [old.clone(), new.clone()]);
-                        take(at, Kind { direction, conditions });
+                        take(at, Kind { direction, conditions, not_compared });
                     }
                 }
             }
         }
-        Ok(())
     }
 }

@@ -3,16 +3,25 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
+use serde::Serialize;
 
 use super::callers::{Caller, RoleKind, Who};
 use crate::analysis::grid::{Grid, Wanted};
-use crate::analysis::rule_chain::{Answer, Comparer, RuleChain};
-use crate::failure::Failure;
+use crate::analysis::rule_chain::{Answer, Comparer, RuleChain, Shift};
 
-#[derive(Default)]
+#[derive(Default, Serialize)]
 pub struct Effects<'a> {
     pub gains: BTreeSet<Who<'a>>,
     pub losses: BTreeSet<Who<'a>>,
+    /// Those whose gain and loss are assumed, since their conditions combine in too many ways.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub not_compared: BTreeSet<Who<'a>>,
+}
+
+impl Effects<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.gains.is_empty() && self.losses.is_empty()
+    }
 }
 
 pub struct RequestComparer<'j, 'a> {
@@ -29,12 +38,7 @@ impl<'j, 'a> RequestComparer<'j, 'a> {
         Self { grids, callers, comparer: Comparer::default() }
     }
 
-    pub fn compare(
-        &mut self,
-        checks: &Checks<'a>,
-        deferred: [bool; 2],
-        effects: &mut Effects<'a>,
-    ) -> Result<(), Failure> {
+    pub fn compare(&mut self, checks: &Checks<'a>, deferred: [bool; 2], effects: &mut Effects<'a>) {
         let grids = self.grids;
         let places = [0, 1].map(|side| {
             checks[side]
@@ -47,13 +51,16 @@ impl<'j, 'a> RequestComparer<'j, 'a> {
             let chains = [0, 1].map(|side| -> Vec<_> {
                 places[side].iter().map(|&at| grids[side].chain(caller.keys[side], at)).collect()
             });
-            let mut shift = self.comparer.shift(&chains[0], &chains[1])?;
-            // Whoever passes the layer both times gains or loses the handler's own check.
-            if deferred[0] != deferred[1] && self.comparer.may_allow(&chains.concat())? {
-                shift.gain |= deferred[0];
-                shift.loss |= deferred[1];
-            }
-            let shift = caller.own(shift);
+            let shift = self.comparer.shift(&chains[0], &chains[1]).and_then(|mut shift| {
+                // Whoever passes the layer both times gains or loses the handler's own check.
+                if deferred[0] != deferred[1] && self.comparer.may_allow(&chains.concat())? {
+                    shift.gain |= deferred[0];
+                    shift.loss |= deferred[1];
+                }
+                Ok(shift)
+            });
+            effects.not_compared.extend(shift.is_err().then_some(caller.who));
+            let shift = caller.own(shift.unwrap_or(Shift::IN_DOUBT));
             effects.gains.extend(shift.gain.then_some(caller.who));
             effects.losses.extend(shift.loss.then_some(caller.who));
             if let Some(kind) = caller.role_kind() {
@@ -72,7 +79,6 @@ impl<'j, 'a> RequestComparer<'j, 'a> {
             effects.gains.extend(gains.then_some(who));
             effects.losses.extend(loses.then_some(who));
         }
-        Ok(())
     }
 }
 

@@ -3,18 +3,15 @@
 //! Guarded routes and `Checked` ask for it too, on resources that only the service's code names. So it
 //! is compared on every resource, whatever the policy's patterns say.
 
-use std::collections::BTreeSet;
-
 use acl_core::IdKind;
 use acl_core::internal::shown::OrAll;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::callers::{Caller, Who};
+use super::callers::Caller;
 use super::effects::{Effects, RequestComparer};
 use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::requests::Requests;
-use crate::failure::Failure;
 
 #[derive(Serialize)]
 pub struct Change<'a> {
@@ -23,8 +20,8 @@ pub struct Change<'a> {
     pub methods: Vec<String>,
     pub before: String,
     pub after: String,
-    pub gains: BTreeSet<Who<'a>>,
-    pub losses: BTreeSet<Who<'a>>,
+    #[serde(flatten)]
+    pub effects: Effects<'a>,
 }
 
 /// `None` is all privileges at once.
@@ -36,7 +33,7 @@ pub fn changes<'a>(
     grids: &[Grid<'a>; 2],
     callers: &[Caller<'a>],
     requests: &Requests,
-) -> Result<Vec<Change<'a>>, Failure> {
+) -> Vec<Change<'a>> {
     let mut changed = IndexMap::<_, Vec<_>>::new();
     for (at, method) in requests.methods.iter().enumerate() {
         let privileges = grids.each_ref().map(|grid| privilege(grid, method));
@@ -58,17 +55,16 @@ pub fn changes<'a>(
         for (on, way) in grids[1].resources().flat_map(|on| ways.iter().map(move |way| (on, way))) {
             let check = |to: &Option<&'a str>| Some((on, to.map_or(Wanted::AtOnce, Wanted::Named)));
             let checks = way.each_ref().map(|side| side.iter().map(check).collect());
-            comparer.compare(&checks, [false; 2], &mut effects)?;
+            comparer.compare(&checks, [false; 2], &mut effects);
         }
-        let Effects { gains, losses } = effects;
-        if gains.is_empty() && losses.is_empty() {
+        if effects.is_empty() {
             continue;
         }
         let [before, after] =
             privileges.map(|to| format!("needs {}", OrAll(IdKind::Privilege, to)));
         let named = requests.name_methods(&methods);
         let methods = methods.into_iter().map(|at| requests.methods[at].clone()).collect();
-        changes.push(Change { named, methods, before, after, gains, losses });
+        changes.push(Change { named, methods, before, after, effects });
     }
-    Ok(changes)
+    changes
 }

@@ -59,8 +59,8 @@ pub fn compare<'a>(old: &'a Policy, new: &'a Policy) -> Result<Report<'a>, Failu
     let mut meanings = meanings::changes([old, new], &requests);
     grids[1].redefined = std::mem::take(&mut meanings.redefined).into();
     let callers = callers::of(&grids);
-    let methods = methods::changes(&grids, &callers, &requests)?;
+    let methods = methods::changes(&grids, &callers, &requests);
     let (access, requests) =
-        (access::changes(&grids, &callers)?, requests::changes(&grids, &callers, &requests)?);
+        (access::changes(&grids, &callers), requests::changes(&grids, &callers, &requests));
     Ok(Report::new(access, requests, methods, meanings))
 }

@@ -1,6 +1,5 @@
 //! A diff, for people and for scripts.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
 use acl_core::internal::shown::Shown;
@@ -10,7 +9,9 @@ use serde::{Serialize, Serializer};
 
 use super::access::{self, Direction};
 use super::callers::Who;
+use super::effects::Effects;
 use super::{meanings, methods, requests};
+use crate::analysis::diagram::TooManyWays;
 use crate::analysis::grid::Wanted;
 use crate::output::{BAD, GOOD, NOTE, STRONG, list};
 
@@ -44,6 +45,8 @@ struct Entry<'a> {
     /// The old answer and the new, where either has conditions.
     before: Option<String>,
     after: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    not_compared: bool,
 }
 
 fn entry<'a>(change: &'a access::Change<'a>) -> Entry<'a> {
@@ -58,6 +61,7 @@ fn entry<'a>(change: &'a access::Change<'a>) -> Entry<'a> {
         all_at_once: change.privileges.contains(&Wanted::AtOnce),
         before: side(0),
         after: side(1),
+        not_compared: change.kind.not_compared,
     }
 }
 
@@ -78,10 +82,10 @@ impl<'a> Report<'a> {
                 || held_in.iter().any(|it| !if gain { &it.gained } else { &it.lost }.is_empty())
                 || access.changes.iter().any(|change| change.kind.direction.is_gain() == gain)
         };
-        let of_methods = methods.iter().map(|change| (&change.gains, &change.losses));
-        let mut effects = requests.iter().map(|it| (&it.gains, &it.losses)).chain(of_methods);
-        let any_gain = has(true) || effects.clone().any(|(gains, _)| !gains.is_empty());
-        let any_loss = has(false) || effects.any(|(_, losses)| !losses.is_empty());
+        let of_methods = methods.iter().map(|change| &change.effects);
+        let mut effects = requests.iter().map(|it| &it.effects).chain(of_methods);
+        let any_gain = has(true) || effects.clone().any(|it| !it.gains.is_empty());
+        let any_loss = has(false) || effects.any(|it| !it.losses.is_empty());
         Self { any_gain, any_loss, access, requests, methods, scopes, roles, held_in }
     }
 
@@ -170,6 +174,9 @@ impl<'a> Report<'a> {
                     Direction::VetoAdded => ", through other roles: now a veto",
                     Direction::Gain | Direction::Loss => "",
                 })?;
+                if entry.not_compared {
+                    write!(f, ", assumed since {TooManyWays}")?;
+                }
                 if let Some((before, after)) = entry.before.zip(entry.after) {
                     write!(f, " (was {before}; now {after})")?;
                 }
@@ -199,18 +206,18 @@ impl fmt::Display for Report<'_> {
         if !self.requests.is_empty() {
             writeln!(f, "{NOTE}Requests that ask for something else{NOTE:#}")?;
         }
-        for requests::Change { requests, before, after, gains, losses } in &self.requests {
+        for requests::Change { requests, before, after, effects } in &self.requests {
             for span in requests {
                 writeln!(f, "  {STRONG}{}{STRONG:#}", span.named)?;
             }
-            write_effects(f, [before, after], [gains, losses])?;
+            write_effects(f, [before, after], effects)?;
         }
         if !self.methods.is_empty() {
             writeln!(f, "{NOTE}Methods that ask for something else{NOTE:#}")?;
         }
-        for methods::Change { named, before, after, gains, losses, .. } in &self.methods {
+        for methods::Change { named, before, after, effects, .. } in &self.methods {
             writeln!(f, "  {STRONG}{named} on any route that names no privilege{STRONG:#}")?;
-            write_effects(f, [before, after], [gains, losses])?;
+            write_effects(f, [before, after], effects)?;
         }
         Ok(())
     }
@@ -219,13 +226,16 @@ impl fmt::Display for Report<'_> {
 fn write_effects(
     f: &mut fmt::Formatter<'_>,
     [before, after]: [&str; 2],
-    [gains, losses]: [&BTreeSet<Who<'_>>; 2],
+    Effects { gains, losses, not_compared }: &Effects<'_>,
 ) -> fmt::Result {
     writeln!(f, "    was: {before}\n    now: {after}")?;
     for (who, sign, style) in [(gains, '+', GOOD), (losses, '-', BAD)] {
         if !who.is_empty() {
             writeln!(f, "    {style}{sign}{style:#} {}", list(who))?;
         }
+    }
+    if !not_compared.is_empty() {
+        writeln!(f, "    assumed for {}, since {TooManyWays}", list(not_compared))?;
     }
     Ok(())
 }

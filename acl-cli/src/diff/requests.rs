@@ -9,11 +9,10 @@ use acl_core::internal::{Demand, RouteRequirement};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::callers::{Caller, Who};
+use super::callers::Caller;
 use super::effects::{Effects, RequestComparer};
 use crate::analysis::grid::{Grid, Wanted, classes};
 use crate::analysis::requests::Requests;
-use crate::failure::Failure;
 use crate::output::list;
 
 type Demands<'a> = BTreeSet<Demand<'a>>;
@@ -33,8 +32,8 @@ pub struct Change<'a> {
     pub requests: Vec<Span>,
     pub before: String,
     pub after: String,
-    pub gains: BTreeSet<Who<'a>>,
-    pub losses: BTreeSet<Who<'a>>,
+    #[serde(flatten)]
+    pub effects: Effects<'a>,
 }
 
 /// Each of these methods on each of these paths.
@@ -50,7 +49,7 @@ pub fn changes<'a>(
     grids: &[Grid<'a>; 2],
     callers: &[Caller<'a>],
     requests: &Requests,
-) -> Result<Vec<Change<'a>>, Failure> {
+) -> Vec<Change<'a>> {
     let policies = grids.each_ref().map(|grid| grid.policy);
     let mut comparer = RequestComparer::new(grids, callers);
     let mut groups = IndexMap::<[Ask<'a>; 2], (Effects<'a>, IndexMap<usize, Vec<usize>>)>::new();
@@ -72,7 +71,7 @@ pub fn changes<'a>(
             let all = [layer].into_iter().chain(with_object).chain(annotation);
             for asks in all.filter(|[old, new]| old != new) {
                 if !groups.contains_key(&asks) {
-                    groups.insert(asks.clone(), (effects(&mut comparer, &asks)?, IndexMap::new()));
+                    groups.insert(asks.clone(), (effects(&mut comparer, &asks), IndexMap::new()));
                 }
                 groups[&asks].1.entry(path_at).or_default().push(method_at);
             }
@@ -89,15 +88,15 @@ pub fn changes<'a>(
         }
     }
     let mut changes = Vec::new();
-    for ([old, new], (Effects { mut gains, mut losses }, by_path)) in groups {
+    for ([old, new], (mut effects, by_path)) in groups {
         if matches!(old, Ask::Annotation(_)) {
             let unnamed = |has: &dyn Fn(&Effects<'a>) -> bool| {
                 !by_path.keys().all(|path| named.get(path).is_some_and(has))
             };
-            gains.retain(|who| unnamed(&|named| named.gains.contains(who)));
-            losses.retain(|who| unnamed(&|named| named.losses.contains(who)));
+            effects.gains.retain(|who| unnamed(&|named| named.gains.contains(who)));
+            effects.losses.retain(|who| unnamed(&|named| named.losses.contains(who)));
         }
-        if gains.is_empty() && losses.is_empty() {
+        if effects.is_empty() {
             continue;
         }
         let mut by_methods = IndexMap::<_, Vec<_>>::new();
@@ -114,9 +113,9 @@ pub fn changes<'a>(
             paths: paths.into_iter().map(|at| requests.paths[at].shown.clone()).collect(),
         };
         let requests = by_methods.into_iter().map(span).collect();
-        changes.push(Change { requests, before: old.words(), after: new.words(), gains, losses });
+        changes.push(Change { requests, before: old.words(), after: new.words(), effects });
     }
-    Ok(changes)
+    changes
 }
 
 impl<'a> Ask<'a> {
@@ -164,10 +163,7 @@ impl<'a> Ask<'a> {
     }
 }
 
-fn effects<'a>(
-    comparer: &mut RequestComparer<'_, 'a>,
-    asks: &[Ask<'a>; 2],
-) -> Result<Effects<'a>, Failure> {
+fn effects<'a>(comparer: &mut RequestComparer<'_, 'a>, asks: &[Ask<'a>; 2]) -> Effects<'a> {
     let mut effects = Effects::default();
     match asks {
         [Ask::Layer(old, old_many), Ask::Layer(new, new_many)] => {
@@ -182,7 +178,7 @@ fn effects<'a>(
                 checks.chain(many.map(|_| None)).collect()
             });
             let deferred = [old, new].map(|demands| demands.contains(&Demand::Deferred));
-            comparer.compare(&checks, deferred, &mut effects)?;
+            comparer.compare(&checks, deferred, &mut effects);
         }
         [Ask::Annotation(old), Ask::Annotation(new)] => {
             let sides = [old, new].into_iter().zip(comparer.grids);
@@ -201,10 +197,10 @@ fn effects<'a>(
                         false => on.iter().map(|&on| Some((on, wanted))).collect(),
                     }
                 });
-                comparer.compare(&checks, [false; 2], &mut effects)?;
+                comparer.compare(&checks, [false; 2], &mut effects);
             }
         }
         _ => {}
     }
-    Ok(effects)
+    effects
 }

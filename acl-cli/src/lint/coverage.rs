@@ -8,18 +8,18 @@ use acl_core::internal::shown::{OrAll, Shown};
 use foldhash::HashMap;
 
 use super::{Kind, Report};
+use crate::analysis::diagram::TooManyWays;
 use crate::analysis::grid::{Grid, Wanted};
 use crate::analysis::paths::{example, filler};
 use crate::analysis::rule_chain::{Answer, Comparer};
-use crate::failure::Failure;
 
-pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
+pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) {
     let view = grid.policy.view();
     let filler = filler(view.routes().map(|(_, shape, _)| shape));
     if grid.policy.acl().is_strict() {
-        open_below(grid, &filler, report)
+        open_below(grid, &filler, report);
     } else {
-        unmapped_homes(grid, &filler, report)
+        unmapped_homes(grid, &filler, report);
     }
 }
 
@@ -32,7 +32,11 @@ fn falls_to<'a>(grid: &Grid<'a>, path: &str, own: &str) -> Option<Option<&'a str
 }
 
 /// Whether someone may do on `wider` what they may not on `own`.
-fn is_wider<'a>(grid: &Grid<'a>, wider: Option<&'a str>, own: &'a str) -> Result<bool, Failure> {
+fn is_wider<'a>(
+    grid: &Grid<'a>,
+    wider: Option<&'a str>,
+    own: &'a str,
+) -> Result<bool, TooManyWays> {
     let all = grid.askable_classes(&grid.named_for(wider) | &grid.named_for(Some(own)));
     anyone_gains(grid, [Some(own), wider], all)
 }
@@ -42,7 +46,7 @@ fn anyone_gains<'a>(
     grid: &Grid<'a>,
     resources: [Option<&'a str>; 2],
     privileges: impl IntoIterator<Item = Wanted<'a>>,
-) -> Result<bool, Failure> {
+) -> Result<bool, TooManyWays> {
     let mut comparer = Comparer::default();
     for wanted in privileges {
         for held in grid.callers() {
@@ -55,7 +59,12 @@ fn anyone_gains<'a>(
     Ok(false)
 }
 
-fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), Failure> {
+fn opens_more(pattern: &str, wider: Option<&str>, own: &str) -> (Subject, String) {
+    let whether = format!("{} allows more than {}", OrAll(IdKind::Resource, wider), Shown(own));
+    (Subject::Pattern(pattern.to_owned()), whether)
+}
+
+fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) {
     let mut homes = HashMap::<_, Vec<_>>::default();
     for (route, _, derived) in grid.policy.view().routes() {
         route
@@ -74,9 +83,10 @@ fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<
             let Some(wider) = falls_to(grid, &example(&path, filler), id) else { continue };
             // Under a prefix such as /v1, the old home is most likely no path of the service.
             let moved = own.iter().all(|(route, _)| !route.pattern.stem().ends_with(&name));
-            if moved || is_wider(grid, wider, id)? {
-                let (pattern, wider) =
-                    (own[0].0.pattern.to_string(), OrAll(IdKind::Resource, wider));
+            let pattern = own[0].0.pattern.to_string();
+            let question = || opens_more(&pattern, wider, id);
+            if moved || report.settle(is_wider(grid, wider, id), question) == Some(true) {
+                let wider = OrAll(IdKind::Resource, wider);
                 let message = format!(
                     "declaring {pattern:?} has unmapped {path:?} from {}, so the rules on {wider} \
                      judge it: declare it too, or set `strict`",
@@ -86,11 +96,10 @@ fn unmapped_homes(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<
             }
         }
     }
-    Ok(())
 }
 
 /// A strict pattern for a folder that covers the folder alone, and leaves its files to a wider one.
-fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), Failure> {
+fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) {
     let view = grid.policy.view();
     let of_get = view.method_privilege("GET").map_or(Wanted::AtOnce, |id| Wanted::Named(id));
     let depth = |stem: &str| stem.matches('/').count();
@@ -116,7 +125,11 @@ fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), 
                 grid.callers().any(is_refused).then(|| "is public".to_owned())
             }
             _ => match falls_to(grid, &file, id) {
-                Some(wider) if opens(wider)? => {
+                Some(wider)
+                    if report.settle(opens(wider), || {
+                        opens_more(&route.pattern.to_string(), wider, id)
+                    }) == Some(true) =>
+                {
                     Some(format!("{} opens to more callers", OrAll(IdKind::Resource, wider)))
                 }
                 _ => None,
@@ -133,5 +146,4 @@ fn open_below(grid: &Grid<'_>, filler: &str, report: &mut Report) -> Result<(), 
             report.add(Kind::OpenBelow, Subject::Pattern(pattern), message);
         }
     }
-    Ok(())
 }

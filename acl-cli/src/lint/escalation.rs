@@ -11,12 +11,11 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::{Kind, Report};
+use crate::analysis::diagram::{Meaning, Order, TooManyWays};
 use crate::analysis::grid::Grid;
-use crate::analysis::outcomes::ConditionOutcomes;
 use crate::analysis::rule_chain::{Answer, RuleChain};
-use crate::failure::Failure;
 
-pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failure> {
+pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) {
     without_held_in(grid, report);
     for (condition, message) in grid.searcher.never_handed_on() {
         report.add(Kind::NeverHeld, Subject::Id(IdKind::Condition, condition.into()), message);
@@ -26,7 +25,7 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
     if let [_, true] = is_used {
         restricting_limit_roles(grid, report);
     }
-    heirs_allowed_less(grid, heirs(grid, is_used), report)
+    heirs_allowed_less(grid, heirs(grid, is_used), report);
 }
 
 /// `can_issue` asks only about the roles that a new token has, and not about those that it lacks.
@@ -82,11 +81,7 @@ fn heirs<'a>(grid: &Grid<'a>, is_used: [bool; 2]) -> Vec<Heir<'a>> {
 }
 
 /// Only where a rule refuses an heir, or has a condition that can turn against an heir.
-fn heirs_allowed_less(
-    grid: &Grid<'_>,
-    mut heirs: Vec<Heir<'_>>,
-    report: &mut Report,
-) -> Result<(), Failure> {
+fn heirs_allowed_less(grid: &Grid<'_>, mut heirs: Vec<Heir<'_>>, report: &mut Report) {
     let searcher = grid.searcher;
     // Those with something to hand on, and all that they inherit. Parents come first in the list.
     let with_ancestors = heirs.iter().filter(|heir| !heir.ancestors.is_empty());
@@ -108,7 +103,7 @@ fn heirs_allowed_less(
     {
         for wanted in grid.askable_classes(grid.named_for(resource)) {
             if heirs.iter().all(|heir| heir.ancestors.is_empty()) {
-                return Ok(());
+                return;
             }
             // Roles have few different answers between them, so each pair of those is compared once.
             let (place, mut chains) = (grid.place(resource, wanted), IndexSet::new());
@@ -132,30 +127,35 @@ fn heirs_allowed_less(
                     let loses = match compared {
                         Entry::Occupied(known) => *known.get(),
                         Entry::Vacant(new) => {
-                            let loses = may_lose(pair.map(|it| &chains[it]), &new.key().1)?;
+                            let loses = may_lose(pair.map(|it| &chains[it]), &new.key().1);
                             *new.insert(loses)
                         }
                     };
-                    if loses {
+                    if !matches!(loses, Ok(false)) {
+                        ancestors.swap_remove(at);
                         let [heir, other] = [*id, other].map(Shown);
                         let on = OrAll(IdKind::Resource, resource);
+                        let subject = Subject::Id(IdKind::Role, (*id).into());
+                        let question = || {
+                            (
+                                subject.clone(),
+                                format!("{other} is allowed {wanted} on {on} where {heir} is not"),
+                            )
+                        };
+                        if report.settle(loses, question).is_none() {
+                            continue;
+                        }
                         let message = format!(
                             "{heir} may hand on {other}, which it inherits, and which is allowed \
                              {wanted} on {on} where {heir} is not: let both inherit from a role \
                              that has only what they share"
                         );
-                        report.add(
-                            Kind::Escalation,
-                            Subject::Id(IdKind::Role, (*id).into()),
-                            message,
-                        );
-                        ancestors.swap_remove(at);
+                        report.add(Kind::Escalation, subject, message);
                     }
                 }
             }
         }
     }
-    Ok(())
 }
 
 /// Whether the role can be allowed while its heir is not. A condition answers alike for both, unless
@@ -163,17 +163,18 @@ fn heirs_allowed_less(
 fn may_lose(
     [role, heir]: [&RuleChain<'_>; 2],
     turns: &[(&str, [bool; 2])],
-) -> Result<bool, Failure> {
-    ConditionOutcomes::any(|outcomes| {
-        let is_allowed = role.answer(&mut |name| outcomes.value(name)) == Answer::Allow;
-        let mut for_heir = |name: &str| {
-            let own = outcomes.value(name);
-            let turns = turns.iter().find(|(it, _)| *it == name).map_or([false; 2], |it| it.1);
-            // No id has a space at its edge. From false through failure to true is the order.
-            let other = if turns == [false; 2] { own } else { outcomes.value(&format!("{name} ")) };
-            let rank = |value: Option<bool>| value.map_or(1, |it| 2 * u8::from(it));
+) -> Result<bool, TooManyWays> {
+    let order = Order::of(role.conditions().chain(heir.conditions()));
+    let for_role = |name: &str| Ok(order.value(name, Meaning::First));
+    let for_heir = |name: &str| {
+        let turns = turns.iter().find(|(it, _)| *it == name).map_or([false; 2], |it| it.1);
+        // From false through failure to true is the order.
+        let rank = |value: Option<bool>| value.map_or(1, |it| 2 * u8::from(it));
+        for_role(name)?.zip(&order.value(name, Meaning::Second), |own, other| {
             if turns[usize::from(rank(other) < rank(own))] { other } else { own }
-        };
-        is_allowed && heir.answer(&mut for_heir) != Answer::Allow
-    })
+        })
+    };
+    let loses = |role, heir| role == Answer::Allow && heir != Answer::Allow;
+    let ways = role.answers_by(&for_role)?.zip(&heir.answers_by(&for_heir)?, loses)?;
+    Ok(ways.values().any(|loses| loses))
 }

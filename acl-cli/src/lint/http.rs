@@ -4,13 +4,14 @@ use acl_core::internal::Demand;
 use acl_core::internal::rules::OWNER;
 use acl_core::internal::{Route, Subject};
 use acl_core::{Effect, IdKind};
+use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Kind, Report};
+use crate::analysis::diagram::{Diagram, Meaning, Order, TooManyWays};
 use crate::analysis::grid::{Grid, Wanted};
-use crate::analysis::outcomes::ConditionOutcomes;
 use crate::analysis::requests::Requests;
-use crate::analysis::rule_chain::Answer;
+use crate::analysis::rule_chain::{Answer, RuleChain};
 use crate::failure::Failure;
 
 const SAFE_METHODS: [&str; 7] = ["GET", "HEAD", "OPTIONS", "TRACE", "QUERY", "PROPFIND", "REPORT"];
@@ -19,6 +20,7 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
     let requests = Requests::of(&[grid.policy])?;
     // One example for each cause.
     let (mut overlaps, mut writes) = (IndexMap::new(), IndexMap::new());
+    let mut known = HashMap::default();
     for path in &requests.paths {
         for method in &requests.methods {
             let needs = grid.policy.demands(method, &path.example);
@@ -37,8 +39,12 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
                     .or_insert_with(example);
             }
             if !SAFE_METHODS.contains(&method.as_str()) {
-                for cause in anonymous_causes(grid, &needs)? {
-                    writes.entry(cause).or_insert_with(example);
+                let (causes, chains) = anonymous_causes(grid, &needs);
+                let is_allowed = *known.entry(chains).or_insert_with_key(|it| allow_anonymous(it));
+                for cause in causes.into_iter().filter(|_| !matches!(is_allowed, Ok(false))) {
+                    writes
+                        .entry((cause, is_allowed.is_ok()))
+                        .or_insert_with(|| (example(), is_allowed));
                 }
             }
         }
@@ -47,12 +53,11 @@ pub(super) fn inspect(grid: &Grid<'_>, report: &mut Report) -> Result<(), Failur
         let message = format!("{routes} overlap, so {example} must be allowed by each");
         subject.into_iter().for_each(|subject| report.add(Kind::Overlap, subject, message.clone()));
     }
-    for ((cause, subject), example) in writes {
-        report.add(
-            Kind::AnonymousWrite,
-            subject,
-            format!("anonymous callers may {example}: {cause}"),
-        );
+    for (((cause, subject), _), (example, is_allowed)) in writes {
+        let may = format!("anonymous callers may {example}");
+        if report.settle(is_allowed, || (subject.clone(), may.clone())).is_some() {
+            report.add(Kind::AnonymousWrite, subject, format!("{may}: {cause}"));
+        }
     }
     Ok(())
 }
@@ -69,16 +74,16 @@ fn subject(grid: &Grid<'_>, route: &Route) -> Subject {
     }
 }
 
-/// What lets an anonymous caller through, if anything does. A public pattern that names its method
-/// is taken as meant, and a deferred route has the handler's check still to come.
-fn anonymous_causes(
-    grid: &Grid<'_>,
+/// What lets an anonymous caller through, if these chains all allow. A public pattern that names its
+/// method is taken as meant, and a deferred route has the handler's check still to come.
+fn anonymous_causes<'a>(
+    grid: &Grid<'a>,
     needs: &[(Option<&Route>, Demand<'_>)],
-) -> Result<IndexSet<(String, Subject)>, Failure> {
+) -> (IndexSet<(String, Subject)>, Vec<RuleChain<'a>>) {
     let (mut causes, mut chains) = (IndexSet::new(), Vec::new());
     for (route, demand) in needs {
         match (*demand, route) {
-            (Demand::Deferred | Demand::Unlisted, _) => return Ok(IndexSet::new()),
+            (Demand::Deferred | Demand::Unlisted, _) => return Default::default(),
             (Demand::Public, Some(route)) if route.pattern.method().is_none() => {
                 causes.insert((format!("{route} names no method"), subject(grid, route)));
             }
@@ -94,10 +99,15 @@ fn anonymous_causes(
             }
         }
     }
-    let is_allowed = ConditionOutcomes::any(|outcomes| {
-        // With no user id, `owner` fails.
-        let mut value = |name: &str| if name == OWNER { None } else { outcomes.value(name) };
-        chains.iter().all(|chain| chain.answer(&mut value) == Answer::Allow)
-    })?;
-    Ok(if is_allowed { causes } else { IndexSet::new() })
+    (causes, chains)
+}
+
+fn allow_anonymous(chains: &[RuleChain<'_>]) -> Result<bool, TooManyWays> {
+    let order = Order::of(chains.iter().flat_map(RuleChain::conditions));
+    // With no user id, `owner` fails.
+    let value = |name: &str| {
+        Ok(if name == OWNER { Diagram::always(None) } else { order.value(name, Meaning::First) })
+    };
+    let least = Diagram::fold(chains, &|it| it.answers_by(&value), Answer::Allow, Answer::min)?;
+    Ok(least.values().any(|answer| answer == Answer::Allow))
 }

@@ -1,5 +1,7 @@
 //! Findings about rules that seem to restrict and do not, and about roles that lose by signing in.
 
+use std::cell::LazyCell;
+
 use acl_core::internal::Subject;
 use acl_core::internal::rules::{PlaceKey, RoleKey, Step, StepId};
 use acl_core::internal::shown::{OrAll, Shown};
@@ -80,21 +82,29 @@ fn always_allows(step: Step<'_>) -> bool {
     step.effect() == Effect::Allow && step.condition().is_none()
 }
 
-/// Forbids with no condition that, alone or together, meet every role.
+/// Forbids with no condition that, alone or together, meet every role. One that keeps all roles from
+/// one privilege on one resource is taken as meant, unless an allow there names that privilege too.
 fn lockouts(grid: &Grid<'_>, report: &mut Report) {
-    let forbids = grid
-        .policy
-        .rules
-        .iter()
-        .filter(|rule| rule.effect() == Effect::Forbid && rule.condition().is_none());
-    for rule in forbids {
+    let with = |effect| grid.policy.rules.iter().filter(move |rule| rule.effect() == effect);
+    let allowed = LazyCell::new(|| {
+        HashSet::from_iter(with(Effect::Allow).flat_map(|rule| {
+            grid.upwards(rule.resource().map(|id| id.as_str())).map(|on| (on, rule.privilege()))
+        }))
+    });
+    // A limit never grants, so it is no way out.
+    let ordinary = grid.roles().filter(|&role| !grid.searcher.is_limit(role));
+    let mut callers = Vec::from_iter(ordinary.map(|role| grid.holder(role)));
+    callers.extend(callers.is_empty().then_some([Some(RoleKey::ALL), None]));
+    for rule in with(Effect::Forbid).filter(|rule| rule.condition().is_none()) {
+        let slot = (rule.resource().map(|id| id.as_str()), rule.privilege());
+        if rule.role().is_none() && matches!(slot, (Some(_), Some(_))) && !allowed.contains(&slot) {
+            continue;
+        }
         let Some(place) = grid.place_of(rule, rule.privilege()) else { continue };
         let met = |role| grid.searcher.forbids(role, place).any(|step| step.condition().is_none());
-        // A limit never grants, so it is no way out.
-        let ordinary = grid.roles().filter(|&role| !grid.searcher.is_limit(role));
-        let mut callers = Vec::from_iter(ordinary.map(|role| grid.holder(role)));
-        callers.extend(callers.is_empty().then_some([Some(RoleKey::ALL), None]));
-        if callers.into_iter().all(|held| held.into_iter().flatten().any(met)) {
+        if rule.role().is_none()
+            || callers.iter().all(|held| held.iter().copied().flatten().any(met))
+        {
             let message = format!(
                 "`{rule}` locks everyone out, and no allow can undo it: give it a `when`, or make it a deny"
             );

@@ -1,11 +1,10 @@
 //! Finds the allow that overrides a deny to all roles, whose author most likely meant a forbid.
 
-use acl_core::internal::rules::{Step, applies_when};
+use acl_core::internal::rules::Step;
 use acl_core::{Effect, Rule};
 
 use crate::analysis::grid::Grid;
-use crate::analysis::outcomes::ConditionOutcomes;
-use crate::analysis::rule_chain::Answer;
+use crate::analysis::rule_chain::{Comparer, RuleChain};
 
 pub(super) fn describe(grid: &Grid<'_>, step: Step<'_>, is_idle: bool) -> Option<String> {
     // Without a condition, a deny that decides something is an ordinary default.
@@ -49,12 +48,9 @@ fn wins(grid: &Grid<'_>, allow: &Rule, deny: &Rule) -> bool {
     let Some(role) = grid.role_of(allow) else { return false };
     // The signed-in role may veto what this one allows.
     let chains = [[Some(role), None], grid.holder(role)].map(|held| grid.chain(held, place));
-    let is_allowed = ConditionOutcomes::any(|outcomes| {
-        let mut value = |name: &str| outcomes.value(name);
-        let mut conditions = [allow, deny].into_iter().filter_map(Rule::condition);
-        conditions.all(|when| applies_when(Effect::Allow, when, &mut value))
-            && chains.iter().all(|chain| chain.answer(&mut value) == Answer::Allow)
-    });
+    let holding =
+        [allow, deny].into_iter().filter_map(Rule::condition).map(RuleChain::allowing_when);
+    let is_allowed = Comparer::default().may_allow(&Vec::from_iter(holding.chain(chains)));
     // Where there are too many ways to try, one of them may well be such a way.
     is_allowed.unwrap_or(true)
 }

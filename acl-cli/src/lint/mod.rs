@@ -3,11 +3,14 @@
 mod coverage;
 mod escalation;
 mod http;
+mod idle_rules;
+mod inherited_deny;
 mod leaks;
 mod lost_deny;
 mod names;
+mod parent_order;
 mod refusals;
-mod rules;
+mod ruled;
 mod unused;
 
 use std::fmt;
@@ -19,6 +22,7 @@ use anstyle::Style;
 use clap::ValueEnum;
 use serde::Serialize;
 
+use crate::analysis::diagram::TooManyWays;
 use crate::analysis::grid::Grid;
 use crate::failure::{Failure, Status};
 use crate::output::{Form, FormOption, NOTE, Output, count, printable};
@@ -71,6 +75,8 @@ enum Kind {
     Unused,
     /// A rule whose removal would change no answer
     IdleRule,
+    /// A decision whose conditions combine in too many ways to inspect
+    NotInspected,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -95,6 +101,24 @@ impl Report {
         let (file, line) = (self.file.clone(), self.sources.lines.get(&subject).copied());
         self.findings.push(Finding { kind, message: printable(&message), file, line });
     }
+
+    /// The answer, or else a finding that says which `question` has none.
+    fn settle<T>(
+        &mut self,
+        answer: Result<T, TooManyWays>,
+        question: impl FnOnce() -> (Subject, String),
+    ) -> Option<T> {
+        if let Err(cause) = &answer {
+            let (subject, whether) = question();
+            let fix = "write them as one expression";
+            self.add(
+                Kind::NotInspected,
+                subject,
+                format!("cannot tell whether {whether}, since {cause}: {fix}"),
+            );
+        }
+        answer.ok()
+    }
 }
 
 #[derive(clap::Args)]
@@ -116,11 +140,14 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
         let starred = matches!(&subject, Subject::Id(_, id) if id.contains('*'));
         report.add(if starred { Kind::Star } else { Kind::Regex }, subject, message);
     }
-    coverage::inspect(&grid, &mut report)?;
-    rules::inspect(&grid, &mut report)?;
+    coverage::inspect(&grid, &mut report);
+    let ruled = ruled::RuledRoles::new(&grid);
+    idle_rules::inspect(&grid, &ruled, &mut report);
+    inherited_deny::inspect(&grid, &ruled, &mut report);
+    parent_order::inspect(&grid, &ruled, &mut report);
     http::inspect(&grid, &mut report)?;
     refusals::inspect(&grid, &mut report);
-    escalation::inspect(&grid, &mut report)?;
+    escalation::inspect(&grid, &mut report);
     unused::inspect(&policy, &mut report);
     names::inspect(&policy, &mut report);
     report.findings.retain(|finding| !arguments.ignore.contains(&finding.kind));

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use acl_core::IdKind;
 use acl_core::internal::{Subject, did_you_mean};
-use acl_core::{IdKind, Rule};
 
 use super::{Kind, Report};
 use crate::output::list;
@@ -24,10 +24,10 @@ pub(super) fn inspect(policy: &Policy, report: &mut Report) {
             report.add(Kind::Case, subject, format!("the {kind}s {names} differ only by case"));
         }
     }
-    for (name, message) in policy.mistyped_conditions() {
-        let uses_it =
-            |rule: &&Rule| rule.condition().is_some_and(|it| it.names().any(|it| it == name));
-        if let Some(rule) = policy.rules.iter().find(uses_it) {
+    let mut mistyped = BTreeMap::from_iter(policy.mistyped_conditions());
+    for rule in &policy.rules {
+        let names = rule.condition().into_iter().flat_map(|when| when.names());
+        for message in names.filter_map(|name| mistyped.remove(name)) {
             report.add(Kind::UnknownCondition, Subject::from(rule), message);
         }
     }

@@ -51,6 +51,38 @@ deny: [{ roles: guest, resources: x, privileges: read }]";
 }
 
 #[test]
+fn the_answers_that_hang_on_one_order_of_two_parents_are_one_finding() {
+    let resources = Vec::from_iter((0..70).map(|at| format!("x{at}")));
+    let (declared, listed) = (resources.join(": , "), resources.join(", "));
+    let policy = format!(
+        "
+roles:
+  {{ guest: , member: , idle: , ann: {{ inherits: [guest, member] }},
+    bob: {{ inherits: [guest, idle, member] }}, cy: {{ inherits: [member, guest] }}, dee: {{ inherits: [idle, ann] }} }}
+resources: {{ {declared}: }}
+allow: [{{ roles: member, resources: [{listed}], privileges: read }}]
+deny: [{{ roles: guest, resources: [{listed}], privileges: read }}]"
+    );
+    let expected = [
+        "for ann and read on x0, `allow read on x0 to member` beats `deny read on x0 to guest` only \
+         because member is listed after guest; that decides 140 answers, of 2 roles",
+        "for cy and read on x0, `deny read on x0 to guest` beats `allow read on x0 to member` only \
+         because guest is listed after member; that decides 70 answers, of 1 role",
+    ];
+    assert_eq!(findings("parent-order", &policy), expected);
+}
+
+#[test]
+fn a_deny_that_only_a_distant_heir_needs_is_not_idle() {
+    let policy = "
+roles: { ban: , mid: { inherits: [ban] }, reader: , both: { inherits: [reader, mid] } }
+resources: { x: }
+allow: [{ roles: reader, resources: '*', privileges: read }]
+deny: [{ roles: ban, resources: x, privileges: [read, update] }]";
+    assert_eq!(findings("idle-rule", policy), ["`deny update on x to ban` changes no answer"]);
+}
+
+#[test]
 fn an_inherited_deny_that_beats_a_broad_allow_is_found() {
     let policy = "
 roles: { guest: , admin: { inherits: [guest] } }
@@ -60,6 +92,13 @@ deny: [{ roles: guest, resources: x, privileges: '*' }]";
     let expected = "admin inherits `deny all privileges on x to guest`, which beats its own \
         `allow read on all resources to admin`";
     assert_eq!(findings("inherited-deny", policy), [expected]);
+    let two = policy.replace("guest: ,", "guest: , root: { inherits: [guest] },");
+    let [finding] =
+        &findings("inherited-deny", &two.replace("roles: admin", "roles: [admin, root]"))[..]
+    else {
+        panic!()
+    };
+    assert!(finding.ends_with("it does the same to 1 other role"), "{finding}");
 }
 
 #[test]
@@ -127,6 +166,22 @@ fn a_forbid_that_no_role_escapes_is_found() {
     };
     for (roles, count) in [("'*'", 1), ("a", 1), ("b", 0), ("'*', when: owner", 0)] {
         assert_eq!(findings("lockout", &policy(roles)).len(), count, "{roles}");
+    }
+}
+
+#[test]
+fn a_forbid_of_one_privilege_on_one_resource_is_meant_unless_an_allow_names_it() {
+    for (allowed, forbidden, count) in
+        [("'*'", "delete", 0), ("delete", "delete", 1), ("'*'", "'*'", 1)]
+    {
+        let policy = format!(
+            "
+roles: {{ admin: }}
+resources: {{ audit: }}
+allow: [{{ roles: admin, resources: audit, privileges: {allowed} }}]
+forbid: [{{ roles: '*', resources: audit, privileges: {forbidden} }}]"
+        );
+        assert_eq!(findings("lockout", &policy).len(), count, "{allowed} {forbidden}");
     }
 }
 

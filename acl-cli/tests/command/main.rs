@@ -17,6 +17,7 @@ mod import;
 mod known_faults;
 mod lint;
 mod manual;
+mod many_conditions;
 mod matrix;
 mod memory;
 mod page;

@@ -203,5 +203,5 @@ fn the_matrix_shows_what_a_limit_role_lets_through() {
 fn lint_never_takes_a_limit_role_for_one_that_grants() {
     let report = open().json("lint p.yaml");
     let count = |kind| items(&report["findings"]).iter().filter(|it| it["kind"] == kind).count();
-    assert_eq!(["less-than-anonymous", "lost-deny", "lockout"].map(count), [0, 0, 3], "{report:#}");
+    assert_eq!(["less-than-anonymous", "lost-deny", "lockout"].map(count), [0, 0, 2], "{report:#}");
 }

@@ -16,6 +16,7 @@ use crate::http::judge::hints;
 use crate::model::condition::Condition;
 use crate::model::id::{Resource, RoleId};
 use crate::model::index::{PrivilegeIx, ResourceIx};
+use crate::model::logic::Truth;
 use crate::model::roles::RoleRef;
 use crate::model::rule::{Effect, Rule};
 use crate::model::slots::Hit;
@@ -89,14 +90,27 @@ impl<'a> Step<'a> {
     }
 }
 
-/// Whether a rule applies when `named` answers for each condition; `None` is failure.
-pub fn applies_when(
-    effect: Effect,
-    condition: &Condition,
-    mut named: impl FnMut(&str) -> Option<bool>,
-) -> bool {
-    let test = |name, wanted| named(name).map(|holds| holds == wanted).ok_or(());
-    applies(effect, condition.0.by_names(true, test).ok())
+/// What it takes for a condition to come out one way.
+#[derive(Debug)]
+pub enum ComesOut<'a> {
+    /// The condition of this name has this value, and so does not fail.
+    Named(&'a str, bool),
+    /// Every member does.
+    Every(Vec<Self>),
+    /// Some member does.
+    Any(Vec<Self>),
+}
+
+impl Truth for ComesOut<'_> {
+    fn join(needs_every: bool, members: impl Iterator<Item = Self>) -> Self {
+        if needs_every { Self::Every(members.collect()) } else { Self::Any(members.collect()) }
+    }
+}
+
+/// A rule applies exactly when the truth of the first equals the second.
+pub fn applies_when(effect: Effect, condition: &Condition) -> (ComesOut<'_>, bool) {
+    let wanted = !applies(effect, None);
+    (condition.0.by_names(wanted, ComesOut::Named), wanted)
 }
 
 /// A caller who stands for these roles wherever they are held, so that none is misplaced.
