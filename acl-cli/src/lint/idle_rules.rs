@@ -96,10 +96,14 @@ fn ask_heirs<'a>(
     for (bit, trial) in trials.iter().enumerate() {
         has[trial.role.position()][0] |= 1 << bit;
         for_all |= u64::from(trial.step.is_for(RoleKey::ALL)) << bit;
-        let other = if trial.step.effect() == Effect::Allow { Effect::Deny } else { Effect::Allow };
+        // Any rule of a role's own may hide one for all roles, or veto where that does not.
+        let is_against =
+            |&it: &Effect| it != trial.step.effect() || trial.step.is_for(RoleKey::ALL);
+        let effects = [Effect::Allow, Effect::Deny].into_iter().filter(is_against);
         for &Cell { wanted, last, .. } in &trial.cells {
             for on in grid.upwards(trial.rule.resource().map(|id| id.as_str())) {
-                ruled.with(other, on, wanted).for_each(|it| has[it.position()][1] |= 1 << bit);
+                let roles = effects.clone().flat_map(|effect| ruled.with(effect, on, wanted));
+                roles.for_each(|role| has[role.position()][1] |= 1 << bit);
                 if last.is_some_and(|last| grid.place(on, wanted).is_some_and(|it| last.is_on(it)))
                 {
                     break;
@@ -107,7 +111,8 @@ fn ask_heirs<'a>(
             }
         }
     }
-    let mut open = u64::MAX;
+    // The ordinary roles with no rule against one for all roles are alike, so only the first is asked.
+    let (mut open, mut unasked) = (u64::MAX, for_all);
     for ((role, parents), &is_distinct) in grid.inheritance.roles.iter().zip(is_distinct) {
         let [mut own, mut against] = has[role.position()];
         for parent in parents {
@@ -115,7 +120,9 @@ fn ask_heirs<'a>(
             (own, against) = (own | above[0], against | above[1]);
         }
         has[role.position()] = [own, against];
-        let mut bits = if is_distinct { (own & against | for_all) & open } else { 0 };
+        let first = if grid.searcher.is_limit(*role) { 0 } else { unasked & !against };
+        unasked &= !first;
+        let mut bits = if is_distinct { ((own | for_all) & against | first) & open } else { 0 };
         while bits != 0 {
             let bit = bits.trailing_zeros();
             let trial = &mut trials[bit as usize];

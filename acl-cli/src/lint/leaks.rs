@@ -126,8 +126,15 @@ fn less_than_anonymous(grid: &Grid<'_>, report: &mut Report) {
             .filter(|&wanted| wanted != Wanted::AtOnce)
         {
             let Some(place) = grid.place(resource, wanted) else { continue };
-            let open = grid.chain([Some(grid.anonymous_role()), None], Some(place));
-            if open.is_conditional() || !open.may(Answer::Allow) {
+            let is_open = |on| {
+                let chain = grid.chain([Some(grid.anonymous_role()), None], grid.place(on, wanted));
+                !chain.is_conditional() && chain.may(Answer::Allow)
+            };
+            // Every role that is left has a rule on an open parent, and so has one here.
+            let is_known = grid.upwards(resource).nth(1).is_some_and(is_open);
+            let shared = [RoleKey::ALL].into_iter().chain(grid.signed_in());
+            let all_have_rules = || shared.clone().any(|it| !grid.deciding(it, place).is_empty());
+            if is_known || !is_open(resource) || all_have_rules() {
                 continue;
             }
             roles.retain(|id| {
