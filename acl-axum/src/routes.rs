@@ -112,7 +112,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     ) -> Self {
         let (method, filter) = method.unzip();
         let gate = self.list.add(method.map(Method::as_str), path, need.into_handler_needs());
-        self.check_mounts();
+        self.check_mounts(self.list().len() - 1, self.mounts.len());
         let route = match N::LOADER {
             Some(start) => route(filter, AfterLoading { handler, gate, start }),
             None => route(filter, BehindGate { handler, gate }),
@@ -128,7 +128,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         T: Clone + Send + Sync + 'static,
     {
         let gate = self.list.add(None, path, need.into_needs());
-        self.check_mounts();
+        self.check_mounts(self.list().len() - 1, self.mounts.len());
         Self {
             router: self.router.route_service(path, ServiceBehindGate(AclService { inner, gate })),
             ..self
@@ -149,7 +149,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
             "" | "/" => self.router.merge(Router::new().fallback_service(service)),
             _ => {
                 self.mounts.push(prefix.into());
-                self.check_mounts();
+                self.check_mounts(self.list().len(), self.mounts.len() - 1);
                 self.router.nest_service(prefix, service)
             }
         };
@@ -181,33 +181,40 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
             "/" => prefix.to_owned(),
             _ => format!("{}{path}", prefix.trim_end_matches('/')),
         };
+        let (routes_from, mounts_from) = (self.list().len(), self.mounts.len());
         self.list.append(routes.list, full);
         self.mounts.extend(routes.mounts.iter().map(|it| full(it)));
-        self.check_mounts();
+        self.check_mounts(routes_from, mounts_from);
         Self { router: self.router.nest(prefix, routes.router), ..self }
     }
 
     /// Adds other routes, with their paths unchanged.
     #[track_caller]
     pub fn merge(mut self, routes: Self) -> Self {
+        let (routes_from, mounts_from) = (self.list().len(), self.mounts.len());
         self.list.append(routes.list, str::to_owned);
         self.mounts.extend(routes.mounts);
-        self.check_mounts();
+        self.check_mounts(routes_from, mounts_from);
         Self { router: self.router.merge(routes.router), ..self }
     }
 
-    /// axum gives a mount its prefix as a route too, and would panic in the words of its matcher.
+    /// Compares the routes and the mounts from these positions on with the earlier ones. axum gives a
+    /// mount its prefix and a parameter after it as routes, and would panic in the words of its matcher.
     #[track_caller]
-    fn check_mounts(&self) {
-        for prefix in &self.mounts {
+    fn check_mounts(&self, routes_from: usize, mounts_from: usize) {
+        for (at, prefix) in self.mounts.iter().enumerate() {
             let is_taken = |path: &&str| match path.strip_prefix(prefix.as_str()) {
-                Some(rest) if prefix.ends_with('/') => rest.is_empty() || rest.starts_with("{*"),
-                Some(rest) => matches!(rest, "" | "/") || rest.starts_with("/{*"),
-                None => false,
+                Some(rest) if !prefix.ends_with('/') && !rest.is_empty() => {
+                    rest.strip_prefix('/').is_some_and(is_taken_below_mount)
+                }
+                rest => rest.is_some_and(is_taken_below_mount),
             };
-            if let Some(path) = self.list().iter().map(GuardedRoute::path).find(is_taken) {
+            let (routes, mounts) = if at < mounts_from { (routes_from, 0) } else { (0, at) };
+            let paths = self.list()[routes..].iter().map(GuardedRoute::path);
+            let mut paths = paths.chain(self.mounts[..mounts].iter().map(String::as_str));
+            if let Some(path) = paths.find(is_taken) {
                 panic!(
-                    "the route {path:?} and the mount at {prefix:?} take the same path: move one of them, or for a route at the prefix itself, end the mount's with a slash"
+                    "{path:?} and the mount at {prefix:?} take the same paths: move one of them, or for a route at the prefix itself, end the mount's with a slash"
                 );
             }
         }
@@ -279,6 +286,11 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         self.list.guard(layer.0);
         self.router
     }
+}
+
+/// A doubled brace is a literal one.
+fn is_taken_below_mount(rest: &str) -> bool {
+    rest.is_empty() || (rest.starts_with('{') && !rest.starts_with("{{"))
 }
 
 fn route<T: 'static, S: Clone + Send + Sync + 'static>(

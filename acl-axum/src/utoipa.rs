@@ -1,6 +1,7 @@
 //! Guarded routes through utoipa-axum: the application's own version, or that of the feature `utoipa`.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use acl_core::internal::Notes;
 use acl_core::internal::utoipa::{Serialize, operations};
@@ -59,6 +60,10 @@ macro_rules! routes {
     }};
 }
 
+/// An operation in the types of some version.
+#[derive(Clone)]
+struct OfUtoipa(Arc<dyn Any + Send + Sync>);
+
 impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// Of what utoipa-axum has made, only the description is kept.
     #[doc(hidden)]
@@ -77,14 +82,20 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
             let Ok(method) = operation.method.parse::<Method>() else { continue };
             let path = if operation.path.is_empty() { "/" } else { &operation.path };
             self = self.method(method, path, handler.clone(), need.clone());
-            self.list.describe_last(operation);
+            self.list.describe_last(OfUtoipa(Arc::new(operation)));
         }
         self
     }
 
     #[doc(hidden)]
+    #[track_caller]
     pub fn utoipa_operations<T: Any + Clone>(&self, layer: &AclLayer) -> Vec<(Notes, T)> {
-        self.list.operations(&layer.0)
+        let operations = self.list.operations(&layer.0).into_iter();
+        let typed =
+            operations.map(|(notes, OfUtoipa(it))| Some((notes, it.downcast_ref::<T>()?.clone())));
+        typed.collect::<Option<_>>().expect(
+            "these routes were made with another version of utoipa: `utoipa_routes!` goes with `guard_utoipa!`, and `routes!` with the method `guard_utoipa`",
+        )
     }
 
     /// [`guard_utoipa!`] for utoipa 6, and for handlers that were added with [`routes!`].

@@ -98,3 +98,9 @@ fn it_says_nothing_of_the_body_that_a_hook_makes() {
     let refusal = &document["paths"]["/v1/notes/{id}"]["get"]["responses"]["403"];
     assert_eq!(refusal, &json!({ "description": "The caller is not allowed" }));
 }
+
+#[test]
+#[should_panic = "another version of utoipa"]
+fn the_method_for_utoipa_6_does_not_drop_their_operations_in_silence() {
+    let _ = utoipa_routes!(count => on("notes")).guard_utoipa(layer());
+}

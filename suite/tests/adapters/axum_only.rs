@@ -251,7 +251,17 @@ fn a_route_on_a_mounts_own_prefix_is_refused_in_our_words_wherever_axum_would_re
     let route = |path| Routes::<()>::new().get(path, ok, public());
     let mount = |routes: Routes, prefix| routes.mount(prefix, Router::new(), public());
     for prefix in ["/a/files", "/a/files/"] {
-        for path in ["/a/files", "/a/files/", "/a/files/{*rest}", "/a/files/x", "/a/filesx"] {
+        for path in [
+            "/a/files",
+            "/a/files/",
+            "/a/files/{*rest}",
+            "/a/files/{id}",
+            "/a/files/{id}/x",
+            "/a/files/{{x}}",
+            "/a/files/x{id}",
+            "/a/files/x",
+            "/a/filesx",
+        ] {
             let plain =
                 || Router::<()>::new().route(path, get(ok)).nest_service(prefix, Router::new());
             let clashes = std::panic::catch_unwind(plain).is_err();
