@@ -15,7 +15,6 @@ use super::search::{forbids, search};
 use crate::error::Error;
 use crate::expression::declared::Declared;
 use crate::model::Model;
-use crate::model::condition::Condition;
 use crate::model::index::{PrivilegeIx, ResourceIx};
 use crate::model::roles::RoleRef;
 use crate::model::rule::Effect;
@@ -51,8 +50,8 @@ impl From<NoHeldIn> for IfMisplaced<'_> {
 pub(crate) trait SearchObserver<'m> {
     fn meet(&mut self, hit: Hit<'m>, holds: Result<bool, ConditionError>);
 
-    /// Whether the search is to pass over the rules that have this condition, and not evaluate it.
-    fn passes_over(&self, _condition: &Condition) -> bool {
+    /// Whether the search is to pass over this rule, and not evaluate its condition.
+    fn passes_over(&self, _hit: Hit<'m>) -> bool {
         false
     }
 
@@ -291,7 +290,7 @@ impl Engine {
         observer: &mut impl SearchObserver<'m>,
     ) -> bool {
         let Some(condition) = &hit.slot.condition else { return true };
-        if observer.passes_over(condition) {
+        if observer.passes_over(hit) {
             return false;
         }
         let holds = self.conditions.evaluate(

@@ -13,12 +13,8 @@ use super::answers::CheckWithoutObject;
 use crate::caller::id_spelling::plain_int;
 use crate::caller::roles::Roles;
 use crate::engine::check::Check;
-use crate::engine::conditions::Conditions;
 use crate::engine::decide::{Place, SearchObserver, allows};
-use crate::engine::failure::ConditionError;
 use crate::engine::scope_values::ScopeValues;
-use crate::expression::tree::Origin;
-use crate::model::condition::Condition;
 use crate::model::id::Resource;
 use crate::model::slots::Hit;
 use crate::value::attribute::{Attribute, AttributeOf, AttributeType, AttributeValue};
@@ -38,7 +34,7 @@ impl<'a> CheckWithoutObject<'a> {
     }
 
     #[inline]
-    fn rule_on_likely_object(
+    pub(crate) fn rule_on_likely_object(
         &self,
         place: Place,
         observer: &mut impl SearchObserver<'a>,
@@ -52,25 +48,6 @@ impl<'a> CheckWithoutObject<'a> {
         };
         let check = Check { target: Some((object.resource_id(), &object)), ..check };
         engine.decide(&check, place, implied, observer).ok()?
-    }
-
-    /// For a caller who is allowed on no object, the rule that decides among those that read none.
-    #[cold]
-    pub(crate) fn rule_against_caller(&self, place: Place) -> Option<Hit<'a>> {
-        self.rule_on_likely_object(place, &mut WithoutObject(&self.engine.conditions))
-    }
-}
-
-/// Passes over each rule that may read the object, as any function may.
-struct WithoutObject<'c>(&'c Conditions);
-
-impl SearchObserver<'_> for WithoutObject<'_> {
-    fn meet(&mut self, _: Hit<'_>, _: Result<bool, ConditionError>) {}
-
-    fn passes_over(&self, condition: &Condition) -> bool {
-        let of_object = Origin::Attribute(AttributeOf::Resource);
-        let mut expressions = condition.names().map(|name| self.0.expression(name));
-        expressions.any(|it| it.is_none_or(|it| it.term.names().any(|it| it.origin == of_object)))
     }
 }
 

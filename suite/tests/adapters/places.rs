@@ -59,8 +59,25 @@ fn each_parent_takes_an_object_of_its_own_and_all_lie_in_one_place() {
     assert_eq!(create(&[(5, 1), (6, 1)], 5, 7), 403);
     assert_eq!(create(&[(5, 1)], 5, 6), 500);
     assert_eq!(create(&[(5, 1)], 5, 5), 500);
-    assert_ne!(create(&[(5, 2), (6, 1)], 5, 6), 200);
-    assert_ne!(create(&[(5, 1), (6, 2)], 5, 6), 200);
+    assert_eq!(create(&[(5, 2), (6, 1)], 5, 6), 403);
+    assert_eq!(create(&[(5, 1), (6, 2)], 5, 6), 403);
+    // No object vouches for another's field, nor does one that is earlier in the chain.
+    assert_eq!(create(&[(5, 1), (6, 1)], 6, 5), 403);
+    assert_eq!(create(&[(3, 1), (5, 1), (6, 1)], 3, 6), 403);
+    assert_eq!(create(&[(3, 1), (5, 1), (6, 1)], 5, 6), 200);
+
+    #[derive(Resource)]
+    #[acl(resource = "categories", absent = "folder")]
+    struct Category {
+        id: u32,
+        org: Option<u32>,
+    }
+    let (project, shared) = (Parent { id: 5, org: 1 }, Category { id: 6, org: None });
+    let access = layer().access(member()).within(&project).within(&shared);
+    assert_eq!(
+        status(access.require_create(&Link { org: 1, project: 5, category: 6 }, "create")),
+        200
+    );
 }
 
 #[test]
@@ -98,6 +115,7 @@ fn a_value_that_equals_the_id_escapes_no_ban_no_path_and_no_vouching() {
     #[acl(resource = "things", absent = "org")]
     struct File {
         id: u32,
+        #[acl(moves = "update")]
         folder: Vec<u32>,
     }
     let access = layer().access(member().with_roles_in("folder", 7, ["banned"]));
@@ -105,6 +123,14 @@ fn a_value_that_equals_the_id_escapes_no_ban_no_path_and_no_vouching() {
     assert_eq!(status(in_first.require_create(&File { id: 8, folder: vec![1, 8] }, "create")), 200);
     assert_eq!(status(in_first.require_create(&File { id: 7, folder: vec![1, 7] }, "create")), 403);
     assert_eq!(status(access.require_create(&File { id: 1, folder: vec![1] }, "create")), 500);
+    let moved = |folder| {
+        status(in_first.require_change(
+            &File { id: 8, folder },
+            &File { id: 8, folder: vec![1, 8] },
+            "update",
+        ))
+    };
+    assert_eq!([moved(vec![2, 8]), moved(vec![2])], [200, 403]);
 
     #[derive(Resource)]
     #[acl(resource = "things", absent = "folder")]
@@ -145,13 +171,17 @@ fn a_field_that_seems_to_name_another_object_and_has_no_such_mark_is_warned_of()
         #[acl(free)]
         category: Option<u32>,
         stripe_id: String,
+        target_project_id: u32,
+        parent_id: Option<u32>,
+        #[acl(free)]
+        project: String,
     }
     let routes: Routes = Routes::new().post("/", "ok", on_create::<Task>());
     let at_start_up = logged(|| routes.guard(layer())).1;
     let at_first_use =
         logged(|| layer().access(member()).require_create(&Task::default(), "create")).1;
     for log in [at_start_up, at_first_use] {
-        assert_eq!(log.matches("WARN").count(), 2, "{log}");
+        assert_eq!(log.matches("WARN").count(), 4, "{log}");
         assert_has(
             &log,
             &[r#""project_id" in `Task` seems to name one of "projects""#, r#""categories""#],

@@ -182,7 +182,7 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
         privilege: &impl PrivilegeArg,
     ) -> Result<(), Refusal<F, K>> {
         let request = self.obligations.admission.request(self.line());
-        match Write::of(self.judge(), request, new, privilege.wanted()) {
+        match Write::of(self.judge(), request, (None, new), privilege.wanted()) {
             Ok(ref write) => {
                 self.conclude(write.create(), Evidence::Create(write.of, &write.unstored))
             }
@@ -199,7 +199,7 @@ impl<F: Framework, K: KeptRequest<F>> Access<F, K> {
         let request = self.obligations.admission.request(self.line());
         // The route's need is met by the old state, which is in the request's own place.
         let own = request.within.map_or(Cow::Borrowed(self), |_| Cow::Owned(self.placed(None)));
-        match Write::of(self.judge(), request, new, privilege.wanted()) {
+        match Write::of(self.judge(), request, (Some(old), new), privilege.wanted()) {
             Ok(ref write) => own.conclude(write.change(old), Evidence::Change(write.of, old)),
             Err(misfit) => self.conclude(*misfit, Evidence::UnfitWrite),
         }

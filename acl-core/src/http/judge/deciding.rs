@@ -4,6 +4,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::decision::{Decision, Hiding};
 use super::prepared::Judge;
+use super::reasons;
 use super::request::Request;
 use super::requirements::{Permission, RequestFacts, Required, Requirement, Source};
 use super::verdict::{Pending, Reason, Verdict};
@@ -207,15 +208,19 @@ impl<'a, 's> Step<'a, 's> {
             Some(Form::Change(_)) => (Reach::Resource, Pending::Change),
         };
         // Then the object or the filter gives the answer, which is 404 or an empty list.
-        let lets_all_in = self.request.caller.is_some()
-            && match form {
-                Some(Form::List(if_none)) => if_none == IfNone::Empty,
-                form => {
-                    self.judge.code.hiding == Hiding::Always && form.and_then(Form::key).is_some()
-                }
-            };
+        let is_signed_in = self.request.caller.is_some();
+        let always_hides = is_signed_in && self.judge.code.hiding == Hiding::Always;
+        let lets_all_in = match form {
+            Some(Form::List(if_none)) => is_signed_in && if_none == IfNone::Empty,
+            form => always_hides && form.and_then(Form::key).is_some(),
+        };
         if !lets_all_in && let Some(cause) = asked.why_no_object(place, reach) {
-            verdict.told = asked.rule_against_caller(place).and_then(|hit| hit.slot.reason.clone());
+            verdict.told = reasons::without_object(&asked, place);
+            // With `per_object` the handler would have to run to tell more, and it may write.
+            verdict.is_hidden = form.is_none() && always_hides && {
+                let reading = self.judge.reading(permission.target).found.privilege;
+                reading.is_some_and(|it| asked.why_no_object((place.0, it), reach).is_some())
+            };
             verdict.search_notes.note_held_on_any_object(&asked);
             (verdict.reason, verdict.search_notes.limit) = match cause {
                 NoObject::OwnRoles => (Reason::NoObject, None),
@@ -284,6 +289,9 @@ impl<'a, 's> Step<'a, 's> {
         };
         if verdict.passes() {
             return Continue(());
+        }
+        if let Reason::Rule(Some(hit)) = verdict.reason {
+            verdict.told = reasons::of_rule(&asked, place, hit);
         }
         if !engine.scopes.declared.is_empty() {
             verdict.search_notes.note_unheld(&asked);

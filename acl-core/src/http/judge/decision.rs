@@ -117,12 +117,7 @@ impl<'a> Decision<'a> {
 
     /// What the rule that refused says to the caller.
     pub(crate) fn told(&self) -> Option<&RuleReason> {
-        match self.verdict.reason {
-            _ if self.verdict.is_hidden => None,
-            Reason::Rule(hit) => hit?.slot.reason.as_ref(),
-            Reason::NoObject => self.verdict.told.as_ref(),
-            _ => None,
-        }
+        self.verdict.told.as_ref().filter(|_| !self.verdict.is_hidden)
     }
 
     /// The deciding rule, if a rule decided.
@@ -176,7 +171,8 @@ pub enum Hiding {
     /// whoever could be allowed on no object, and loads nothing for them.
     #[default]
     IfAnyAllowed,
-    /// A caller who has signed in gets 404 for every object that they may not read.
+    /// A caller who has signed in gets 404 for every object that they may not read. A `per_object`
+    /// route gives it to whoever could read none, and `require` still gives 403.
     Always,
     /// An object that exists and is refused gives 401 or 403, so anyone who may use the route can
     /// learn which exist.

@@ -8,6 +8,7 @@ pub(crate) mod deciding;
 pub(crate) mod decision;
 pub(crate) mod hints;
 pub(crate) mod prepared;
+mod reasons;
 pub(crate) mod request;
 pub(crate) mod requirements;
 pub(crate) mod verdict;

@@ -35,7 +35,7 @@ pub(crate) struct Verdict<'a> {
     /// No request at this gate has had a caller so far.
     pub(crate) is_always_anonymous: bool,
     pub(crate) search_notes: SearchNotes<'a>,
-    /// The `reason` of a rule that keeps the caller from every object.
+    /// The `reason` of the rule that refused, if the caller may be told.
     pub(crate) told: Option<RuleReason>,
     /// The field of a create or a change that the check is about.
     pub(crate) field: Option<&'a str>,

@@ -25,10 +25,19 @@ pub(crate) struct Within {
     scopes: Vec<(Box<str>, Values)>,
     /// Some object of a chain of `within` has all these scopes, and so says that they go together.
     pub(super) is_of_one_object: bool,
-    /// The id of each object of a chain of `within` that lies here, if it is one text or number.
-    pub(super) ids: Vec<Box<str>>,
+    /// For each call of the chain, in order.
+    pub(super) ids: Vec<ParentId>,
     identity: Option<Identity>,
     mistake: Option<Box<str>>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum ParentId {
+    Is(Box<str>),
+    /// The object has no id that is one text or number.
+    Lacking,
+    /// A later object contradicts it.
+    Elsewhere,
 }
 
 /// An object's values for one scope.
@@ -70,19 +79,34 @@ impl Within {
     /// The place of this object, together with an earlier one unless the two contradict each other.
     pub(crate) fn of(judge: &Judge, object: &dyn Resource, earlier: Option<&Self>) -> Self {
         let mut within = Self::alone(judge, object);
-        let agrees =
-            |(name, theirs): &(Box<str>, _)| within.values(name).is_none_or(|it| it == theirs);
-        let Some(earlier) = earlier.filter(|it| it.scopes.iter().all(agrees)) else {
-            return within;
-        };
-        let kept = earlier.scopes.iter().filter(|(name, _)| within.values(name).is_none());
-        let kept = Vec::from_iter(kept.cloned());
-        let adds_nothing = within.scopes.len() + kept.len() == earlier.scopes.len();
-        within.is_of_one_object = kept.is_empty() || (adds_nothing && earlier.is_of_one_object);
-        within.scopes.extend(kept);
-        within.ids.extend(earlier.ids.iter().cloned());
-        within.mistake = within.mistake.or_else(|| earlier.mistake.clone());
+        let Some(earlier) = earlier else { return within };
+        let agrees = earlier.given().all(|(name, theirs)| {
+            within.values(name).is_none_or(|own| own == theirs || *own == Values::None)
+        });
+        let kept = |id: &ParentId| if agrees { id.clone() } else { ParentId::Elsewhere };
+        within.ids.splice(..0, earlier.ids.iter().map(kept));
+        within.mistake = within.mistake.take().or_else(|| earlier.mistake.clone());
+        if agrees {
+            within.is_of_one_object = within.says_all_of(earlier)
+                || (earlier.is_of_one_object && earlier.says_all_of(&within));
+            for (name, theirs) in &earlier.scopes {
+                match within.scopes.iter_mut().find(|(own, _)| own == name) {
+                    Some((_, own @ Values::None)) => own.clone_from(theirs),
+                    Some(_) => {}
+                    None => within.scopes.push((name.clone(), theirs.clone())),
+                }
+            }
+        }
         within
+    }
+
+    /// The scopes for which it has a value.
+    fn given(&self) -> impl Iterator<Item = &(Box<str>, Values)> {
+        self.scopes.iter().filter(|(_, values)| *values != Values::None)
+    }
+
+    fn says_all_of(&self, other: &Self) -> bool {
+        other.given().all(|(name, theirs)| self.values(name) == Some(theirs))
     }
 
     fn alone(judge: &Judge, object: &dyn Resource) -> Self {
@@ -95,13 +119,12 @@ impl Within {
             is_had.then(|| (name.clone(), Values::of(value, scopes.is_many(scope))))
         });
         let id = of.map_or(Some("id"), |of| Some(of.sole_id()?.name));
+        let id = id.and_then(|name| object.attribute(name).into_text());
         let of_name = || "`within` was given the name of a resource, and not an object".into();
         Self {
             scopes: values.collect(),
             is_of_one_object: true,
-            ids: Vec::from_iter(
-                id.and_then(|name| Some(object.attribute(name).into_text()?.into())),
-            ),
+            ids: vec![id.map_or(ParentId::Lacking, |id| ParentId::Is(id.into()))],
             identity: of.map(|of| Identity::of(of, object)),
             mistake: checked
                 .and_then(|it| it.mistakes.clone())

@@ -59,7 +59,7 @@ impl Decision<'_> {
                 None => hints::other_tenant(&self.acl.engine.scopes.declared[at]),
             });
         }
-        if self.verdict.is_hidden {
+        if self.verdict.is_hidden && !matches!(self.verdict.reason, Reason::NoObject) {
             notes.push("the object exists, and is hidden from a caller who may not read it".into());
         }
         let could_sign_in = !matches!(self.verdict.reason, Reason::Unlisted);
@@ -113,8 +113,8 @@ impl fmt::Display for Decision<'_> {
             Reason::Unchecked(Pending::Object) => write!(
                 f,
                 "{wanted} for each object, and its handler answered with no such check passed; a \
-                 `per_object` route takes a `Checked`, or calls `access.require(&object, ..)?` or \
-                 `access.filter(..)?` for that privilege and resource"
+                 `per_object` route takes a `Checked`, or calls `access.require(&object, ..)?`, \
+                 `access.require_found(..)?` or `access.filter(..)?` for that privilege and resource"
             ),
             Reason::Unchecked(Pending::Filter) => write!(
                 f,

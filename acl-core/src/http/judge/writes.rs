@@ -11,7 +11,7 @@ use super::prepared::Judge;
 use super::request::Request;
 use super::requirements::Permission;
 use super::verdict::Reason;
-use super::within::{Values, Within};
+use super::within::{ParentId, Values, Within};
 use crate::caller::roles::Roles;
 use crate::engine::scopes::Scopes;
 use crate::model::description::{Description, FieldDescription};
@@ -44,7 +44,7 @@ impl FieldFault {
             }
             Self::NotInitial => "it does not have its `initial` value",
             Self::OtherParent => {
-                "it is not the id of an object given to `within`, which takes one call for each parent"
+                "it is not the id of its object in `within`, which takes the parents in the order of their fields, all of one place"
             }
             Self::OtherPlace => "it is not the same as in the object given to `within`",
         }
@@ -70,7 +70,7 @@ impl<'a> Write<'a> {
     pub(crate) fn of(
         judge: &'a Judge,
         request: Request<'a>,
-        new: &'a dyn Resource,
+        (old, new): (Option<&dyn Resource>, &'a dyn Resource),
         privilege: Option<&'a str>,
     ) -> Result<Self, Box<Decision<'a>>> {
         let on = judge.permission(Some((new.resource_id(), new)), privilege);
@@ -81,7 +81,7 @@ impl<'a> Write<'a> {
         })?;
         checked.mistakes.as_deref().map_or(Ok(()), |mistakes| Err(misfit(mistakes)))?;
         let of = &checked.description;
-        let unstored = Unstored::new(new, of, &judge.acl.engine.scopes, request.within);
+        let unstored = Unstored::new((old, new), of, &judge.acl.engine.scopes, request.within);
         Ok(Self { judge, request, on, of, new, unstored })
     }
 
@@ -212,49 +212,47 @@ impl<'a> Write<'a> {
                 "no one object given to `within` has all their scopes, so none can say that these go together",
             ),
             (Some(within), _) => {
-                let mut compared = places.iter().filter(|it| it.is_many || doubtful.is_some());
-                let mut parents = Vec::from_iter(within.ids.iter().map(|id| &**id));
-                compared.try_for_each(|it| self.compare_place(it, within, &mut parents))
+                let mut compared = places.iter().filter(|it| it.is_scope && (it.is_many || doubtful.is_some()));
+                compared.try_for_each(|it| self.compare_scope(it, within))?;
+                self.compare_parents(&given, within)
             }
         }
     }
 
-    /// `parents` has the ids that no field has named yet, since one object vouches for one field.
-    fn compare_place<'s>(
-        &'s self,
-        place: &PlaceField<'s>,
-        within: &Within,
-        parents: &mut Vec<&str>,
-    ) -> Checked<'s> {
-        let PlaceField { field, is_scope, is_many, ref values } = *place;
-        if is_scope {
-            match (values, within.values(field.name)) {
-                (Values::None, None) => {}
-                // The ordinary check compares these.
-                (Values::One(_), Some(Values::One(_))) => {}
-                (own, Some(theirs)) if own == theirs => {}
-                (_, Some(theirs)) if is_many || *theirs != Values::None => {
-                    return self.refuse(field, FieldFault::OtherPlace);
-                }
-                _ => return self.mistake(field, "the object given to `within` lacks this scope, so it cannot vouch for it: give it the object that this one goes into"),
+    fn compare_scope(&self, place: &PlaceField<'_>, within: &Within) -> Checked<'a> {
+        match (&place.values, within.values(place.field.name)) {
+            (Values::None, None) => Ok(()),
+            // The ordinary check compares these.
+            (Values::One(_), Some(Values::One(_))) => Ok(()),
+            (own, Some(theirs)) if own == theirs => Ok(()),
+            (_, Some(theirs)) if place.is_many || *theirs != Values::None => {
+                self.refuse(place.field, FieldFault::OtherPlace)
             }
+            _ => self.mistake(place.field, "the object given to `within` lacks this scope, so it cannot vouch for it: give it the object that this one goes into"),
         }
-        let names_parent = match field.marks.mark {
-            Mark::Moves { .. } => !is_scope,
+    }
+
+    /// Fields and objects are paired by their order, from the last. Were they paired by their ids, a
+    /// client could have a workspace vouch for the project of the same number.
+    fn compare_parents(&self, given: &[&PlaceField<'_>], within: &Within) -> Checked<'a> {
+        let names_parent = |it: &&&PlaceField<'_>| match it.field.marks.mark {
+            Mark::Moves { .. } => !it.is_scope,
             ref mark => *mark == Mark::Parent,
         };
-        if !names_parent || *values == Values::None || within.is_of(self.of, self.new) {
+        let fields = Vec::from_iter(given.iter().filter(names_parent).map(|it| it.field));
+        if fields.is_empty() || within.is_of(self.of, self.new) {
             return Ok(());
         }
-        let id = self.new.attribute(field.name).into_text();
-        match parents.iter().position(|&parent| Some(parent) == id.as_deref()) {
-            Some(at) => {
- parents.swap_remove(at);
- Ok(())
- }
-            None if parents.is_empty() => self.mistake(field, "no object given to `within` is left to compare it with: call `within` once for each parent, all of one place, and each with a field `id` or one `#[acl(id)]`"),
-            None => self.refuse(field, FieldFault::OtherParent),
-        }
+        let Some(first) = within.ids.len().checked_sub(fields.len()) else {
+            return self.mistake(fields[0], "it is one of several fields that name a parent: call `within` once for each, in the order of the fields");
+        };
+        fields.into_iter().zip(&within.ids[first..]).try_for_each(|(field, parent)| {
+            match (parent, self.new.attribute(field.name).into_text()) {
+                (ParentId::Is(id), Some(own)) if **id == *own => Ok(()),
+                (ParentId::Lacking, _) => self.mistake(field, "the object given to `within` has no id to compare it with: give that a field `id`, or `#[acl(id)]` on one field"),
+                _ => self.refuse(field, FieldFault::OtherParent),
+            }
+        })
     }
 
     fn in_own_place(&self) -> Request<'a> {
@@ -318,7 +316,7 @@ pub(crate) struct Unstored<'a> {
 impl<'a> Unstored<'a> {
     #[inline]
     fn new(
-        object: &'a dyn Resource,
+        (old, object): (Option<&dyn Resource>, &'a dyn Resource),
         of: &Description,
         scopes: &'a Scopes,
         within: Option<&Within>,
@@ -331,7 +329,11 @@ impl<'a> Unstored<'a> {
         for (scope, name) in scopes.declared.iter().enumerate() {
             if **name == *id.name {
                 unstored.own_scope = Some(id.name);
-            } else if scopes.is_many(scope) {
+            } else if scopes.is_many(scope) && within.is_some() {
+                // A stored object shows whether it is of a kind that lists itself.
+                if old.is_some_and(|old| without_id(old, id, name, None).is_none()) {
+                    continue;
+                }
                 unstored.lists.extend(without_id(object, id, name, within).map(|it| (&**name, it)));
             }
         }
@@ -344,7 +346,7 @@ impl<'a> Unstored<'a> {
     }
 }
 
-/// `None` unless the list has the id, and `within` is there and does not. A file may have the same number
+/// `None` unless the list has the id, and `within` does not. A file may have the same number
 /// as one of its folders.
 fn without_id(
     object: &dyn Resource,
@@ -353,7 +355,7 @@ fn without_id(
     within: Option<&Within>,
 ) -> Option<Vec<Owned>> {
     let id = id.value_in(object).into_text()?;
-    if let Some(Values::Many(vouched)) = within?.values(scope)
+    if let Some(Values::Many(vouched)) = within.and_then(|it| it.values(scope))
         && vouched.contains(&*id)
     {
         return None;

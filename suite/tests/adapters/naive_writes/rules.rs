@@ -115,7 +115,13 @@ impl Naive<'_> {
             Marked::Write { privilege, old_only, .. } => {
                 before(privilege) && (old_only || self.require(new, privilege))
             }
-            Marked::Moves { privilege, enter } => before(privilege) && self.enter(new, enter),
+            Marked::Moves { privilege, enter } => {
+                let gains_own_id = new.id().iter().any(|id| {
+                    let lists = |row: &Row| row.get(MANY).contains(id);
+                    lists(new) && !lists(old) && !self.within.is_some_and(lists)
+                });
+                before(privilege) && self.enter(new, enter) && !gains_own_id
+            }
             _ => false,
         };
         before(privilege) && new.marks.iter().all(is_fine)

@@ -1,6 +1,8 @@
 //! `hiding`, `or_empty` and a rule's `reason`.
 
-use acl_core::{Acl, All, Hiding, Roles, on, on_list, on_object};
+use acl_core::{
+    Acl, All, AttributeOf, AttributeType, Hiding, Resource, Roles, on, on_list, on_object,
+};
 
 use super::app::{
     Access, Filtered, Guarded, Head, Layer, Refusal, Routes, guard, require, response,
@@ -46,6 +48,7 @@ fn hiding_says_who_learns_that_an_object_exists() {
         ("POST /docs/9", Some(viewer()), [403, 404, 403]),
         ("GET /docs/2", Some(Roles::default()), [403, 404, 403]),
         ("GET /docs/2", None, [401, 401, 401]),
+        ("GET /third", Some(Roles::default()), [403, 404, 403]),
         ("GET /docs", Some(Roles::default()), [403, 403, 403]),
     ] {
         let request = || caller.iter().fold(call(line), |it, caller| it.by_caller(caller.clone()));
@@ -88,7 +91,8 @@ fn the_rule_that_refused_gives_its_reason_unless_the_object_is_hidden() {
     let app = app(Layer::new(explaining()));
     for (line, caller, status, reason) in [
         ("POST /docs/1", editor(), 403, Some("It is a draft")),
-        ("POST /docs/2", editor(), 403, Some("It is not yours")),
+        // Only its owner may share it anyway.
+        ("POST /docs/2", editor(), 403, None),
         ("POST /docs/3", editor(), 404, None),
         ("POST /docs/4", editor(), 403, None),
         ("GET /docs/2", banned.clone(), 403, Some("You are banned")),
@@ -100,6 +104,26 @@ fn the_rule_that_refused_gives_its_reason_unless_the_object_is_hidden() {
         let problem: serde_json::Value = answer.body.parse().unwrap();
         assert_eq!((answer.status, problem["detail"].as_str()), (status, reason), "{line}");
     }
+}
+
+#[test]
+fn a_reason_is_not_given_for_a_condition_that_failed_or_of_an_object_that_is_out_of_reach() {
+    let mut acl = explaining();
+    acl.declare_attribute(AttributeOf::Caller, "late", AttributeType::Bool).unwrap();
+    acl.add_expression("late", "caller.late").unwrap();
+    acl.forbid_with_reason(All, "help", All, Some("late".into()), "Pay first").unwrap();
+    let (layer, draft) = (Layer::new(acl), &docs()[0]);
+    let told = |caller, on: &dyn Resource| {
+        layer.access(caller).require(on, "share").unwrap_err().reason().map(String::from)
+    };
+    assert_eq!(told(editor(), draft).as_deref(), Some("It is a draft"));
+    assert_eq!(
+        told(Roles::default().with_user(7).with_roles_in("org", "globex", ["editor"]), draft),
+        None
+    );
+    assert_eq!(told(editor(), &"docs"), None);
+    assert_eq!(told(editor().with_attribute("late", true), &"help").as_deref(), Some("Pay first"));
+    assert_eq!(told(editor(), &"help"), None);
 }
 
 #[test]

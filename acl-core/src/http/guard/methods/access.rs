@@ -46,7 +46,7 @@ macro_rules! __access_methods {
         /// The object's [scopes](crate::Acl::declare_scope) stand in for the request's, so an
         /// object of another tenant is denied. Of a scope with many values, a checked object must
         /// have them all. A scope that the object's type lacks keeps the value that it had, so a
-        /// new object with two parents takes two calls.
+        /// new object with two parents takes two calls, in the order of its fields.
         ///
         /// It does not check the object itself, so get that from
         /// [`require_found`](Self::require_found) or from the route.

@@ -56,16 +56,36 @@ pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item 
             && field.variants.is_none()
             && engine.scopes.number(field.name).is_none()
     };
-    of.fields.iter().filter(is_loose).filter_map(|FieldDescription { name, .. }| {
-        let one = stem(name);
-        let spellings = [format!("{one}s"), format!("{one}es"), format!("{}ies", one.trim_end_matches('y')), one];
-        let is_resource = |id: &String| *id != of.resource && engine.model.resources.get(id).is_some();
-        let resource = spellings.into_iter().find(is_resource)?;
+    of.fields.iter().filter(is_loose).filter_map(|field| {
+        let resource = named_resource(field, of, engine)?;
         Some(format!(
-            "{name:?} in `{}` seems to name one of {resource:?}, and nothing checks which, so it may be another tenant's: give it `parent` or `moves`, or `rename` it if it names none",
-            of.type_name
+            "{:?} in `{}` seems to name one of {resource:?}, and nothing checks which, so it may be another tenant's: give it `parent` or `moves`, or `rename` it if it names none",
+            field.name, of.type_name
         ))
     })
+}
+
+/// `projects`, for a field such as `project` or `target_project_id`.
+fn named_resource(field: &FieldDescription, of: &Description, engine: &Engine) -> Option<String> {
+    let name = stem(field.name);
+    let says_id = field.name.to_lowercase().ends_with("id");
+    if !says_id
+        && matches!(
+            (&field.marks.mark, field.kind),
+            (Mark::Free { .. }, Some(AttributeType::String))
+        )
+    {
+        return None;
+    }
+    let starts =
+        [0].into_iter().chain(name.match_indices('_').filter(|_| says_id).map(|(at, _)| at + 1));
+    let words = starts.flat_map(|at| [name[at..].to_owned(), name[at..].replace('_', "-")]);
+    let mut spellings = words.flat_map(|one| {
+        [format!("{one}s"), format!("{one}es"), format!("{}ies", one.trim_end_matches('y')), one]
+    });
+    let named = spellings
+        .find(|id| (says_id || *id != of.resource) && engine.model.resources.get(id).is_some());
+    named.or_else(|| (name == "parent").then(|| of.resource.clone()))
 }
 
 fn of_mark(of: &Description, field: &FieldDescription, engine: &Engine) -> Option<String> {

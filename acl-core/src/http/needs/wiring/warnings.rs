@@ -170,7 +170,7 @@ fn unchecked_parameter(
 
 /// serde does not tell the name of a transparent struct's field, which may be another parameter's.
 fn hidden_key_name(route: &GuardedRoute, parameters: &[&str], scopes: &[&str]) -> Option<String> {
-    let typed = route.typed()?;
+    let typed = route.typed().filter(|_| !is_by_name(route))?;
     let KeyNames::OneValueOf(key) = typed.form.key()? else { return None };
     let (home, _) = key.split_once("::")?;
     let mut others = parameters.iter().filter(|it| **it != "id");
@@ -179,7 +179,7 @@ fn hidden_key_name(route: &GuardedRoute, parameters: &[&str], scopes: &[&str]) -
     let other = others.find(|it| !scopes.contains(it) || is_own_id(it))?;
     (!["core", "alloc", "std", "uuid"].contains(&home)).then(|| {
         format!(
-            "the key of `{}` is read from {{id}} and not from {{{other}}}, whatever its field is called: if it has `#[serde(transparent)]`, take that off, or make the key a struct with a field for its parameter",
+            "the key of `{}` is read from {{id}} and not from {{{other}}}, whatever its field is called: if it has `#[serde(transparent)]`, take that off, or add `.by_name()` if {{id}} is meant",
             typed.description.type_name
         )
     })
