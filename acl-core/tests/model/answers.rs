@@ -85,7 +85,7 @@ impl Framework for Paths {
 
     fn mark((): &mut (), _: RefusalMark) {}
 
-    fn response(_: u16, _: &'static str, _: &'static str) {}
+    fn response(_: u16, _: &'static str, _: String) {}
 
     fn status((): &()) -> u16 {
         403
