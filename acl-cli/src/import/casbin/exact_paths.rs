@@ -3,7 +3,10 @@
 //! A path's route asks what casbin is asked: the method, on the resource of that name. Routes are
 //! strict, so a path that gets none is refused. No answer by name depends on them.
 
-use acl_core::Acl;
+use std::collections::BTreeSet;
+
+use acl_core::{Acl, Effect, PrivilegeId, ResourceId, RoleId};
+use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
 use super::findings::{Findings, Severity};
@@ -36,10 +39,11 @@ pub fn add(
     for method in &methods {
         acl.set_method(method, method)?;
     }
+    let grounds = grounds(acl);
     for (&path, &line) in &paths {
         // A request must also meet the route that differs only by a final slash.
         let stem = path.strip_suffix('/').filter(|stem| paths.contains_key(stem));
-        if let Some(stem) = stem.filter(|stem| !have_same_answers(acl, [path, stem], &methods)) {
+        if let Some(stem) = stem.filter(|stem| grounds.get(path) != grounds.get(*stem)) {
             let reason =
                 format!("routes cannot keep it apart from {stem:?}, which has other rules");
             warn(path, line, &reason, findings);
@@ -74,10 +78,19 @@ fn paths<'a>(acl: &Acl, lines: &Lines<'a>, findings: &mut Findings) -> IndexMap<
     paths
 }
 
-fn have_same_answers(acl: &Acl, [one, other]: [&str; 2], methods: &IndexSet<&str>) -> bool {
-    let mut checks = acl.roles().flat_map(|role| methods.iter().map(move |&it| (role, it)));
-    checks.all(|(role, it)| acl.is_allowed(role, one, it) == acl.is_allowed(role, other, it))
+/// All that decides on each resource: its parent, and its own rules.
+fn grounds(acl: &Acl) -> HashMap<ResourceId, Grounds> {
+    let of = |id: &ResourceId| (acl.resource_parent(id).ok().flatten().cloned(), BTreeSet::new());
+    let mut all = HashMap::from_iter(acl.resources().map(|id| (id.clone(), of(id))));
+    for rule in acl.rules() {
+        if let Some((_, rules)) = rule.resource().and_then(|id| all.get_mut(id)) {
+            rules.insert((rule.effect(), rule.role().cloned(), rule.privilege().cloned()));
+        }
+    }
+    all
 }
+
+type Grounds = (Option<ResourceId>, BTreeSet<(Effect, Option<RoleId>, Option<PrivilegeId>)>);
 
 fn warn(path: &str, line: usize, reason: &str, findings: &mut Findings) {
     let message = format!("{path:?} gets no route, so the middleware refuses it: {reason}");

@@ -29,7 +29,22 @@ pub fn of<'a>(
         }
     }
     let listed = read.iter().flat_map(|(_, choice)| choice.names()).collect();
-    read.iter().map(|(rule, choice)| (*rule, choice.privileges(&listed))).collect()
+    let covered = read.iter().map(|(rule, choice)| {
+        let privileges = choice.privileges(&listed);
+        let longer = privileges.iter().find_map(|it| match *it {
+            Privilege::Named(name) => choice.names().all(|own| own != name).then_some(name),
+            Privilege::All => None,
+        });
+        if let Some(longer) = longer.filter(|_| rule.effect == Effect::Allow) {
+            let message = format!(
+                "this line also allows {longer:?}, as the casbin crate does: if that is not meant, write ^({})$",
+                Vec::from_iter(choice.names()).join("|")
+            );
+            findings.add(rule.line, Severity::Warning, message);
+        }
+        (*rule, privileges)
+    });
+    covered.collect()
 }
 
 fn choice<'a>(rule: &Rule<'a>, findings: &mut Findings) -> Option<Choice<'a>> {

@@ -48,7 +48,7 @@ fn a_line_covers_every_action_if_none_is_compared() {
 #[test]
 fn a_name_without_anchors_matches_within_those_that_other_lines_name() {
     let policy = "p, a, news, (read)|(write)\np, b, news, ^(read|unread)$\np, c, news, .*\n";
-    Import::new(model(REGEX), policy).writes("", &[]).answers(
+    Import::new(model(REGEX), policy).writes("", &["p.csv:1:", r#"also allows "unread""#]).answers(
         &["a read news", "a write news", "a unread news", "b unread news", "c other news"],
         &["a other news", "a proofreading news", "b write news"],
     );
