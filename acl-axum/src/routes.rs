@@ -211,6 +211,8 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
             };
             let (routes, mounts) = if at < mounts_from { (routes_from, 0) } else { (0, at) };
             let paths = self.list()[routes..].iter().map(GuardedRoute::path);
+            // Those are the mounts themselves, and the fallbacks, which axum keeps apart.
+            let paths = paths.filter(|path| !path.ends_with("/*"));
             let mut paths = paths.chain(self.mounts[..mounts].iter().map(String::as_str));
             if let Some(path) = paths.find(is_taken) {
                 panic!(

@@ -280,3 +280,11 @@ fn a_route_on_a_mounts_own_prefix_is_refused_in_our_words_wherever_axum_would_re
         }
     }
 }
+
+#[test]
+fn a_fallback_may_lie_below_a_mount() {
+    let routes = Routes::new().mount("/f", Router::new(), public());
+    let routes =
+        routes.nest("/f/{id}", Routes::new().fallback(ok, public())).get("/f/x", ok, public());
+    assert_eq!(guard(routes, AclLayer::new(newsroom())).status(call("GET /f/x")), 200);
+}
