@@ -67,7 +67,9 @@ impl Load for Task {
     async fn load(id: i64, database: &Database) -> QueryResult<Option<Self>> {
         let connection = &mut *database.connection.lock().unwrap();
         let task = tasks::table.find(id).first(connection).optional();
-        database.meanwhile.lock().unwrap().take().map(|sql| connection.batch_execute(sql).unwrap());
+        if let Some(sql) = database.meanwhile.lock().unwrap().take() {
+            connection.batch_execute(sql)?;
+        }
         task
     }
 }

@@ -72,12 +72,10 @@ fn each_parent_takes_an_object_of_its_own_and_all_lie_in_one_place() {
         id: u32,
         org: Option<u32>,
     }
-    let (project, shared) = (Parent { id: 5, org: 1 }, Category { id: 6, org: None });
-    let access = layer().access(member()).within(&project).within(&shared);
-    assert_eq!(
-        status(access.require_create(&Link { org: 1, project: 5, category: 6 }, "create")),
-        200
-    );
+    let (project, top) = (Parent { id: 5, org: 1 }, Category { id: 5, org: None });
+    let (access, link) = (layer().access(member()), Link { org: 1, project: 5, category: 5 });
+    assert_eq!(status(access.within(&top).within(&project).require_create(&link, "create")), 403);
+    assert_ne!(status(access.within(&project).within(&top).require_create(&link, "create")), 200);
 }
 
 #[test]
@@ -180,6 +178,8 @@ fn a_field_that_seems_to_name_another_object_and_has_no_such_mark_is_warned_of()
     let at_start_up = logged(|| routes.guard(layer())).1;
     let at_first_use =
         logged(|| layer().access(member()).require_create(&Task::default(), "create")).1;
+    let routes: Routes = Routes::new().post("/", "ok", on_create::<Task>().by_name());
+    assert_eq!(logged(|| routes.guard(layer())).1, "");
     for log in [at_start_up, at_first_use] {
         assert_eq!(log.matches("WARN").count(), 4, "{log}");
         assert_has(

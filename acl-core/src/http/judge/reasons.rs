@@ -12,7 +12,8 @@ use crate::model::rule::RuleReason;
 use crate::model::slots::Hit;
 use crate::value::attribute::AttributeOf;
 
-/// For a check that this rule has refused.
+/// For a check that this rule has refused. A rule that reads no object comes first, so that what a banned
+/// caller is told does not depend on the object.
 #[cold]
 pub(super) fn of_rule(
     asked: &CheckWithoutObject<'_>,
@@ -20,21 +21,30 @@ pub(super) fn of_rule(
     hit: Hit<'_>,
 ) -> Option<RuleReason> {
     let (reason, engine) = (hit.slot.reason.as_ref()?, asked.engine);
-    let decide = |again: &mut Again<'_>| engine.decide(&asked.check, place, asked.implied, again);
-    let mut again = Again::new(&engine.conditions, |_| false);
-    let _ = decide(&mut again);
-    let is_the_cause = || {
-        let mut without = Again::new(&engine.conditions, |hit| hit.slot.reason.is_some());
-        decide(&mut without).is_ok_and(allows)
+    let decide = |is_left_out: &dyn Fn(Hit<'_>) -> bool| {
+        let mut again = Again { is_left_out, has_failed: false };
+        let decided = engine.decide(&asked.check, place, asked.implied, &mut again).ok().flatten();
+        (decided, again.has_failed)
     };
-    (!again.has_failed && (!may_read_object(&engine.conditions, hit) || is_the_cause()))
-        .then(|| reason.clone())
+    let refuses_by_object =
+        |it: Hit<'_>| !allows(Some(it)) && may_read_object(&engine.conditions, it);
+    if let (Some(other), false) = decide(&refuses_by_object)
+        && other.slot.reason.is_some()
+    {
+        return other.slot.reason.clone();
+    }
+    let is_this_rule = |it: Hit<'_>| {
+        (&it.slot.reason, &it.slot.condition) == (&hit.slot.reason, &hit.slot.condition)
+    };
+    let ((_, has_failed), (without_it, _)) = (decide(&|_| false), decide(&is_this_rule));
+    (!has_failed && allows(without_it)).then(|| reason.clone())
 }
 
 /// For a caller who is allowed on no object, that of the rule which decides among those that read none.
 #[cold]
 pub(super) fn without_object(asked: &CheckWithoutObject<'_>, place: Place) -> Option<RuleReason> {
-    let mut again = Again::new(&asked.engine.conditions, |_| true);
+    let is_left_out = &|hit: Hit<'_>| may_read_object(&asked.engine.conditions, hit);
+    let mut again = Again { is_left_out, has_failed: false };
     let hit = asked.rule_on_likely_object(place, &mut again)?;
     hit.slot.reason.clone().filter(|_| !again.has_failed)
 }
@@ -48,18 +58,11 @@ fn may_read_object(conditions: &Conditions, hit: Hit<'_>) -> bool {
 }
 
 /// Watches the search when it is made again.
-struct Again<'c> {
-    conditions: &'c Conditions,
-    /// Which of the rules that may read the object are left out.
-    is_left_out: fn(Hit<'_>) -> bool,
+struct Again<'f> {
+    /// Of the rules that have a condition.
+    is_left_out: &'f dyn Fn(Hit<'_>) -> bool,
     /// The condition of a rule with a reason has failed.
     has_failed: bool,
-}
-
-impl<'c> Again<'c> {
-    fn new(conditions: &'c Conditions, is_left_out: fn(Hit<'_>) -> bool) -> Self {
-        Self { conditions, is_left_out, has_failed: false }
-    }
 }
 
 impl SearchObserver<'_> for Again<'_> {
@@ -68,6 +71,6 @@ impl SearchObserver<'_> for Again<'_> {
     }
 
     fn passes_over(&self, hit: Hit<'_>) -> bool {
-        (self.is_left_out)(hit) && may_read_object(self.conditions, hit)
+        (self.is_left_out)(hit)
     }
 }

@@ -80,33 +80,21 @@ impl Within {
     pub(crate) fn of(judge: &Judge, object: &dyn Resource, earlier: Option<&Self>) -> Self {
         let mut within = Self::alone(judge, object);
         let Some(earlier) = earlier else { return within };
-        let agrees = earlier.given().all(|(name, theirs)| {
-            within.values(name).is_none_or(|own| own == theirs || *own == Values::None)
-        });
+        // `None` is a value too: a project at the top level is not in its label's workspace.
+        let agrees = earlier
+            .scopes
+            .iter()
+            .all(|(name, theirs)| within.values(name).is_none_or(|own| own == theirs));
         let kept = |id: &ParentId| if agrees { id.clone() } else { ParentId::Elsewhere };
         within.ids.splice(..0, earlier.ids.iter().map(kept));
         within.mistake = within.mistake.take().or_else(|| earlier.mistake.clone());
-        if agrees {
-            within.is_of_one_object = within.says_all_of(earlier)
-                || (earlier.is_of_one_object && earlier.says_all_of(&within));
-            for (name, theirs) in &earlier.scopes {
-                match within.scopes.iter_mut().find(|(own, _)| own == name) {
-                    Some((_, own @ Values::None)) => own.clone_from(theirs),
-                    Some(_) => {}
-                    None => within.scopes.push((name.clone(), theirs.clone())),
-                }
-            }
-        }
+        let lacking =
+            earlier.scopes.iter().filter(|(name, _)| agrees && within.values(name).is_none());
+        let lacking = Vec::from_iter(lacking.cloned());
+        let adds_nothing = within.scopes.len() + lacking.len() == earlier.scopes.len();
+        within.is_of_one_object = lacking.is_empty() || (adds_nothing && earlier.is_of_one_object);
+        within.scopes.extend(lacking);
         within
-    }
-
-    /// The scopes for which it has a value.
-    fn given(&self) -> impl Iterator<Item = &(Box<str>, Values)> {
-        self.scopes.iter().filter(|(_, values)| *values != Values::None)
-    }
-
-    fn says_all_of(&self, other: &Self) -> bool {
-        other.given().all(|(name, theirs)| self.values(name) == Some(theirs))
     }
 
     fn alone(judge: &Judge, object: &dyn Resource) -> Self {

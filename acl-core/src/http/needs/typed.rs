@@ -255,7 +255,8 @@ impl<T> OnList<T> {
 }
 
 impl<T> OnCreate<T> {
-    /// Silences the two start-up warnings that [`OnList::by_name`] does. **It adds no check.**
+    /// Silences the two start-up warnings that [`OnList::by_name`] does, and the one that a field
+    /// seems to name another object. **It adds no check.**
     pub fn by_name(self) -> Self {
         Self(self.0.by_name(), PhantomData)
     }
@@ -263,7 +264,8 @@ impl<T> OnCreate<T> {
 
 impl<T> OnChange<T> {
     /// Lets the route start although another path parameter follows the object's key, as
-    /// [`OnObject::by_name`] does. **It adds no check.**
+    /// [`OnObject::by_name`] does, and silences what [`OnCreate::by_name`] does. **It adds no
+    /// check.**
     pub fn by_name(self) -> Self {
         Self(self.0.by_name(), PhantomData)
     }

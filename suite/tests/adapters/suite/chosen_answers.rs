@@ -122,8 +122,20 @@ fn a_reason_is_not_given_for_a_condition_that_failed_or_of_an_object_that_is_out
         None
     );
     assert_eq!(told(editor(), &"docs"), None);
+    let banned = || editor().with_roles_in("org", "acme", ["banned"]);
+    assert_eq!([0, 1].map(|at| told(banned(), &docs()[at]).unwrap()), ["You are banned"; 2]);
     assert_eq!(told(editor().with_attribute("late", true), &"help").as_deref(), Some("Pay first"));
     assert_eq!(told(editor(), &"help"), None);
+}
+
+#[test]
+fn a_reason_is_not_told_to_whom_another_rule_about_the_object_keeps_out() {
+    let mut acl = explaining();
+    acl.allow("support", "docs", "share").unwrap();
+    let access = Layer::new(acl).access(Roles::new(["support"]).with_user(9));
+    let told =
+        |at: usize| access.require(&docs()[at], "share").unwrap_err().reason().map(String::from);
+    assert_eq!([told(1).as_deref(), told(2).as_deref()], [Some("It is not yours"), None]);
 }
 
 #[test]

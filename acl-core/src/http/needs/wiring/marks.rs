@@ -59,7 +59,7 @@ pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item 
     of.fields.iter().filter(is_loose).filter_map(|field| {
         let resource = named_resource(field, of, engine)?;
         Some(format!(
-            "{:?} in `{}` seems to name one of {resource:?}, and nothing checks which, so it may be another tenant's: give it `parent` or `moves`, or `rename` it if it names none",
+            "{:?} in `{}` seems to name one of {resource:?}, and nothing checks which, so it may be another tenant's: give it `parent` or `moves`, or if it names none or the handler checks it, give the need `.by_name()`",
             field.name, of.type_name
         ))
     })

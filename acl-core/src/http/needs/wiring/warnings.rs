@@ -19,7 +19,11 @@ pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods)
     let warnings = unnamed_privileges(route, engine)
         .chain(unlisted_default(route, engine, methods))
         .chain(unchecked_change(route))
-        .chain(written(route).flat_map(|of| marks::warnings(of, engine)))
+        .chain(
+            written(route)
+                .filter(|_| !is_by_name(route))
+                .flat_map(|of| marks::warnings(of, engine)),
+        )
         .chain(renamed_columns(route, engine, methods));
     let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
     warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
