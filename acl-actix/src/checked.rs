@@ -43,15 +43,7 @@ use crate::refusal::Refusal;
 /// let routes = Routes::new().get("/inbox", show, on("inboxes").per_object());
 /// let app = actix_web::App::new().configure(routes.guard(AclMiddleware::new(acl)));
 ///
-/// # use actix_web::{HttpMessage, rt::System, test};
-/// # let system = System::new();
-/// # let app = system.block_on(test::init_service(app));
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
-/// #     request.extensions_mut().insert(caller.clone());
-/// #     system.block_on(test::call_service(&app, request)).status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let ann = Roles::new(["member"]).with_user("ann");
 /// assert_eq!(status("GET", "/inbox?ann", &ann), 200);
 /// assert_eq!(status("GET", "/inbox?bob", &ann), 403);

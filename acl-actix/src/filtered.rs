@@ -36,15 +36,7 @@ use crate::refusal::Refusal;
 ///     .get("/careless", async || "every note", on_list::<Note>());
 /// let app = actix_web::App::new().configure(routes.guard(AclMiddleware::new(acl)));
 ///
-/// # use actix_web::{HttpMessage, rt::System, test};
-/// # let system = System::new();
-/// # let app = system.block_on(test::init_service(app));
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
-/// #     request.extensions_mut().insert(caller.clone());
-/// #     system.block_on(test::call_service(&app, request)).status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let member = Roles::new(["member"]).with_user(7);
 /// assert_eq!(status("GET", "/notes", &member), 200);
 /// assert_eq!(status("GET", "/careless", &member), 500); // it did not use its filter

@@ -27,15 +27,7 @@ use crate::service::AclService;
 ///     .service(web::resource("/news").get(async || "the news").post(async || "written"))
 ///     .wrap(AclMiddleware::new(acl).strict().resource_route("/news/{*rest}", "news"));
 ///
-/// # use actix_web::{HttpMessage, rt::System, test};
-/// # let system = System::new();
-/// # let app = system.block_on(test::init_service(app));
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
-/// #     request.extensions_mut().insert(caller.clone());
-/// #     system.block_on(test::call_service(&app, request)).status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let staff = Roles::new(["staff"]);
 /// assert_eq!(status("GET", "/news", &staff), 200);
 /// assert_eq!(status("POST", "/news", &staff), 403);

@@ -44,15 +44,7 @@ use crate::refusal::Refusal;
 /// let app = actix_web::App::new().configure(routes.guard(AclMiddleware::new(acl)));
 /// let app = app.app_data(actix_web::web::Data::new(())); // the `State` of `Load`
 ///
-/// # use actix_web::{HttpMessage, rt::System, test};
-/// # let system = System::new();
-/// # let app = system.block_on(test::init_service(app));
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
-/// #     request.extensions_mut().insert(caller.clone());
-/// #     system.block_on(test::call_service(&app, request)).status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let member = |user: u32| Roles::new(["member"]).with_user(user);
 /// assert_eq!(status("GET", "/notes/1", &member(7)), 200);
 /// assert_eq!(status("GET", "/notes/1", &member(8)), 404); // as if it did not exist

@@ -31,15 +31,7 @@ pub struct Require(pub(crate) Need);
 /// let routes = Routes::new().post("/news/{id}/publish", async || "published", need);
 /// let app = actix_web::App::new().configure(routes.guard(AclMiddleware::new(acl)));
 ///
-/// # use actix_web::{HttpMessage, rt::System, test};
-/// # let system = System::new();
-/// # let app = system.block_on(test::init_service(app));
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = test::TestRequest::with_uri(path).method(method.parse().unwrap()).to_request();
-/// #     request.extensions_mut().insert(caller.clone());
-/// #     system.block_on(test::call_service(&app, request)).status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// assert_eq!(status("POST", "/news/7/publish", &Roles::new(["editor"])), 200);
 /// assert_eq!(status("POST", "/news/7/publish", &Roles::new(["writer"])), 403);
 /// # Ok::<(), acl_actix::Error>(())

@@ -41,13 +41,7 @@ use crate::access::Access;
 /// let routes = Routes::new().get("/inbox", show, on("inboxes").per_object());
 /// let app: axum::Router = routes.guard(AclLayer::new(acl));
 ///
-/// # use {futures_util::FutureExt, tower_service::Service};
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
-/// #     let request = request.body(axum::body::Body::empty()).unwrap();
-/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let ann = Roles::new(["member"]).with_user("ann");
 /// assert_eq!(status("GET", "/inbox?ann", &ann), 200);
 /// assert_eq!(status("GET", "/inbox?bob", &ann), 403);

@@ -34,13 +34,7 @@ use crate::refusal::Refusal;
 ///     .get("/careless", "every note", on_list::<Note>());
 /// let app: axum::Router = routes.guard(AclLayer::new(acl));
 ///
-/// # use {futures_util::FutureExt, tower_service::Service};
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
-/// #     let request = request.body(axum::body::Body::empty()).unwrap();
-/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let member = Roles::new(["member"]).with_user(7);
 /// assert_eq!(status("GET", "/notes", &member), 200);
 /// assert_eq!(status("GET", "/careless", &member), 500); // it did not use its filter

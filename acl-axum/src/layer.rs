@@ -26,13 +26,7 @@ use crate::service::AclService;
 ///     .route("/news", get("the news").post("written"))
 ///     .layer(AclLayer::new(acl).strict().resource_route("/news/{*rest}", "news"));
 ///
-/// # use {futures_util::FutureExt, tower_service::Service};
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
-/// #     let request = request.body(axum::body::Body::empty()).unwrap();
-/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let staff = Roles::new(["staff"]);
 /// assert_eq!(status("GET", "/news", &staff), 200);
 /// assert_eq!(status("POST", "/news", &staff), 403);

@@ -41,13 +41,7 @@ use crate::refusal::Refusal;
 /// let routes = Routes::new().get("/notes/{id}", show, on_object::<Note>());
 /// let app: axum::Router = routes.guard(AclLayer::new(acl));
 ///
-/// # use {futures_util::FutureExt, tower_service::Service};
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
-/// #     let request = request.body(axum::body::Body::empty()).unwrap();
-/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// let member = |user: u32| Roles::new(["member"]).with_user(user);
 /// assert_eq!(status("GET", "/notes/1", &member(7)), 200);
 /// assert_eq!(status("GET", "/notes/1", &member(8)), 404); // as if it did not exist

@@ -33,13 +33,7 @@ pub struct Require(pub(crate) Need);
 /// let routes = Routes::new().post("/news/{id}/publish", "published", need);
 /// let app: axum::Router = routes.guard(AclLayer::new(acl));
 ///
-/// # use {futures_util::FutureExt, tower_service::Service};
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
-/// #     let request = request.body(axum::body::Body::empty()).unwrap();
-/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// assert_eq!(status("POST", "/news/7/publish", &Roles::new(["editor"])), 200);
 /// assert_eq!(status("POST", "/news/7/publish", &Roles::new(["writer"])), 403);
 /// # Ok::<(), acl_axum::Error>(())

@@ -36,13 +36,7 @@ use crate::service::AclService;
 /// let routes = Routes::new().nest("/api/v1", api);
 /// let app: axum::Router = routes.guard(AclLayer::new(acl));
 ///
-/// # use {futures_util::FutureExt, tower_service::Service};
-/// # let status = |method: &str, path: &str, caller: &Roles| {
-/// #     let request = axum::http::Request::builder().method(method).uri(path).extension(caller.clone());
-/// #     let request = request.body(axum::body::Body::empty()).unwrap();
-/// #     axum::Router::call(&mut app.clone(), request).now_or_never().unwrap().unwrap().status()
-/// # };
-/// // `status` sends the app one request, with this caller in its extensions.
+#[doc = include_str!("docs/status.txt")]
 /// assert_eq!(status("GET", "/api/v1/news", &Roles::new(["editor"])), 200);
 /// assert_eq!(status("GET", "/api/v1/news", &Roles::default()), 403);
 /// assert_eq!(status("GET", "/api/v1/health", &Roles::default()), 200);
