@@ -7,12 +7,12 @@ pub enum Target {
 }
 
 impl Target {
-    /// The ratio, marked if it misses.
+    /// The ratio, with the target and whether it is met.
     pub fn judge(self, ratio: f64) -> String {
         match self {
             Self::AtMost(most) if ratio > most => format!("{} (misses {most}x)", times(ratio)),
             Self::AtLeast(least) if ratio < least => format!("{} (misses {least}x)", times(ratio)),
-            _ => times(ratio),
+            Self::AtMost(goal) | Self::AtLeast(goal) => format!("{} (meets {goal}x)", times(ratio)),
         }
     }
 }

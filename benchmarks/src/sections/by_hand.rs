@@ -1,4 +1,13 @@
 //! What the library costs beside the same work written by hand.
+//!
+//! The handler by hand calls `is_allowed`, leaves an extension as the guard does, and reads the
+//! path for a scope or an object. Nothing goes over a socket, and loading an object costs nothing.
+//! On actix-web, a route that is added with `route`, `service` or `fallback` also costs a boxed
+//! future, which this does not show.
+//!
+//! `on_object` first decides whether the caller could be allowed on any object. That is quick if
+//! they are allowed on a made-up object of their own, as in the row "by its owner". Otherwise it
+//! builds a filter, as in the row "by its state".
 
 use std::collections::HashMap;
 

@@ -1,4 +1,8 @@
 //! `is_allowed` against one lookup in a set of the allowed triples.
+//!
+//! That lookup is the floor: the least that any library could do. It hashes once, where a check
+//! looks up three names and then searches. Names of over 48 bytes take a slower table. The library
+//! caches nothing, so repeated queries are quicker only through the processor's caches.
 
 use foldhash::HashSet;
 

@@ -1,5 +1,13 @@
 //! The `acl` command on 1,000 roles, 1,000 resources and 10,000 rules, against the last release's, and
 //! on ten times as much.
+//!
+//! The times include loading. The policy does not use `held_in`, `holds` or `can_issue`, so they
+//! leave out what those lints cost. `diff` compares only the callers whom an edit can reach. A
+//! change of `combine` or `signed_in`, or of a rule for all roles on all resources, reaches
+//! everyone, and the comparison with the release does not show that case.
+//!
+//! In the larger hierarchy each role has more ancestors too, and in a cycle each role leads to all
+//! the others.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -1,4 +1,7 @@
 //! What expressions, forbids and scopes add to a check.
+//!
+//! These are whole checks. Cedar's requests are built beforehand, and gatehouse's is bound
+//! beforehand.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,6 @@
 //! The time to make a policy, and to make ten times as much of it, each in a fresh process.
+//!
+//! B keeps its 16 levels, so with ten times the roles each role also has many times the ancestors.
 
 use super::{cargo, once};
 use crate::plan::{GROWING, Plan};

@@ -1,4 +1,8 @@
 //! A page of a million rows in PostgreSQL, through a filter and through a hand-written clause.
+//!
+//! The rows are spread over 5,000 organisations, and a forbid hides others' private issues.
+//! Building the filter with its SQL, and `confirm` on the page's 50 rows, are each compared with
+//! the time of the filtered query.
 
 use std::time::Instant;
 

@@ -1,4 +1,8 @@
 //! Throughput under wrk, with one thread for the server and one for wrk.
+//!
+//! This is workload C. Each ratio is to a bare server with the same authentication and handlers,
+//! and is the median of rounds of one second. The ratios move by up to ten points between runs, so
+//! they do not rank the contenders.
 
 use std::fs;
 use std::net::{SocketAddr, TcpListener};

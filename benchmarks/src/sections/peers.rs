@@ -1,11 +1,17 @@
 //! Workload A in the peers.
+//!
+//! All must give the same answers before they are timed. B's order of precedence has no direct form
+//! in casbin or Cedar, so the peers run only A. The target is for those that evaluate each query,
+//! and not for those that answer from a cache.
 
 use casbin::{CoreApi, Enforcer};
 
 use crate::peers::{Cedar, casbin, with_room, zorq};
 use crate::plan::{Plan, Triple};
-use crate::table::{heading, row, time, times};
+use crate::table::{Target, heading, row, time, times};
 use crate::timing::{each, passes, race};
+
+const LEAD: Target = Target::AtLeast(1_000.0);
 
 const NAMES: [&str; 6] = [
     "`is_allowed`",
@@ -22,7 +28,8 @@ pub fn run() {
     for (at, name) in NAMES.into_iter().enumerate() {
         let cells = columns.map(|column| match at {
             0 => time(column[0]),
-            _ => format!("{}, {}", time(column[at]), times(column[at] / column[0])),
+            1 | 2 => format!("{}, {}", time(column[at]), times(column[at] / column[0])),
+            _ => format!("{}, {}", time(column[at]), LEAD.judge(column[at] / column[0])),
         });
         row(&[&[name.to_owned()], &cells[..]].concat());
     }

@@ -1,4 +1,6 @@
 //! How the middleware's decision grows with the table, the path and the caller.
+//!
+//! It times the whole decision, without a framework.
 
 use acl_core::{Judge, Outcome, Request, Roles};
 

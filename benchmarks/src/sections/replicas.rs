@@ -1,5 +1,9 @@
 //! From the start of a write to its enforcement by each of 20 followers, against a bare `NOTIFY`
 //! to 20 listeners.
+//!
+//! PostgreSQL and all the followers share the machine, and the followers take turns on one thread.
+//! The store keeps no prepared statement, so that it works through a pooler. The server therefore
+//! plans the write and each follower's query anew.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -1,4 +1,11 @@
 //! Allowed requests in process. Making a request is not timed.
+//!
+//! This is workload C, through authentication that makes a `Roles` for each request. The ratios are
+//! to an idle middleware, which only passes the request on. The extractor of protect-endpoints
+//! takes the place of our authentication.
+//!
+//! With a handler for every route, actix-web tries a thousand patterns in turn, so that row is
+//! noise.
 
 use actix_web::dev::{Service, ServiceResponse};
 use actix_web::test::init_service;

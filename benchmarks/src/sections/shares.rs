@@ -1,4 +1,11 @@
 //! Lists of a million documents for callers with shares, folders or very many organisations.
+//!
+//! The rule is "mine, or my organisation's, or shared with me". SQL by hand is an array of keys on
+//! PostgreSQL and a `UNION` elsewhere, and row by row is a plain `OR EXISTS`. Each ratio is from a
+//! race of its own. For the array, PostgreSQL keeps a plan of the SQL by hand that reads the whole
+//! table, so its tables are printed again with every query planned anew.
+//!
+//! A hundred times the folders hold a hundred times the documents.
 
 use std::time::Instant;
 

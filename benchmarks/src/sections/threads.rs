@@ -1,4 +1,7 @@
 //! Readers of one `SharedAcl` on two threads, with and without a writer.
+//!
+//! The writer is a third thread, which swaps in a policy that is ready. On two cores the ratios are
+//! unsteady.
 
 use std::hint::black_box;
 use std::sync::Arc;

@@ -1,4 +1,6 @@
 //! What the check of a write costs beside a plain check on the same object.
+//!
+//! The object has ten attributes and one scope. The checks go through `Access`, outside a route.
 
 use acl_axum::{Access, Acl, Format, Resource, Roles};
 
