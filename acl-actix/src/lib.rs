@@ -1,4 +1,28 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(doc, doc = include_str!("docs/guarding.md"))]
+//! | Add a handler that has `#[get(..)]` or the like | [`#[guarded]`](guarded), with [`Routes::service`] |
+//! | Make a check on another thread, as in `web::block` | [`SendAccess`], which gives a [`SendRefusal`] |
+//!
+//! ## Write an OpenAPI document
+//!
+//! | With | Use | Feature |
+//! |---|---|---|
+//! | utoipa | [`Routes::api_service`](Routes#method.api_service), then [`Routes::guard_utoipa`](Routes#method.guard_utoipa) | `utoipa` |
+//! | Any other | [`AclMiddleware::write_openapi`](AclMiddleware#method.write_openapi), [`OpenApiError`] | `openapi` |
+#![cfg_attr(doc, doc = include_str!("docs/policy.md"))]
+//! - What [`Routes`] accepts: [`HandlerNeed`], [`RouteNeed`], [`Require`], [`Annotated`],
+//!   [`Authenticate`].
+//! - What the middleware is made of: [`AclService`], [`RequireService`], [`ResponseFuture`].
+//!
+//! [middleware]: AclMiddleware
+//! [`on_refusal`]: AclMiddleware::on_refusal
+// A link to an item whose feature is off leads to the list of features.
+#![cfg_attr(
+    not(any(feature = "serde", feature = "toml", feature = "json", feature = "yaml", feature = "watch")),
+    doc = include_str!("docs/without_serde.md")
+)]
+#![cfg_attr(not(feature = "watch"), doc = "[`Watcher`]: #features")]
+#![cfg_attr(not(feature = "openapi"), doc = "[`OpenApiError`]: #features")]
 
 mod access;
 mod annotation;
@@ -134,6 +158,9 @@ pub use acl_macros::ActixRole as Role;
 pub use acl_macros::guarded;
 
 /// Requires a privilege before the handler or any of its extractors runs.
+///
+/// This attribute goes on a handler. It is not the function [`require`](fn@require), whose result
+/// goes on a route, nor [`Access::require`], which a handler calls to check at once.
 ///
 /// ```
 /// use acl_actix::{Acl, AclMiddleware, Roles, Routes, annotated, require};

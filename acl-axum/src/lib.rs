@@ -1,4 +1,32 @@
 #![doc = include_str!("../README.md")]
+// acl-actix includes `guarding.md` too, through a symbolic link.
+#![cfg_attr(doc, doc = include_str!("docs/guarding.md"))]
+//!
+//! ## Write an OpenAPI document
+//!
+//! | With | Use | Feature |
+//! |---|---|---|
+//! | utoipa | [`utoipa_routes!`], then [`guard_utoipa!`] | `openapi` |
+//! | utoipa 6 only | [`routes!`], then [`Routes::guard_utoipa`](Routes#method.guard_utoipa) | `utoipa` |
+//! | aide | [`Routes::api_route`](Routes#method.api_route), then [`Routes::guard_aide`](Routes#method.guard_aide) | `aide` |
+//! | Any other | [`AclLayer::write_openapi`](AclLayer#method.write_openapi), [`OpenApiError`] | `openapi` |
+#![cfg_attr(doc, doc = include_str!("docs/policy.md"))]
+//! - What [`Routes`] accepts: [`HandlerNeed`], [`RouteNeed`], [`Require`], [`Annotated`],
+//!   [`Authenticate`].
+//! - What the middleware is made of: [`AclService`], [`RequireService`], [`ResponseFuture`].
+//!
+//! [middleware]: AclLayer
+//! [`on_refusal`]: AclLayer::on_refusal
+// A link to an item whose feature is off leads to the list of features.
+#![cfg_attr(
+    not(any(feature = "serde", feature = "toml", feature = "json", feature = "yaml", feature = "watch")),
+    doc = include_str!("docs/without_serde.md")
+)]
+#![cfg_attr(not(feature = "watch"), doc = "[`Watcher`]: #features")]
+#![cfg_attr(not(feature = "openapi"), doc = "[`OpenApiError`]: #features")]
+#![cfg_attr(not(feature = "openapi"), doc = "[`utoipa_routes!`]: #features")]
+#![cfg_attr(not(feature = "openapi"), doc = "[`guard_utoipa!`]: #features")]
+#![cfg_attr(not(feature = "utoipa"), doc = "[`routes!`]: #features")]
 
 mod access;
 #[cfg(feature = "aide")]
@@ -113,6 +141,9 @@ pub use acl_macros::AxumResource as Resource;
 pub use acl_macros::AxumRole as Role;
 
 /// Requires a privilege before the handler or any of its extractors runs.
+///
+/// This attribute goes on a handler. It is not the function [`require`](fn@require), whose result
+/// goes on a route, nor [`Access::require`], which a handler calls to check at once.
 ///
 /// ```
 /// use acl_axum::{Acl, AclLayer, Roles, Routes, annotated, require};

@@ -1,4 +1,25 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # Items by task
+//!
+//! Start with [`Acl`], which is the policy, and [`Roles`], which is a caller.
+// The adapters' front pages include the files in `docs` too, through symbolic links.
+#![cfg_attr(doc, doc = include_str!("docs/policy.md"))]
+//!
+//! ## Items for `acl-axum` and `acl-actix`
+//!
+//! Those crates re-export these, and their front pages say how to use them.
+//!
+//! - The needs of routes: [`on`], [`on_object`], [`on_list`], [`on_create`], [`on_change`],
+//!   [`public`], [`by_path`].
+//! - Loading the object that a path names: [`Load`].
+//! - Refusals and menus: [`RefusalKind`], [`Hiding`], [`Answer`].
+//! - Listing and describing routes: [`GuardedRoute`], [`OpenApiError`].
+//!
+// A link to an item whose feature is off leads to the list of features.
+#![cfg_attr(not(feature = "serde"), doc = include_str!("docs/without_serde.md"))]
+#![cfg_attr(not(feature = "watch"), doc = "[`Watcher`]: #features")]
+#![cfg_attr(not(feature = "openapi"), doc = "[`OpenApiError`]: #features")]
 
 mod acl;
 mod caller;

@@ -1,4 +1,14 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # Items by task
+//!
+//! Start with [`PolicyStore`], whose operations fail with a [`StoreError`].
+//!
+//! | To | Use |
+//! |---|---|
+//! | Keep this replica in step | [`PolicyStore::follow`], and [`Status`] for a health check |
+//! | Change the policy | [`PolicyStore::update`] or [`PolicyStore::publish`], with a [`Note`] that says who and why |
+//! | See or undo changes | [`PolicyStore::history`], which gives a [`Record`] for each [`Revision`], and [`PolicyStore::rollback`] |
 
 mod connection;
 mod error;
