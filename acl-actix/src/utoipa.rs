@@ -15,6 +15,7 @@ impl Routes {
     /// Adds a handler as [`service`](Self::service) does, and keeps utoipa's description of it for
     /// the OpenAPI document. The handler must have [`#[guarded]`](crate::guarded) above its
     /// `#[utoipa::path]`.
+    /// *Available with the feature `utoipa`.*
     ///
     /// The manual's page on OpenAPI has an example.
     #[track_caller]
@@ -38,6 +39,7 @@ impl Routes {
     /// `configure` of utoipa-actix-web's app or scope. Its document gains an operation for each
     /// handler that was added with [`api_service`](Self::api_service), with the route's need in the
     /// extension `x-acl`.
+    /// *Available with the feature `utoipa`.*
     #[track_caller]
     pub fn guard_utoipa(self, middleware: AclMiddleware) -> impl FnOnce(&mut ServiceConfig<'_>) {
         let (paths, schemas) =

@@ -21,6 +21,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// Adds a handler as [`method`](Self::method) does, and has aide describe it for the OpenAPI
     /// document. `describe` is the function that aide's `get_with` takes, and may be
     /// `|operation| operation`.
+    /// *Available with the feature `aide`.*
     ///
     /// The manual's page on OpenAPI has an example.
     #[track_caller]
@@ -50,6 +51,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     /// Finishes the routes as [`guard`](Self::guard) does, and returns aide's router. Its document
     /// has an operation for each handler that was added with [`api_route`](Self::api_route), with
     /// the route's need in the extension `x-acl`.
+    /// *Available with the feature `aide`.*
     #[track_caller]
     pub fn guard_aide(self, layer: AclLayer) -> ApiRouter<S> {
         let operations = self.list.operations::<Operation>(&layer.0);
@@ -87,13 +89,17 @@ fn add(notes: &Notes, operation: &mut Operation) {
     }
 }
 
+/// *Available with the feature `aide`.*
 impl OperationInput for Access {}
+/// *Available with the feature `aide`.*
 impl<T> OperationInput for Loaded<T> {}
+/// *Available with the feature `aide`.*
 impl<T> OperationInput for Filtered<T> {}
 
 /// An extractor around another takes what that one takes.
 macro_rules! wrappers {
     ($([$($generics:tt)*] $wrapper:ty),*) => {$(
+        /// *Available with the feature `aide`.*
         impl<$($generics)* T: OperationInput> OperationInput for $wrapper {
             fn operation_input(context: &mut GenContext, operation: &mut Operation) {
                 T::operation_input(context, operation);
@@ -108,6 +114,7 @@ macro_rules! wrappers {
 wrappers!([] Checked<T>, [A,] AfterAnnotation<A, T>);
 
 /// The route's need gives the operation its refusals.
+/// *Available with the feature `aide`.*
 impl OperationOutput for Refusal {
     type Inner = Self;
 }

@@ -16,6 +16,7 @@ use crate::routes::Routes;
 /// Makes [`Routes`](crate::Routes) from handlers that have `#[utoipa::path]`, as in
 /// `utoipa_routes!(list => on("news"), health => public())`. Use it in place of utoipa-axum's
 /// `routes!`, and finish with [`guard_utoipa!`](crate::guard_utoipa).
+/// *Available with the feature `openapi`.*
 ///
 /// Both macros use your crate's own `utoipa` and `utoipa_axum`, so they are tied to no one version.
 /// The manual's page on OpenAPI has an example.
@@ -31,6 +32,7 @@ macro_rules! utoipa_routes {
 
 /// Finishes routes as [`Routes::guard`](crate::Routes::guard) does, as in
 /// `guard_utoipa!(routes, layer)`, and gives utoipa-axum's `OpenApiRouter`.
+/// *Available with the feature `openapi`.*
 ///
 /// Its document has an operation for each handler that was added with [`utoipa_routes!`], with the
 /// route's need in the extension `x-acl`. Merge it into a router that has the document's title.
@@ -51,6 +53,7 @@ macro_rules! guard_utoipa {
 
 /// [`utoipa_routes!`] for utoipa 6, whatever your crate depends on. Finish with the method
 /// [`guard_utoipa`](crate::Routes::guard_utoipa).
+/// *Available with the feature `utoipa`.*
 #[cfg(feature = "utoipa")]
 #[macro_export]
 macro_rules! routes {
@@ -99,6 +102,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
     }
 
     /// [`guard_utoipa!`] for utoipa 6, and for handlers that were added with [`routes!`].
+    /// *Available with the feature `utoipa`.*
     #[cfg(feature = "utoipa")]
     #[track_caller]
     pub fn guard_utoipa(self, layer: AclLayer) -> utoipa_axum::router::OpenApiRouter<S> {

@@ -50,6 +50,7 @@ struct Read {
     limits: Vec<Roles>,
 }
 
+/// *Available with the feature `serde`.*
 impl Serialize for Roles {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let (roles_in, attributes) = (
@@ -67,6 +68,7 @@ impl Serialize for Roles {
     }
 }
 
+/// *Available with the feature `serde`.*
 impl<'de> Deserialize<'de> for Roles {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
         let Read { user, roles, roles_in, attributes, limits } = Read::deserialize(source)?;

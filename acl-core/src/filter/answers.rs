@@ -19,6 +19,8 @@ use crate::model::lineage::RoleKind;
 
 /// Whether a caller has a privilege on all of a resource's objects, on none, or on some. An
 /// adapter's `Access::answer` returns it, for menus.
+///
+/// With the feature `serde` it implements `Serialize`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "lowercase"))]

@@ -15,6 +15,9 @@ use crate::value::attribute::AttributeValue;
 pub struct All;
 
 /// A value that stands for a role: a string, or the application's own enum or user.
+///
+/// It names one role, and is not a caller. A caller is a [`Roles`](crate::Roles), which also has a
+/// user id, attributes and roles within tenants.
 #[diagnostic::on_unimplemented(note = "pass a string, or implement `Role` for `{Self}`")]
 pub trait Role {
     /// The role's id in the policy.
@@ -194,6 +197,7 @@ macro_rules! id_type {
                 f.pad(self)
             }
         }
+        /// *Available with the feature `serde`.*
         #[cfg(feature = "serde")]
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {

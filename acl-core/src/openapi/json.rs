@@ -12,6 +12,7 @@ const METHODS: [&str; 9] =
 
 /// The error of an adapter's `write_openapi`, when it cannot match every operation of a document
 /// with a guarded route. An operation is one method on one path.
+/// *Available with the feature `openapi`.*
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OpenApiError {

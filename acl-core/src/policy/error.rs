@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 /// A place in a policy's text.
+/// *Available with the feature `toml`, `json`, `yaml` or `serde`.*
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
     pub(super) line: usize,
@@ -30,6 +31,7 @@ impl Position {
 }
 
 /// One thing that is wrong with a policy.
+/// *Available with the feature `toml`, `json`, `yaml` or `serde`.*
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Problem {
     pub(super) position: Option<Position>,
@@ -49,6 +51,10 @@ impl Problem {
 }
 
 /// Why a policy did not load. Printed, it has a line for each problem: `file:line:column: cause`.
+/// *Available with the feature `toml`, `json`, `yaml` or `serde`.*
+///
+/// It is not the error of [`Load`](crate::Load), which loads an object and has an error type of
+/// your choice.
 pub struct LoadError {
     pub(super) path: Option<PathBuf>,
     pub(super) problems: Vec<Problem>,
@@ -110,6 +116,7 @@ impl fmt::Debug for LoadError {
 impl std::error::Error for LoadError {}
 
 /// Why a policy was not saved. A file that was there is unchanged.
+/// *Available with the feature `toml`, `json`, `yaml` or `serde`.*
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum SaveError {

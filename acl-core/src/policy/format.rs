@@ -1,15 +1,16 @@
 use std::fmt;
 use std::path::Path;
 
-/// A policy file's syntax. Each needs the cargo feature of its name.
+/// A policy file's syntax.
+/// *Available with the feature `toml`, `json`, `yaml` or `serde`.*
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// `.toml`
+    /// `.toml`. *Available with the feature `toml`.*
     Toml,
-    /// `.json`
+    /// `.json`. *Available with the feature `json`.*
     Json,
-    /// `.yaml` or `.yml`
+    /// `.yaml` or `.yml`. *Available with the feature `yaml`.*
     Yaml,
 }
 

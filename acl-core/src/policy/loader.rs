@@ -22,6 +22,9 @@ use crate::error::Error;
 use crate::limits;
 
 /// Loads policies whose rules use conditions that you write as Rust functions.
+/// *Available with the feature `toml`, `json`, `yaml` or `serde`.*
+///
+/// It does not load the objects that routes check. For those, implement [`Load`](crate::Load).
 ///
 /// ```
 /// # #[cfg(feature = "toml")] {
@@ -178,16 +181,19 @@ pub fn loader_with_stand_in(
 /// A policy that uses conditions written in Rust needs a [`Loader`].
 impl Acl {
     /// Loads a file, in the format that its extension names.
+    /// *Available with the feature `toml`, `json` or `yaml`.*
     pub fn load(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         Loader::new().load(path)
     }
 
     /// Loads a policy from its text.
+    /// *Available with the feature `toml`, `json` or `yaml`.*
     pub fn load_str(text: &str, format: Format) -> Result<Self, LoadError> {
         Loader::new().load_str(text, format)
     }
 }
 
+/// *Available with the feature `serde`.*
 impl<'de> Deserialize<'de> for Acl {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
         Loader::new()

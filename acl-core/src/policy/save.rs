@@ -21,6 +21,7 @@ use crate::limits;
 impl Acl {
     /// Saves the policy in the format that the extension names. Readers see the old file or the new
     /// one, never a part. The comments of a file that was there are not kept.
+    /// *Available with the feature `toml`, `json` or `yaml`.*
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), SaveError> {
         let path = path.as_ref();
         let format = Format::from_path(path).ok_or_else(|| SaveError::Unsupported {
@@ -31,6 +32,7 @@ impl Acl {
     }
 
     /// The policy as text.
+    /// *Available with the feature `toml`, `json` or `yaml`.*
     pub fn save_string(&self, format: Format) -> Result<String, SaveError> {
         self.write(format).map_err(|reason| SaveError::Unsupported { reason })
     }
@@ -56,6 +58,7 @@ impl Acl {
     }
 }
 
+/// *Available with the feature `serde`.*
 impl Serialize for Acl {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         Document::of(self).serialize(serializer)

@@ -25,6 +25,7 @@ type Observer = Box<dyn FnMut(Result<&Acl, &LoadError>) + Send>;
 
 /// Loads a policy file and reloads it when it changes, as [`SharedAcl::watch`] does, with settings
 /// of your own.
+/// *Available with the feature `watch`.*
 ///
 /// ```no_run
 /// use acl_core::{Loader, Watcher};
@@ -45,6 +46,7 @@ pub struct Watcher {
 
 impl SharedAcl {
     /// Loads a policy file, and reloads it whenever it changes, until the last handle is dropped.
+    /// *Available with the feature `watch`.*
     ///
     /// A change is taken once the file has stayed the same for half a second. If the file is bad or
     /// gone, the last good policy stays and the error is logged. A reload replaces any edits made

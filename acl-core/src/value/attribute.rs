@@ -276,6 +276,8 @@ impl fmt::Debug for AttributeList<'_> {
 ///     }
 /// }
 /// ```
+///
+/// The types of uuid, chrono, time and jiff implement it with the features of those names.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be an attribute",
     note = "leave the field out with `#[acl(skip)]`, or derive or implement `Attribute` for its type"

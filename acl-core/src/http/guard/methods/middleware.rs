@@ -147,6 +147,7 @@ macro_rules! __middleware_methods {
 
         /// Writes each route's need into a finished OpenAPI document from any generator. For
         /// `routes`, pass [`Routes::list`](crate::Routes::list).
+        /// *Available with the feature `openapi`.*
         ///
         /// Each operation gains the extension `x-acl`, and the responses with which its route can
         /// refuse. The [error](crate::OpenApiError) lists the operations that have no guarded
