@@ -11,6 +11,8 @@ use crate::refusal::Refusal;
 /// An extractor for the caller's filter on a route with [`on_list`](crate::on_list). The filter is
 /// the test that an object must pass to be listed for this caller.
 ///
+/// It is not a list that has been filtered. The handler must apply it to its query or its objects.
+///
 /// ```
 /// use acl_actix::{Acl, AclMiddleware, Filtered, Resource, Roles, Routes, on_list};
 ///

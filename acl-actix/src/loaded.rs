@@ -8,8 +8,11 @@ use actix_web::{FromRequest, HttpRequest};
 use crate::framework::Actix;
 use crate::refusal::Refusal;
 
-/// An extractor for the object that a route with [`on_object`](crate::on_object) has loaded and
-/// checked.
+/// An extractor for the object that a route with [`on_object`](crate::on_object) or
+/// [`on_change`](crate::on_change) has loaded and checked.
+///
+/// It loads and checks nothing itself: the route does that, with your type's [`Load`]. To check an
+/// object that your own extractor loads, take [`Checked`](crate::Checked).
 ///
 /// ```
 /// use std::convert::Infallible;
@@ -51,7 +54,7 @@ use crate::refusal::Refusal;
 /// # Ok::<(), acl_actix::Error>(())
 /// ```
 ///
-/// On a route without `on_object`, extracting it answers 500 and logs why. In a unit test, build a
+/// On any other route, extracting it answers 500 and logs why. In a unit test, build a
 /// `Loaded(note)` yourself and pass it to the handler.
 #[derive(Debug, Clone)]
 pub struct Loaded<T>(pub T);

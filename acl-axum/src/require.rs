@@ -18,9 +18,14 @@ pub struct Require(pub(crate) Need);
 
 /// Names the privilege that a route requires.
 ///
+/// This function checks nothing until its result is given to a route. It is not the attribute
+/// [`#[require]`](macro@crate::require), which goes on a handler, nor
+/// [`Access::require`](crate::Access::require), which a handler calls to check at once.
+///
 /// In [`Routes`](crate::Routes), follow it with [`on`](Require::on),
-/// [`on_object`](Require::on_object) or [`on_list`](Require::on_list). The route then needs this
-/// privilege in place of its method's. Here a POST needs `publish`, and not `create`:
+/// [`on_object`](Require::on_object), [`on_list`](Require::on_list),
+/// [`on_create`](Require::on_create) or [`on_change`](Require::on_change). The route then needs
+/// this privilege in place of its method's. Here a POST needs `publish`, and not `create`:
 ///
 /// ```
 /// use acl_axum::{Acl, AclLayer, Roles, Routes, require};

@@ -3,6 +3,8 @@ use std::fmt;
 use crate::limits;
 
 /// The error of an edit to a policy, or of a check. A call that fails changes nothing.
+///
+/// It is not what a handler returns to refuse a request. That is an adapter's `Refusal`.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -22,6 +22,9 @@ use crate::model::id::Resource;
 
 /// A filter for objects of the type `T`, which passes those on which one caller has one privilege.
 ///
+/// It holds no objects, and is not an extractor. `acl-axum` and `acl-actix` each have an extractor
+/// of the same name, which dereferences to this.
+///
 /// A handler gets one on a route with [`on_list`](crate::on_list). A background job or a test makes
 /// its own with [`new`](Self::new). Unlike a plain [`Filter`], it knows its objects' type, so
 /// `acl-sql` can write it into a query with `push_filtered` and no list of columns.

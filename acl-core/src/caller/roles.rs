@@ -12,8 +12,11 @@ use crate::value::attribute::{Attribute, AttributeValue, Owned};
 /// A caller: the roles that they hold, and optionally their user id, their attributes and their
 /// roles within tenants. It is cheap to clone.
 ///
-/// The application's authentication puts one in the request's extensions. Roles that the policy
-/// does not know are ignored, since identity providers send extras.
+/// It is not the policy's list of roles, nor the trait [`Role`](crate::Role), which names one role.
+///
+/// The application's authentication puts one in the request's extensions, or returns it to an
+/// adapter's `Routes::authenticate`. Roles that the policy does not know are ignored, since
+/// identity providers send extras.
 ///
 /// ```
 /// let roles = acl_core::Roles::new(["staff", "offline_access"]).with_user("42");

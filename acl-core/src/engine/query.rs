@@ -22,6 +22,8 @@ pub(super) const NO_OBJECT: &str = "is being checked (give the route `on_object:
 
 /// The check that is being made, as a [condition's function](crate::Acl::add_condition) sees it.
 ///
+/// It is not a database query, nor a web framework's extractor for the query string.
+///
 /// It names the role and the resource that were asked about, even if the rule is on one of their
 /// ancestors.
 ///

@@ -16,6 +16,9 @@ const FEW_MEMBERS: usize = 32;
 /// The test that an object must pass for one caller to have one privilege on it. Use it to list
 /// only what the caller may see.
 ///
+/// It does not know its objects' type. A route with [`on_list`](crate::on_list) gives its handler a
+/// [`Filtered<T>`](crate::Filtered), which does.
+///
 /// [`Acl::filter`](crate::Acl::filter) evaluates the rules without an object, and returns what
 /// still depends on the object:
 ///

@@ -128,6 +128,9 @@ impl<'a> Decision<'a> {
 }
 
 /// The result of a [`Decision`](crate::Decision) on a request, or on one check within it.
+///
+/// It is not an [`Effect`](crate::Effect), which is what a rule says, nor an
+/// [`Answer`](crate::Answer), which is about all of a resource's objects.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {

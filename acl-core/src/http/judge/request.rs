@@ -3,6 +3,8 @@ use crate::caller::roles::Roles;
 use crate::engine::context::Context;
 
 /// An HTTP request, as a [`Judge`](crate::Judge) sees it.
+///
+/// It is not your web framework's `Request`. With `acl-axum` or `acl-actix` you need not make one.
 #[derive(Debug, Clone, Copy)]
 #[must_use]
 pub struct Request<'a> {

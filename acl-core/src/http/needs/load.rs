@@ -12,8 +12,11 @@ use serde_core::forward_to_deserialize_any;
 use crate::engine::route_params::RouteParams;
 use crate::model::description::ObjectType;
 
-/// A type of object that a route with [`on_object`](crate::on_object) can load from the parameters
-/// in its path.
+/// A type of object that a route with [`on_object`](crate::on_object) or
+/// [`on_change`](crate::on_change) can load from the parameters in its path.
+///
+/// It has nothing to do with `Loader` and `LoadError`, which are for policy files. You implement
+/// `Load`, and a handler gets what it found as an adapter's `Loaded<T>`.
 ///
 /// ```
 /// use std::convert::Infallible;

@@ -24,7 +24,8 @@ use crate::model::shown::Shown;
 /// ```
 ///
 /// [`on`], [`public`] and [`by_path`] make a `Need`. A route that is about objects takes
-/// [`on_object`](crate::on_object) or [`on_list`](crate::on_list) instead.
+/// [`on_object`](crate::on_object), [`on_list`](crate::on_list), [`on_create`](crate::on_create) or
+/// [`on_change`](crate::on_change) instead.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[must_use = "a need guards nothing until it is given to a route"]
 pub struct Need {

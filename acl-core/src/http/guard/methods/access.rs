@@ -15,6 +15,10 @@ macro_rules! __access_methods {
         /// Checks that the caller has a privilege on a resource or an object, and logs the
         /// decision. Return the error with `?` to refuse the request.
         ///
+        /// This checks at once, inside the handler. The function [`require`](fn@crate::require) and
+        /// the attribute [`#[require]`](macro@crate::require) only name a check, which is made
+        /// before the handler runs.
+        ///
         /// A call that passes counts as the check that a [deferred](crate::Acl::add_deferred_route)
         /// route must make. On a [`per_object`](crate::Need::per_object) route, it counts only if
         /// it is about an object on which the route's own need is met too.
