@@ -110,7 +110,15 @@ impl Dialect {
         self.bytes(&match kind {
             Scalar::Uuid => self.uuid_text(column),
             Scalar::Text => self.pick([padded, "{a}", "{a}"], &[column]),
-            // The sum has no ZEROFILL.
+            // A column with a fraction writes 1 as `1.00`, and one with ZEROFILL as `001`.
+            Scalar::Integer => self.pick(
+                [
+                    "regexp_replace(CAST({a} AS text), '[.]0*$', '')",
+                    "iif(typeof({a}) = 'real' AND {a} = CAST({a} AS INTEGER), CAST({a} AS INTEGER), {a})",
+                    "IF({a} = TRUNCATE({a}, 0), CONCAT(CAST({a} AS DECIMAL(65))), CONCAT({a} + 0))",
+                ],
+                &[column],
+            ),
             _ => self.pick(["{a}", "{a}", "{a} + 0"], &[column]),
         })
     }

@@ -1,7 +1,7 @@
 //! Callers with a nested membership in each of very many organisations.
 
 use acl_core::{Acl, All, Context, Filter, Roles};
-use acl_sql::{Columns, Dialect};
+use acl_sql::{Column, Columns, Dialect};
 use fastrand::Rng;
 
 use crate::database::{Database, Way};
@@ -11,7 +11,8 @@ use crate::seeded::allowed;
 
 crate::on_every_database!(
     many_nested_memberships_allow_and_ban_exactly_their_own_rows,
-    a_hundred_thousand_nested_memberships_make_a_statement_of_constant_size
+    a_hundred_thousand_nested_memberships_make_a_statement_of_constant_size,
+    a_ban_among_many_holds_where_a_whole_number_is_stored_with_a_fraction
 );
 
 /// Some are equal under a collation, and some pairs would be if they were simply joined.
@@ -110,4 +111,28 @@ async fn a_hundred_thousand_nested_memberships_make_a_statement_of_constant_size
     let expected = allowed(&rows, &acl, &caller, &Context::new());
     assert!(!expected.is_empty() && expected.len() < rows.len());
     assert_eq!(database.select(&filter, &columns, Way::Sqlx).await.unwrap(), expected);
+}
+
+async fn a_ban_among_many_holds_where_a_whole_number_is_stored_with_a_fraction(dialect: Dialect) {
+    let mut database = Database::empty(dialect).await;
+    let (decimal, table) = match dialect {
+        Dialect::Postgres => ("numeric(10, 2)", "TEMPORARY TABLE"),
+        Dialect::Sqlite => ("REAL", "TABLE"),
+        _ => ("DECIMAL(10, 2)", "TABLE"),
+    };
+    let rows = "INSERT INTO issues VALUES (1, 1, 1), (2, 10, 10), (3, 10, 1), (4, 0, 0)";
+    database
+        .run(&format!(
+            "CREATE {table} issues (id BIGINT, org {decimal}, team DOUBLE PRECISION); {rows}"
+        ))
+        .await;
+    let columns = ["org", "team"]
+        .into_iter()
+        .fold(Columns::new(), |all, it| all.attribute(it, Column::integer(it)));
+    let banned = |caller: Roles, at: i64| caller.with_roles_within("team", [at], at, ["banned"]);
+    let caller = (0..70).fold(Roles::new(["member"]), banned);
+    let filter = policy(&["org", "team"]).filter(&caller, "issues", "read").unwrap();
+    for way in Way::all(dialect) {
+        assert_eq!(database.select(&filter, &columns, way).await.unwrap(), [3].into(), "{way:?}");
+    }
 }
