@@ -68,9 +68,11 @@ impl Writer<'_> {
             values.iter().all(|it| matches!(it, Bind::Int(n) if matches!(n >> (bits - 1), 0 | -1)))
         };
         // The operator wants one type on both sides, and the column's is not known. A CASE gives both
-        // the wider one, and is gone before an index is chosen. `intarray` has a `&&` of its own.
-        let widened = "CASE WHEN TRUE THEN {a} ELSE CAST(NULL AS {c}[]) END OPERATOR(pg_catalog.&&) \
-            CASE WHEN FALSE THEN {a} ELSE CAST({b} AS {c}[]) END";
+        // the wider one, and is gone before an index is chosen. The sum is not of the column's domain,
+        // which might refuse a value. `intarray` has a `&&` of its own.
+        let widened = "CASE WHEN TRUE THEN {a} ELSE ARRAY[({a})[1] + CAST(0 AS {c})] END \
+            OPERATOR(pg_catalog.&&) \
+            CASE WHEN FALSE THEN ARRAY[({a})[1] + CAST(0 AS {c})] ELSE CAST({b} AS {c}[]) END";
         let cast = "CAST({a} AS {c}[]) && CAST({b} AS {c}[])";
         let (template, item_type) = match list.kind {
             Scalar::Integer if all_fit(16) => (widened, "smallint"),

@@ -15,23 +15,16 @@ use crate::dialect::Dialect;
 use crate::link::KeyedLink;
 use crate::sql::{Bind, Sql};
 
-/// A test that an index can serve.
+/// A test that an index can serve, and that few rows are likely to pass. A flag, a NULL or an enum may
+/// pass most of the table, for which the scan that PostgreSQL would choose alone is the quicker.
 enum Lookup<'f> {
-    Flag(&'f Column, bool),
-    Null(&'f Column),
     Values(&'f Column, &'f [Operand]),
     Keys(KeyedLink, &'f Column, &'f [Operand]),
 }
 
 impl Lookup<'_> {
-    /// How much it is likely to narrow the rows.
-    fn rank(&self) -> u8 {
-        match self {
-            Self::Flag(..) | Self::Null(_) => 0,
-            Self::Values(column, _) if column.field.variants.is_some() => 0,
-            Self::Values(..) => 1,
-            Self::Keys(..) => 2,
-        }
+    fn is_by_keys(&self) -> bool {
+        matches!(self, Self::Keys(..))
     }
 }
 
@@ -42,10 +35,11 @@ impl Writer<'_> {
             return None;
         }
         let (mut arrays, mut ways) = (Vec::new(), Vec::new());
-        for lookup in self.lookups(filter)? {
+        let mut lookups = self.lookups(filter)?;
+        // In a scan, a row that passes by a column is then never looked for among the keys.
+        lookups.sort_by_key(Lookup::is_by_keys);
+        for lookup in lookups {
             ways.push(match lookup {
-                Lookup::Flag(column, flag) => self.is(column, flag),
-                Lookup::Null(column) => self.lacks(column),
                 Lookup::Values(list, values) if list.layout == Layout::Array => {
                     self.array_overlap(list, values)?
                 }
@@ -78,11 +72,7 @@ impl Writer<'_> {
             // With a test beyond what the indexes answer, each row would be looked for in the array.
             Filter::All(members) => {
                 let each = members.iter().rev().filter_map(|it| self.lookups(it));
-                return each.max_by_key(|lookups| lookups.iter().map(Lookup::rank).max());
-            }
-            Filter::Lacks(field) => return Some(vec![Lookup::Null(self.column(field).ok()?)]),
-            Filter::Test(Field(field), Equal, Bool(flag)) => {
-                return Some(vec![Lookup::Flag(self.column(field).ok()?, *flag)]);
+                return each.max_by_key(|lookups| lookups.iter().any(Lookup::is_by_keys));
             }
             Filter::Test(Field(field), In | Overlaps, List(values)) => (field, &**values),
             Filter::Test(Field(field), Equal, value @ (Int(_) | String(_)))
@@ -96,6 +86,7 @@ impl Writer<'_> {
             Layout::Rows { from, link } => {
                 Lookup::Keys(KeyedLink::read(from, link)?, column, values)
             }
+            _ if column.field.variants.is_some() => return None,
             _ => Lookup::Values(column, values),
         }])
     }

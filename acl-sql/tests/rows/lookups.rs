@@ -83,7 +83,7 @@ async fn a_share_counts_exactly_where_its_link_ties_it(dialect: Dialect) {
     let attributes = json!({ "flag": "bool", "author": "int", "readers": "int list" });
     let mut table = Table { database, dialect, issues: Vec::new(), attributes };
     let conditions = [
-        "caller.id in resource.readers",
+        "caller.id in resource.readers || resource.author == 2",
         "resource.readers.exists(x, x in [1, 2, 9, 10, 11, 12]) || !has(resource.author)",
         "resource.author == 1 || resource.author in [0, 5] && (3 in resource.readers || 4 in resource.readers)",
     ];
@@ -98,10 +98,13 @@ async fn a_share_counts_exactly_where_its_link_ties_it(dialect: Dialect) {
             .attribute("author", Column::integer("author"))
             .attribute("readers", Column::integer("s.reader").in_rows("shares s", link));
 
-        let acl = &policies(conditions[0], &table.attributes)[1];
-        let filter = acl.filter(&callers(&["1"])[0], "issues", "read").unwrap();
-        let (sql, _) = columns.to_sql(&filter, Dialect::Postgres).unwrap();
-        assert_eq!(sql.contains("acl_keys"), is_keyed, "{sql}");
+        let has_keys = |acl: &acl_core::Acl| {
+            let filter = acl.filter(&callers(&["1"])[0], "issues", "read").unwrap();
+            columns.to_sql(&filter, Dialect::Postgres).unwrap().0.contains("acl_keys")
+        };
+        // The second has a flag in its OR.
+        let ways = policies(conditions[2], &table.attributes);
+        assert_eq!([has_keys(&ways[0]), has_keys(&ways[1])], [is_keyed, false], "{link}");
         table.compare(&conditions, &callers(&["1", "6"]), &[columns], |_| false).await;
     }
 }
@@ -123,6 +126,8 @@ struct Arrays {
     words: Vec<&'static str>,
     #[acl(array)]
     moods: Vec<&'static str>,
+    #[acl(array)]
+    bounded: Vec<i64>,
 }
 
 async fn an_array_of_any_type_is_searched_for_values_of_any_size(dialect: Dialect) {
@@ -136,35 +141,40 @@ async fn an_array_of_any_type_is_searched_for_values_of_any_size(dialect: Dialec
         keys: some(rng, |rng| UUIDS[rng.usize(..2)].parse().unwrap()),
         words: some(rng, |rng| ["7", "7 ", "NULL", "a,\"b"][rng.usize(..4)]),
         moods: some(rng, |rng| ["7", "sad"][rng.usize(..2)]),
+        bounded: some(rng, |rng| [7, 1 << 31][rng.usize(..2)]),
     }));
     let mut statements = vec![String::from(match dialect {
         Dialect::Postgres => {
             "CREATE TYPE pg_temp.mood AS ENUM ('7', 'sad');
+             CREATE DOMAIN pg_temp.positive AS bigint CHECK (VALUE > 0);
              CREATE TEMPORARY TABLE issues (id bigint, flag boolean, small smallint[], medium integer[],
-                large bigint[], keys uuid[], words varchar(9)[], moods pg_temp.mood[])"
+                large bigint[], keys uuid[], words varchar(9)[], moods pg_temp.mood[],
+                bounded pg_temp.positive[])"
         }
         _ => {
             "CREATE TABLE issues (id BIGINT, flag BOOLEAN, small TEXT, medium TEXT, large TEXT,
-                `keys` TEXT, words TEXT, moods TEXT)"
+                `keys` TEXT, words TEXT, moods TEXT, bounded TEXT)"
         }
     })];
     statements.extend(issues.iter().map(|it| {
         let keys = Vec::from_iter(it.keys.iter().map(Uuid::to_string));
-        let values =
-            json!([it.id, it.flag, it.small, it.medium, it.large, keys, it.words, it.moods]);
+        let values = json!([
+            it.id, it.flag, it.small, it.medium, it.large, keys, it.words, it.moods, it.bounded
+        ]);
         insert("issues", values, dialect)
     }));
     let mut database = Database::empty(dialect).await;
     database.run(&statements.join(";\n")).await;
     let attributes = json!({
         "flag": "bool", "small": "int list", "medium": "int list", "large": "int list",
-        "keys": "string list", "words": "string list", "moods": "string list",
+        "keys": "string list", "words": "string list", "moods": "string list", "bounded": "int list",
     });
     let mut table = Table { database, dialect, issues, attributes };
     let mappings = [Columns::of::<Arrays>()];
 
     let numbers = callers(&["7", "-32768", "32768", "2147483647", "2147483648"]);
-    let of_numbers = ["small", "medium", "large"].map(|it| format!("caller.id in resource.{it}"));
+    let of_numbers =
+        ["small", "medium", "large", "bounded"].map(|it| format!("caller.id in resource.{it}"));
     table.compare(&of_numbers.each_ref().map(|it| &**it), &numbers, &mappings, |_| false).await;
     let mixed = ["resource.small.exists(x, x in [7, 9223372036854775807])"];
     table.compare(&mixed, &numbers[..1], &mappings, |_| false).await;
