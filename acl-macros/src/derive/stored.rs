@@ -24,8 +24,17 @@ pub(super) fn column_name(of_struct: &[Attribute], field: &Field) -> Option<Stri
         let name = field.ident.as_ref()?.unraw().to_string().to_upper_camel_case();
         styled(&name, &option(of_struct, "sea_orm", "rename_all")?)
     };
+    // Otherwise an entity's column is its field in snake case, or if that is so already, its `enum_name`.
+    let of_entity = || {
+        option(of_struct, "sea_orm", "table_name")?;
+        let own = field.ident.as_ref()?.unraw().to_string();
+        let is_plain = own == own.to_upper_camel_case().to_snake_case();
+        let name = if is_plain { option(&field.attrs, "sea_orm", "enum_name")? } else { own };
+        Some(name.to_snake_case())
+    };
     option(&field.attrs, "sea_orm", "column_name")
         .or_else(restyled)
+        .or_else(of_entity)
         .or_else(|| option(&field.attrs, "diesel", "column_name").map(without_escape))
 }
 

@@ -60,6 +60,37 @@ fn a_column_has_the_name_that_sea_orm_gives_it_unless_it_is_written() {
     assert_eq!(column::<Model>("status"), "(lower(notes.state))");
 }
 
+mod plain_entity {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Debug, Clone, PartialEq, DeriveEntityModel, acl_core::Resource)]
+    #[sea_orm(table_name = "notes")]
+    #[acl(resource = "notes", table = "notes")]
+    pub struct Model {
+        #[sea_orm(primary_key)]
+        pub id: i64,
+        #[sea_orm(enum_name = "KeptBy")]
+        pub author: i64,
+        pub type_: i64,
+        pub line_1: i64,
+    }
+
+    #[derive(Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+#[test]
+fn so_has_one_that_sea_orm_names_after_its_variant_or_in_snake_case() {
+    use plain_entity::{Column, Model};
+    for (attribute, own) in
+        [("author", Column::KeptBy), ("type_", Column::Type), ("line_1", Column::Line1)]
+    {
+        assert_eq!(column::<Model>(attribute), format!(r#""notes"."{}""#, own.as_str()));
+    }
+}
+
 #[test]
 fn a_column_has_the_name_that_diesel_gives_it() {
     use diesel::{QueryDsl, SelectableHelper, debug_query, pg::Pg};
