@@ -4,7 +4,7 @@ use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::QueryAs;
 use sqlx::{Error, FromRow, Postgres, SqlSafeStr};
 
-use crate::tls::MARKED_AS_AUTHORITY;
+use crate::tls::{MARKED_AS_AUTHORITY, VERSION_1};
 
 /// Whatever the pool's default, each statement must see what others have committed.
 pub(crate) const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
@@ -34,7 +34,7 @@ pub fn advice(error: &Error) -> &'static str {
              `--schema` in place of a search_path",
         ),
         (
-            "UnsupportedCertVersion",
+            VERSION_1,
             "; the server's certificate is X.509 version 1, which rustls refuses under every \
              sslmode but disable: issue it again with a subjectAltName (`openssl x509 -req \
              -extfile`), which makes it version 3",

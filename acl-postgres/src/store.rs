@@ -46,9 +46,9 @@ impl PolicyStore {
     /// certificate and rustls cannot verify it, the two are compared only during this call, and a
     /// warning says so.
     ///
-    /// Under `require` and `verify-ca`, this call refuses a server that `sslrootcert` does not vouch
-    /// for. Later connections are sqlx's own, and also accept a publicly issued certificate for any
-    /// name. So it logs a warning: prefer `verify-full`.
+    /// Under `require` and `verify-ca`, sqlx also accepts a publicly issued certificate for any
+    /// name. With rustls, this call refuses such a server, but it cannot guard later connections.
+    /// So it logs a warning: prefer `verify-full`.
     pub async fn open(pool: PgPool, name: &str) -> Result<Self, StoreError> {
         Self::open_where(pool, None, name).await
     }
@@ -202,7 +202,7 @@ impl PolicyStore {
 
     /// Edits the latest revision, or an empty policy if there is none, and publishes the result.
     ///
-    /// Calls on this store and its clones take turns.
+    /// Calls on this store and its clones take turns. One that has waited 30 seconds goes ahead.
     ///
     /// If another writer publishes first, `edit` runs again on their revision, so nobody's change
     /// is lost. After 100 such conflicts in a row, it returns the last conflict as its error.

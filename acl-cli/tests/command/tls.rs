@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 use acl_postgres::{PolicyStore, StoreError};
 use sqlx::postgres::PgSslMode;
@@ -109,5 +110,39 @@ fn each_certificate_is_verified_or_taken_with_a_warning_or_refused_with_advice()
         acl.env("DATABASE_URL", format!("{url}?sslmode={mode}&sslrootcert=wrong.crt"));
         let said = String::from_utf8(acl.output().unwrap().stderr).unwrap();
         assert!(said.contains("name the right file"), "{mode}: {said}");
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL's server programs and openssl"]
+fn the_store_waits_for_a_server_that_is_starting_and_shows_it_the_clients_certificate() {
+    let server = Server(tempfile::tempdir().unwrap());
+    let folder = server.0.path();
+    let url = shell(folder, "$postgres start .");
+    let mut site = Folder::new();
+    site.database_url = Some(url.clone());
+    site.acl("push site.yaml").gives(0, &[]);
+    shell(folder, CERTIFICATES);
+    // PostgreSQL asks for a certificate during the handshake, and checks it afterwards.
+    shell(
+        folder,
+        r#"cp signed.crt data/server.crt; cp ca.crt data/ca.crt
+        echo "ssl_ca_file = 'ca.crt'
+        ssl_max_protocol_version = 'TLSv1.2'" >>data/postgresql.conf
+        echo 'hostssl all all 127.0.0.1/32 scram-sha-256 clientcert=verify-ca' >data/pg_hba.conf"#,
+    );
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    for mode in ["require", "verify-ca"] {
+        shell(folder, "$postgres stop .");
+        let files = "sslrootcert=@/ca.crt&sslcert=@/signed.crt&sslkey=@/data/server.key";
+        let url = format!("{url}?sslmode={mode}&{}", files.replace('@', folder.to_str().unwrap()));
+        let followed = std::thread::scope(|threads| {
+            threads.spawn(|| {
+                std::thread::sleep(Duration::from_millis(300));
+                shell(folder, "$postgres start .")
+            });
+            runtime.block_on(follow(&url))
+        });
+        assert!(matches!(followed, Ok(PgSslMode::VerifyCa)), "{mode}: {followed:?}");
     }
 }

@@ -11,7 +11,7 @@ use rustls::crypto::{
     CryptoProvider, WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature,
 };
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::{
     CertificateError, ClientConfig, ClientConnection, DigitallySignedStruct, RootCertStore,
@@ -21,6 +21,8 @@ use sqlx::Error;
 use sqlx::postgres::PgConnectOptions;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
+
+use super::setting;
 
 /// PostgreSQL's `SSLRequest`: its length and its code.
 const SSL_REQUEST: [u8; 8] = (8 << 32 | 80_877_103_u64).to_be_bytes();
@@ -34,7 +36,7 @@ pub(super) enum Trust {
 }
 
 /// Fails unless the server shows such a certificate, and proves that it has the key. It gives `false`
-/// where there is no TLS to try. `root` is as sqlx prints it: `file: PATH`, or the text itself.
+/// where there is no TLS to try, or no rustls to try it with.
 pub(super) async fn verify(
     options: &PgConnectOptions,
     root: &str,
@@ -42,30 +44,43 @@ pub(super) async fn verify(
 ) -> Result<bool, Error> {
     let is_local = options.get_socket().is_some() || options.get_host().starts_with('/');
     let Some(provider) = provider().filter(|_| !is_local) else { return Ok(false) };
-    let pem = match root.strip_prefix("file: ") {
-        Some(path) => tokio::fs::read(path).await?,
-        None => root.into(),
-    };
     let verifier = Verifier {
         trust,
-        certificates: CertificateDer::pem_slice_iter(&pem)
-            .collect::<Result<_, _>>()
-            .map_err(tls_error)?,
+        certificates: certificates(root).await?,
         algorithms: provider.signature_verification_algorithms,
     };
     let config = ClientConfig::builder_with_provider(Arc::new(provider))
         .with_safe_default_protocol_versions()
         .map_err(tls_error)?
         .dangerous()
-        .with_custom_certificate_verifier(Arc::new(verifier))
-        .with_no_client_auth();
+        .with_custom_certificate_verifier(Arc::new(verifier));
+    // Under TLS 1.2, a server that demands the client's certificate ends the handshake without it.
+    let config = match setting(options, "sslcert").zip(setting(options, "sslkey")) {
+        Some((chain, key)) => {
+            let key = PrivateKeyDer::from_pem_slice(&pem(&key).await?).map_err(tls_error)?;
+            config.with_client_auth_cert(certificates(&chain).await?, key).map_err(tls_error)?
+        }
+        None => config.with_no_client_auth(),
+    };
 
     let host = options.get_host().trim_matches(['[', ']']);
     let name = ServerName::try_from(host.to_owned()).map_err(tls_error)?;
     let client = ClientConnection::new(Arc::new(config), name).map_err(tls_error)?;
-    let address = super::setting(options, "hostaddr");
+    let address = setting(options, "hostaddr");
     let socket = TcpStream::connect((address.as_deref().unwrap_or(host), options.get_port()));
     shake_hands(socket.await?, client).await
+}
+
+/// `input` is as sqlx prints it: `file: PATH`, or the text itself.
+async fn pem(input: &str) -> io::Result<Vec<u8>> {
+    match input.strip_prefix("file: ") {
+        Some(path) => tokio::fs::read(path).await,
+        None => Ok(input.into()),
+    }
+}
+
+async fn certificates(input: &str) -> Result<Vec<CertificateDer<'static>>, Error> {
+    CertificateDer::pem_slice_iter(&pem(input).await?).collect::<Result<_, _>>().map_err(tls_error)
 }
 
 fn tls_error(error: impl std::error::Error + Send + Sync + 'static) -> Error {
@@ -78,6 +93,10 @@ async fn shake_hands(mut socket: TcpStream, mut client: ClientConnection) -> Res
         return Err(Error::Tls("server does not support TLS".into()));
     }
     loop {
+        if !client.is_handshaking() {
+            // Or the server logs a broken connection.
+            client.send_close_notify();
+        }
         let mut outgoing = Vec::new();
         while client.wants_write() {
             client.write_tls(&mut outgoing)?;

@@ -5,6 +5,7 @@
 mod handshake;
 
 use std::io;
+use std::time::{Duration, Instant};
 
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use sqlx::{ConnectOptions, Connection, Error, PgPool};
@@ -13,6 +14,10 @@ use handshake::Trust;
 
 /// How rustls refuses a server certificate that is marked as an authority's. sqlx gives it only as text.
 pub(crate) const MARKED_AS_AUTHORITY: &str = "CaUsedAsEndEntity";
+/// The same for one that is X.509 version 1.
+pub(crate) const VERSION_1: &str = "UnsupportedCertVersion";
+
+const PAUSE: Duration = Duration::from_millis(100);
 
 const NOT_VERIFIED: &str = "connections to PostgreSQL are encrypted but not verified: the server's \
     certificate is the one in `sslrootcert`, but it is marked as an authority's, so rustls cannot check \
@@ -36,25 +41,47 @@ pub async fn verify_as_libpq(
     };
     // This comes first, so that no password goes to a server that only a public authority vouches for.
     if let Err(refusal) = handshake::verify(options, &root, Trust::SignedByOne).await {
-        // rustls says this before it looks at the issuer, so any server at all can cause it.
-        let is_own = matches!(mode, PgSslMode::Require)
-            && refusal.to_string().contains(MARKED_AS_AUTHORITY)
-            && matches!(handshake::verify(options, &root, Trust::IsOne).await, Ok(true));
-        return if is_own { Ok(Some(NOT_VERIFIED)) } else { Err(refusal) };
+        // No public authority issues these to a server, and sqlx may have a library that takes them.
+        let text = refusal.to_string();
+        if !text.contains(MARKED_AS_AUTHORITY) && !text.contains(VERSION_1) {
+            return Err(refusal);
+        }
     }
-    let verifying = options.clone().ssl_mode(PgSslMode::VerifyCa);
-    verifying.connect().await?.close().await?;
-    *options = verifying;
+    if matches!(mode, PgSslMode::Require) {
+        let verifying = options.clone().ssl_mode(PgSslMode::VerifyCa);
+        match verifying.connect().await {
+            Ok(connection) => connection.close().await?,
+            Err(refusal) => {
+                // rustls says this before it looks at the issuer, so any server at all can cause it.
+                let is_own = refusal.to_string().contains(MARKED_AS_AUTHORITY)
+                    && matches!(handshake::verify(options, &root, Trust::IsOne).await, Ok(true));
+                return if is_own { Ok(Some(NOT_VERIFIED)) } else { Err(refusal) };
+            }
+        }
+        *options = verifying;
+    }
     Ok(Some(ANY_NAME))
 }
 
-/// Tries a connection of its own, since those in the pool were made without verifying.
+/// Tries a connection of its own, since those in the pool were made without verifying. Like the pool, it
+/// waits for a server that is not listening yet.
 pub(crate) async fn verify_pool(pool: &PgPool) -> Result<(), Error> {
     let given = pool.connect_options();
     let mut options = (*given).clone();
-    let probe = verify_as_libpq(&mut options);
-    let probe = tokio::time::timeout(pool.options().get_acquire_timeout(), probe);
-    if let Some(warning) = probe.await.map_err(io::Error::from)?? {
+    let (start, patience) = (Instant::now(), pool.options().get_acquire_timeout());
+    let left = || patience.saturating_sub(start.elapsed());
+    let warning = loop {
+        let probe = tokio::time::timeout(left(), verify_as_libpq(&mut options));
+        match probe.await.map_err(io::Error::from)? {
+            Err(Error::Io(error))
+                if error.kind() == io::ErrorKind::ConnectionRefused && left() > 2 * PAUSE =>
+            {
+                tokio::time::sleep(PAUSE).await;
+            }
+            outcome => break outcome?,
+        }
+    };
+    if let Some(warning) = warning {
         tracing::warn!(target: "acl", "{warning}");
     }
     if let (PgSslMode::Require, PgSslMode::VerifyCa) =
