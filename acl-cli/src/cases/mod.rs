@@ -17,7 +17,7 @@ use crate::question::{About, Conclusion, Oracle, Question, Reply};
 use lines::Values;
 use table::{Reading, Row};
 
-/// Mistakes listed for one file; the rest are counted.
+/// Mistakes listed for one file. Each may search the policy for a similar name, so the rest are not read.
 const LISTED: usize = 100;
 
 #[derive(clap::Args)]
@@ -88,15 +88,17 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Result<Status, Failure> {
         Ok::<_, Failure>((case, got))
     };
 
-    let (mut passes, mut mistakes, mut unlisted) = (Vec::new(), Vec::new(), 0);
+    let (mut passes, mut mistakes) = (Vec::new(), Vec::new());
     for (line, case) in cases(&text, is_json) {
         match ask(case).and_then(|(case, got)| meets(&got, &case)) {
             Ok(is_met) => passes.push(is_met),
-            Err(_) if mistakes.len() == LISTED => unlisted += 1,
+            Err(_) if mistakes.len() == LISTED => {
+                mistakes.push(format!("and more, from line {line} on"));
+                break;
+            }
             Err(failure) => mistakes.push(format!("{file}:{line}: {failure}")),
         }
     }
-    mistakes.extend((unlisted > 0).then(|| format!("and {unlisted} more")));
     if !mistakes.is_empty() {
         return Err(Failure::Input(mistakes.join("\n")));
     }

@@ -55,6 +55,9 @@ fn a_case_that_would_test_nothing_is_an_error() {
     ] {
         site.write("cases.csv", table).acl("test site.yaml cases.csv").gives(2, &[cause]);
     }
+    site.write("cases.csv", format!("roles,request,expect\n{}", "stuff,GET /,deny\n".repeat(200)));
+    site.acl("test site.yaml cases.csv")
+        .gives(2, &["cases.csv:101: ", "and more, from line 102 on"]);
 }
 
 #[test]
