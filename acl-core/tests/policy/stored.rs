@@ -228,3 +228,28 @@ fn so_do_its_keys_for_held_in_bans_and_handing_on() {
         }
     }
 }
+
+#[test]
+fn so_do_its_reasons() {
+    #[derive(acl_core::Resource)]
+    #[acl(resource = "notes")]
+    struct Note {
+        archived: bool,
+    }
+    for (format, text) in [
+        (Format::Toml, include_str!("../fixtures/v1-reasons/policy.toml")),
+        (Format::Json, include_str!("../fixtures/v1-reasons/policy.json")),
+        (Format::Yaml, include_str!("../fixtures/v1-reasons/policy.yaml")),
+    ] {
+        let acl = Acl::load_str(text, format).unwrap();
+        for (role, privilege, archived, reason) in [
+            ("member", "update", false, None),
+            ("member", "update", true, Some("The note is \"archived\"")),
+            ("guest", "create", false, Some("Guests may not write")),
+        ] {
+            let explained = acl.explain(role, Note { archived }, privilege).unwrap();
+            assert_eq!(explained.is_allowed(), reason.is_none(), "{format}: {explained}");
+            assert_eq!(explained.rule().unwrap().reason(), reason, "{format}: {explained}");
+        }
+    }
+}
