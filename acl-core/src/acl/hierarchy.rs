@@ -96,7 +96,7 @@ impl Acl {
     }
 
     /// Whether the role itself is a [ban](Self::set_ban), or `None` if the policy does not say.
-    pub fn ban(&self, role: impl Role) -> Option<bool> {
+    pub fn is_ban(&self, role: impl Role) -> Option<bool> {
         let roles = &self.engine.model.roles;
         roles.ban(roles.get(role.role_id())?.index)
     }

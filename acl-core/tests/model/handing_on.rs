@@ -121,7 +121,7 @@ fn so_must_code_in_whatever_order() -> Result<(), Error> {
     assert!(is_unsaid(acl.add_expression("c", "caller.holds('admin')").err()));
     acl.set_ban("viewer", false)?.add_expression("c", "caller.holds('admin')")?;
     assert_eq!(
-        ["muted", "viewer", "user"].map(|role| acl.ban(role)),
+        ["muted", "viewer", "user"].map(|role| acl.is_ban(role)),
         [Some(true), Some(false), None]
     );
     Ok(())
