@@ -42,6 +42,7 @@ pub trait Sealed {
 
 impl Columns {
     /// Writes the filter as a condition for diesel or diesel-async.
+    /// *Available with the feature `diesel-postgres` or `diesel-sqlite`.*
     pub fn diesel_condition<DB: DieselBackend>(
         &self,
         filter: &Filter,

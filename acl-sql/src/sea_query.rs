@@ -22,6 +22,7 @@ impl Columns {
     /// Writes the filter as a condition for sea-query's `cond_where`, or for SeaORM's `filter`.
     /// Build the statement for the same database as `dialect`, because any other database rejects
     /// it.
+    /// *Available with the feature `sea-query`.*
     pub fn condition(&self, filter: &Filter, dialect: Dialect) -> Result<Condition, SqlError> {
         let (text, binds) = self.to_sql(filter, dialect)?;
         let text = format!("{} AND ({text})", true_only_in(dialect));

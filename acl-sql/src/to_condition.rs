@@ -14,10 +14,12 @@ use crate::error::SqlError;
 pub trait ToCondition: Sealed {
     /// Writes the condition for sea-query's `cond_where`, or for SeaORM's `filter`. Build the
     /// statement for the same database as `dialect`.
+    /// *Available with the feature `sea-query`.*
     #[cfg(feature = "sea-query")]
     fn condition(&self, dialect: crate::Dialect) -> Result<sea_query::Condition, SqlError>;
 
     /// Writes the condition for the `filter` of diesel or diesel-async.
+    /// *Available with the feature `diesel-postgres` or `diesel-sqlite`.*
     #[cfg(any(feature = "diesel-postgres", feature = "diesel-sqlite"))]
     fn diesel_condition<DB: crate::DieselBackend>(
         &self,
@@ -25,6 +27,7 @@ pub trait ToCondition: Sealed {
 
     /// Writes the condition for tokio-postgres. `params` are the query's own parameters, from `$1`
     /// on. The condition's placeholders are numbered after them.
+    /// *Available with the feature `tokio-postgres`.*
     #[cfg(feature = "tokio-postgres")]
     fn postgres_condition<'a>(
         &self,

@@ -26,6 +26,7 @@ pub struct PostgresCondition<'a> {
 impl Columns {
     /// Writes the filter as a condition for tokio-postgres. `params` are the query's own
     /// parameters, from `$1` on. The condition's placeholders are numbered after them.
+    /// *Available with the feature `tokio-postgres`.*
     pub fn postgres_condition<'a>(
         &self,
         filter: &Filter,
