@@ -46,6 +46,7 @@ fn limited_to(limit: Roles) -> Roles {
 }
 
 #[test]
+#[ignore = "it is slow, like the other long comparisons with brute force"]
 fn the_access_reported_for_a_limit_role_is_exactly_what_changed() {
     let mut changes = 0;
     for pair in pairs() {

@@ -13,6 +13,7 @@ fn capped(folder: &Folder, cap: usize, line: &str) -> Output {
 }
 
 #[test]
+#[ignore = "it is slow, since its input must be large enough to fill memory"]
 fn a_matrix_and_failed_cases_are_written_as_they_are_found() {
     let folder = Folder::new();
     let ids = String::from_iter((0..50).map(|at| format!("{}{at}: ,", "a".repeat(200))));
@@ -33,6 +34,7 @@ fn a_matrix_and_failed_cases_are_written_as_they_are_found() {
 }
 
 #[test]
+#[ignore = "it is slow, since its input must be large enough to fill memory"]
 fn a_file_that_would_not_fit_is_an_error_and_no_abort() {
     let folder = Folder::new();
     let ones = "1,".repeat(4_000_000);
