@@ -140,7 +140,10 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         let gate = self.list.add_mount(prefix, need.into_needs());
         let service = ServiceBehindGate(AclService { inner, gate });
         let router = match prefix {
-            "" | "/" => self.router.merge(Router::new().fallback_service(service)),
+            "" | "/" => {
+                self.list.yield_to_mounts();
+                self.router.merge(Router::new().fallback_service(service))
+            }
             _ => {
                 self.mounts.push(prefix.into());
                 self.check_mounts(self.list().len(), self.mounts.len() - 1);
@@ -158,6 +161,7 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
         need: impl RouteNeed<T>,
     ) -> Self {
         let gate = self.list.add_fallback(need.into_needs());
+        self.list.yield_to_mounts();
         // Merging refuses a second fallback, which would leave the first in the list.
         Self {
             router: self.router.merge(Router::new().fallback(BehindGate { handler, gate })),
@@ -203,11 +207,14 @@ impl<S: Clone + Send + Sync + 'static> Routes<S> {
                 }
                 rest => rest.is_some_and(is_taken_below_mount),
             };
-            let (routes, mounts) = if at < mounts_from { (routes_from, 0) } else { (0, at) };
+            let (routes, mounts) = match at < mounts_from {
+                true => (routes_from, &self.mounts[mounts_from..]),
+                false => (0, &self.mounts[..at]),
+            };
             let paths = self.list()[routes..].iter().map(GuardedRoute::path);
             // Those are the mounts themselves, and the fallbacks, which axum keeps apart.
             let paths = paths.filter(|path| !path.ends_with("/*"));
-            let mut paths = paths.chain(self.mounts[..mounts].iter().map(String::as_str));
+            let mut paths = paths.chain(mounts.iter().map(String::as_str));
             if let Some(path) = paths.find(is_taken) {
                 panic!(
                     "{path:?} and the mount at {prefix:?} take the same paths: move one of them, or for a route at the prefix itself, end the mount's with a slash"

@@ -282,9 +282,38 @@ fn a_route_on_a_mounts_own_prefix_is_refused_in_our_words_wherever_axum_would_re
 }
 
 #[test]
-fn a_fallback_may_lie_below_a_mount() {
-    let routes = Routes::new().mount("/f", Router::new(), public());
-    let routes =
-        routes.nest("/f/{id}", Routes::new().fallback(ok, public())).get("/f/x", ok, public());
-    assert_eq!(guard(routes, AclLayer::new(newsroom())).status(call("GET /f/x")), 200);
+fn so_is_a_mount_on_anothers_prefix() {
+    let prefixes = ["/f", "/f/", "/f/{id}", "/f/{id}/x", "/f/x", "/f/x{id}"];
+    for (first, second) in prefixes.into_iter().flat_map(|it| prefixes.map(|other| (it, other))) {
+        let plain = || Router::<()>::new().nest_service(first, Router::new());
+        let clashes =
+            std::panic::catch_unwind(|| plain().nest_service(second, Router::new())).is_err();
+        let guarded = || Routes::<()>::new().mount(first, Router::new(), public());
+        let panic =
+            std::panic::catch_unwind(|| guarded().mount(second, Router::new(), public())).err();
+        let is_ours =
+            panic.map(|it| it.downcast_ref::<String>().unwrap().contains("and the mount at"));
+        assert_eq!(is_ours, clashes.then_some(true), "{first} {second}");
+    }
+}
+
+#[test]
+fn a_mount_does_not_serve_the_paths_of_a_guarded_fallback_below_it() {
+    let files = || Router::new().fallback(ok);
+    for prefix in ["/f/private", "/f/{id}"] {
+        let need = || acl_axum::on("news");
+        for below in [Routes::new().fallback(ok, need()), Routes::new().mount("/", files(), need())]
+        {
+            let routes = Routes::new().mount("/f", files(), public()).nest(prefix, below);
+            let routes =
+                routes.get("/f/x", ok, public()).mount("/f/private/open", files(), public());
+            let app = guard(routes, AclLayer::new(newsroom()));
+            let status = |path| app.status(call(&format!("GET {path}")));
+            assert_eq!(["/f/private", "/f/private/x", "/f/%70rivate/x"].map(status), [400; 3]);
+            assert_eq!(["/f", "/f/x", "/f/private/open/x"].map(status), [200; 3]);
+            assert_eq!(status("/f/other") == 200, prefix == "/f/private");
+            let log = crate::log::logged(|| status("/f/private/x")).1;
+            crate::log::assert_has(&log, &["has a guarded fallback's prefix"]);
+        }
+    }
 }

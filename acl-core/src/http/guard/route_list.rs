@@ -23,28 +23,34 @@ pub struct RouteList<F: Framework> {
 impl<F: Framework> RouteList<F> {
     /// Lists a route, and gives the gate to put before its handler.
     pub fn add(&mut self, method: Option<&str>, path: &str, needs: RouteNeeds) -> Gate<F> {
-        self.push(GuardedRoute {
-            method: method.map(Box::from),
-            path: path.into(),
-            serves: Serves::Path,
-            needs,
-        })
+        self.push(method, path.into(), Serves::Path, needs)
     }
 
     /// Lists a service that takes everything below `prefix`.
     pub fn add_mount(&mut self, prefix: &str, needs: RouteNeeds) -> Gate<F> {
         let path = format!("{}/*", prefix.trim_end_matches('/'));
-        self.push(GuardedRoute { method: None, path, serves: Serves::Mount, needs })
+        self.push(None, path, Serves::Mount, needs)
     }
 
     /// Lists a handler for the paths that nothing else takes.
     pub fn add_fallback(&mut self, needs: RouteNeeds) -> Gate<F> {
-        self.push(GuardedRoute { method: None, path: "/*".into(), serves: Serves::Fallback, needs })
+        self.push(None, "/*".into(), Serves::Fallback, needs)
     }
 
-    fn push(&mut self, route: GuardedRoute) -> Gate<F> {
-        let gate = Gate::default();
-        self.routes.push(route);
+    /// Notes that the framework prefers any mount to the last route, even one with a shorter prefix.
+    pub fn yield_to_mounts(&mut self) {
+        self.routes.last_mut().into_iter().for_each(|it| it.yields_to_mounts = true);
+    }
+
+    fn push(
+        &mut self,
+        method: Option<&str>,
+        path: String,
+        serves: Serves,
+        needs: RouteNeeds,
+    ) -> Gate<F> {
+        let (gate, method) = (Gate::default(), method.map(Box::from));
+        self.routes.push(GuardedRoute { method, path, serves, yields_to_mounts: false, needs });
         self.gates.push(RouteGate { gate: gate.clone(), ..RouteGate::default() });
         self.operations.push(None);
         gate

@@ -18,8 +18,8 @@ pub(crate) struct Overlaps {
     templates: Vec<Template>,
     /// By route, those that are narrower somewhere and that guard something.
     narrower: Vec<Vec<usize>>,
-    /// By route, whether one of those is written with an escape.
-    meets_escapes: Vec<bool>,
+    /// By route, whether one of those is written with an escape, or is hidden by it.
+    doubts_plain_paths: Vec<bool>,
 }
 
 /// What a route's path matches.
@@ -29,12 +29,20 @@ struct Template {
     has_escapes: bool,
     /// See [`GuardedRoute::ending_of_narrowed_rest`].
     narrowed_rest: Option<Box<str>>,
+    yields_to_mounts: bool,
 }
 
 impl Template {
     fn new(route: &GuardedRoute) -> Self {
         let narrowed_rest = route.ending_of_narrowed_rest().map(Box::from);
-        Self { parts: route.parts(), has_escapes: route.path.contains('%'), narrowed_rest }
+        let (has_escapes, yields_to_mounts) = (route.path.contains('%'), route.yields_to_mounts);
+        Self { parts: route.parts(), has_escapes, narrowed_rest, yields_to_mounts }
+    }
+
+    /// Whether a mount takes requests from it, although it has the longer prefix.
+    fn is_hidden_by(&self, route: &GuardedRoute, parts: &[Part]) -> bool {
+        let is_mount = route.serves == Serves::Mount && !route.yields_to_mounts;
+        is_mount && self.yields_to_mounts && self.parts.len() > parts.len()
     }
 
     /// As [`narrowness`], where a narrowed rest counts as a parameter with an affix does.
@@ -78,14 +86,17 @@ impl Overlaps {
             guarding.filter(|&at| *own != templates[at] && is_narrower(&templates[at])).collect()
         };
         let narrower: Vec<Vec<_>> = templates.iter().map(narrower_than).collect();
-        let has_escapes = |others: &Vec<usize>| others.iter().any(|&at| templates[at].has_escapes);
-        Self { meets_escapes: narrower.iter().map(has_escapes).collect(), narrower, templates }
+        let doubts = |own: usize| {
+            let mut others = narrower[own].iter().map(|&at| &templates[at]);
+            others.any(|it| it.has_escapes || it.is_hidden_by(&routes[own], &templates[own].parts))
+        };
+        Self { doubts_plain_paths: (0..routes.len()).map(doubts).collect(), narrower, templates }
     }
 
-    /// Whether even a plain path that reaches `route` may be another spelling of a narrower route.
+    /// Whether even a plain path that reaches `route` may belong to a narrower route.
     #[inline]
     pub(crate) fn doubts_plain_paths(&self, route: usize) -> bool {
-        self.meets_escapes[route]
+        self.doubts_plain_paths[route]
     }
 
     /// Refuses a malformed path, and one that reached `route` only by its spelling. If the route ends by
@@ -118,6 +129,11 @@ impl Overlaps {
             for other in
                 self.narrower[route].iter().filter(takes_method).map(|&at| &self.templates[at])
             {
+                if other.is_hidden_by(&routes[route], own)
+                    && path.matches_as_sent(start, &other.parts)
+                {
+                    return Err(BadPath::FallbackBelow);
+                }
                 let mut places = narrower_places(own, other);
                 if places.any(|at| {
                     path.starts_as_sent(start, &other.parts[..at])

@@ -37,6 +37,8 @@ pub enum BadPath {
     TooManyReadings,
     /// It reached one guarded route, and tidied it belongs to another.
     OtherRoute,
+    /// It reached a mount, and belongs to a guarded fallback below that.
+    FallbackBelow,
 }
 
 impl fmt::Display for BadPath {
@@ -50,6 +52,9 @@ impl fmt::Display for BadPath {
             Self::TooManyReadings => "too many empty segments and encoded slashes to judge",
             Self::OtherRoute => {
                 "an untidy spelling, and tidied it belongs to another guarded route"
+            }
+            Self::FallbackBelow => {
+                "a guarded fallback's prefix, and axum sends it to the mount around that: put a `mount` with that prefix in the fallback's place"
             }
         })
     }
