@@ -69,6 +69,7 @@ impl Model {
     }
 
     pub(crate) fn put(&mut self, role: RoleIx, resource: ResourceIx, slot: Slot) {
+        self.may_have_reasons |= slot.reason.is_some();
         match slot.effect {
             Effect::Forbid => self.forbids.add(&self.resources, role, resource, slot),
             _ => self.slots.set(role, resource, slot),

@@ -28,6 +28,8 @@ pub(crate) struct Model {
     pub(crate) privileges: privileges::Privileges,
     pub(crate) slots: slots::Slots,
     pub(crate) forbids: forbids::Forbids,
+    /// Some rule has had a reason.
+    pub(crate) may_have_reasons: bool,
 }
 
 impl Model {

@@ -20,7 +20,7 @@ pub(super) fn of_rule(
     place: Place,
     hit: Hit<'_>,
 ) -> Option<RuleReason> {
-    let (reason, engine) = (hit.slot.reason.as_ref()?, asked.engine);
+    let engine = Some(asked.engine).filter(|it| it.model.may_have_reasons)?;
     let decide = |is_left_out: &dyn Fn(Hit<'_>) -> bool| {
         let mut again = Again { is_left_out, has_failed: false };
         let decided = engine.decide(&asked.check, place, asked.implied, &mut again).ok().flatten();
@@ -33,6 +33,7 @@ pub(super) fn of_rule(
     {
         return other.slot.reason.clone();
     }
+    let reason = hit.slot.reason.as_ref()?;
     let is_this_rule = |it: Hit<'_>| {
         (&it.slot.reason, &it.slot.condition) == (&hit.slot.reason, &hit.slot.condition)
     };

@@ -129,6 +129,17 @@ fn a_reason_is_not_given_for_a_condition_that_failed_or_of_an_object_that_is_out
 }
 
 #[test]
+fn a_bans_reason_does_not_show_whether_a_rule_with_none_refuses_the_object() {
+    let rules = "  - { roles: '*', resources: docs, privileges: share, when: draft }
+  - { roles: banned, resources: '*', privileges: '*', reason: You are banned }";
+    let acl = policy_with("  - { roles: banned, resources: '*', privileges: '*' }", rules);
+    let access = Layer::new(acl).access(editor().with_roles_in("org", "acme", ["banned"]));
+    for doc in &docs()[..2] {
+        assert_eq!(access.require(doc, "share").unwrap_err().reason(), Some("You are banned"));
+    }
+}
+
+#[test]
 fn a_reason_is_not_told_to_whom_another_rule_about_the_object_keeps_out() {
     let mut acl = explaining();
     acl.allow("support", "docs", "share").unwrap();
