@@ -19,6 +19,7 @@ pub(crate) struct Memberships {
     trees: SmallVec<[ValueTree; 1]>,
     lists: Lists,
     has_star: bool,
+    has_respelled: bool,
 }
 
 /// Values that gain the same roles in the same steps pass through the same lists. A list that
@@ -90,6 +91,7 @@ impl Memberships {
         let is_starred = |value: &Arc<str>| value.ends_with('*');
         self.has_star |= is_starred(&value) || outer.iter().any(is_starred);
         self.trees[at].update(outer, value, |earlier| self.lists.take(earlier, roles));
+        self.has_respelled |= self.trees[at].has_respelled();
     }
 
     /// Those that name this many outer values.
@@ -118,6 +120,12 @@ impl Memberships {
     #[inline]
     pub(crate) fn has_star(&self) -> bool {
         self.has_star
+    }
+
+    /// Whether a value is an id in an unusual spelling, such as `007`.
+    #[inline]
+    pub(crate) fn has_respelled(&self) -> bool {
+        self.has_respelled
     }
 
     #[inline]

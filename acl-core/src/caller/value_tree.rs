@@ -46,6 +46,11 @@ impl Values {
         (!self.respelled.is_empty() || may_be_unusual(value)) && self.has_near_miss(value)
     }
 
+    /// Whether a value in its usual spelling is held only in another.
+    pub(crate) fn has_only_respelled(&self, value: &str) -> bool {
+        self.respelled.contains(value) && self.get(value).is_none()
+    }
+
     fn has_near_miss(&self, value: &str) -> bool {
         let is_held = |usual: &str| self.get(usual).is_some() || self.respelled.contains(usual);
         (self.respelled.contains(value) || usual_spellings(value).iter().any(|it| is_held(it)))
@@ -105,8 +110,13 @@ impl ValueTree {
         &self.nodes[number]
     }
 
-    fn level(&self, level: usize) -> &Values {
+    pub(crate) fn level(&self, level: usize) -> &Values {
         level.checked_sub(1).map_or(self.node(Self::ROOT), |inner| &self.levels[inner])
+    }
+
+    #[inline]
+    pub(crate) fn has_respelled(&self) -> bool {
+        (0..=self.outer()).any(|level| !self.level(level).respelled.is_empty())
     }
 
     pub(crate) fn innermost(&self) -> &Values {

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 
 use super::arguments::Who;
 use super::check::Check;
-use super::mistakes::{CallerFault, Misplaced, MistakeLog, ScopeMistake};
+use super::decide::Engine;
+use super::mistakes::{CallerFault, Misplaced, ScopeMistake};
 use super::scope_values::ScopeValues;
 use super::scopes::{ScopeFault, Scopes};
 use crate::caller::roles::Roles;
@@ -108,7 +109,7 @@ pub(crate) enum IfMisplaced<'e> {
 pub(crate) struct Callers<'e> {
     pub(crate) roles: &'e RoleGraph,
     pub(crate) scopes: &'e Scopes,
-    pub(super) log: &'e MistakeLog,
+    pub(super) engine: &'e Engine,
     pub(super) if_misplaced: IfMisplaced<'e>,
 }
 
@@ -126,7 +127,7 @@ impl<'e> Callers<'e> {
             IfMisplaced::Drop => false,
             IfMisplaced::Note(noted) => {
                 let misplaced = Misplaced { role: role.index, at };
-                self.log.of_misplaced(misplaced, self.roles, self.scopes);
+                self.engine.mistakes.of_misplaced(misplaced, self.roles, self.scopes);
                 noted.set(noted.get().or(Some(misplaced)));
                 true
             }
@@ -136,6 +137,16 @@ impl<'e> Callers<'e> {
     #[inline]
     fn find(self, id: &str) -> Result<RoleRef, Stop<'_>> {
         self.roles.get(id).ok_or(Stop::UnknownRole(Some(id)))
+    }
+
+    /// A role that a caller or a limit holds, unless the policy does not know it.
+    #[inline(always)]
+    fn known(self, id: &[u8]) -> Option<RoleRef> {
+        let role = self.roles.get_bytes(id);
+        if role.is_none() && self.engine.model.forbids.len() != 0 {
+            self.engine.mistakes.of_unknown_role(id, &self.engine.model);
+        }
+        role
     }
 
     /// A setting in code outlives a reload, which may remove its role, or make it unfit.
@@ -170,7 +181,7 @@ impl<'e> Callers<'e> {
             }
             Who::Held(held) => {
                 let placing = if held.is_by_name() { self.with(IfMisplaced::Keep) } else { self };
-                for role in held.names().filter_map(|id| self.roles.get_bytes(id)) {
+                for role in held.names().filter_map(|id| self.known(id)) {
                     if placing.counts(role, None) {
                         judged.push(role);
                     }
@@ -187,14 +198,14 @@ impl<'e> Callers<'e> {
     #[cold]
     pub(crate) fn log_scope_mistakes(self, caller: &Roles) {
         ScopeMistake::for_each(caller, self.scopes, |mistake, scope| {
-            self.log.of_scope(mistake, scope, self.scopes);
+            self.engine.mistakes.of_scope(mistake, scope, self.scopes);
         });
     }
 
     /// A limit's roles that count whatever the scope. It gains no implied role.
     #[inline]
     pub(crate) fn of_limit(self, limit: &Roles) -> impl Iterator<Item = RoleRef> {
-        let known = limit.names().filter_map(move |id| self.roles.get_bytes(id));
+        let known = limit.names().filter_map(move |id| self.known(id));
         known.filter(move |&role| self.roles.is_limit(role) && self.counts(role, None))
     }
 
@@ -207,20 +218,22 @@ impl<'e> Callers<'e> {
         list: &[Box<str>],
         holder: Holder<'_>,
     ) -> impl Iterator<Item = RoleRef> {
-        list.iter().filter_map(move |id| self.roles.get(id)).filter(move |&role| match holder {
-            Holder::Limit(..) => self.roles.is_limit(role) && self.counts(role, Some(scope)),
-            Holder::Caller(Some(caller))
-                if self.roles.is_limit(role) && !caller.limits().is_empty() =>
-            {
-                self.log.of_scope(
-                    ScopeMistake::LimitRole,
-                    &self.scopes.declared[scope],
-                    self.scopes,
-                );
-                false
-            }
-            Holder::Caller(_) => self.counts(role, Some(scope)),
-        })
+        list.iter().filter_map(move |id| self.known(id.as_bytes())).filter(
+            move |&role| match holder {
+                Holder::Limit(..) => self.roles.is_limit(role) && self.counts(role, Some(scope)),
+                Holder::Caller(Some(caller))
+                    if self.roles.is_limit(role) && !caller.limits().is_empty() =>
+                {
+                    self.engine.mistakes.of_scope(
+                        ScopeMistake::LimitRole,
+                        &self.scopes.declared[scope],
+                        self.scopes,
+                    );
+                    false
+                }
+                Holder::Caller(_) => self.counts(role, Some(scope)),
+            },
+        )
     }
 
     /// What denies this caller whatever the rules say, given their own roles. It is logged.
@@ -238,7 +251,7 @@ impl<'e> Callers<'e> {
             None if who.limits().iter().all(|limit| limit.attributes().is_empty()) => return None,
             None => CallerFault::LimitWithAttributes,
         };
-        self.log.of_caller(fault, self.roles);
+        self.engine.mistakes.of_caller(fault, self.roles);
         Some(fault)
     }
 
@@ -302,6 +315,10 @@ impl<'e> Callers<'e> {
             let memberships = holder.roles().and_then(|it| it.memberships(scope));
             let is_sound = |it| ScopeMistake::in_declared(it, number, self.scopes).next().is_none();
             doubtful -= usize::from(memberships.is_some_and(is_sound));
+            if memberships.is_some_and(|it| it.has_respelled() && values.are_missed_by(number, it))
+            {
+                self.engine.mistakes.of_scope(ScopeMistake::Respelled, scope, self.scopes);
+            }
             let add = |list| {
                 hold(number, list);
                 let list = memberships.map_or(&[][..], |it| it.list(list));

@@ -92,7 +92,7 @@ impl Engine {
         Callers {
             roles: &self.model.roles,
             scopes: &self.scopes,
-            log: &self.mistakes,
+            engine: self,
             if_misplaced: IfMisplaced::Keep,
         }
     }

@@ -106,7 +106,12 @@ impl Query<'_> {
                 Ok(matches!(self.value_of(term)?, AttributeValue::Bool(true)))
             }
             Term::Has(name) => match self.lookup(name) {
-                AttributeValue::Missing => Ok(false),
+                AttributeValue::Missing => {
+                    if name.origin == Origin::Attribute(AttributeOf::Caller) {
+                        self.note_lacking(&name.name);
+                    }
+                    Ok(false)
+                }
                 value => value.into_declared(name.kind).map(|_| true).ok_or(Failure::Lacks(name)),
             },
             Term::Is(role) => Ok(self.holds_role(role)),

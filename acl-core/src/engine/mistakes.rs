@@ -1,16 +1,21 @@
 //! Mistakes in how the application made a caller. Each is logged once for a version of the policy.
 
 use std::fmt;
+use std::hash::{BuildHasher, Hash};
 use std::mem::{Discriminant, discriminant};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+
+use foldhash::quality::FixedState;
 
 use super::scopes::Scopes;
 use crate::caller::memberships::Memberships;
 use crate::caller::roles::Roles;
 use crate::expression::declared::Declared;
+use crate::model::Model;
 use crate::model::index::RoleIx;
 use crate::model::roles::{HeldAt, RoleGraph};
-use crate::model::suggest::Suggestions;
+use crate::model::suggest::{Suggestions, without_prefix};
 use crate::value::attribute::AttributeOf;
 
 /// Callers' scopes may come from tokens, so only so many of a kind are remembered as logged.
@@ -76,6 +81,8 @@ pub(crate) enum ScopeMistake {
     WrongDepth,
     /// A value ends in `*`.
     Star,
+    /// A value is another spelling of the one that is checked.
+    Respelled,
     LimitRole,
 }
 
@@ -129,6 +136,10 @@ impl ScopeMistake {
                 "a membership of {scope:?} has a value that ends in a star, which is no wildcard and \
                  stands only for a star: list the values, or hold the role everywhere"
             ),
+            Self::Respelled => format!(
+                "a membership of {scope:?} has the checked id in another spelling, so neither its roles \
+                 nor its bans hold: write a number with no leading zero or plus, and a UUID in lower case with hyphens"
+            ),
             Self::LimitRole => format!(
                 "a limit role among the caller's own roles in {scope:?} is ignored: give a token's \
                  limit roles to `Roles::limited_to`"
@@ -179,13 +190,56 @@ enum Kind {
     Scope(Discriminant<ScopeMistake>),
     Misplaced(HeldAt),
     Undeclared,
+    UnknownRole,
 }
 
 /// What has been logged, each with the name that it was about. A copy starts afresh.
 #[derive(Debug, Default)]
-pub(crate) struct MistakeLog(Mutex<Vec<(Kind, Box<str>)>>);
+pub(crate) struct MistakeLog {
+    logged: Mutex<Vec<(Kind, Box<str>)>>,
+    /// A bit for each name that has been compared with the policy's. Callers bring unknown names with
+    /// every request, so this takes no lock, and a name that shares its bit with another is skipped.
+    compared: Box<[[AtomicU64; 32]; 8]>,
+}
 
 impl MistakeLog {
+    /// Most unknown roles are extras, but a mistyped ban would be lifted with nothing to show it.
+    #[inline(never)]
+    pub(crate) fn of_unknown_role(&self, id: &[u8], model: &Model) {
+        if self.is_to_compare(id)
+            && let Ok(id) = str::from_utf8(id)
+        {
+            let mut last = None;
+            let roles = model.forbids.iter().filter(|it| last.replace(it.role) != Some(it.role));
+            let bans = roles.filter_map(|it| Some(model.roles.id(it.role)?.as_str()));
+            if let Some(ban) = Suggestions::default().nearest(without_prefix(id), bans)
+                && self.is_new(Kind::UnknownRole, ban)
+            {
+                tracing::warn!(target: "acl", "the caller's role {id:?} is ignored as unknown, so no forbid applies to it; did you mean {ban:?}?");
+            }
+        }
+    }
+
+    /// `has(caller.NAME)` is false. If that name was mistyped, no condition fails that could say so.
+    #[inline(never)]
+    pub(crate) fn of_lacking(&self, name: &str, caller: &Roles, declared: &Declared) {
+        for own in caller.attributes().keys().filter(|own| self.is_to_compare((own, name))) {
+            if !declared.of(AttributeOf::Caller).contains_key(own)
+                && let near @ Some(_) = Suggestions::default().nearest(own, [name])
+                && self.is_new(Kind::Undeclared, own)
+            {
+                tracing::warn!(target: "acl", "a rule may not apply: {}", Undeclared { name: own, near });
+            }
+        }
+    }
+
+    #[inline]
+    fn is_to_compare(&self, names: impl Hash) -> bool {
+        let (words, hash) = (self.compared.as_flattened(), FixedState::default().hash_one(names));
+        let (word, bit) = (&words[(hash >> 6) as usize % words.len()], 1 << (hash % 64));
+        word.load(Relaxed) & bit == 0 && word.fetch_or(bit, Relaxed) & bit == 0
+    }
+
     #[cold]
     pub(crate) fn of_caller(&self, fault: CallerFault, roles: &RoleGraph) {
         let role = if let CallerFault::LimitRole(role) = fault { roles.id(role) } else { None };
@@ -217,8 +271,8 @@ impl MistakeLog {
         let describe = || mistake.describe(scope, scopes, &mut Suggestions::default());
         match mistake {
             _ if !self.is_new(Kind::Scope(discriminant(&mistake)), scope) => {}
-            // The star may be meant.
-            ScopeMistake::Star => {
+            // These may be meant.
+            ScopeMistake::Star | ScopeMistake::Respelled => {
                 tracing::warn!(target: "acl", "{}", describe())
             }
             _ => tracing::error!(target: "acl", "{}", describe()),
@@ -226,7 +280,7 @@ impl MistakeLog {
     }
 
     fn is_new(&self, kind: Kind, name: &str) -> bool {
-        let mut logged = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut logged = self.logged.lock().unwrap_or_else(PoisonError::into_inner);
         let mut names = logged.iter().filter(|(known, _)| *known == kind).map(|(_, it)| &**it);
         let is_new = names.clone().count() < LOGGED && names.all(|known| known != name);
         logged.extend(is_new.then(|| (kind, name.into())));

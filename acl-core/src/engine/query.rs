@@ -99,6 +99,13 @@ impl<'a> Query<'a> {
         Now::of(self.check.facts)?.0
     }
 
+    /// The caller lacks this attribute.
+    pub(super) fn note_lacking(&self, name: &str) {
+        if let (Some(caller), engine) = (self.check.who.caller(), self.callers.engine) {
+            engine.mistakes.of_lacking(name, caller, &engine.attributes);
+        }
+    }
+
     pub(super) fn has_object(&self) -> bool {
         self.check.object().is_some()
     }

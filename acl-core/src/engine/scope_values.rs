@@ -60,6 +60,23 @@ impl<'a> ScopeValues<'_, 'a> {
         }
     }
 
+    /// Whether the object or the context has a value that these memberships have only in an unusual
+    /// spelling. They then do not count, since equal texts alone are equal.
+    #[cold]
+    pub(crate) fn are_missed_by(self, scope: usize, memberships: &Memberships) -> bool {
+        let Some(tree) = memberships.within(self.scopes.outer(scope).len()) else { return false };
+        self.scopes.nesting(scope).enumerate().any(|(level, scope)| {
+            let (held, name) = (tree.level(level), &self.scopes.declared[scope]);
+            let is_missed = |value: AttributeValue<'_>| {
+                value.into_text().is_some_and(|it| held.has_only_respelled(&it))
+            };
+            match self.check.object().map(|object| object.attribute(name)) {
+                Some(AttributeValue::List(items)) => items.any(is_missed),
+                own => is_missed(own.unwrap_or_else(|| self.check.facts.attribute(name))),
+            }
+        })
+    }
+
     /// The object's value or, for a name alone, the request's.
     #[inline(always)]
     fn value(

@@ -15,6 +15,12 @@ pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str
     Suggestions::default().did_you_mean(name, candidates)
 }
 
+/// Identity providers send the role `staff` as `/staff`, `ROLE_STAFF` and `app:staff`.
+pub(crate) fn without_prefix(role: &str) -> &str {
+    let tail = role.rsplit(['/', ':', '\\']).next().unwrap_or(role);
+    tail.strip_prefix("ROLE_").unwrap_or(tail)
+}
+
 /// Makes the suggestions of one message, which share one budget.
 #[derive(Default)]
 pub(crate) struct Suggestions {

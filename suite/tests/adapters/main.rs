@@ -6,6 +6,7 @@ mod documents;
 mod exchange;
 mod http2;
 mod log;
+mod mistyped_callers;
 mod mounts;
 mod naive_writes;
 mod places;

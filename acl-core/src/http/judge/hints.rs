@@ -6,7 +6,7 @@ use crate::engine::decide::Engine;
 use crate::engine::mistakes::{Misplaced, ScopeMistake};
 use crate::error::IdKind;
 use crate::model::Model;
-use crate::model::suggest::Suggestions;
+use crate::model::suggest::{Suggestions, without_prefix};
 
 /// Anyone can cause a refusal, so its message looks at a bounded number of roles.
 const ROLES_EXAMINED: usize = 32;
@@ -69,9 +69,7 @@ fn ignored_roles<'a>(
     let roles = &model.roles;
     let mut unknown = held.filter(|id| roles.get(id).is_none());
     let mut near = |id: &str| {
-        // Identity providers send `/staff`, `ROLE_STAFF` and `app:staff`.
-        let tail = id.rsplit(['/', ':', '\\']).next().unwrap_or(id);
-        let tail = tail.strip_prefix("ROLE_").unwrap_or(tail);
+        let tail = without_prefix(id);
         let plain =
             [tail.to_owned(), tail.to_lowercase()].into_iter().find(|id| roles.get(id).is_some());
         let known = roles.iter().map(|(_, id)| id.as_str());

@@ -1,0 +1,78 @@
+//! A slip in a caller that keeps a forbid from applying. No refusal shows it, so a warning does.
+
+use acl_core::{Acl, Format, Resource, Roles};
+
+use crate::log::{assert_has, logged};
+
+const POLICY: &str = "
+version: 1
+scopes: [org, { name: team, within: org }, { name: folder, many: true }]
+roles: { staff: , banned: }
+resources: { docs: }
+attributes: { caller: { suspended: bool, suspender: string } }
+conditions: { suspended: has(caller.suspended) && caller.suspended }
+allow: [{ roles: staff, resources: docs, privileges: read }]
+forbid:
+  - { roles: banned, resources: '*', privileges: '*' }
+  - { roles: '*', resources: '*', privileges: '*', when: suspended }
+";
+
+const FOLDER: &str = "67e55044-10b1-426f-9247-bb680e5fe0c8";
+
+#[derive(Resource)]
+#[acl(resource = "docs")]
+struct Doc {
+    org: u32,
+    team: u32,
+    folder: [&'static str; 1],
+}
+
+fn staff() -> Roles {
+    Roles::new(["staff"])
+}
+
+/// Of the first check. The caller is allowed, and a second check logs nothing.
+#[track_caller]
+fn log_of(caller: &Roles) -> String {
+    let acl = Acl::load_str(POLICY, Format::Yaml).unwrap();
+    let check =
+        || logged(|| acl.is_allowed(caller, &Doc { org: 1, team: 2, folder: [FOLDER] }, "read"));
+    let (first, second) = (check(), check());
+    assert_eq!((first.0, second), (true, (true, String::new())));
+    first.1
+}
+
+#[test]
+fn an_unknown_role_is_warned_of_if_it_resembles_one_with_a_forbid() {
+    for role in ["baned", "Banned", "banned ", "ROLE_BANNED", "/banned"] {
+        for caller in [Roles::new(["staff", role]), staff().with_roles_in("org", 1, [role])] {
+            assert_has(
+                &log_of(&caller),
+                &["WARN", &format!("{role:?}"), r#"did you mean "banned"?"#],
+            );
+        }
+    }
+    assert_eq!(log_of(&Roles::new(["staff", "stuff", "offline_access"])), "");
+}
+
+#[test]
+fn a_membership_is_warned_of_if_it_misses_an_object_by_its_spelling() {
+    for caller in [
+        staff().with_roles_in("org", "01", ["banned"]),
+        staff().with_roles_within("team", ["01"], 2, ["banned"]),
+        staff().with_roles_within("team", [1], "+2", ["banned"]),
+        staff().with_roles_in("folder", FOLDER.to_uppercase(), ["banned"]),
+    ] {
+        assert_has(&log_of(&caller), &["WARN", "has the checked id in another spelling"]);
+    }
+    assert_eq!(log_of(&staff().with_roles_in("org", "02", ["banned"])), "");
+    let both = staff().with_roles_in("org", "01", ["banned"]).with_roles_in("org", 1, ["staff"]);
+    assert_eq!(log_of(&both), "");
+}
+
+#[test]
+fn an_undeclared_attribute_is_warned_of_if_it_resembles_one_that_has_does_not_find() {
+    let log = log_of(&staff().with_attribute("suspeded", true));
+    assert_has(&log, &["WARN", r#""suspeded""#, r#"did you mean "suspended"?"#]);
+    assert_eq!(log_of(&staff().with_attribute("suspender", "ann").with_attribute("level", 3)), "");
+}
