@@ -80,6 +80,12 @@ impl Description {
         self.fields.iter().filter(|field| !field.marks.is_owner).chain(&self.owner)
     }
 
+    /// Those of them that are not `free`.
+    #[inline]
+    pub(crate) fn guarded_fields(&self) -> impl Iterator<Item = &FieldDescription> {
+        self.written_fields().filter(|field| !matches!(field.marks.mark, Mark::Free { .. }))
+    }
+
     pub(crate) fn id_fields(&self) -> impl Iterator<Item = &FieldDescription> {
         self.fields.iter().filter(|field| field.marks.is_id)
     }

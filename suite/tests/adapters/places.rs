@@ -75,7 +75,7 @@ fn each_parent_takes_an_object_of_its_own_and_all_lie_in_one_place() {
     let (project, top) = (Parent { id: 5, org: 1 }, Category { id: 5, org: None });
     let (access, link) = (layer().access(member()), Link { org: 1, project: 5, category: 5 });
     assert_eq!(status(access.within(&top).within(&project).require_create(&link, "create")), 403);
-    assert_ne!(status(access.within(&project).within(&top).require_create(&link, "create")), 200);
+    assert_eq!(status(access.within(&project).within(&top).require_create(&link, "create")), 403);
 }
 
 #[test]
@@ -173,6 +173,12 @@ fn a_field_that_seems_to_name_another_object_and_has_no_such_mark_is_warned_of()
         parent_id: Option<u32>,
         #[acl(free)]
         project: String,
+        #[acl(free)]
+        category_ids: Vec<u32>,
+        #[acl(free)]
+        categories: Vec<String>,
+        #[acl(free)]
+        org_id: u32,
     }
     let routes: Routes = Routes::new().post("/", "ok", on_create::<Task>());
     let at_start_up = logged(|| routes.guard(layer())).1;
@@ -181,7 +187,8 @@ fn a_field_that_seems_to_name_another_object_and_has_no_such_mark_is_warned_of()
     let routes: Routes = Routes::new().post("/", "ok", on_create::<Task>().by_name());
     assert_eq!(logged(|| routes.guard(layer())).1, "");
     for log in [at_start_up, at_first_use] {
-        assert_eq!(log.matches("WARN").count(), 4, "{log}");
+        assert_eq!(log.matches("WARN").count(), 6, "{log}");
+        assert_has(&log, &[r#""category_ids" in"#, r#""org_id" in `Task` is not the scope "org""#]);
         assert_has(
             &log,
             &[r#""project_id" in `Task` seems to name one of "projects""#, r#""categories""#],

@@ -17,9 +17,9 @@ use crate::http::judge::deciding::Question;
 use crate::http::judge::decision::{Decision, Outcome};
 use crate::http::judge::requirements::Permission;
 use crate::http::judge::verdict::{Pending, Reason};
-use crate::model::description::Description;
+use crate::model::description::{Description, FieldDescription};
 use crate::model::id::Resource;
-use crate::value::attribute::Owned;
+use crate::value::attribute::{Attribute, Owned};
 
 /// In the extensions of every request that was let in.
 #[derive(Clone)]
@@ -40,6 +40,8 @@ struct Obligation {
     loaded: Mutex<Option<Box<dyn Any + Send>>>,
     /// That object's id, on a route with `on_change`.
     loaded_id: Vec<Owned>,
+    /// And its fields that are not `free`.
+    loaded_fields: Vec<Owned>,
 }
 
 /// How far the handler has got. It only moves forward.
@@ -122,6 +124,28 @@ impl<F: Framework> Obligations<F> {
         fields.map(|field| object.attribute(field.name).into()).collect()
     }
 
+    /// Warns if the `old` of a handler's first change is not as the guard loaded it. That is no refusal,
+    /// since another request may have changed the object.
+    fn compare_with_loaded(
+        &self,
+        obligation: &Obligation,
+        of: &Description,
+        old: &dyn Resource,
+        line: Line<'_>,
+    ) {
+        if obligation.progress.load(Ordering::Acquire) >= Progress::WriteMet as u8 {
+            return;
+        }
+        let differing =
+            of.guarded_fields().zip(&obligation.loaded_fields).find(|(field, loaded)| {
+                let loaded = loaded.to_attribute();
+                !loaded.is_same_as(&field.value_in(old)) && loaded.is_same_as(&loaded)
+            });
+        if let Some((FieldDescription { name, .. }, _)) = differing {
+            tracing::warn!(target: "acl", method = line.method, path = line.path, "`require_change` believes its `old`, whose {name:?} is not as the guard loaded it: unless another request has just changed that, `old` and `new` are swapped, or `old` was taken after the edit");
+        }
+    }
+
     pub(super) fn none(admission: Admission<F>) -> Self {
         Self { admission, own: None, outer: None }
     }
@@ -159,8 +183,10 @@ impl<F: Framework> Obligations<F> {
         let pending = pending.unwrap_or(Pending::AnyCheck);
         if pending == Pending::Change {
             let loaded_id = self.id_of(&*object);
+            let fields = self.description().into_iter().flat_map(Description::guarded_fields);
+            let loaded_fields = fields.map(|field| field.value_in(&*object).into()).collect();
             let obligation = Obligation::new(pending, Progress::Unasked, Some(object));
-            return Some(self.leave(Obligation { loaded_id, ..obligation }, line));
+            return Some(self.leave(Obligation { loaded_id, loaded_fields, ..obligation }, line));
         }
         self.own = Some(Arc::new(Obligation::new(pending, Progress::Met, Some(object))));
         None
@@ -251,7 +277,12 @@ impl<F: Framework> Obligations<F> {
                 // What one gate's report-only mode lets through does not count at a gate that enforces.
                 Outcome::WouldRefuse => Progress::Unasked,
                 _ if !gate.is_met_by(obligation, evidence, line) => Progress::Unasked,
-                _ if is_write => Progress::WriteMet,
+                _ if is_write => {
+                    if let Change(of, old) = evidence {
+                        gate.compare_with_loaded(obligation, of, old, line);
+                    }
+                    Progress::WriteMet
+                }
                 _ => Progress::Met,
             });
         }
@@ -279,7 +310,13 @@ impl<F: Framework> Obligations<F> {
 impl Obligation {
     fn new(pending: Pending, progress: Progress, loaded: Option<Box<dyn Any + Send>>) -> Self {
         let progress = AtomicU8::new(progress as u8);
-        Self { pending, progress, loaded: loaded.into(), loaded_id: Vec::new() }
+        Self {
+            pending,
+            progress,
+            loaded: loaded.into(),
+            loaded_id: Vec::new(),
+            loaded_fields: Vec::new(),
+        }
     }
 
     fn advance(&self, progress: Progress) {

@@ -100,12 +100,10 @@ impl<'a> Write<'a> {
 
     #[inline]
     pub(crate) fn change<'s>(&'s self, old: &'s dyn Resource) -> Decision<'s> {
-        let has_changed = |field: &&FieldDescription| {
-            !matches!(field.marks.mark, Mark::Free { .. })
-                && !field.value_in(old).is_same_as(&field.value_in(self.new))
-        };
+        let has_changed =
+            |field: &&FieldDescription| !field.value_in(old).is_same_as(&field.value_in(self.new));
         let fields = || {
-            let mut changed = self.of.written_fields().filter(has_changed);
+            let mut changed = self.of.guarded_fields().filter(has_changed);
             changed.try_for_each(|field| self.check_changed_field(field, old))
         };
         self.first_refusal(self.in_own_place(), old, fields)
@@ -212,6 +210,10 @@ impl<'a> Write<'a> {
                 "no one object given to `within` has all their scopes, so none can say that these go together",
             ),
             (Some(within), _) => {
+                // A client may name objects of two places. The last need not have every scope then.
+                if within.ids.iter().any(|id| matches!(id, ParentId::Elsewhere)) {
+                    self.compare_parents(&given, within)?;
+                }
                 let mut compared = places.iter().filter(|it| it.is_scope && (it.is_many || doubtful.is_some()));
                 compared.try_for_each(|it| self.compare_scope(it, within))?;
                 self.compare_parents(&given, within)

@@ -230,7 +230,8 @@ impl<T> OnObject<T> {
     /// error that `{number}` follows the key and nothing checks it. Add `by_name` once the handler
     /// looks `number` up within that document.
     ///
-    /// It also silences the two warnings that [`OnList::by_name`] does.
+    /// It also silences the two warnings that [`OnList::by_name`] does, and the one that nothing
+    /// compares a parameter such as `{project}` with the object's field of that name.
     pub fn by_name(self) -> Self {
         Self(self.0.by_name(), PhantomData)
     }
@@ -255,8 +256,8 @@ impl<T> OnList<T> {
 }
 
 impl<T> OnCreate<T> {
-    /// Silences the two start-up warnings that [`OnList::by_name`] does, and the one that a field
-    /// seems to name another object. **It adds no check.**
+    /// Silences the two start-up warnings that [`OnList::by_name`] does, and those that a field
+    /// seems to name another object, or lacks `initial`. **It adds no check.**
     pub fn by_name(self) -> Self {
         Self(self.0.by_name(), PhantomData)
     }

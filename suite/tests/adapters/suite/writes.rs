@@ -177,6 +177,36 @@ fn each_field_of_a_change_needs_what_its_mark_says_and_is_named_in_the_log() {
 }
 
 #[test]
+fn an_old_that_is_not_as_the_guard_loaded_it_is_warned_of() {
+    async fn swapped(access: Access, Loaded(old): Loaded<Doc>, Json(edit): Json<Edit>) -> Done {
+        access.require_change(&edit.apply(&old), &old, "update").map(|()| "stored")
+    }
+    async fn late(access: Access, Loaded(old): Loaded<Doc>, Json(edit): Json<Edit>) -> Done {
+        let new = edit.apply(&old);
+        access.require_change(&new, &new, "update").map(|()| "stored")
+    }
+    async fn in_steps(access: Access, Loaded(old): Loaded<Doc>, Json(edit): Json<Edit>) -> Done {
+        let new = edit.apply(&old);
+        access.require_change(&old, &new, "update")?;
+        access.require_change(&new, &new, "update").map(|()| "stored")
+    }
+    let routes = Guarded::new()
+        .patch("/swapped/{id}", swapped, on_change::<Doc>())
+        .patch("/late/{id}", late, on_change::<Doc>())
+        .patch("/steps/{id}", in_steps, on_change::<Doc>());
+    let (app, published) = (guard(routes, layer()), r#"{"status":"Published"}"#);
+    let warning = r#"whose "status" is not as the guard loaded it"#;
+    expect(&app, "PATCH /swapped/1", &[("admin", published, 200, warning)]);
+    expect(&app, "PATCH /late/1", &[("editor", published, 200, warning)]);
+    let owner = r#"whose "author" is not"#;
+    expect(&app, "PATCH /late/1", &[("admin", r#"{"author":4242}"#, 200, owner)]);
+    for (line, body) in [("PATCH /steps/1", published), ("PATCH /late/1", r#"{"title":"a"}"#)] {
+        let (status, log) = send(&app, "admin", line, body);
+        assert!(status == 200 && !log.contains("WARN"), "{log}");
+    }
+}
+
+#[test]
 fn a_new_object_is_the_callers_has_its_initial_values_and_lies_where_its_parent_does() {
     let app = guard(Guarded::new().post("/docs", create, on_create::<Doc>()), layer());
     let published = r#"{"status":"Published"}"#;
@@ -194,6 +224,34 @@ fn a_new_object_is_the_callers_has_its_initial_values_and_lies_where_its_parent_
             ("stranger", "{}", 403, "the rules allow it on no object"),
         ],
     );
+}
+
+#[test]
+fn a_field_that_a_rule_reads_and_that_may_start_as_anything_is_warned_of() {
+    #[derive(Resource)]
+    #[acl(resource = "docs", absent = "workspace")]
+    struct Note {
+        org: u32,
+        #[acl(owner)]
+        author: u32,
+        pinned: bool,
+        unread: bool,
+    }
+    let log = |routes| logged(|| guard(routes, layer())).1;
+    let warned = log(Guarded::new().post("/", ok, on_create::<Note>()));
+    assert_eq!(warned.matches("WARN").count(), 1, "{warned}");
+    assert_has(&warned, &[r#""pinned" in `Note` may start with any value"#]);
+    assert_eq!(log(Guarded::new().post("/", ok, on_create::<Note>().by_name())), "");
+    assert_eq!(log(Guarded::new().post("/", ok, on_create::<Doc>())), "");
+}
+
+#[test]
+fn a_parameter_that_is_named_as_a_field_and_is_not_compared_with_it_is_warned_of() {
+    let log = |path, need| logged(|| guard(Guarded::new().get(path, ok, need), layer())).1;
+    let warning = r#"nothing compares {author_id} with "author" in `Doc`"#;
+    assert_has(&log("/{author_id}/{id}", on_object::<Doc>()), &["WARN", warning]);
+    assert_eq!(log("/{author_id}/{id}", on_object::<Doc>().by_name()), "");
+    assert_eq!(log("/{lang}/{org}/{workspace}/{id}", on_object::<Doc>()), "");
 }
 
 #[test]

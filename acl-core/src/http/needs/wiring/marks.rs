@@ -43,8 +43,7 @@ pub(crate) fn mistakes(
 pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item = String> {
     let is_loose = |field: &&FieldDescription| {
         let Marks { mark, has_initial, is_owner, .. } = &field.marks;
-        let may_be_id =
-            matches!(field.kind, None | Some(AttributeType::Int | AttributeType::String));
+        let may_be_id = !matches!(field.kind, Some(AttributeType::Bool | AttributeType::Timestamp));
         let is_chosen = match mark {
             Mark::Unmarked => !has_initial && of.sole_id().is_none_or(|id| id.name != field.name),
             Mark::Write { .. } | Mark::Free { read_by_rules: false } => true,
@@ -57,9 +56,39 @@ pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item 
             && engine.scopes.number(field.name).is_none()
     };
     of.fields.iter().filter(is_loose).filter_map(|field| {
+        let (name, scopes) = (field.name.to_lowercase(), &engine.scopes.declared);
+        if let Some(scope) = scopes.iter().find(|it| name.ends_with("id") && stem(it) == stem(&name)) {
+            return Some(format!(
+                "{:?} in `{}` is not the scope {scope:?}, so nothing checks it, and it may name another tenant: give it `rename = {scope:?}`, or if the handler checks it, give the need `.by_name()`",
+                field.name, of.type_name
+            ));
+        }
         let resource = named_resource(field, of, engine)?;
+        let fix = match is_list(field) {
+            true => "check each id with `require_found`, and",
+            false => "give it `parent` or `moves`, or if it names none or the handler checks it,",
+        };
         Some(format!(
-            "{:?} in `{}` seems to name one of {resource:?}, and nothing checks which, so it may be another tenant's: give it `parent` or `moves`, or if it names none or the handler checks it, give the need `.by_name()`",
+            "{:?} in `{}` seems to name one of {resource:?}, and nothing checks which, so it may be another tenant's: {fix} give the need `.by_name()`",
+            field.name, of.type_name
+        ))
+    })
+}
+
+/// The fields that a rule reads, that nobody may change, and that a create may set to anything. A time
+/// is left out, since it has no one first value.
+pub(super) fn without_initial(of: &Description, engine: &Engine) -> impl Iterator<Item = String> {
+    let is_open = |field: &&FieldDescription| {
+        let Marks { mark, has_initial, is_owner, is_id, .. } = &field.marks;
+        *mark == Mark::Unmarked
+            && !(*has_initial || *is_owner || *is_id)
+            && field.kind != Some(AttributeType::Timestamp)
+            && engine.scopes.number(field.name).is_none()
+    };
+    of.fields.iter().filter(is_open).filter_map(|field| {
+        let condition = reader(of, field.name, engine)?;
+        Some(format!(
+            "{:?} in `{}` may start with any value, and the condition {condition:?} reads it: give it `initial`, or if the handler sets it or any value will do, give the need `.by_name()`",
             field.name, of.type_name
         ))
     })
@@ -67,8 +96,11 @@ pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item 
 
 /// `projects`, for a field such as `project` or `target_project_id`.
 fn named_resource(field: &FieldDescription, of: &Description, engine: &Engine) -> Option<String> {
-    let name = stem(field.name);
-    let says_id = field.name.to_lowercase().ends_with("id");
+    let one = match is_list(field) {
+        true => field.name.strip_suffix('s').filter(|it| it.ends_with("_id"))?,
+        false => field.name,
+    };
+    let (name, says_id) = (stem(one), one.to_lowercase().ends_with("id"));
     if !says_id
         && matches!(
             (&field.marks.mark, field.kind),
@@ -88,13 +120,16 @@ fn named_resource(field: &FieldDescription, of: &Description, engine: &Engine) -
     named.or_else(|| (name == "parent").then(|| of.resource.clone()))
 }
 
+fn is_list(field: &FieldDescription) -> bool {
+    matches!(field.kind, Some(AttributeType::IntList | AttributeType::StringList))
+}
+
 fn of_mark(of: &Description, field: &FieldDescription, engine: &Engine) -> Option<String> {
-    let is_list = matches!(field.kind, Some(AttributeType::IntList | AttributeType::StringList));
     match (&field.marks.mark, engine.scopes.number(field.name)) {
         (Mark::Free { .. } | Mark::Write { .. }, Some(_)) => Some(
             "is a scope, so a change moves the object to where other roles hold: give it `moves`, or no mark".into(),
         ),
-        (Mark::Moves { .. }, None) if is_list => Some(
+        (Mark::Moves { .. }, None) if is_list(field) => Some(
             "is a list and no scope, so it names no place that the object `moves` to: give it `write`".into(),
         ),
         (Mark::Free { read_by_rules: false }, None) => reader(of, field.name, engine).map(|condition| {

@@ -24,6 +24,7 @@ pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods)
                 .filter(|_| !is_by_name(route))
                 .flat_map(|of| marks::warnings(of, engine)),
         )
+        .chain(unchecked_start(route, engine))
         .chain(renamed_columns(route, engine, methods));
     let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
     warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
@@ -34,6 +35,7 @@ pub(crate) fn of_parameters(route: &GuardedRoute, names: &[&str], engine: &Engin
     let scopes = Vec::from_iter(engine.scopes.declared.iter().map(|it| &**it));
     let warnings = unchecked_parameter(route, names, &engine.scopes)
         .into_iter()
+        .chain(uncompared_parent(route, names, &scopes))
         .chain(hidden_key_name(route, names, &scopes))
         .chain(many_without_object(route, names, &engine.scopes))
         .chain(scope_that_objects_lack(route, names, &scopes))
@@ -93,6 +95,11 @@ fn unchecked_change(route: &GuardedRoute) -> Option<String> {
             typed.description.type_name
         )
     })
+}
+
+fn unchecked_start(route: &GuardedRoute, engine: &Engine) -> Vec<String> {
+    let created = route.typed().filter(|it| matches!(it.form, Form::Create) && !is_by_name(route));
+    created.into_iter().flat_map(|it| marks::without_initial(&it.description, engine)).collect()
 }
 
 /// The fields that a list is filtered by, and that sqlx reads by another name than their column's.
@@ -169,6 +176,21 @@ fn unchecked_parameter(
         format!(
             "nothing checks that {{{further}}} belongs to {{{scope}}}, so one tenant can name another's: use `on_object`, or add `.by_name()` if the handler looks it up within the {scope}"
         )
+    })
+}
+
+/// Only a scope's parameter is compared with the loaded object.
+fn uncompared_parent(route: &GuardedRoute, parameters: &[&str], scopes: &[&str]) -> Option<String> {
+    let typed = route.typed().filter(|_| !is_by_name(route))?;
+    let (key, of) = (typed.form.key()?.parameters()?, &typed.description);
+    let mut others = parameters.iter().filter(|it| !key.contains(it) && !scopes.contains(it));
+    others.find_map(|parameter| {
+        let mut fields = of.written_fields().filter(|it| !scopes.contains(&it.name));
+        let field = fields.find(|it| stem(it.name) == stem(parameter))?.name;
+        Some(format!(
+            "nothing compares {{{parameter}}} with {field:?} in `{}`, so the path may name another: put it in the key and load by both, or add `.by_name()` if a rule or the handler compares them",
+            of.type_name
+        ))
     })
 }
 
