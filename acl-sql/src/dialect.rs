@@ -110,17 +110,33 @@ impl Dialect {
         self.bytes(&match kind {
             Scalar::Uuid => self.uuid_text(column),
             Scalar::Text => self.pick([padded, "{a}", "{a}"], &[column]),
-            // A column with a fraction writes 1 as `1.00`, and one with ZEROFILL as `001`.
+            // Never NULL where the column is not, as the subqueries over a list require.
             Scalar::Integer => self.pick(
                 [
-                    "regexp_replace(CAST({a} AS text), '[.]0*$', '')",
-                    "iif(typeof({a}) = 'real' AND {a} = CAST({a} AS INTEGER), CAST({a} AS INTEGER), {a})",
-                    "IF({a} = TRUNCATE({a}, 0), CONCAT(CAST({a} AS DECIMAL(65))), CONCAT({a} + 0))",
+                    "COALESCE(CAST({b} AS text), CAST({a} AS text))",
+                    "COALESCE({b}, {a})",
+                    "COALESCE({b}, CONCAT({a} + 0))",
                 ],
-                &[column],
+                &[column, &self.whole_number(column)],
             ),
             _ => self.pick(["{a}", "{a}", "{a} + 0"], &[column]),
         })
+    }
+
+    /// A number in a form whose text is an integer's, where the column's own may be `1.00`, `001`,
+    /// `1e+06` or `-0`. It is NULL for one that has no such form.
+    pub(crate) fn whole_number(self, column: &Sql) -> Sql {
+        let forms = [
+            // As a float, the largest `bigint` is 2^63, which the cast refuses. The first bound only
+            // spares an integer column the conversion to `numeric`. NaN is above both.
+            "CASE WHEN {a} = trunc({a}) AND {a} >= -9223372036854775808 \
+             AND ({a} < 9223372036854775807 OR {a} < 9223372036854775808) THEN CAST({a} AS bigint) END",
+            "CASE WHEN typeof({a}) <> 'real' THEN {a} WHEN {a} = CAST({a} AS INTEGER) THEN CAST({a} AS INTEGER) END",
+            // A cast to DECIMAL would round a float to 17 digits.
+            "CASE WHEN {a} >= -9223372036854775808 AND {a} < 9223372036854775808 \
+             AND {a} = CAST({a} AS SIGNED) THEN CONCAT(CAST({a} AS SIGNED)) END",
+        ];
+        self.pick(forms, &[column])
     }
 
     /// A UUID column in lower case with hyphens.

@@ -127,7 +127,11 @@ impl Writer<'_> {
             tuples.fields.iter().map(|it| self.column(it)).collect::<Result<_, _>>()?;
         let rows = tuples.values.chunks(columns.len());
         let keys = Vec::from_iter(rows.clone().filter_map(|row| self.key(&columns, row)));
-        let parts = columns.iter().map(|column| self.text(column));
+        // A number that is no integer makes the key NULL, which is neither among the keys nor outside them.
+        let parts = columns.iter().map(|column| match column.kind {
+            Scalar::Integer => self.dialect.bytes(&self.dialect.whole_number(&self.name(column))),
+            _ => self.text(column),
+        });
         let parts = parts.map(|text| Sql::fill("replace({a}, '/', '//')", &[&text]));
         let key = parts.reduce(|a, b| self.dialect.joined(&a, &b)).unwrap_or_default();
         let key = Column::new(Expression(Source::Computed(key)), Scalar::Text).bytewise();

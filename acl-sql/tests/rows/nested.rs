@@ -12,7 +12,8 @@ use crate::seeded::allowed;
 crate::on_every_database!(
     many_nested_memberships_allow_and_ban_exactly_their_own_rows,
     a_hundred_thousand_nested_memberships_make_a_statement_of_constant_size,
-    a_ban_among_many_holds_where_a_whole_number_is_stored_with_a_fraction
+    a_ban_among_many_holds_where_a_whole_number_is_stored_with_a_fraction,
+    many_memberships_find_a_whole_float_and_pass_no_other
 );
 
 /// Some are equal under a collation, and some pairs would be if they were simply joined.
@@ -134,5 +135,42 @@ async fn a_ban_among_many_holds_where_a_whole_number_is_stored_with_a_fraction(d
     let filter = policy(&["org", "team"]).filter(&caller, "issues", "read").unwrap();
     for way in Way::all(dialect) {
         assert_eq!(database.select(&filter, &columns, way).await.unwrap(), [3].into(), "{way:?}");
+    }
+}
+
+async fn many_memberships_find_a_whole_float_and_pass_no_other(dialect: Dialect) {
+    let (table, types, special): (_, &[_], &[_]) = match dialect {
+        Dialect::Postgres => {
+            ("TEMPORARY TABLE", &["real", "double precision", "numeric"], &["NaN", "Infinity"])
+        }
+        Dialect::Sqlite => ("TABLE", &["REAL"], &[]),
+        _ => ("TABLE", &["FLOAT", "DOUBLE"], &[]),
+    };
+    let unfit = ["1.5", "-1e30", "9223372036854775808"].iter().chain(special);
+    let teams = [0, 1_000_000, 1_234_567, 1 << 50, i64::MIN];
+    // The first row's team is one that the caller has no role in.
+    let stored = ["1234570", "-0.0", "1e6", "1234567", "1125899906842624", "-9223372036854775808"];
+    let rows = stored.iter().chain(unfit).enumerate().map(|(id, it)| format!("({id}, 1, '{it}')"));
+    let rows = Vec::from_iter(rows).join(", ");
+    let columns = ["org", "team"]
+        .into_iter()
+        .fold(Columns::new(), |all, it| all.attribute(it, Column::integer(it)));
+    for float in types {
+        let mut database = Database::empty(dialect).await;
+        let create = format!("CREATE {table} issues (id BIGINT, org BIGINT, team {float})");
+        database.run(&format!("{create}; INSERT INTO issues VALUES {rows}")).await;
+        for (caller, role, expected) in
+            [(Roles::new(["member"]), "banned", 0..1), (Roles::default(), "member", 1..6)]
+        {
+            // Each organisation has a team of its own, so that the filter cannot merge them.
+            let held = (0..70).map(|org| (org, org + 5)).chain(teams.map(|team| (1, team)));
+            let caller = held
+                .fold(caller, |it, (org, team)| it.with_roles_within("team", [org], team, [role]));
+            let filter = policy(&["org", "team"]).filter(&caller, "issues", "read").unwrap();
+            for way in Way::all(dialect) {
+                let listed = database.select(&filter, &columns, way).await.unwrap();
+                assert_eq!(listed, expected.clone().collect(), "{float} {role} {way:?}");
+            }
+        }
     }
 }
