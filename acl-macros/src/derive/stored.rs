@@ -26,23 +26,38 @@ pub(super) fn column_name(of_struct: &[Attribute], field: &Field) -> Option<Stri
     };
     // Otherwise an entity's column is its field in snake case, or if that is so already, its `enum_name`.
     let of_entity = || {
-        option(of_struct, "sea_orm", "table_name")?;
-        let own = field.ident.as_ref()?.unraw().to_string();
+        // A derive does not see the others beside it, and an entity need have no `table_name`.
+        let is_of_sea_orm =
+            of_struct.iter().chain(&field.attrs).any(|it| it.path().is_ident("sea_orm"));
+        let is_column = is_of_sea_orm && read_from(field).is_none();
+        let own = field.ident.as_ref().filter(|_| is_column)?.unraw().to_string();
         let is_plain = own == own.to_upper_camel_case().to_snake_case();
         let name = if is_plain { option(&field.attrs, "sea_orm", "enum_name")? } else { own };
         Some(name.to_snake_case())
     };
     option(&field.attrs, "sea_orm", "column_name")
+        .or_else(|| Some(option(&field.attrs, "sea_orm", "from_col")?.to_snake_case()))
         .or_else(restyled)
         .or_else(of_entity)
         .or_else(|| option(&field.attrs, "diesel", "column_name").map(without_escape))
 }
 
-/// The name that sqlx reads a field by, if it is not the field's own. It may be only a query's alias.
+/// What a query reads a field from, if that is not the field's own name. It may be no column.
 pub(super) fn sqlx_name(of_struct: &[Attribute], field: &Field) -> Option<String> {
     let own = field.ident.as_ref()?.unraw().to_string();
     let restyled = || styled(&own, &option(of_struct, "sqlx", "rename_all")?);
-    option(&field.attrs, "sqlx", "rename").or_else(restyled).filter(|name| *name != own)
+    let of_sqlx = option(&field.attrs, "sqlx", "rename").or_else(restyled);
+    of_sqlx.into_iter().chain(read_from(field)).find(|name| *name != own)
+}
+
+/// The alias that SeaORM reads a field by, or a stand-in for the expression that it or diesel selects.
+fn read_from(field: &Field) -> Option<String> {
+    let alias =
+        ["from_alias", "alias"].into_iter().find_map(|key| option(&field.attrs, "sea_orm", key));
+    let expression = [("sea_orm", "from_expr"), ("diesel", "select_expression")]
+        .into_iter()
+        .find(|(derive_name, key)| value(&field.attrs, derive_name, key).is_some());
+    alias.or(expression.map(|(_, key)| format!("<its {key}>")))
 }
 
 /// For each variant, the text that it is stored as, if that is stated.
@@ -102,6 +117,14 @@ fn is_keyword(word: &str) -> bool {
 
 /// The text or the name that follows `key =` in `#[derive_name(..)]`.
 fn option(attributes: &[Attribute], derive_name: &str, key: &str) -> Option<String> {
+    match value(attributes, derive_name, key)? {
+        TokenTree::Ident(word) => Some(word.unraw().to_string()),
+        text => syn::parse2::<LitStr>(text.into()).ok().map(|it| it.value()),
+    }
+}
+
+/// The first token that follows it.
+fn value(attributes: &[Attribute], derive_name: &str, key: &str) -> Option<TokenTree> {
     let own = attributes.iter().filter(|it| it.path().is_ident(derive_name));
     let lists = own.filter_map(|it| it.meta.require_list().ok());
     let tokens = Vec::from_iter(lists.flat_map(|list| list.tokens.clone()));
@@ -109,10 +132,7 @@ fn option(attributes: &[Attribute], derive_name: &str, key: &str) -> Option<Stri
         [TokenTree::Ident(name), TokenTree::Punct(sign), value]
             if name == key && sign.as_char() == '=' =>
         {
-            match value {
-                TokenTree::Ident(word) => Some(word.unraw().to_string()),
-                text => syn::parse2::<LitStr>(text.clone().into()).ok().map(|it| it.value()),
-            }
+            Some(value.clone())
         }
         _ => None,
     })

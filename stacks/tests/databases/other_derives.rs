@@ -91,6 +91,58 @@ fn so_has_one_that_sea_orm_names_after_its_variant_or_in_snake_case() {
     }
 }
 
+mod entity_without_table_name {
+    use sea_orm::entity::prelude::*;
+
+    #[derive(Debug, Clone, Copy, Default, DeriveEntity)]
+    #[sea_orm(table_name = "notes")]
+    pub struct Entity;
+
+    #[derive(Debug, Clone, PartialEq, DeriveEntityModel, acl_core::Resource)]
+    #[acl(resource = "notes", table = "notes")]
+    pub struct Model {
+        #[sea_orm(primary_key)]
+        pub id: i64,
+        #[sea_orm(enum_name = "KeptBy")]
+        pub author: i64,
+        #[sea_orm(indexed)]
+        pub type_: i64,
+    }
+
+    #[derive(Debug, EnumIter, DeriveRelation)]
+    pub enum Relation {}
+
+    impl ActiveModelBehavior for ActiveModel {}
+}
+
+#[test]
+fn an_entity_needs_no_table_name_for_that() {
+    use entity_without_table_name::{Column, Model};
+    for (attribute, own) in [("author", Column::KeptBy), ("type_", Column::Type)] {
+        assert_eq!(column::<Model>(attribute), format!(r#""notes"."{}""#, own.as_str()));
+    }
+}
+
+#[test]
+fn a_partial_model_has_the_columns_that_sea_orm_selects() {
+    use sea_orm::{DbBackend, DerivePartialModel, EntityTrait, PartialModelTrait};
+    use sea_orm::{QuerySelect, QueryTrait};
+    #[derive(DerivePartialModel, Resource)]
+    #[sea_orm(entity = "plain_entity::Entity")]
+    #[acl(resource = "notes", table = "notes")]
+    struct Note {
+        #[sea_orm(from_col = "KeptBy")]
+        author: i64,
+        #[sea_orm(from_col = "line_1")]
+        line: i64,
+        type_: i64,
+    }
+    let ours = ["author", "line", "type_"].map(|it| format!("{} AS {it:?}", column::<Note>(it)));
+    let theirs = Note::select_cols(plain_entity::Entity::find().select_only());
+    let theirs = theirs.build(DbBackend::Postgres).to_string();
+    assert_eq!(theirs, format!(r#"SELECT {} FROM "notes""#, ours.join(", ")));
+}
+
 #[test]
 fn a_column_has_the_name_that_diesel_gives_it() {
     use diesel::{QueryDsl, SelectableHelper, debug_query, pg::Pg};
@@ -141,6 +193,47 @@ fn start_up_warns_of_each_field_that_a_list_reads_and_sqlx_renames() {
     assert_eq!(log.matches("sqlx reads that field").count(), 3, "{log}");
     for fix in ["n.tenant", "n.keeper", "n.pageCount"] {
         assert_has(&log, &[&format!("give it `#[acl(column = {fix:?})]`")]);
+    }
+}
+
+#[test]
+fn so_it_does_of_one_that_is_read_from_an_alias_or_an_expression() {
+    diesel::table! {
+        notes (keeper) {
+            keeper -> BigInt,
+        }
+    }
+    #[derive(sea_orm::FromQueryResult, Resource)]
+    #[acl(resource = "notes", table = "n")]
+    struct Aliased {
+        #[sea_orm(from_alias = "tenant")]
+        org: i64,
+        #[sea_orm(alias = "keeper")]
+        #[acl(owner)]
+        author_1: i64,
+        page_count: i64,
+    }
+    #[derive(sea_orm::DerivePartialModel, Resource)]
+    #[acl(resource = "notes", table = "n", absent = "org", absent = "owner")]
+    struct Computed {
+        #[sea_orm(from_expr = "sea_orm::sea_query::Expr::val(1)")]
+        page_count: i64,
+    }
+    #[derive(Selectable, Resource)]
+    #[diesel(table_name = notes)]
+    #[acl(resource = "notes", table = "n", absent = "org", absent = "owner")]
+    struct Selected {
+        #[diesel(select_expression = notes::keeper)]
+        page_count: i64,
+    }
+    let routes: Routes = Routes::new()
+        .get("/aliased", || async {}, on_list::<Aliased>())
+        .get("/computed", || async {}, on_list::<Computed>())
+        .get("/selected", || async {}, on_list::<Selected>());
+    let (_, log) = logged(|| routes.guard(AclLayer::new(policy("resource.page_count > 0"))));
+    assert_eq!(log.matches("reads that field").count(), 4, "{log}");
+    for source in ["tenant", "keeper", "<its from_expr>", "<its select_expression>"] {
+        assert_has(&log, &[&format!("from {source:?}")]);
     }
 }
 
