@@ -146,3 +146,32 @@ fn the_store_waits_for_a_server_that_is_starting_and_shows_it_the_clients_certif
         assert!(matches!(followed, Ok(PgSslMode::VerifyCa)), "{mode}: {followed:?}");
     }
 }
+
+#[test]
+#[ignore = "needs PostgreSQL's server programs and openssl"]
+fn the_store_waits_for_a_server_that_listens_but_takes_no_connection_yet() {
+    let server = Server(tempfile::tempdir().unwrap());
+    let folder = server.0.path();
+    let url = shell(folder, "$postgres start .");
+    let mut site = Folder::new();
+    site.database_url = Some(url.clone());
+    site.acl("push site.yaml").gives(0, &[]);
+    shell(folder, CERTIFICATES);
+    // Until it is promoted, such a standby answers 57P03, as a server does while it starts.
+    shell(
+        folder,
+        "$postgres stop .; cp signed.crt data/server.crt; touch data/standby.signal
+        echo 'hot_standby = off' >>data/postgresql.conf; $postgres start .",
+    );
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    let url = format!("{url}?sslmode=require&sslrootcert={}/ca.crt", folder.display());
+    let followed = std::thread::scope(|threads| {
+        threads.spawn(|| {
+            let refused = "grep -q 'FATAL: .*the database system is' data/log";
+            shell(folder, &format!(r#"timeout 20 sh -c "until {refused}; do sleep 0.1; done""#));
+            shell(folder, "$postgres promote .")
+        });
+        runtime.block_on(follow(&url))
+    });
+    assert!(matches!(followed, Ok(PgSslMode::VerifyCa)), "{followed:?}");
+}

@@ -63,8 +63,17 @@ pub async fn verify_as_libpq(
     Ok(Some(ANY_NAME))
 }
 
+/// The errors after which sqlx's pool tries again.
+fn is_transient(error: &Error) -> bool {
+    match error {
+        Error::Io(error) => error.kind() == io::ErrorKind::ConnectionRefused,
+        Error::Database(error) => error.is_transient_in_connect_phase(),
+        _ => false,
+    }
+}
+
 /// Tries a connection of its own, since those in the pool were made without verifying. Like the pool, it
-/// waits for a server that is not listening yet.
+/// waits for a server that is starting or full.
 pub(crate) async fn verify_pool(pool: &PgPool) -> Result<(), Error> {
     let given = pool.connect_options();
     let mut options = (*given).clone();
@@ -73,9 +82,7 @@ pub(crate) async fn verify_pool(pool: &PgPool) -> Result<(), Error> {
     let warning = loop {
         let probe = tokio::time::timeout(left(), verify_as_libpq(&mut options));
         match probe.await.map_err(io::Error::from)? {
-            Err(Error::Io(error))
-                if error.kind() == io::ErrorKind::ConnectionRefused && left() > 2 * PAUSE =>
-            {
+            Err(error) if is_transient(&error) && left() > 2 * PAUSE => {
                 tokio::time::sleep(PAUSE).await;
             }
             outcome => break outcome?,
