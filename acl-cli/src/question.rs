@@ -6,10 +6,9 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use acl_core::internal::loader_with_stand_in;
 use acl_core::internal::shown::Shown;
 use acl_core::internal::{
-    RequestKind, RouteView,
+    RequestKind, RouteView, did_you_mean, loader_with_stand_in,
     rules::{OWNER, Searcher, names_in},
 };
 use acl_core::{
@@ -18,6 +17,7 @@ use acl_core::{
 use serde::Serialize;
 
 use crate::analysis::outcomes::ConditionOutcomes;
+use crate::analysis::requests::STANDARD_METHODS;
 use crate::failure::Failure;
 use crate::output::{list, printable, warn};
 use crate::policy::Policy;
@@ -213,10 +213,21 @@ impl Oracle {
         Ok(())
     }
 
+    /// Only a warning, since a case may be meant to show that such a method is refused.
+    fn unknown_method(&self, about: &About) -> Option<String> {
+        let About::Request(Request { method, .. }) = about else { return None };
+        let known = || STANDARD_METHODS.into_iter().chain(self.policy.view().named_methods());
+        known().all(|it| it != method).then(|| {
+            let hint = did_you_mean(method, known());
+            format!("the method {method:?} is neither standard nor named by the policy{hint}")
+        })
+    }
+
     pub fn ask(&mut self, question: &Question) -> Result<Reply, Failure> {
         self.prepare(question)?;
         let (caller, object) = (question.caller.as_ref(), question.object.as_ref());
-        for warning in undeclared(self.policy.acl(), caller, object) {
+        let of_method = self.unknown_method(&question.about);
+        for warning in undeclared(self.policy.acl(), caller, object).into_iter().chain(of_method) {
             if self.warned.insert(warning.clone()) {
                 warn(&warning);
             }

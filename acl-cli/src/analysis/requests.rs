@@ -8,6 +8,9 @@ use crate::failure::Failure;
 use crate::output::list;
 use crate::policy::Policy;
 
+pub const STANDARD_METHODS: [&str; 9] =
+    ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "CONNECT"];
+
 pub struct Requests {
     /// The named methods, then one that stands for all others.
     pub methods: Vec<String>,

@@ -6,11 +6,9 @@ use acl_core::IdKind;
 use acl_core::internal::{Subject, did_you_mean};
 
 use super::{Kind, Report};
+use crate::analysis::requests::STANDARD_METHODS;
 use crate::output::list;
 use crate::policy::Policy;
-
-const USUAL_METHODS: [&str; 9] =
-    ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "CONNECT", "TRACE"];
 
 pub(super) fn inspect(policy: &Policy, report: &mut Report) {
     for kind in [IdKind::Role, IdKind::Resource, IdKind::Privilege, IdKind::Condition] {
@@ -32,8 +30,8 @@ pub(super) fn inspect(policy: &Policy, report: &mut Report) {
         }
     }
     for method in policy.view().named_methods() {
-        let hint = did_you_mean(method, USUAL_METHODS);
-        if !USUAL_METHODS.contains(&method) && !hint.is_empty() {
+        let hint = did_you_mean(method, STANDARD_METHODS);
+        if !STANDARD_METHODS.contains(&method) && !hint.is_empty() {
             report.add(
                 Kind::UnknownMethod,
                 Subject::Method(method.to_owned()),

@@ -43,6 +43,18 @@ fn a_missed_case_is_shown_with_its_line_and_reason() {
 }
 
 #[test]
+fn a_method_that_is_neither_standard_nor_in_the_policy_gets_one_warning() {
+    let site = Folder::new();
+    site.write("p.toml", "version = 1\n[http]\nstrict = true\nmethods = { PURGE = 'delete' }");
+    let cases = ["DELTE", "delte", "DELETE", "TRACE", "PURGE"].map(|it| format!("(),{it} /,deny"));
+    site.write("cases.csv", format!("roles,request,expect\n{}", cases.join("\n")));
+    let said = site.acl("test p.toml cases.csv").gives(0, &["5 cases passed"]).err;
+    assert_eq!(said.lines().count(), 1, "{said}");
+    assert!(said.contains(r#"warning: the method "DELTE" is neither standard"#), "{said}");
+    assert!(said.contains(r#"did you mean "DELETE""#), "{said}");
+}
+
+#[test]
 fn a_case_that_would_test_nothing_is_an_error() {
     let site = Folder::new();
     for (table, cause) in [

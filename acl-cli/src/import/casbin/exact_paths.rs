@@ -12,8 +12,9 @@ use indexmap::{IndexMap, IndexSet};
 use super::findings::{Findings, Severity};
 use super::key_match::{Paths, Syntax};
 use super::lines::Lines;
-use super::methods::{STANDARD, is_method};
+use super::methods::is_method;
 use super::roles::{Privilege, Target};
+use crate::analysis::requests::STANDARD_METHODS;
 use crate::failure::Failure;
 
 /// Says whether any path got a route. The rules must be in `acl` already.
@@ -23,7 +24,7 @@ pub fn add(
     targets: &[Target<'_>],
     findings: &mut Findings,
 ) -> Result<bool, Failure> {
-    let (mut methods, mut has_methods) = (IndexSet::from(STANDARD), false);
+    let (mut methods, mut has_methods) = (IndexSet::from(STANDARD_METHODS), false);
     for privilege in targets.iter().flat_map(|target| &target.privileges) {
         match *privilege {
             Privilege::Named(name) if !is_method(name) => continue,

@@ -5,9 +5,8 @@ use indexmap::IndexSet;
 
 use super::choice::Choice;
 use super::lines::{Action, Effect};
+use crate::analysis::requests::STANDARD_METHODS;
 
-pub const STANDARD: [&str; 9] =
-    ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE", "CONNECT"];
 const EXTENSIONS: [&str; 14] = [
     "COPY",
     "LINK",
@@ -26,7 +25,7 @@ const EXTENSIONS: [&str; 14] = [
 ];
 
 pub fn is_method(name: &str) -> bool {
-    STANDARD.contains(&name) || EXTENSIONS.contains(&name)
+    STANDARD_METHODS.contains(&name) || EXTENSIONS.contains(&name)
 }
 
 pub fn read(action: Action<'_>) -> Result<Choice<'_>, String> {
@@ -47,8 +46,8 @@ pub fn listed(lines: &[(Effect, &Choice<'_>)]) -> IndexSet<&'static str> {
     let has_exceptions = allows_any && lines.iter().any(|(effect, _)| *effect == Effect::Deny);
     let is_listed = |method: &&str| {
         DEFAULT_PRIVILEGES.iter().any(|(name, _)| name == method)
-            || (has_exceptions && STANDARD.contains(method))
+            || (has_exceptions && STANDARD_METHODS.contains(method))
             || lines.iter().any(|(_, choice)| choice.names().any(|name| name == *method))
     };
-    STANDARD.into_iter().chain(EXTENSIONS).filter(is_listed).collect()
+    STANDARD_METHODS.into_iter().chain(EXTENSIONS).filter(is_listed).collect()
 }
