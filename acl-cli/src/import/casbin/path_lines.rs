@@ -9,6 +9,7 @@ use super::findings::{Findings, Severity};
 use super::key_match::{Paths, Syntax, as_regex};
 use super::lines::{Effect, Lines, Rule};
 use super::methods;
+use super::privileges::covered;
 use super::regex::leave_out;
 use super::roles::Privilege;
 use super::shape::Shape;
@@ -42,7 +43,7 @@ impl<'a> PathLines<'a> {
         let mut objects = IndexMap::new();
         for (rule, paths, methods) in read {
             let object = objects.entry(rule.object).or_insert(Object { paths, rules: Vec::new() });
-            object.rules.push((rule, methods.privileges(&listed)));
+            object.rules.push((rule, covered(rule, &methods, &listed, findings)));
         }
         let objects = Vec::from_iter(objects.into_values());
         Self { index: index(&objects), objects, methods: listed }

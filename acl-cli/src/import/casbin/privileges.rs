@@ -3,6 +3,8 @@
 //! Without anchors, a regular expression matches endless actions, and its line is written for those
 //! that some line names. That loses no deny, as long as only named actions are allowed.
 
+use indexmap::IndexSet;
+
 use super::choice::Choice;
 use super::findings::{Findings, Severity};
 use super::ids;
@@ -29,22 +31,33 @@ pub fn of<'a>(
         }
     }
     let listed = read.iter().flat_map(|(_, choice)| choice.names()).collect();
-    let covered = read.iter().map(|(rule, choice)| {
-        let privileges = choice.privileges(&listed);
-        let longer = privileges.iter().find_map(|it| match *it {
-            Privilege::Named(name) => choice.names().all(|own| own != name).then_some(name),
-            Privilege::All => None,
-        });
-        if let Some(longer) = longer.filter(|_| rule.effect == Effect::Allow) {
-            let message = format!(
-                "this line also allows {longer:?}, as the casbin crate does: if that is not meant, write ^({})$",
-                Vec::from_iter(choice.names()).join("|")
-            );
-            findings.add(rule.line, Severity::Warning, message);
-        }
-        (*rule, privileges)
+    read.iter().map(|(rule, choice)| (*rule, covered(rule, choice, &listed, findings))).collect()
+}
+
+/// What a line matches of `listed`, with a warning if it allows more than it names.
+pub fn covered<'a>(
+    rule: &Rule<'a>,
+    choice: &Choice<'a>,
+    listed: &IndexSet<&'a str>,
+    findings: &mut Findings,
+) -> Vec<Privilege<'a>> {
+    let privileges = choice.privileges(listed);
+    let mut longer = privileges.iter().filter_map(|it| match *it {
+        Privilege::Named(name) => choice.names().all(|own| own != name).then_some(name),
+        Privilege::All => None,
     });
-    covered.collect()
+    if let Some(first) = longer.next().filter(|_| rule.effect == Effect::Allow) {
+        let more = match longer.count() {
+            0 => String::new(),
+            more => format!(" and {more} more"),
+        };
+        let message = format!(
+            "this line also allows {first:?}{more}, as the casbin crate does: if that is not meant, write ^({})$",
+            Vec::from_iter(choice.names()).join("|")
+        );
+        findings.add(rule.line, Severity::Warning, message);
+    }
+    privileges
 }
 
 fn choice<'a>(rule: &Rule<'a>, findings: &mut Findings) -> Option<Choice<'a>> {

@@ -55,6 +55,12 @@ fn a_name_without_anchors_matches_within_those_that_other_lines_name() {
 }
 
 #[test]
+fn the_warning_counts_the_further_actions_that_a_name_matches() {
+    let policy = "p, a, news, read\np, b, news, ^(unread|read_secrets|readwrite|write)$\n";
+    Import::new(model(REGEX), policy).writes("", &[r#"also allows "unread" and 2 more,"#]);
+}
+
+#[test]
 fn a_deny_needs_anchors_where_a_line_allows_any_action() {
     let with = |action| {
         let policy = format!("p, a, news, .*, allow\np, a, news, {action}, deny\n");

@@ -99,6 +99,16 @@ fn a_method_without_anchors_matches_within_another() {
 }
 
 #[test]
+fn an_allow_that_so_gains_a_method_gets_a_warning() {
+    for function in ["keyMatch", "keyMatch2"] {
+        let matcher = KEY_MATCH2.replace("keyMatch2", function);
+        Import::new(model(&matcher), "p, a, /x, LOCK\np, b, /x, UNLOCK\n")
+            .writes("", &[r#"p.csv:1: this line also allows "UNLOCK", as"#, "write ^(LOCK)$"])
+            .answers(&["a UNLOCK /x"], &["b LOCK /x"]);
+    }
+}
+
+#[test]
 fn the_root_user_passes_where_no_line_matches() {
     Import::new(model(&format!("{KEY_MATCH} || r.sub == \"root\"")), "p, a, /x, GET\n")
         .writes("", &[])
