@@ -79,8 +79,9 @@ pub struct FieldDescription {
     pub spellings: &'static [Spelling],
     /// Whether it is a `Uuid`, or an `Option` or a list of one.
     pub is_uuid: bool,
-    /// The name that sqlx reads it by, where its column is only assumed to have the field's.
-    pub sqlx_name: Option<&'static str>,
+    /// The name that a query reads it by, where its column is only assumed to have the field's. It is
+    /// empty for an expression.
+    pub read_from: Option<&'static str>,
     /// Whether it may be missing: it is an `Option`, or its type is not known.
     pub optional: bool,
     /// Whether it may hold a number that is no `int`: it is a `u64`, say, or its type is not known.
@@ -172,8 +173,8 @@ pub struct DerivedField {
     pub name: &'static str,
     /// What is known of its type.
     pub known: FieldType,
-    /// From sqlx's `rename`, if nothing names the column.
-    pub sqlx_name: Option<&'static str>,
+    /// From an option such as sqlx's `rename`, if nothing names the column.
+    pub read_from: Option<&'static str>,
     /// From `column`, or the struct's `table`.
     pub source: Result<ColumnSource, NoColumn>,
     /// From `sql_type`.
@@ -218,7 +219,7 @@ impl DerivedField {
 
     /// The field's description.
     pub fn describe(self, marks: Marks) -> FieldDescription {
-        let Self { name, known, sqlx_name, source, scalar, layout, present, bytewise } = self;
+        let Self { name, known, read_from, source, scalar, layout, present, bytewise } = self;
         let column = source.and_then(|source| {
             // A list may as well be in another table, so it has no column until it says where it is.
             if known.list && layout == Layout::Single {
@@ -244,7 +245,7 @@ impl DerivedField {
             variants,
             spellings,
             is_uuid,
-            sqlx_name,
+            read_from,
             optional,
             may_overflow,
             column,

@@ -91,14 +91,14 @@ impl Field {
         let internal = quote!(::#home::internal);
         let stored_name = stored::column_name(of_struct, field);
         let is_guessed = options.column.is_none() && stored_name.is_none();
-        let sqlx_name = optional(stored::sqlx_name(of_struct, field).filter(|_| is_guessed));
+        let read_from = optional(stored::read_from(of_struct, field).filter(|_| is_guessed));
         let column_name = stored_name.or(own_name).or(name.clone());
         let column = column(&internal, &options, table, column_name.as_ref())?;
         let described_name = name.as_deref().unwrap_or("owner_id");
         let derived = quote!({
             use #internal::Unknown as _;
             let __acl_known = #internal::FieldType::probed(#internal::Probe::<#ty>::KNOWN, #internal::Probe::<#ty>::IS_LIST);
-            #internal::DerivedField { name: #described_name, known: __acl_known, sqlx_name: #sqlx_name, #column }
+            #internal::DerivedField { name: #described_name, known: __acl_known, read_from: #read_from, #column }
         });
         let of_column = maps(&options).then(|| quote!(#internal::DerivedField::mistake(#derived)));
         let of_mark =

@@ -29,7 +29,7 @@ pub(super) fn column_name(of_struct: &[Attribute], field: &Field) -> Option<Stri
         // A derive does not see the others beside it, and an entity need have no `table_name`.
         let is_of_sea_orm =
             of_struct.iter().chain(&field.attrs).any(|it| it.path().is_ident("sea_orm"));
-        let is_column = is_of_sea_orm && read_from(field).is_none();
+        let is_column = is_of_sea_orm && alias_or_expression(field).is_none();
         let own = field.ident.as_ref().filter(|_| is_column)?.unraw().to_string();
         let is_plain = own == own.to_upper_camel_case().to_snake_case();
         let name = if is_plain { option(&field.attrs, "sea_orm", "enum_name")? } else { own };
@@ -43,21 +43,21 @@ pub(super) fn column_name(of_struct: &[Attribute], field: &Field) -> Option<Stri
 }
 
 /// What a query reads a field from, if that is not the field's own name. It may be no column.
-pub(super) fn sqlx_name(of_struct: &[Attribute], field: &Field) -> Option<String> {
+pub(super) fn read_from(of_struct: &[Attribute], field: &Field) -> Option<String> {
     let own = field.ident.as_ref()?.unraw().to_string();
     let restyled = || styled(&own, &option(of_struct, "sqlx", "rename_all")?);
     let of_sqlx = option(&field.attrs, "sqlx", "rename").or_else(restyled);
-    of_sqlx.into_iter().chain(read_from(field)).find(|name| *name != own)
+    of_sqlx.into_iter().chain(alias_or_expression(field)).find(|name| *name != own)
 }
 
-/// The alias that SeaORM reads a field by, or a stand-in for the expression that it or diesel selects.
-fn read_from(field: &Field) -> Option<String> {
+/// The alias that SeaORM reads a field by, or an empty name if it or diesel selects an expression.
+fn alias_or_expression(field: &Field) -> Option<String> {
     let alias =
         ["from_alias", "alias"].into_iter().find_map(|key| option(&field.attrs, "sea_orm", key));
     let expression = [("sea_orm", "from_expr"), ("diesel", "select_expression")]
         .into_iter()
         .find(|(derive_name, key)| value(&field.attrs, derive_name, key).is_some());
-    alias.or(expression.map(|(_, key)| format!("<its {key}>")))
+    alias.or(expression.map(|_| String::new()))
 }
 
 /// For each variant, the text that it is stored as, if that is stated.

@@ -190,7 +190,7 @@ fn start_up_warns_of_each_field_that_a_list_reads_and_sqlx_renames() {
     let routes: Routes = Routes::new().get("/notes", || async {}, on_list::<Note>());
     let acl = policy("resource.page_count > 0 && resource.status == 'open'");
     let (_, log) = logged(|| routes.guard(AclLayer::new(acl)));
-    assert_eq!(log.matches("sqlx reads that field").count(), 3, "{log}");
+    assert_eq!(log.matches("the query reads that field").count(), 3, "{log}");
     for fix in ["n.tenant", "n.keeper", "n.pageCount"] {
         assert_has(&log, &[&format!("give it `#[acl(column = {fix:?})]`")]);
     }
@@ -232,9 +232,8 @@ fn so_it_does_of_one_that_is_read_from_an_alias_or_an_expression() {
         .get("/selected", || async {}, on_list::<Selected>());
     let (_, log) = logged(|| routes.guard(AclLayer::new(policy("resource.page_count > 0"))));
     assert_eq!(log.matches("reads that field").count(), 4, "{log}");
-    for source in ["tenant", "keeper", "<its from_expr>", "<its select_expression>"] {
-        assert_has(&log, &[&format!("from {source:?}")]);
-    }
+    assert_eq!(log.matches("from an expression").count(), 2, "{log}");
+    assert_has(&log, &[r#"from "tenant""#, r#"from "keeper""#]);
 }
 
 /// The first text that a list looks for, to find the rows with this value.

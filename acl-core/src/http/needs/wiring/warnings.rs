@@ -102,7 +102,7 @@ fn unchecked_start(route: &GuardedRoute, engine: &Engine) -> Vec<String> {
     created.into_iter().flat_map(|it| marks::without_initial(&it.description, engine)).collect()
 }
 
-/// The fields that a list is filtered by, and that sqlx reads by another name than their column's.
+/// The fields that a list is filtered by, and that a query reads from something other than their column.
 fn renamed_columns(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
     let listed = route.typed().filter(|typed| matches!(typed.form, Form::List(_)));
     let (Some(typed), [need]) = (listed, route.needs()) else { return Vec::new() };
@@ -118,12 +118,18 @@ fn renamed_columns(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> 
     };
     let warning = |field: &FieldDescription| {
         let (ColumnSource::InTable(table, own), renamed) =
-            (field.column.ok()?.source, field.sqlx_name?)
+            (field.column.ok()?.source, field.read_from?)
         else {
             return None;
         };
+        let source = match renamed {
+            "" => "an expression: give it the `column` that has the same value".into(),
+            _ => format!(
+                "{renamed:?}: give it `#[acl(column = \"{table}.{renamed}\")]`, or its real column if {renamed:?} is only an alias"
+            ),
+        };
         Some(format!(
-            "the list is filtered by the column {own:?}, and sqlx reads that field of `{}` from {renamed:?}: give it `#[acl(column = \"{table}.{renamed}\")]`, or \"{table}.{own}\" if {renamed:?} is only an alias",
+            "the list is filtered by the column {own:?}, and the query reads that field of `{}` from {source}",
             of.type_name
         ))
     };
