@@ -317,3 +317,32 @@ fn a_mount_does_not_serve_the_paths_of_a_guarded_fallback_below_it() {
         }
     }
 }
+
+#[test]
+fn a_nested_fallback_is_hidden_only_by_what_is_wider_where_they_first_differ() {
+    let files = || Router::new().fallback(ok);
+    // The last two are for a service that is mounted at the root, and for a fallback handler.
+    for (open, guarded, path, statuses) in [
+        ("/f/{id}", "/f/private", "/f/private/x", [400, 400]),
+        ("/{site}", "/admin", "/admin/x", [400, 400]),
+        ("/{lang}/docs", "/admin", "/admin/docs/x", [400, 200]),
+        ("/f/{*path}", "/f/private", "/f/private/x", [400, 200]),
+        ("/{*path}", "/admin", "/admin/x", [400, 200]),
+        ("/{*path}", "/admin", "/other/x", [200, 200]),
+        ("/admin/open/{*path}", "/admin", "/admin/open/x", [200, 200]),
+        ("/app/static", "/app/{owner}/{repo}", "/app/static/main.js", [200, 200]),
+        ("/ui/assets", "/ui/{org}/admin", "/ui/assets/admin/main.js", [200, 200]),
+    ] {
+        let need = || acl_axum::on("news");
+        let both = [Routes::new().mount("/", files(), need()), Routes::new().fallback(ok, need())];
+        let answers = both.map(|nested| {
+            let routes = match open.contains('*') {
+                true => Routes::new().get(open, ok, public()),
+                false => Routes::new().mount(open, files(), public()),
+            };
+            let app = guard(routes.nest(guarded, nested), AclLayer::new(newsroom()));
+            app.status(call(&format!("GET {path}")))
+        });
+        assert_eq!(answers, statuses, "{open} {guarded}");
+    }
+}

@@ -37,7 +37,7 @@ impl<F: Framework> RouteList<F> {
         self.push(None, "/*".into(), Serves::Fallback, needs)
     }
 
-    /// Notes that the framework prefers any mount to the last route, even one with a shorter prefix.
+    /// Notes that the framework prefers even a wider mount or wildcard to the last route.
     pub fn yield_to_mounts(&mut self) {
         self.routes.last_mut().into_iter().for_each(|it| it.yields_to_mounts = true);
     }

@@ -13,7 +13,7 @@ pub struct GuardedRoute {
     pub(crate) method: Option<Box<str>>,
     pub(crate) path: String,
     pub(crate) serves: Serves,
-    /// The framework prefers any mount to it, even one with a shorter prefix.
+    /// The framework prefers any mount or wildcard to it, even one with a shorter prefix.
     pub(crate) yields_to_mounts: bool,
     pub(crate) needs: RouteNeeds,
 }

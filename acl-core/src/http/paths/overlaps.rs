@@ -6,6 +6,7 @@
 //! that route. A match can only refuse.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
 use super::shape::Part;
 use super::spelling::{BadPath, decode};
@@ -29,6 +30,7 @@ struct Template {
     has_escapes: bool,
     /// See [`GuardedRoute::ending_of_narrowed_rest`].
     narrowed_rest: Option<Box<str>>,
+    serves: Serves,
     yields_to_mounts: bool,
 }
 
@@ -36,13 +38,25 @@ impl Template {
     fn new(route: &GuardedRoute) -> Self {
         let narrowed_rest = route.ending_of_narrowed_rest().map(Box::from);
         let (has_escapes, yields_to_mounts) = (route.path.contains('%'), route.yields_to_mounts);
-        Self { parts: route.parts(), has_escapes, narrowed_rest, yields_to_mounts }
+        Self {
+            parts: route.parts(),
+            has_escapes,
+            narrowed_rest,
+            serves: route.serves,
+            yields_to_mounts,
+        }
     }
 
-    /// Whether a mount takes requests from it, although it has the longer prefix.
-    fn is_hidden_by(&self, route: &GuardedRoute, parts: &[Part]) -> bool {
-        let is_mount = route.serves == Serves::Mount && !route.yields_to_mounts;
-        is_mount && self.yields_to_mounts && self.parts.len() > parts.len()
+    /// Whether `other` takes requests from it, although it is the narrower where they first differ. A
+    /// fallback handler is meant for what no handler and no deeper mount takes.
+    fn is_hidden_by(&self, other: &Self) -> bool {
+        let order = |at| self.narrowness(at).cmp(&other.narrowness(at));
+        let is_mount_above = other.serves == Serves::Mount && other.parts.len() <= self.parts.len();
+        self.yields_to_mounts
+            && !other.yields_to_mounts
+            && other.parts.last() == Some(&Part::Many)
+            && (self.serves == Serves::Mount || is_mount_above)
+            && (0..other.parts.len()).map(order).find(|it| it.is_ne()).is_some_and(Ordering::is_gt)
     }
 
     /// As [`narrowness`], where a narrowed rest counts as a parameter with an affix does.
@@ -88,7 +102,7 @@ impl Overlaps {
         let narrower: Vec<Vec<_>> = templates.iter().map(narrower_than).collect();
         let doubts = |own: usize| {
             let mut others = narrower[own].iter().map(|&at| &templates[at]);
-            others.any(|it| it.has_escapes || it.is_hidden_by(&routes[own], &templates[own].parts))
+            others.any(|it| it.has_escapes || it.is_hidden_by(&templates[own]))
         };
         Self { doubts_plain_paths: (0..routes.len()).map(doubts).collect(), narrower, templates }
     }
@@ -129,7 +143,7 @@ impl Overlaps {
             for other in
                 self.narrower[route].iter().filter(takes_method).map(|&at| &self.templates[at])
             {
-                if other.is_hidden_by(&routes[route], own)
+                if other.is_hidden_by(&self.templates[route])
                     && path.matches_as_sent(start, &other.parts)
                 {
                     return Err(BadPath::FallbackBelow);

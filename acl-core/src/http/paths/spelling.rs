@@ -37,7 +37,7 @@ pub enum BadPath {
     TooManyReadings,
     /// It reached one guarded route, and tidied it belongs to another.
     OtherRoute,
-    /// It reached a mount, and belongs to a guarded fallback below that.
+    /// It reached a mount or a wildcard, and belongs to a guarded fallback below that.
     FallbackBelow,
 }
 
@@ -54,7 +54,7 @@ impl fmt::Display for BadPath {
                 "an untidy spelling, and tidied it belongs to another guarded route"
             }
             Self::FallbackBelow => {
-                "a guarded fallback's prefix, and axum sends it to the mount around that: put a `mount` with that prefix in the fallback's place"
+                "a guarded fallback's prefix, and axum prefers a wider mount or wildcard to any fallback: move one of the two"
             }
         })
     }
