@@ -243,6 +243,9 @@ fn a_field_that_a_rule_reads_and_that_may_start_as_anything_is_warned_of() {
     assert_has(&warned, &[r#""pinned" in `Note` may start with any value"#]);
     assert_eq!(log(Guarded::new().post("/", ok, on_create::<Note>().by_name())), "");
     assert_eq!(log(Guarded::new().post("/", ok, on_create::<Doc>())), "");
+    let only_to_create = Layer::new(policy_with("[create, update, move]", "create"));
+    let routes = Guarded::new().post("/", ok, on_create::<Note>());
+    assert_eq!(logged(|| guard(routes, only_to_create)).1, "");
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item 
         let (name, scopes) = (field.name.to_lowercase(), &engine.scopes.declared);
         if let Some(scope) = scopes.iter().find(|it| name.ends_with("id") && stem(it) == stem(&name)) {
             return Some(format!(
-                "{:?} in `{}` is not the scope {scope:?}, so nothing checks it, and it may name another tenant: give it `rename = {scope:?}`, or if the handler checks it, give the need `.by_name()`",
+                "{:?} in `{}` is not the scope {scope:?}, so nothing checks it, and it may name another tenant: make it that scope's field, or if the handler checks it, give the need `.by_name()`",
                 field.name, of.type_name
             ));
         }
@@ -76,8 +76,14 @@ pub(crate) fn warnings(of: &Description, engine: &Engine) -> impl Iterator<Item 
 }
 
 /// The fields that a rule reads, that nobody may change, and that a create may set to anything. A time
-/// is left out, since it has no one first value.
-pub(super) fn without_initial(of: &Description, engine: &Engine) -> impl Iterator<Item = String> {
+/// is left out, since it has no one first value. So are the rules for `own`, which are the create's check.
+pub(super) fn without_initial(
+    of: &Description,
+    own: &[PrivilegeIx],
+    engine: &Engine,
+) -> Vec<String> {
+    let all = (1..=engine.model.privileges.len()).map(PrivilegeIx::at);
+    let others = Vec::from_iter(all.filter(|it| !own.contains(it)));
     let is_open = |field: &&FieldDescription| {
         let Marks { mark, has_initial, is_owner, is_id, .. } = &field.marks;
         *mark == Mark::Unmarked
@@ -85,13 +91,14 @@ pub(super) fn without_initial(of: &Description, engine: &Engine) -> impl Iterato
             && field.kind != Some(AttributeType::Timestamp)
             && engine.scopes.number(field.name).is_none()
     };
-    of.fields.iter().filter(is_open).filter_map(|field| {
-        let condition = reader(of, field.name, engine)?;
+    let warnings = of.fields.iter().filter(is_open).filter_map(|field| {
+        let condition = reader(of, field.name, &others, engine)?;
         Some(format!(
             "{:?} in `{}` may start with any value, and the condition {condition:?} reads it: give it `initial`, or if the handler sets it or any value will do, give the need `.by_name()`",
             field.name, of.type_name
         ))
-    })
+    });
+    warnings.collect()
 }
 
 /// `projects`, for a field such as `project` or `target_project_id`.
@@ -132,7 +139,7 @@ fn of_mark(of: &Description, field: &FieldDescription, engine: &Engine) -> Optio
         (Mark::Moves { .. }, None) if is_list(field) => Some(
             "is a list and no scope, so it names no place that the object `moves` to: give it `write`".into(),
         ),
-        (Mark::Free { read_by_rules: false }, None) => reader(of, field.name, engine).map(|condition| {
+        (Mark::Free { read_by_rules: false }, None) => reader(of, field.name, &[PrivilegeIx::ALL], engine).map(|condition| {
             format!(
                 "is `free`, and the condition {condition:?} reads it, so a caller could give themselves rights: give it `write`, or `free(read_by_rules)` if that is meant"
             )
@@ -141,9 +148,14 @@ fn of_mark(of: &Description, field: &FieldDescription, engine: &Engine) -> Optio
     }
 }
 
-/// An expression that reads this attribute, in a rule for any privilege.
-fn reader<'e>(of: &Description, attribute: &str, engine: &'e Engine) -> Option<&'e str> {
-    conditions(of, &[PrivilegeIx::ALL], engine).into_iter().find(|condition| {
+/// An expression that reads this attribute, in a rule for one of these privileges.
+fn reader<'e>(
+    of: &Description,
+    attribute: &str,
+    privileges: &[PrivilegeIx],
+    engine: &'e Engine,
+) -> Option<&'e str> {
+    conditions(of, privileges, engine).into_iter().find(|condition| {
         let mut names =
             engine.conditions.expression(condition).into_iter().flat_map(|it| it.term.names());
         names.any(|name| is_of_object(name) && *name.name == *attribute)

@@ -24,7 +24,7 @@ pub(crate) fn of_route(route: &GuardedRoute, engine: &Engine, methods: &Methods)
                 .filter(|_| !is_by_name(route))
                 .flat_map(|of| marks::warnings(of, engine)),
         )
-        .chain(unchecked_start(route, engine))
+        .chain(unchecked_start(route, engine, methods))
         .chain(renamed_columns(route, engine, methods));
     let warnings = warnings.map(|warning| format!("{}: {warning}", route.line()));
     warnings.chain(of_parameters(route, &route.parameters(), engine)).collect()
@@ -97,9 +97,11 @@ fn unchecked_change(route: &GuardedRoute) -> Option<String> {
     })
 }
 
-fn unchecked_start(route: &GuardedRoute, engine: &Engine) -> Vec<String> {
+fn unchecked_start(route: &GuardedRoute, engine: &Engine, methods: &Methods) -> Vec<String> {
     let created = route.typed().filter(|it| matches!(it.form, Form::Create) && !is_by_name(route));
-    created.into_iter().flat_map(|it| marks::without_initial(&it.description, engine)).collect()
+    let (Some(typed), [need]) = (created, route.needs()) else { return Vec::new() };
+    let own = super::privileges(route, need, engine, methods);
+    marks::without_initial(&typed.description, &own, engine)
 }
 
 /// The fields that a list is filtered by, and that a query reads from something other than their column.
