@@ -3,8 +3,8 @@
 use std::fmt;
 use std::hash::{BuildHasher, Hash};
 use std::mem::{Discriminant, discriminant};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use foldhash::quality::FixedState;
 
@@ -13,6 +13,7 @@ use crate::caller::memberships::Memberships;
 use crate::caller::roles::Roles;
 use crate::expression::declared::Declared;
 use crate::model::Model;
+use crate::model::id::RoleId;
 use crate::model::index::RoleIx;
 use crate::model::roles::{HeldAt, RoleGraph};
 use crate::model::suggest::{Suggestions, without_prefix};
@@ -20,6 +21,9 @@ use crate::value::attribute::AttributeOf;
 
 /// Callers' scopes may come from tokens, so only so many of a kind are remembered as logged.
 const LOGGED: usize = 16;
+
+/// The characters that may be compared, in all, to find mistyped bans.
+const COMPARISONS: usize = 1 << 21;
 
 /// A mistake that denies the caller everything.
 #[derive(Debug, Clone, Copy)]
@@ -200,20 +204,26 @@ pub(crate) struct MistakeLog {
     /// A bit for each name that has been compared with the policy's. Callers bring unknown names with
     /// every request, so this takes no lock, and a name that shares its bit with another is skipped.
     compared: Box<[[AtomicU64; 32]; 8]>,
+    /// How much of [`COMPARISONS`] is used up.
+    spent: AtomicUsize,
+    /// The roles that had a forbid when the first unknown one came.
+    bans: OnceLock<Vec<RoleId>>,
 }
 
 impl MistakeLog {
     /// Most unknown roles are extras, but a mistyped ban would be lifted with nothing to show it.
     #[inline(never)]
     pub(crate) fn of_unknown_role(&self, id: &[u8], model: &Model) {
-        if self.is_to_compare(id)
+        if self.spent.load(Relaxed) < COMPARISONS
+            && self.is_to_compare(id)
             && let Ok(id) = str::from_utf8(id)
         {
-            let mut last = None;
-            let roles = model.forbids.iter().filter(|it| last.replace(it.role) != Some(it.role));
-            let bans = roles.filter_map(|it| Some(model.roles.id(it.role)?.as_str()));
-            if let Some(ban) = Suggestions::default().nearest(without_prefix(id), bans)
-                && self.is_new(Kind::UnknownRole, ban)
+            let bans = self.bans.get_or_init(|| model.roles_with_forbids());
+            let mut suggestions = Suggestions::default();
+            let ban = suggestions.nearest(without_prefix(id), bans.iter().map(RoleId::as_str));
+            self.spent.fetch_add(suggestions.spent(), Relaxed);
+            if let Some(ban) = ban
+                && self.is_new(Kind::UnknownRole, id)
             {
                 tracing::warn!(target: "acl", "the caller's role {id:?} is ignored as unknown, so no forbid applies to it; did you mean {ban:?}?");
             }

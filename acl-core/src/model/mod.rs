@@ -57,6 +57,18 @@ impl Model {
         self.slots.iter().chain(self.forbids.iter())
     }
 
+    /// The roles that a forbid names, and those that inherit from one.
+    pub(crate) fn roles_with_forbids(&self) -> Vec<id::RoleId> {
+        let mut named = foldhash::HashSet::from_iter(self.forbids.iter().map(|hit| hit.role));
+        // Parents come before their children.
+        let roles = self.roles.iter().filter(|&(role, _)| {
+            let inherits = self.roles.parents(role).iter().any(|it| named.contains(it));
+            named.extend(inherits.then_some(role));
+            named.contains(&role)
+        });
+        roles.map(|(_, id)| id.clone()).collect()
+    }
+
     pub(crate) fn rule_count(&self) -> usize {
         self.slots.len() + self.forbids.len()
     }

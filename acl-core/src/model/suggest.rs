@@ -28,6 +28,11 @@ pub(crate) struct Suggestions {
 }
 
 impl Suggestions {
+    /// The characters that it has compared.
+    pub(crate) fn spent(&self) -> usize {
+        self.spent
+    }
+
     pub(crate) fn did_you_mean<'a>(
         &mut self,
         name: &str,

@@ -7,7 +7,7 @@ use crate::log::{assert_has, logged};
 const POLICY: &str = "
 version: 1
 scopes: [org, { name: team, within: org }, { name: folder, many: true }]
-roles: { staff: , banned: }
+roles: { staff: , banned: , expelled: { inherits: [banned] } }
 resources: { docs: }
 attributes: { caller: { suspended: bool, suspender: string } }
 conditions: { suspended: has(caller.suspended) && caller.suspended }
@@ -52,6 +52,8 @@ fn an_unknown_role_is_warned_of_if_it_resembles_one_with_a_forbid() {
             );
         }
     }
+    let log = log_of(&Roles::new(["staff", "other:banned", "Banned", "expeled"]));
+    assert_has(&log, &[r#""Banned""#, r#"did you mean "expelled"?"#]);
     assert_eq!(log_of(&Roles::new(["staff", "stuff", "offline_access"])), "");
 }
 
