@@ -346,3 +346,18 @@ fn a_nested_fallback_is_hidden_only_by_what_is_wider_where_they_first_differ() {
         assert_eq!(answers, statuses, "{open} {guarded}");
     }
 }
+
+#[test]
+fn an_empty_parameter_with_a_prefix_does_not_lead_past_a_guarded_mount() {
+    let (files, need) = (|| Router::new().fallback(ok), || acl_axum::on("news"));
+    let open = || Routes::new().mount("/v{n}", files(), public());
+    let nested = open().nest("/v{n}/private", Routes::new().mount("/", files(), need()));
+    for (routes, tidy) in [(open().mount("/v{n}/private", files(), need()), 403), (nested, 400)] {
+        let mut no_rules = acl_axum::Acl::new();
+        no_rules.add_resource("news").unwrap();
+        let app = guard(routes, AclLayer::new(no_rules));
+        let status = |rest| app.status(call(&format!("GET /v/{rest}")).by("stranger"));
+        let answers = ["x", "private/x", "%70rivate/x", "/private/x"].map(status);
+        assert_eq!(answers, [200, tidy, 400, 400]);
+    }
+}

@@ -197,7 +197,7 @@ impl<'p> TidiedPath<'p> {
     fn starts_as_sent(&self, start: usize, parts: &[Part]) -> bool {
         (start..)
             .zip(parts)
-            .all(|(at, part)| self.sent.get(at).is_some_and(|it| part.capture(it).is_some()))
+            .all(|(at, part)| self.sent.get(at).is_some_and(|it| may_match(part, it)))
     }
 
     fn matches_as_sent(&self, start: usize, parts: &[Part]) -> bool {
@@ -217,7 +217,7 @@ impl<'p> TidiedPath<'p> {
         let ends_with =
             |end: &str| Vec::from_iter(rest.iter().map(|it| it.1)).join("/").ends_with(end);
         (rest.len() == fixed.len() || (is_open && rest.len() > fixed.len()))
-            && pairs().all(|(part, (_, piece))| part.capture(piece).is_some())
+            && pairs().all(|(part, (_, piece))| may_match(part, piece))
             && template
                 .narrowed_rest
                 .as_deref()
@@ -226,6 +226,12 @@ impl<'p> TidiedPath<'p> {
                 || self.last_reshaped >= Some(start)
                 || pairs().any(|(part, &(at, _))| !part.is_bare() && was_escaped(at)))
     }
+}
+
+/// axum lets a parameter be empty even where it has an affix, so `/v{n}/x` takes `/v/x`.
+fn may_match(part: &Part, segment: &str) -> bool {
+    part.capture(segment).is_some()
+        || matches!(part, Part::One { before, after } if segment.strip_prefix(&**before) == Some(after))
 }
 
 /// The parts before a final [`Part::Many`], and whether there is one.
