@@ -194,7 +194,6 @@ enum Kind {
     Scope(Discriminant<ScopeMistake>),
     Misplaced(HeldAt),
     Undeclared,
-    UnknownRole,
 }
 
 /// What has been logged, each with the name that it was about. A copy starts afresh.
@@ -222,9 +221,7 @@ impl MistakeLog {
             let mut suggestions = Suggestions::default();
             let ban = suggestions.nearest(without_prefix(id), bans.iter().map(RoleId::as_str));
             self.spent.fetch_add(suggestions.spent(), Relaxed);
-            if let Some(ban) = ban
-                && self.is_new(Kind::UnknownRole, id)
-            {
+            if let Some(ban) = ban {
                 tracing::warn!(target: "acl", "the caller's role {id:?} is ignored as unknown, so no forbid applies to it; did you mean {ban:?}?");
             }
         }

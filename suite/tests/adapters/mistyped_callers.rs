@@ -54,6 +54,9 @@ fn an_unknown_role_is_warned_of_if_it_resembles_one_with_a_forbid() {
     }
     let log = log_of(&Roles::new(["staff", "other:banned", "Banned", "expeled"]));
     assert_has(&log, &[r#""Banned""#, r#"did you mean "expelled"?"#]);
+    let others = (0..20).map(|at| format!("app{at}:expelled"));
+    let caller = Roles::new(others.chain(["staff".into(), "Banned".into()]));
+    assert_has(&log_of(&caller), &[r#""Banned""#]);
     assert_eq!(log_of(&Roles::new(["staff", "stuff", "offline_access"])), "");
 }
 
