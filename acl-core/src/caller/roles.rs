@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use smallvec::SmallVec;
 
@@ -70,10 +71,16 @@ impl Roles {
         Self(Arc::new(Held { roles, ..Held::default() }))
     }
 
-    /// Sets the user id that conditions and the audit log see. An empty id counts as none.
+    /// Sets the user id that conditions and the audit log see. An empty id counts as none, and the
+    /// first is logged, since it often comes from a missing header or claim.
     #[must_use]
     pub fn with_user(mut self, user: impl ToString) -> Self {
-        Arc::make_mut(&mut self.0).user = Some(user.to_string()).filter(|user| !user.is_empty());
+        static WARNED: AtomicBool = AtomicBool::new(false);
+        let user = Some(user.to_string()).filter(|user| !user.is_empty());
+        if user.is_none() && !WARNED.swap(true, Relaxed) {
+            tracing::warn!(target: "acl", "a caller with an empty user id is still signed in: give an anonymous request no `Roles`");
+        }
+        Arc::make_mut(&mut self.0).user = user;
         self
     }
 

@@ -81,3 +81,13 @@ fn an_undeclared_attribute_is_warned_of_if_it_resembles_one_that_has_does_not_fi
     assert_has(&log, &["WARN", r#""suspeded""#, r#"did you mean "suspended"?"#]);
     assert_eq!(log_of(&staff().with_attribute("suspender", "ann").with_attribute("level", 3)), "");
 }
+
+/// The warning comes once in a process, so no other test of this program may give an empty id.
+#[test]
+fn the_first_empty_user_id_is_warned_of() {
+    assert_eq!(logged(|| staff().with_user(7)).1, "");
+    let (caller, log) = logged(|| staff().with_user(""));
+    assert_eq!(caller, staff());
+    assert_has(&log, &["WARN", "an empty user id is still signed in"]);
+    assert_eq!(logged(|| staff().with_user("")).1, "");
+}
