@@ -61,6 +61,14 @@ fn an_unknown_role_is_warned_of_if_it_resembles_one_with_a_forbid() {
 }
 
 #[test]
+fn many_lookalikes_of_a_ban_neither_flood_the_log_nor_hide_a_typo() {
+    let others = (0..200).map(|at| format!("app{at}:banned"));
+    let log = log_of(&Roles::new(others.chain(["staff".into(), "baned".into()])));
+    assert_has(&log, &[r#""baned""#]);
+    assert_eq!(log.lines().count(), 17);
+}
+
+#[test]
 fn a_membership_is_warned_of_if_it_misses_an_object_by_its_spelling() {
     for caller in [
         staff().with_roles_in("org", "01", ["banned"]),
