@@ -234,6 +234,28 @@ fn a_literal_is_narrower_than_an_affix_and_that_than_a_bare_parameter() {
 }
 
 #[test]
+fn a_parameter_with_a_prefix_is_also_read_as_empty_unless_a_literal_has_the_path() {
+    let table = table(
+        "site: , admin: , own: , wide: ",
+        "routes: {'/{*rest}': site, '/v{n}/admin': admin, '/v{n}/r{m}/x': admin, /v/admin/own: own,
+         /v/other: own, '/w{n}/admin': admin, /w: wide, '/f/v{n}': admin}",
+    );
+    let cases = [
+        ("GET /v1/admin", "read:admin"),
+        ("GET /v/admin", "read:admin read:site"),
+        ("GET /v/admin/%78", "read:admin read:site"),
+        ("GET /v/r/x", "read:admin read:site"),
+        ("GET /v/admin/own", "read:own"),
+        ("GET /v/other", "read:own"),
+        ("GET /v/x", "read:site"),
+        ("GET /w/admin", "read:admin read:wide"),
+        ("GET /f/v", "read:site"),
+        ("GET /f/v/", "read:admin read:site"),
+    ];
+    assert_needs(&table, &cases);
+}
+
+#[test]
 fn a_wildcard_inside_a_pattern_takes_one_or_more_segments() {
     let table = table(
         "images: , tags: ",

@@ -361,3 +361,18 @@ fn an_empty_parameter_with_a_prefix_does_not_lead_past_a_guarded_mount() {
         assert_eq!(answers, [200, tidy, 400, 400]);
     }
 }
+
+#[test]
+fn an_empty_parameter_with_a_prefix_does_not_lead_past_its_pattern() {
+    let policy = "
+        version: 1
+        resources: { site: , admin: }
+        allow: [{ roles: '*', resources: site, privileges: read }]
+        http: { routes: { '/{*rest}': site, '/v{n}/admin': admin } }";
+    let acl = acl_axum::Acl::load_str(policy, acl_axum::Format::Yaml).unwrap();
+    let router = Router::new().nest("/v{n}", Router::new().route("/admin", get(ok)));
+    assert_eq!(serve(router.clone()).status(call("GET /v/admin")), 200);
+    let app = serve(router.layer(AclLayer::new(acl)));
+    let answers = ["GET /v1/admin", "GET /v/admin", "GET /v/x"].map(|it| app.status(call(it)));
+    assert_eq!(answers, [401, 401, 404]);
+}

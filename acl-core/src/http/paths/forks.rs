@@ -1,4 +1,4 @@
-//! Every reading of a path that has escapes, empty segments or backslashes.
+//! Every reading of a path that has escapes, empty segments, empty parameters or backslashes.
 //!
 //! A router takes a prefix as sent, and whatever is mounted there reads the rest in its own way:
 //! it may decode, drop empty segments, or split at decoded slashes. So each odd segment is a fork.
@@ -12,12 +12,14 @@ use foldhash::fast::RandomState;
 use indexmap::{IndexMap, IndexSet};
 
 use super::reading::{Departure, Reading, Segments};
+use super::shape::End;
 use super::spelling::{BadPath, decode, encode_segment};
 use super::trie::{Trie, Walk};
 
 /// A path, decoded segment by segment.
 pub(crate) struct OddPath<'a> {
     text: String,
+    end: End,
     /// Each segment's place in `text`, and its spelling if a router would not take that for the
     /// literal that it decodes to.
     segments: Vec<(Range<usize>, Option<&'a str>)>,
@@ -55,6 +57,7 @@ type Forks = IndexMap<Key, Fork, RandomState>;
 struct Explorer<'e> {
     trie: &'e Trie,
     text: &'e str,
+    end: End,
     /// Segments, each with the one before it.
     trail: Vec<(Range<usize>, Option<usize>)>,
     /// Lists of values, each as a shorter list's number and one more.
@@ -65,7 +68,7 @@ struct Explorer<'e> {
 }
 
 impl<'a> OddPath<'a> {
-    pub(crate) fn new(path: &'a str) -> Result<Self, BadPath> {
+    pub(crate) fn new(path: &'a str, end: End) -> Result<Self, BadPath> {
         let (mut text, mut segments) = (String::with_capacity(path.len()), Vec::new());
         for raw in path.split('/').skip(1) {
             let decoded = decode(raw)?;
@@ -73,7 +76,7 @@ impl<'a> OddPath<'a> {
             text.extend(["/", &decoded]);
             segments.push((text.len() - decoded.len()..text.len(), (!ordinary).then_some(raw)));
         }
-        Ok(Self { text, segments })
+        Ok(Self { text, end, segments })
     }
 
     /// The segments that a file server would split, up to the first empty one. Beyond that, a
@@ -95,7 +98,7 @@ impl<'a> OddPath<'a> {
         let text = &*self.text;
         let (trail, values, ended) = Default::default();
         let steps_left = 8192 + 8 * text.len();
-        let mut explorer = Explorer { trie, text, trail, values, ended, steps_left };
+        let mut explorer = Explorer { trie, text, end: self.end, trail, values, ended, steps_left };
         let first = Fork { splits: Splits::Nothing, departure: Departure::None, last: None };
         let mut forks = Forks::from_iter([((trie.start(), 0), first)]);
         for (at, (range, sent)) in self.segments.iter().enumerate() {
@@ -114,7 +117,7 @@ impl<'a> OddPath<'a> {
     }
 }
 
-impl Explorer<'_> {
+impl<'e> Explorer<'e> {
     /// Takes one segment of the path as sent, in every way.
     fn fork(
         &mut self,
@@ -176,18 +179,35 @@ impl Explorer<'_> {
 
     fn step(
         &mut self,
-        (walk, values): &Key,
-        mut fork: Fork,
+        (from, values): &Key,
+        fork: Fork,
         range: Range<usize>,
         sent: Option<&str>,
         into: &mut Forks,
     ) -> Result<(), BadPath> {
         self.steps_left = self.steps_left.checked_sub(1).ok_or(BadPath::TooManyReadings)?;
-        let (mut walk, segment) = (walk.clone(), &self.text[range.clone()]);
-        let values = match self.trie.step(&mut walk, segment, sent) {
-            true => 1 + self.values.insert_full((*values, segment)).0,
-            false => *values,
-        };
+        let (trie, mut walk, segment) = (self.trie, from.clone(), &self.text[range.clone()]);
+        let is_taken = trie.step(&mut walk, segment, sent);
+        let mut left_empty = trie.left_empty(from, segment).peekable();
+        // axum leaves a parameter empty only before a slash.
+        let has_slash = range.end < self.text.len() || self.end == End::Slash;
+        let wider = (has_slash && left_empty.peek().is_some()).then(|| walk.clone());
+        let number = if is_taken { self.with_value(*values, segment) } else { *values };
+        self.keep((walk, number), fork, range.clone(), into);
+        if let Some(mut walk) = wider {
+            left_empty.for_each(|to| trie.reach(&mut walk, to));
+            let key = (walk, self.with_value(*values, segment));
+            self.keep(key, fork.departing(Departure::EmptyParameter), range, into);
+        }
+        Ok(())
+    }
+
+    fn with_value(&mut self, values: usize, value: &'e str) -> usize {
+        1 + self.values.insert_full((values, value)).0
+    }
+
+    /// Notes a fork that has just taken this segment.
+    fn keep(&mut self, (walk, values): Key, mut fork: Fork, range: Range<usize>, into: &mut Forks) {
         let mut push = |range| {
             self.trail.push((range, fork.last));
             fork.last = Some(self.trail.len() - 1);
@@ -201,7 +221,6 @@ impl Explorer<'_> {
             push(range);
             merge(into, (walk, values), fork);
         }
-        Ok(())
     }
 
     /// What a `{*..}` spans is visited as sent, and as each kind of file server tidies it.

@@ -35,6 +35,24 @@ impl RouteEntry {
         outer.method.covers(self.method) && self.shape.paths_lie_within(&outer.shape)
     }
 
+    /// Whether it matches only with an empty parameter, and a route that is no wider has that segment
+    /// as a literal, which a router prefers.
+    #[cold]
+    pub(super) fn gives_way<'t>(
+        &self,
+        mut matching: impl Iterator<Item = &'t Self>,
+        reading: &Reading<'_>,
+    ) -> bool {
+        let mut spelled = self.shape.clone();
+        let parts = spelled.parts.iter_mut().take_while(|part| **part != Part::Many);
+        for (part, segment) in parts.zip(reading.segments.iter()) {
+            if part.is_left_empty_by(segment) {
+                *part = Part::Literal(segment.into());
+            }
+        }
+        spelled != self.shape && matching.any(|other| other.shape.paths_lie_within(&spelled))
+    }
+
     /// The segments of a reading that the pattern's segment `at` matched; one past the last is its
     /// `{*rest}`. `None` if a pattern with `{*name}` inside matched in several places.
     fn locate(&self, at: usize, reading: &Reading<'_>) -> Option<Range<usize>> {
@@ -58,7 +76,10 @@ impl RouteEntry {
         let range = self.locate(at, reading).ok_or(Ambiguous)?;
         Ok(match pattern.segments.get(at).map(|segment| &segment.part) {
             None | Some(Part::Many) => Some(reading.spanned.join(range)),
-            Some(one) => one.capture(reading.segments.join(range)),
+            Some(one) => {
+                let segment = reading.segments.join(range);
+                one.capture(segment).or_else(|| one.is_left_empty_by(segment).then_some(""))
+            }
         })
     }
 

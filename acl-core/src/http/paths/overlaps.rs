@@ -228,10 +228,8 @@ impl<'p> TidiedPath<'p> {
     }
 }
 
-/// axum lets a parameter be empty even where it has an affix, so `/v{n}/x` takes `/v/x`.
 fn may_match(part: &Part, segment: &str) -> bool {
-    part.capture(segment).is_some()
-        || matches!(part, Part::One { before, after } if segment.strip_prefix(&**before) == Some(after))
+    part.capture(segment).is_some() || part.is_left_empty_by(segment)
 }
 
 /// The parts before a final [`Part::Many`], and whether there is one.

@@ -44,6 +44,8 @@ pub(crate) enum Departure {
     Undecoded,
     Empties,
     Split,
+    /// See [`Part::is_left_empty_by`](super::shape::Part::is_left_empty_by).
+    EmptyParameter,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -74,6 +76,9 @@ impl fmt::Display for Reading<'_> {
             }
             Departure::Empties => {
                 write!(f, "as {path:?}, by a router or a normaliser that meets an empty segment")
+            }
+            Departure::EmptyParameter => {
+                write!(f, "as {path:?}, by a router that lets a parameter with a prefix be empty")
             }
             Departure::Split => write!(
                 f,

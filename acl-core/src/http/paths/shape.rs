@@ -44,6 +44,14 @@ impl Part {
         }
     }
 
+    /// Whether the segment is its affixes with nothing between them. axum takes that for a match, so
+    /// `/v{n}/x` serves `/v/x`.
+    #[inline]
+    pub(crate) fn is_left_empty_by(&self, segment: &str) -> bool {
+        matches!(self, Self::One { before, after } if segment.strip_prefix(&**before) == Some(after))
+            && !self.is_bare()
+    }
+
     /// Whether it matches every segment that `inner` does; `None` is any segment.
     fn holds(&self, inner: Option<&Self>) -> bool {
         match (self, inner) {

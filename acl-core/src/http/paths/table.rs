@@ -109,6 +109,9 @@ impl RouteTable {
         };
         let (segments, mut walk) = (Segments { text, ends }, self.trie.start());
         for segment in segments.iter() {
+            if self.trie.left_empty(&walk, segment).next().is_some() {
+                return self.resolve_odd(method, text, end, &mut visit);
+            }
             self.trie.step(&mut walk, segment, None);
         }
         let _ = self.finish(method, Reading::plain(segments), end, &walk, &mut visit);
@@ -142,7 +145,7 @@ impl RouteTable {
         end: End,
         visit: &mut dyn FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
     ) -> Result<(), BadPath> {
-        let path = OddPath::new(text)?;
+        let path = OddPath::new(text, end)?;
         let mut ids = if self.has_opaque { path.splittable() } else { Vec::new() };
         if !ids.is_empty() {
             path.for_each_reading(&self.trie, |_| true, &mut |reading, walk| {
@@ -167,8 +170,13 @@ impl RouteTable {
         visit: &mut dyn FnMut(&Matched<'t, '_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let entry = |at: EntryIx| &self.entries[at as usize];
-        let routes = || self.trie.routes(walk).filter(|&at| entry(at).method.covers(method));
+        let met = || self.trie.routes(walk).filter(|&at| entry(at).method.covers(method));
         let ends_alike = |at: EntryIx| [end, End::Open].contains(&entry(at).shape.end);
+        let gives_way = |at: EntryIx| {
+            reading.departure == Departure::EmptyParameter
+                && entry(at).gives_way(met().filter(|&it| ends_alike(it)).map(entry), &reading)
+        };
+        let routes = || met().filter(|&at| !gives_way(at));
         let all = Matches::new(&self.entries, routes());
         if self.matching == Matching::Covering || routes().all(ends_alike) {
             return visit(&self.matched(reading, &all));

@@ -9,7 +9,7 @@ use super::spelling::encode_segment;
 use crate::model::names::Names;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct NodeIx(u32);
+pub(crate) struct NodeIx(u32);
 
 #[derive(Debug, Default)]
 struct Node {
@@ -106,14 +106,7 @@ impl Trie {
     pub(crate) fn step(&self, walk: &mut Walk, segment: &str, sent: Option<&str>) -> bool {
         let mut taken = false;
         for from in std::mem::take(&mut walk.at) {
-            let mut reach = |to: NodeIx| {
-                if !walk.at.contains(&to) {
-                    walk.at.push(to);
-                }
-                if !self.node(to).open.is_empty() && !walk.passed.contains(&to) {
-                    walk.passed.push(to);
-                }
-            };
+            let mut reach = |to| self.reach(walk, to);
             let node = self.node(from);
             if let Some(to) = node.literals.get(segment)
                 && sent.is_none_or(|sent| self.node(to).spellings.iter().any(|s| **s == *sent))
@@ -137,6 +130,23 @@ impl Trie {
             }
         }
         taken
+    }
+
+    #[inline]
+    pub(crate) fn reach(&self, walk: &mut Walk, to: NodeIx) {
+        if !walk.at.contains(&to) {
+            walk.at.push(to);
+        }
+        if !self.node(to).open.is_empty() && !walk.passed.contains(&to) {
+            walk.passed.push(to);
+        }
+    }
+
+    /// Where else the segment leads if a parameter with affixes may be empty.
+    #[inline]
+    pub(crate) fn left_empty(&self, walk: &Walk, segment: &str) -> impl Iterator<Item = NodeIx> {
+        let others = walk.at.iter().flat_map(|&at| &self.node(at).others);
+        others.filter(move |(part, _)| part.is_left_empty_by(segment)).map(|&(_, to)| to)
     }
 
     /// Whether the affixes were sent in their ordinary spelling, or as a pattern wrote them.
