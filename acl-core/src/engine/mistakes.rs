@@ -194,10 +194,10 @@ enum Kind {
     Scope(Discriminant<ScopeMistake>),
     Misplaced(HeldAt),
     Undeclared,
-    /// Counted apart, so that other applications' roles leave room for a mistyped one.
+    /// Counted apart, so that other applications' roles, such as `wiki:banned`, leave room for a mistyped one.
     LikeBan {
         ban: usize,
-        has_prefix: bool,
+        has_colon: bool,
     },
 }
 
@@ -223,12 +223,12 @@ impl MistakeLog {
             && let Ok(id) = str::from_utf8(id)
         {
             let bans = self.bans.get_or_init(|| model.roles_with_forbids());
-            let (mut suggestions, name) = (Suggestions::default(), without_prefix(id));
-            let ban = suggestions.nearest(name, bans.iter().map(RoleId::as_str));
+            let mut suggestions = Suggestions::default();
+            let ban = suggestions.nearest(without_prefix(id), bans.iter().map(RoleId::as_str));
             self.spent.fetch_add(suggestions.spent(), Relaxed);
             if let Some(ban) = ban
                 && let Some(at) = bans.iter().position(|it| it.as_str() == ban)
-                && self.is_new(Kind::LikeBan { ban: at, has_prefix: name != id }, id)
+                && self.is_new(Kind::LikeBan { ban: at, has_colon: id.contains(':') }, id)
             {
                 tracing::warn!(target: "acl", "the caller's role {id:?} is ignored as unknown, so no forbid applies to it; did you mean {ban:?}?");
             }

@@ -63,9 +63,10 @@ fn an_unknown_role_is_warned_of_if_it_resembles_one_with_a_forbid() {
 #[test]
 fn many_lookalikes_of_a_ban_neither_flood_the_log_nor_hide_a_typo() {
     let others = (0..200).map(|at| format!("app{at}:banned"));
-    let log = log_of(&Roles::new(others.chain(["staff".into(), "baned".into()])));
-    assert_has(&log, &[r#""baned""#]);
-    assert_eq!(log.lines().count(), 17);
+    let log =
+        log_of(&Roles::new(others.chain(["staff", "baned", "ROLE_BANNED"].map(String::from))));
+    assert_has(&log, &[r#""baned""#, r#""ROLE_BANNED""#]);
+    assert_eq!(log.lines().count(), 18);
 }
 
 #[test]
