@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use super::check::Ambiguous;
 use super::failure::ConditionError;
 use super::query::{NO_OBJECT, Query};
 use crate::caller::id_spelling::{is_near_miss, plain_int};
@@ -39,6 +40,7 @@ impl Failure<'_> {
                 format!("{name} is missing, since no object {NO_OBJECT}")
             }
             AttributeValue::Missing => format!("{name} is missing"),
+            _ if name.origin == Origin::Param => format!("{name} has more than one value"),
             _ if name.origin == Origin::User => format!("{name} is not a plainly written number"),
             _ => format!("{name} does not have the declared type {}", name.kind),
         })
@@ -57,7 +59,10 @@ impl Query<'_> {
                 return AttributeValue::Int(id);
             }
             Origin::User => self.user_id(),
-            Origin::Param => self.param(&name.name).ok(),
+            Origin::Param => match self.find_param(&name.name) {
+                Ok(text) => text,
+                Err(Ambiguous) => return AttributeValue::Other,
+            },
         };
         text.map_or(AttributeValue::Missing, |text| AttributeValue::String(Cow::Borrowed(text)))
     }

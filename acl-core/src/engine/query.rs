@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::arguments::Who;
 use super::callers::{Callers, Implied, Judged};
-use super::check::Check;
+use super::check::{Ambiguous, Check};
 use super::clock::Now;
 use super::failure::ConditionError;
 use crate::model::id::Resource;
@@ -106,6 +106,11 @@ impl<'a> Query<'a> {
         }
     }
 
+    #[inline]
+    pub(super) fn find_param(&self, name: &str) -> Result<Option<&str>, Ambiguous> {
+        self.check.facts.param(name)
+    }
+
     pub(super) fn has_object(&self) -> bool {
         self.check.object().is_some()
     }
@@ -179,7 +184,7 @@ impl<'a> Query<'a> {
 
     /// A decoded path parameter, by its name in the route's pattern.
     pub fn param(&self, name: &str) -> Result<&str, ConditionError> {
-        self.check.facts.param(name).ok().flatten().ok_or_else(|| {
+        self.find_param(name).ok().flatten().ok_or_else(|| {
             ConditionError::new(format!(
                 "the matching patterns give no single value for {{{name}}}"
             ))

@@ -58,3 +58,18 @@ fn a_condition_sees_affixed_and_inner_parameters_and_every_tidying_of_a_tail() {
         assert_eq!(app.status(call(&format!("GET {path}"))), 401, "{path}");
     }
 }
+
+#[test]
+fn has_fails_on_a_parameter_with_two_values_so_that_a_forbid_applies() {
+    let policy = r#"
+        version = 1
+        resources = { files = {} }
+        conditions = { first = "has(params.n) && params.n == '1'" }
+        allow = [{ roles = "*", resources = "files", privileges = "*" }]
+        forbid = [{ roles = "*", resources = "files", privileges = "*", when = "first" }]
+        http.routes = { "/v{n}/{x}" = "files", "/{n}/admin" = "files", "/plain" = "files" }
+    "#;
+    let app = Routes::default().behind(Layer::new(Acl::load_str(policy, Format::Toml).unwrap()));
+    let status = |path| app.status(call(&format!("GET {path}")));
+    assert_eq!(["/plain", "/v2/x", "/v1/x", "/v1/admin"].map(status), [200, 200, 401, 401]);
+}
