@@ -113,6 +113,14 @@ fn paths(rule: &Rule<'_>, syntax: Syntax, findings: &mut Findings) -> Option<Pat
         );
         findings.add(rule.line, rule.loss(), message);
     }
+    let has_prefix = |text: &str| text.find(':').is_some_and(|at| at > 0);
+    if syntax == Syntax::KeyMatch2 && object.split('/').rev().skip(1).any(has_prefix) {
+        let message = format!(
+            "{object:?} is also checked where a parameter after a prefix is empty, as axum routes \
+             it, so such paths may be refused"
+        );
+        findings.add(rule.line, Severity::Warning, message);
+    }
     let ignored = object.split_once('*').map_or("", |(_, after)| after);
     if syntax == Syntax::KeyMatch && !ignored.is_empty() {
         let message = format!("keyMatch ignores {ignored:?}, since it follows a *");

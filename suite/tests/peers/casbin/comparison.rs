@@ -142,7 +142,11 @@ impl Comparison {
                     let request = Request::new(action, object).with_caller(&caller);
                     let passes = judge.decide(request.with_context(&context)).is_allowed();
                     let ours = if model.has_paths() {
-                        check("as a request", passes, is_plain(object))
+                        check(
+                            "as a request",
+                            passes,
+                            is_plain(object) && !leaves_empty(object, &warnings),
+                        )
                     } else {
                         // casbin allows even what the policy cannot be asked about.
                         let acl = judge.acl();
@@ -184,6 +188,15 @@ fn is_named(action: &str, policy: &str) -> bool {
 fn is_plain(path: &str) -> bool {
     let unescaped = path.replace("%20", "").replace("%C3%A9", "e");
     path == "/" || !(path.ends_with('/') || path.contains("//") || unescaped.contains(['%', '\\']))
+}
+
+/// Whether a line that the import warned of matches the path only if its `a:x` may be just `a`.
+fn leaves_empty(path: &str, warnings: &str) -> bool {
+    let warned = warnings.lines().filter(|line| line.contains("after a prefix is empty"));
+    let matches = |pattern| remembered("keyMatch2", key_match2, path.into(), pattern);
+    warned
+        .map(|line| line.split('"').nth(1).unwrap())
+        .any(|pattern| matches(pattern.replace(":x/", "[^/]*/")) && !matches(pattern.into()))
 }
 
 /// casbin's own function, which compiles a regular expression at each call.
