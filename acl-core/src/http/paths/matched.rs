@@ -76,10 +76,7 @@ impl RouteEntry {
         let range = self.locate(at, reading).ok_or(Ambiguous)?;
         Ok(match pattern.segments.get(at).map(|segment| &segment.part) {
             None | Some(Part::Many) => Some(reading.spanned.join(range)),
-            Some(one) => {
-                let segment = reading.segments.join(range);
-                one.capture(segment).or_else(|| one.is_left_empty_by(segment).then_some(""))
-            }
+            Some(one) => one.capture_even_empty(reading.segments.join(range)),
         })
     }
 

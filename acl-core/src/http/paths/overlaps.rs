@@ -195,9 +195,9 @@ impl<'p> TidiedPath<'p> {
     }
 
     fn starts_as_sent(&self, start: usize, parts: &[Part]) -> bool {
-        (start..)
-            .zip(parts)
-            .all(|(at, part)| self.sent.get(at).is_some_and(|it| may_match(part, it)))
+        (start..).zip(parts).all(|(at, part)| {
+            self.sent.get(at).is_some_and(|it| part.capture_even_empty(it).is_some())
+        })
     }
 
     fn matches_as_sent(&self, start: usize, parts: &[Part]) -> bool {
@@ -217,7 +217,7 @@ impl<'p> TidiedPath<'p> {
         let ends_with =
             |end: &str| Vec::from_iter(rest.iter().map(|it| it.1)).join("/").ends_with(end);
         (rest.len() == fixed.len() || (is_open && rest.len() > fixed.len()))
-            && pairs().all(|(part, (_, piece))| may_match(part, piece))
+            && pairs().all(|(part, (_, piece))| part.capture_even_empty(piece).is_some())
             && template
                 .narrowed_rest
                 .as_deref()
@@ -226,10 +226,6 @@ impl<'p> TidiedPath<'p> {
                 || self.last_reshaped >= Some(start)
                 || pairs().any(|(part, &(at, _))| !part.is_bare() && was_escaped(at)))
     }
-}
-
-fn may_match(part: &Part, segment: &str) -> bool {
-    part.capture(segment).is_some() || part.is_left_empty_by(segment)
 }
 
 /// The parts before a final [`Part::Many`], and whether there is one.

@@ -27,6 +27,10 @@ impl Part {
         matches!(self, Self::One { before, after } if before.is_empty() && after.is_empty())
     }
 
+    fn has_affixes(&self) -> bool {
+        matches!(self, Self::One { .. }) && !self.is_bare()
+    }
+
     pub(crate) fn is_plain(&self) -> bool {
         matches!(self, Self::Literal(_)) || self.is_bare()
     }
@@ -34,22 +38,23 @@ impl Part {
     /// The parameter's value in a segment that it matches, and nothing for a literal.
     #[inline]
     pub fn capture<'s>(&self, segment: &'s str) -> Option<&'s str> {
+        self.capture_even_empty(segment).filter(|value| !value.is_empty() || !self.has_affixes())
+    }
+
+    /// The same as axum reads it, which lets `/v{n}/x` serve `/v/x`.
+    #[inline]
+    pub(crate) fn capture_even_empty<'s>(&self, segment: &'s str) -> Option<&'s str> {
         match self {
             Self::Literal(text) => (**text == *segment).then_some(""),
-            Self::One { before, after } => {
-                let value = segment.strip_prefix(&**before)?.strip_suffix(&**after)?;
-                (!value.is_empty() || self.is_bare()).then_some(value)
-            }
+            Self::One { before, after } => segment.strip_prefix(&**before)?.strip_suffix(&**after),
             Self::Many => Some(segment),
         }
     }
 
-    /// Whether the segment is its affixes with nothing between them. axum takes that for a match, so
-    /// `/v{n}/x` serves `/v/x`.
+    /// Whether the segment is its affixes with nothing between them.
     #[inline]
     pub(crate) fn is_left_empty_by(&self, segment: &str) -> bool {
-        matches!(self, Self::One { before, after } if segment.strip_prefix(&**before) == Some(after))
-            && !self.is_bare()
+        self.has_affixes() && self.capture_even_empty(segment) == Some("")
     }
 
     /// Whether it matches every segment that `inner` does; `None` is any segment.
