@@ -238,7 +238,7 @@ fn a_parameter_with_a_prefix_is_also_read_as_empty_unless_a_literal_has_the_path
     let table = table(
         "site: , admin: , own: , wide: ",
         "routes: {'/{*rest}': site, '/v{n}/admin': admin, '/v{n}/r{m}/x': admin, /v/admin/own: own,
-         /v/other: own, '/w{n}/admin': admin, /w: wide, '/f/v{n}': admin}",
+         /v/other: own, '/w{n}/admin': admin, /w: wide, '/f/v{n}': admin, '/k/{n}.json/x': admin}",
     );
     let cases = [
         ("GET /v1/admin", "read:admin"),
@@ -249,6 +249,7 @@ fn a_parameter_with_a_prefix_is_also_read_as_empty_unless_a_literal_has_the_path
         ("GET /v/other", "read:own"),
         ("GET /v/x", "read:site"),
         ("GET /w/admin", "read:admin read:wide"),
+        ("GET /k/.json/x", "read:admin read:site"),
         ("GET /f/v", "read:site"),
         ("GET /f/v/", "read:admin read:site"),
     ];
